@@ -1,0 +1,154 @@
+"""Reading and writing files, and finding those of the shipped library."""
+
+from __future__ import annotations
+
+import codecs
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from annexure.errors import AnnexureError, Place, Problem, suggest
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the library inside the package; a checkout keeps it at the top.
+LIBRARY = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parents[1] / "rules"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that a result rests on."""
+
+    path: str
+    sha256: str
+
+    @staticmethod
+    def of(name: str, content: bytes) -> Source:
+        return Source(name, hashlib.sha256(content).hexdigest())
+
+
+def shipped_names(suffix: str) -> list[str]:
+    return sorted(path.relative_to(LIBRARY).as_posix()[: -len(suffix)] for path in LIBRARY.rglob(f"*{suffix}"))
+
+
+def shipped_path(name: str, suffix: str) -> Path | None:
+    name = name.replace("\\", "/").removesuffix(suffix)
+    return LIBRARY / f"{name}{suffix}" if name in shipped_names(suffix) else None
+
+
+def locate(name: str | os.PathLike[str], suffix: str, kind: str) -> Path:
+    """The file that a user means by `name`: a path, or else something shipped."""
+    text = os.fspath(name)
+    if os.path.isfile(text):
+        return Path(text)
+    if shipped := shipped_path(text, suffix):
+        return shipped
+    if os.path.isfile(text + suffix):
+        return Path(text + suffix)
+    if os.path.isdir(text):
+        raise AnnexureError(Problem(f"{text} is a folder", Place(text), f"name a {suffix} file inside it"))
+    remedy = suggest(text, _siblings(Path(text)) + shipped_names(suffix), "check the path, or see `annexure list`")
+    raise AnnexureError(Problem(f"there is no file or shipped {kind} called {text}", Place(text), remedy))
+
+
+def _siblings(path: Path) -> list[str]:
+    try:
+        return [str(path.parent / name) for name in os.listdir(path.parent)[:2000]]
+    except (OSError, ValueError):
+        return []
+
+
+def beside(file: Path, relative: str) -> Path:
+    """A path written in `file`. Backslashes separate folders, as they do where Windows wrote it."""
+    return file.parent / relative.replace("\\", "/")
+
+
+def shown(path: Path) -> str:
+    """How messages name a file. A shipped one goes by its name in the library."""
+    if path.is_relative_to(LIBRARY):
+        return Path(os.path.normpath(path.relative_to(LIBRARY))).as_posix()
+    return os.path.normpath(path)
+
+
+def read_bytes(path: Path, limit: int, asked_at: Place | None = None) -> bytes:
+    name = shown(path)
+    place = asked_at or Place(name)
+    if not os.path.isfile(path):
+        near = suggest(path.name, [Path(p).name for p in _siblings(path)], "check the path and its spelling")
+        raise AnnexureError(Problem(f"there is no file called {name}", place, near))
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1) if path.stat().st_size <= limit else None
+    except OSError as error:
+        remedy = "close it in other programs, and check that you may read it"
+        raise AnnexureError(Problem(f"cannot read {name}: {error.strerror}", place, remedy)) from None
+    if content is None or len(content) > limit:
+        raise too_big(name, limit, place)
+    return content
+
+
+def too_big(name: str, limit: int, place: Place) -> AnnexureError:
+    message = f"{name} is larger than the limit of {limit // 1_000_000} MB"
+    return AnnexureError(Problem(message, place, "split it, or cut out what is not needed"))
+
+
+def decode(content: bytes, name: str) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16 or Windows-1252."""
+    text = _decoded(content)
+    if text is None or re.search(r"[\x00-\x08]", text):
+        raise AnnexureError(Problem(f"{name} is not a plain text file", Place(name), "save it as plain text, in UTF-8"))
+    return plain_lines(text)
+
+
+def plain_lines(text: str) -> str:
+    return re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")) if text else text
+
+
+def _decoded(content: bytes) -> str | None:
+    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
+    head = content[:2000]
+    if not encodings and head.count(0) > len(head) // 4:
+        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            return content.removeprefix(codecs.BOM_UTF8).decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` only if the block finishes."""
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".{target.name}.{os.urandom(4).hex()}.part"
+    try:
+        if target.exists() and not target.is_file():
+            raise OSError(0, "it is not an ordinary file")
+        scratch.touch(exist_ok=False)
+        yield scratch
+        if target.exists():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    except OSError as error:
+        remedy = "check that its folder exists, and close the file in other programs"
+        message = f"cannot write {path}: {error.strerror or error}"
+        raise AnnexureError(Problem(message, Place(str(path)), remedy)) from None
+    finally:
+        if os.path.exists(scratch):
+            scratch.unlink()
+
+
+def write_file(path: Path, content: bytes | str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)

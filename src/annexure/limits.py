@@ -1,0 +1,15 @@
+"""The limits that keep a slip in a rule file or a data file from running for ever. See docs/limits.md."""
+
+RULE_FILE_BYTES = 1_000_000
+CASE_FILE_BYTES = 20_000_000
+NESTING = 100
+RECURSION = 100_000
+COLLECTION = 1_000_000
+STEPS = 5_000_000
+DIGITS = 200_000
+LITERAL_DIGITS = 1_000
+
+DATA_FILE_BYTES = 100_000_000
+UNPACKED_BYTES = 200_000_000
+ROWS = 1_000_000
+CELLS = 10_000_000

@@ -1,0 +1,200 @@
+"""Puts a syntax error in a drafter's words, from the text around it and what could have come next."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+import lark
+
+from annexure.errors import Problem, listed, nearest
+from annexure.syntax.source import SourceText
+
+STATEMENT_WORDS = (
+    *("rulebook", "use", "clause", "reading", "unit", "set", "input"),
+    *("let", "require", "note", "warn", "find", "replace", "repeal"),
+)
+_EXAMPLES = {
+    "rulebook": 'rulebook "Title" source "Where it comes from"',
+    "use": 'use "common/rates"',
+    "clause": 'clause "1.3.3" "Title"',
+    "reading": 'reading "The interpretation taken."',
+    "unit": "unit TJ = 1000 GJ",
+    "set": 'set Class = {"A1", "A2"}',
+    "input": "input price[year] : $/GJ >= 0",
+    "let": "let bill = price * volume",
+    "require": "require cap when N >= 2016: bill <= limit",
+    "note": 'note used: "The index is ", index',
+    "warn": 'warn steep when growth > 10%: "Check the index."',
+    "find": "find fit vary a from 1 minimise (a - 2)^2",
+    "replace": "replace let bill = price * volume",
+    "repeal": "repeal bill",
+}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_SIGNS = {"EQUAL": "`=`", "COLON": "`:`", "THEN": "`then`", "ELSE": "`else`", "IN": "`in`", "VARY": "`vary`"}
+_SIGNS |= {"TO": "`to`", "RPAR": "`)`", "RSQB": "`]`", "RBRACE": "`}`", "LPAR": "`(`"}
+_HABITS = {
+    "==": "write `=` to compare",
+    "**": "write `^` for a power",
+    "&&": "write `and`",
+    "||": "write `or`",
+    "=<": "write `<=`",
+    "=>": "write `>=`",
+    "//": "start a comment with `#`",
+    ":=": "write `=` alone",
+    "...": "write two dots for a range, as in 2016..2019",
+}
+_CHARACTERS = {
+    **dict.fromkeys("'‘’", 'put text in double quotes, as in "A1"'),
+    ";": "leave it out: a statement ends where the next begins",
+    "&": "write `and`",
+    "|": "write `or`, or `abs(x)` for a size",
+    "!": "write `not`, or `!=` to compare",
+    "—": "write `-` for a minus",
+    "…": "write two dots for a range, as in 2016..2019",
+    "%": "`%` goes straight after a number, as in 2.5%",
+}
+
+
+def describe(
+    source: SourceText, error: lark.UnexpectedInput, tokens: list[lark.Token], allowed: set[str], in_file: bool
+) -> tuple[Problem, int]:
+    """The problem, and the offset from which to look for the next statement."""
+    found = getattr(error, "token", None)
+    if found is not None and tokens and tokens[-1] is found:
+        tokens = tokens[:-1]
+    start = (found.start_pos if found is not None else error.pos_in_stream) or 0
+    word = str(found) if found is not None else source.text[start]
+    return _Scene(source, tokens, start, word, allowed, in_file).diagnose()
+
+
+class _Scene:
+    def __init__(
+        self, source: SourceText, tokens: list[lark.Token], start: int, word: str, allowed: set[str], in_file: bool
+    ) -> None:
+        self.source, self.start, self.word, self.allowed, self.in_file = source, start, word, allowed, in_file
+        opening = [i for i, token in enumerate(tokens) if token in STATEMENT_WORDS and token.type != "NAME"]
+        self.tokens = tokens[opening[-1] if opening else 0 :]
+        self.keyword = str(self.tokens[0]) if opening else ""
+
+    def diagnose(self) -> tuple[Problem, int]:
+        for test in (self._open_quote, self._unfinished, self._misspelt_statement, self._habit, self._misplaced):
+            if problem := test():
+                return problem, len(self.source.text) if test == self._open_quote else self.start
+        return self._here(f"`{self.word[:40]}` is not expected here", self._wanted()), self.start
+
+    def _here(self, message: str, remedy: str) -> Problem:
+        return Problem(message, self.source.place(self.start, self.start + len(self.word)), remedy)
+
+    def _at(self, token: lark.Token, message: str, remedy: str) -> Problem:
+        return Problem(message, self.source.place(token.start_pos or 0, token.end_pos or 0), remedy)
+
+    def _starts_line(self, offset: int | None) -> bool:
+        return not self.source.text[: offset or 0].rpartition("\n")[2].strip()
+
+    def _wanted(self) -> str:
+        example = f", as in `{_EXAMPLES[self.keyword]}`" if self.keyword else ""
+        if "MONEY" in self.allowed:
+            return "a number, a name or a formula in parentheses must come next"
+        signs = [sign for name, sign in _SIGNS.items() if name in self.allowed]
+        if "PLUS" in self.allowed or "OR" in self.allowed:
+            closing = [sign for sign in signs if sign not in ("`=`", "`in`", "`(`")]
+            return f"{listed([*closing, 'an operator such as `+` or `*`'], 'or')} must come next"
+        if "$END" in self.allowed:
+            return f"check the statement's form{example}"
+        if "DOLLAR" in self.allowed:
+            return f"a type or a unit must come next{example}"
+        kinds = [kind for name, kind in (("NAME", "a name"), ("TEXT", "text in quotes")) if name in self.allowed]
+        return f"{listed(kinds + [s for s in signs if s != '`(`'] or ['a statement'], 'or')} must come next{example}"
+
+    def _open_quote(self) -> Problem | None:
+        message, remedy = "this quotation mark is never closed", 'end the text with `"`'
+        for token in self.tokens[-3:]:
+            if token.type == "TEXT" and "\n" in token:
+                return self._at(token, message, remedy)
+        return self._here(message, remedy) if self.word in tuple('"“”„') else None
+
+    def _open_brackets(self, tokens: list[lark.Token]) -> list[lark.Token]:
+        opened: list[lark.Token] = []
+        for token in tokens:
+            if token in _CLOSERS:
+                opened.append(token)
+            elif opened and token in _CLOSERS.values():
+                opened.pop()
+        return opened
+
+    def _unfinished(self) -> Problem | None:
+        tokens, remedy = self.tokens, self._wanted()
+        # The keyword of the next statement may have been taken for the name that was wanted.
+        if len(tokens) > 1 and tokens[-1] in STATEMENT_WORDS and self._starts_line(tokens[-1].start_pos):
+            self.start = tokens[-1].start_pos or 0
+            example = f", as in `{_EXAMPLES[self.keyword]}`" if self.keyword else ""
+            tokens, remedy = tokens[:-1], f"finish it before the next statement{example}"
+        elif self.word and not (self.in_file and self.word in STATEMENT_WORDS):
+            return None
+        if not tokens:
+            return self._here("there is no formula here", "give a name or a formula")
+        if opened := self._open_brackets(tokens):
+            closer = _CLOSERS[opened[-1]]
+            return self._at(opened[-1], f"this `{opened[-1]}` is never closed", f"add `{closer}` where it ends")
+        if "ELSE" in self.allowed:
+            last_if = [token for token in tokens if token.type == "IF"][-1]
+            return self._at(last_if, "this `if` has no `else`", "add `else` and the value for all other cases")
+        what = "statement" if self.in_file else "formula"
+        return self._at(tokens[-1], f"this {what} stops short after `{tokens[-1][:40]}`", remedy)
+
+    def _misspelt_statement(self) -> Problem | None:
+        if not self.in_file:
+            return None
+        word, start = self.word, self.start
+        last = self.tokens[-2:]
+        if [token.type for token in last] == ["NUMBER", "NAME"] and self._starts_line(last[1].start_pos):
+            word, start = str(last[1]), last[1].start_pos or 0
+        elif "$END" not in self.allowed or not self._starts_line(start):
+            return None
+        if not word.isidentifier():
+            return None
+        near = nearest(word, STATEMENT_WORDS)
+        remedy = "start it with a keyword such as `let`, `input` or `require`, or with `#` for a comment"
+        if near:
+            remedy = f"did you mean `{near[0]}`?"
+        place = self.source.place(start, start + len(word))
+        return Problem(f"a statement cannot start with `{word[:40]}`", place, remedy)
+
+    def _habit(self) -> Problem | None:
+        for habit, remedy in _HABITS.items():
+            at = self.source.text.find(habit, max(0, self.start - len(habit) + 1), self.start + len(habit))
+            if at >= 0:
+                return Problem(f"`{habit}` has no meaning here", self.source.place(at, at + len(habit)), remedy)
+        if self.word in _CHARACTERS:
+            return self._here(f"`{self.word}` has no meaning here", _CHARACTERS[self.word])
+        if len(self.word) == 1 and not self.word.isprintable():
+            name = unicodedata.name(self.word, f"U+{ord(self.word):04X}").lower()
+            return self._here(f"there is an invisible character here ({name})", "delete it and retype the line")
+        return None
+
+    def _misplaced(self) -> Problem | None:
+        word, after_value = self.word, "OR" in self.allowed
+        around = self.source.text[max(0, self.start - 1) : self.start + 4]
+        opened = self._open_brackets(self.tokens)
+        if word in _CLOSERS.values() and not opened:
+            return self._here(f"this `{word}` closes nothing", "remove it, or add the bracket that it closes")
+        if word in _CLOSERS.values() and word != _CLOSERS[opened[-1]]:
+            return self._here(f"`{opened[-1]}` is closed by `{word}`", f"close it with `{_CLOSERS[opened[-1]]}`")
+        if word == "," and re.match(r"\d,\d", around):
+            return self._here("a number cannot hold a comma", "write 1234.5, with a point for decimals")
+        if word == "." and "MONEY" in self.allowed:
+            return self._here("a number cannot start with a point", "put a zero first, as in 0.5")
+        if word == "=" and self.keyword == "input" and "DEFAULT" in self.allowed:
+            return self._here("an input takes its value from a case", "write `default` for a fallback, or use `let`")
+        if word == "for" and after_value:
+            return self._here("`for` needs an aggregate or braces around it", "write `sum(x[t] for t in 1..4)`")
+        if word == "within" and after_value:
+            return self._here("`within` belongs at the end of a `require`", "elsewhere, write `abs(a - b) <= gap`")
+        if re.fullmatch(r"[<>=!≤≥≠]+", word) and "OR" in self.allowed:
+            return self._here("comparisons cannot be chained", "join them with `and`: `a <= b and b <= c`")
+        if self.tokens and self.tokens[-1] == "if" and self.tokens[-1].type == "NAME":
+            return self._at(self.tokens[-1], "an `if` inside a formula needs parentheses", "write `(if … else …)`")
+        if after_value and re.match(r'[\w$"“]', word) and word not in ("then", "else", "in", "where", "when"):
+            return self._here(f"something is missing before `{word[:40]}`", self._wanted())
+        return None

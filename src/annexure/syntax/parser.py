@@ -1,0 +1,119 @@
+"""Parses rule files, and the single expressions that commands take."""
+
+from __future__ import annotations
+
+import bisect
+import os
+import re
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import lark
+
+from annexure import limits
+from annexure.errors import AnnexureError, Problem
+from annexure.syntax import tree
+from annexure.syntax.builder import Builder
+from annexure.syntax.mistakes import STATEMENT_WORDS, describe
+from annexure.syntax.source import SourceText
+
+_NEXT_STATEMENT = re.compile(rf"^(?:{'|'.join(STATEMENT_WORDS)})\b", re.M)
+_WORD = re.compile(r"[^\W\d]\w*")
+_MOST_ERRORS = 20
+
+
+def _grammar() -> str:
+    pairs = "|".join(f"{year:02}[-–]{(year + 1) % 100:02}" for year in range(100))
+    financial_year = rf"FINANCIAL_YEAR.2: /(?:19|20)(?:{pairs})(?![\w%]|\.[0-9])/"
+    return Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8") + financial_year + "\n"
+
+
+def _table_cache() -> str | bool:
+    """Where Lark may keep its parse tables. Its own choice, the shared temporary folder, is not safe to load from."""
+    try:
+        home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+        folder = Path(home, "annexure")
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return False
+    return str(folder / f"grammar-{sys.implementation.cache_tag}") if os.access(folder, os.W_OK) else False
+
+
+@cache
+def _lark() -> lark.Lark:
+    options: dict[str, Any] = {"parser": "lalr", "start": ["file", "expression"], "propagate_positions": True}
+    # Lark logs a traceback for a half-written cache, then rebuilds it.
+    lark.logger.disabled = True
+    with suppress(OSError):
+        return lark.Lark(_grammar(), cache=_table_cache(), **options)
+    return lark.Lark(_grammar(), **options)
+
+
+def _parse(source: SourceText, start: str, offset: int = 0) -> Any:
+    # Loading walks a formula with several calls a level, through definitions that call one another.
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 50 * limits.NESTING))
+    parser = _lark().parse_interactive(" " * offset + source.text[offset:], start)
+    tokens: list[lark.Token] = []
+    try:
+        for token in parser.iter_parse():
+            # Where no name can stand, the lexer would read `order` as `or der`.
+            word = _WORD.match(source.text, token.start_pos or 0)
+            if word and word[0] != token:
+                raise lark.UnexpectedToken(lark.Token("NAME", word[0], token.start_pos), set())
+            tokens.append(token)
+        end = lark.Token("$END", "", len(source.text))
+        tokens.append(end)
+        parsed = parser.feed_token(end)
+    except lark.UnexpectedInput as error:
+        raise _Stopped(*describe(source, error, tokens, parser.accepts(), start == "file")) from None
+    return parsed
+
+
+class _Stopped(Exception):
+    def __init__(self, problem: Problem, offset: int) -> None:
+        self.problem, self.offset = problem, offset
+
+
+def parse_file(source: SourceText) -> tree.RuleFile:
+    """After a syntax error it goes on from the next statement, so that one run reports them all."""
+    problems: list[Problem] = []
+    statements: list[tree.Statement] = []
+    offset: int | None = 0
+    while offset is not None and len(problems) < _MOST_ERRORS:
+        try:
+            parsed, offset = _parse(source, "file", offset), None
+        except _Stopped as stop:
+            problems.append(stop.problem)
+            following = _NEXT_STATEMENT.search(source.text, max(stop.offset, (offset or 0) + 1))
+            offset = following.start() if following else None
+            continue
+        for statement in parsed.children:
+            try:
+                statements.append(Builder(source).build(statement))
+            except AnnexureError as error:
+                problems += error.problems
+    if problems:
+        raise AnnexureError(*problems)
+    return tree.RuleFile(source, tuple(statements), _descriptions(source, statements))
+
+
+def parse_expression(source: SourceText) -> tree.Expression:
+    try:
+        expression: tree.Expression = Builder(source).build(_parse(source, "expression"))
+    except _Stopped as stop:
+        raise AnnexureError(stop.problem) from None
+    return expression
+
+
+def _descriptions(source: SourceText, statements: list[tree.Statement]) -> dict[int, str]:
+    starts = [statement.span.start for statement in statements]
+    lines: dict[int, list[str]] = {}
+    for comment in source.comments:
+        following = bisect.bisect_left(starts, comment.start)
+        inside = following > 0 and comment.start < statements[following - 1].span.end
+        if comment.text.startswith("##") and following < len(starts) and not inside:
+            lines.setdefault(starts[following], []).extend(comment.text.lstrip("#").split())
+    return {start: " ".join(words) for start, words in lines.items()}

@@ -1,0 +1,1 @@
+"""What a formula can evaluate to, and the arithmetic on it."""

@@ -1,0 +1,63 @@
+"""Comparisons, and how far a comparison is from failing."""
+
+from __future__ import annotations
+
+from annexure.errors import Fault, TooClose
+from annexure.values.collections import Items, Lookup, Value, ordinal
+from annexure.values.inexact import Inexact
+from annexure.values.numbers import Real, order
+
+ORDERINGS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "=": (0,), "!=": (-1, 1)}
+
+
+def compare(operator: str, left: Value, right: Value) -> bool:
+    if operator in ("in", "not in"):
+        return contains(right, left) == (operator == "in")
+    if operator in ("=", "!="):
+        return equal(left, right) == (operator == "=")
+    return order(ordinal(left), ordinal(right)) in ORDERINGS[operator]
+
+
+def equal(left: Value, right: Value) -> bool:
+    """Collections are equal when they have the same members, in any order."""
+    if isinstance(left, Inexact) or isinstance(right, Inexact):
+        return order(left, right) == 0
+    if isinstance(left, Items):
+        return all(contains(right, item) for item in left) and all(contains(left, item) for item in right)
+    if isinstance(left, Lookup):
+        return left.keys() == right.keys() and all(equal(v, right.entries[k]) for k, v in left.entries.items())
+    return bool(left == right)
+
+
+def contains(items: Items, value: Value) -> bool:
+    if not (isinstance(value, Inexact | Items | Lookup) or items.has_inexact):
+        return value in items.members
+    too_close = None
+    for item in items:
+        try:
+            if equal(value, item):
+                return True
+        except TooClose as error:
+            too_close = error
+    if too_close:
+        raise too_close
+    return False
+
+
+def in_range(value: Value, first: Value, last: Value) -> bool:
+    """Membership of `first..last`, without listing it."""
+    value = ordinal(value)
+    inside = order(ordinal(first), value) <= 0 and order(value, ordinal(last)) <= 0
+    if inside and (isinstance(value, Inexact) or value.denominator != 1):
+        raise Fault(
+            "a range holds whole numbers only, and this value lies between two of them",
+            "to test an interval, write `x >= low and x <= high`",
+        )
+    return inside
+
+
+def headroom(operator: str, left: Value, right: Value, tolerance: Real = 0) -> Real:
+    """How far an ordering or equality is from failing. Between dates it is in days."""
+    gap: Value = 0 if left is right else ordinal(right) - ordinal(left)
+    room: Real = -abs(gap) if operator == "=" else gap if operator in ("<", "<=") else -gap
+    return room + tolerance

@@ -1,0 +1,61 @@
+"""Counts the work of one run. Sums and products go through it, since they are how numbers grow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from annexure import limits
+from annexure.errors import OverLimit
+from annexure.values.inexact import Inexact, too_large
+from annexure.values.numbers import MOST_BITS, Real, bits, divide
+
+_LONG = 2000
+
+
+class Meter:
+    __slots__ = ("steps",)
+
+    def __init__(self) -> None:
+        self.steps = 0
+
+    def charge(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > limits.STEPS:
+            raise OverLimit(
+                f"this calculation takes more than the limit of {limits.STEPS:,} steps",
+                "look for a range that is too long, or a `for` inside a `for` over large collections",
+            )
+
+    def made(self, result: Real, left: Real, right: Real) -> Real:
+        """Charges for arithmetic on long numbers, whose cost is the product of their lengths."""
+        if type(result) is Inexact:
+            self.steps += 2
+            return result
+        top, bottom = result.as_integer_ratio()  # type: ignore[union-attr]
+        size = max(top.bit_length(), bottom.bit_length())
+        if size > _LONG:
+            if size > MOST_BITS:
+                raise too_large()
+            self.charge((bits(left) + _LONG) * (bits(right) + _LONG) // 1_000_000)  # type: ignore[arg-type]
+        return top if bottom == 1 else result
+
+    def total(self, numbers: Iterable[Real]) -> Real:
+        result: Real = 0
+        for position, number in enumerate(numbers):
+            result = self.made(result + number, result, number) if position else number
+        return result
+
+    def product(self, numbers: Iterable[Real]) -> Real:
+        result: Real = 1
+        for position, number in enumerate(numbers):
+            result = self.made(result * number, result, number) if position else number
+        return result
+
+    def quotient(self, top: Real, bottom: Real) -> Real:
+        return self.made(divide(top, bottom), top, bottom)
+
+    def variance(self, numbers: tuple[Real, ...]) -> Real:
+        mean = self.quotient(self.total(numbers), len(numbers))
+        gaps = (self.total((number, -mean)) for number in numbers)
+        return self.total(self.product((gap, gap)) for gap in gaps) * Fraction(1, len(numbers) - 1)
