@@ -1,0 +1,1 @@
+"""Syntax trees to a checked rulebook, with a SymPy expression per definition."""

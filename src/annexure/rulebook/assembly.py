@@ -1,0 +1,180 @@
+"""Gathers the statements of a rule file and of all that it uses or amends into one list."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from annexure import files, limits
+from annexure.errors import AnnexureError, Place, Problem, suggest
+from annexure.rulebook.model import Clause, Reading
+from annexure.syntax import tree
+from annexure.syntax.parser import parse_file
+from annexure.syntax.source import SourceText
+
+# Gives a file's content, or None to take it from the disk. An editor's unsaved text and git revisions come this way.
+Reader: TypeAlias = Callable[[Path], bytes | None]
+
+_RESERVED = frozenset(
+    [
+        "if",
+        "then",
+        "else",
+        "or",
+        "and",
+        "not",
+        "in",
+        "for",
+        "where",
+        "when",
+        "within",
+        "true",
+        "false",
+        "let",
+        "require",
+    ]
+)
+
+
+class Entry(NamedTuple):
+    statement: tree.Declaration
+    description: str
+    clause: Clause | None
+    origin: Path
+
+
+@lru_cache(maxsize=64)
+def _parsed(name: str, text: str) -> tree.RuleFile:
+    return parse_file(SourceText(name, text))
+
+
+def reserved_word(name: tree.Name) -> Problem | None:
+    if name.text not in _RESERVED:
+        return None
+    return Problem(f"`{name.text}` is a keyword, so it cannot be a name", name.span.place, "choose another name")
+
+
+class Assembly:
+    def __init__(self, reader: Reader | None = None) -> None:
+        self._reader = reader
+        self.entries: dict[str, Entry] = {}
+        self.repealed: dict[str, tree.Repeal] = {}
+        self.readings: list[Reading] = []
+        self.files: list[tree.RuleFile] = []
+        self.sources: list[files.Source] = []
+        self.problems: list[Problem] = []
+        self._open: list[Path] = []
+        self._reach: dict[Path, set[Path]] = {}
+
+    def take(self, path: Path, asked_at: Place | None = None) -> set[Path]:
+        """Takes in a file, once. Returns it with every file that it brings."""
+        identity = Path(os.path.realpath(path))
+        if identity in self._open:
+            message = f"{files.shown(path)} ends up using or amending itself"
+            raise AnnexureError(Problem(message, asked_at, "move what the files share into a third"))
+        if len(self._open) > limits.NESTING:
+            message = f"rule files use one another deeper than the limit of {limits.NESTING}"
+            raise AnnexureError(Problem(message, asked_at, "combine some of them"))
+        if identity not in self._reach:
+            self._open.append(identity)
+            self._reach[identity] = self._apply(self._read(path, asked_at), path, identity)
+            self._open.pop()
+        return self._reach[identity]
+
+    def _read(self, path: Path, asked_at: Place | None) -> tree.RuleFile:
+        content, name = self._reader(path) if self._reader else None, files.shown(path)
+        if content is None:
+            content = files.read_bytes(path, limits.RULE_FILE_BYTES, asked_at)
+        elif len(content) > limits.RULE_FILE_BYTES:
+            raise files.too_big(name, limits.RULE_FILE_BYTES, Place(name))
+        self.sources.append(files.Source.of(name, content))
+        self.files.append(_parsed(name, files.decode(content, name)))
+        return self.files[-1]
+
+    def _follow(self, target: tree.Constant, path: Path) -> set[Path]:
+        name, place = str(target.value), target.span.place
+        if name.endswith(".rule") and "\0" not in name:
+            return self.take(files.beside(path, name), place)
+        if shipped := files.shipped_path(name, ".rule"):
+            return self.take(shipped, place)
+        remedy = suggest(name, files.shipped_names(".rule"), "for a file of your own, end its name in .rule", '"')
+        raise AnnexureError(Problem(f'there is no shipped rulebook called "{name}"', place, remedy))
+
+    def _apply(self, file: tree.RuleFile, path: Path, origin: Path) -> set[Path]:
+        headers = [statement for statement in file.statements if isinstance(statement, tree.Header)]
+        for extra in headers[1:]:
+            self._complain("a file has one `rulebook` header", extra, "remove this one, or move it to its own file")
+        base = self._follow(headers[0].amends, path) if headers and headers[0].amends else set()
+        reach = {origin, *base}
+        for statement in file.statements:
+            if isinstance(statement, tree.Use):
+                reach |= self._follow(statement.target, path)
+        clause = None
+        # Repeals go first, so that the order of statements does not matter.
+        for statement in sorted(file.statements, key=lambda statement: not isinstance(statement, tree.Repeal)):
+            description = file.descriptions.get(statement.span.start, "")
+            if isinstance(statement, tree.Clause):
+                clause = Clause(statement.number, statement.title)
+            elif isinstance(statement, tree.Reading):
+                self.readings.append(Reading(statement.text, clause.number if clause else None, file.source.name))
+            elif isinstance(statement, tree.Replace | tree.Repeal) and not base:
+                remedy = 'name the base in the header, as in `rulebook "Title" amends "base.rule"`'
+                self._complain("`replace` and `repeal` belong in an amendment", statement, remedy)
+            elif isinstance(statement, tree.Repeal):
+                self._repeal(statement, base)
+            elif isinstance(statement, tree.Replace):
+                self._replace(Entry(statement.declaration, description, clause, origin), base)
+            elif not isinstance(statement, tree.Header | tree.Use):
+                self._declare(Entry(statement, description, clause, origin), base)
+        return reach
+
+    def _complain(self, message: str, at: tree.Statement | tree.Name, remedy: str) -> None:
+        self.problems.append(Problem(message, at.span.place, remedy))
+
+    def _declare(self, entry: Entry, base: set[Path]) -> None:
+        name = entry.statement.name
+        if problem := reserved_word(name):
+            self.problems.append(problem)
+        elif earlier := self.entries.get(name.text):
+            remedy = "put `replace` in front to change it" if earlier.origin in base else "rename one of the two"
+            self._clash(f"`{name.text}` is declared twice", name, earlier, remedy)
+        else:
+            self.entries[name.text] = entry
+
+    def _clash(self, message: str, name: tree.Name, earlier: Entry, remedy: str) -> None:
+        other = ((earlier.statement.name.span.place, "and here"),)
+        self.problems.append(Problem(message, name.span.place, remedy, "here", other))
+
+    def _in_base(self, name: tree.Name, base: set[Path], verb: str) -> Entry | None:
+        earlier = self.entries.get(name.text)
+        if earlier is None:
+            otherwise = "leave out `replace` to add it" if verb == "replace" else "remove this line"
+            remedy = suggest(name.text, self.entries, otherwise)
+            self._complain(f"cannot {verb} `{name.text}`: the base rulebook has no such name", name, remedy)
+        elif earlier.origin not in base:
+            message = f"cannot {verb} `{name.text}`: it is also given outside the base rulebook"
+            self._clash(message, name, earlier, "keep one of the two")
+            return None
+        return earlier
+
+    def _replace(self, entry: Entry, base: set[Path]) -> None:
+        if earlier := self._in_base(entry.statement.name, base, "replace"):
+            self.entries[entry.statement.name.text] = entry._replace(
+                description=entry.description or earlier.description, clause=entry.clause or earlier.clause
+            )
+
+    def _repeal(self, repeal: tree.Repeal, base: set[Path]) -> None:
+        if repeal.opening is None:
+            if self._in_base(repeal.name, base, "repeal"):
+                del self.entries[repeal.name.text]
+                self.repealed[repeal.name.text] = repeal
+            return
+        matches = [reading for reading in self.readings if reading.text.startswith(repeal.opening)]
+        if len(matches) == 1:
+            self.readings.remove(matches[0])
+        else:
+            message = f"{'more than one reading' if matches else 'no reading'} of the base opens with these words"
+            self._complain(message, repeal, "quote enough of its opening, exactly, to pick out one")

@@ -1,0 +1,97 @@
+"""Loads a rulebook: reads its files, builds its formulas and checks them, all before any data is read."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from annexure import files, limits
+from annexure.errors import AnnexureError, Place, Problem
+from annexure.rulebook.assembly import Assembly, Reader
+from annexure.rulebook.checker import Checker, Signature
+from annexure.rulebook.cycles import find_cycles
+from annexure.rulebook.declaring import Declarer
+from annexure.rulebook.lowering import Lowering
+from annexure.rulebook.model import Rulebook
+from annexure.rulebook.nodes import Expr
+from annexure.syntax import tree
+from annexure.syntax.parser import parse_expression
+from annexure.syntax.source import SourceText
+
+
+def load_rulebook(rules: str | os.PathLike[str]) -> Rulebook:
+    """Load a `.rule` file, or a shipped rulebook by name. Raises `AnnexureError` with every problem found."""
+    return read_rulebook(files.locate(rules, ".rule", "rulebook"))
+
+
+def parse_rulebook(text: str, path: str | os.PathLike[str] = "untitled.rule") -> Rulebook:
+    """Load rule text as though it were saved at `path`, which need not exist."""
+    own = Path(path)
+    return read_rulebook(own, lambda asked: text.encode(errors="replace") if asked == own else None)
+
+
+def read_rulebook(path: Path, reader: Reader | None = None, asked_at: Place | None = None) -> Rulebook:
+    rulebook, problems = draft_rulebook(path, reader, asked_at)
+    if problems:
+        raise AnnexureError(*problems)
+    return rulebook
+
+
+def draft_rulebook(
+    path: Path, reader: Reader | None = None, asked_at: Place | None = None
+) -> tuple[Rulebook, list[Problem]]:
+    """A rulebook that parses, with whatever else is wrong with it. Only one with no problems may be evaluated."""
+    assembly = Assembly(reader)
+    assembly.take(path, asked_at)
+    header = next((s for s in assembly.files[0].statements if isinstance(s, tree.Header)), None)
+    name = files.shown(path)
+    rulebook = Rulebook(
+        name.removesuffix(".rule") if path.is_relative_to(files.LIBRARY) else name,
+        header.title if header else path.stem,
+        header.source if header else None,
+        tuple(assembly.readings),
+        tuple(assembly.sources),
+        tuple(assembly.files),
+    )
+    rulebook.checker = Checker(rulebook)
+    try:
+        declarer = Declarer(rulebook, assembly)
+        declarer.formulas()
+        declarer.sets_and_types()
+        problems = find_cycles(rulebook) + rulebook.checker.check_all()
+        declarer.bounds()
+    except RecursionError:
+        message = "the statements of this rulebook refer to one another too deeply to be checked"
+        raise AnnexureError(Problem(message, Place(name), "shorten the longest chain of them")) from None
+    return rulebook, in_reading_order(assembly.problems + declarer.problems + problems)
+
+
+def in_reading_order(problems: list[Problem]) -> list[Problem]:
+    def position(problem: Problem) -> tuple[str, int, int]:
+        place = problem.place or Place("")
+        return place.file, place.line or 0, place.column or 0
+
+    return sorted(dict.fromkeys(problems), key=position)
+
+
+class Formula(NamedTuple):
+    """An expression that a user asks about, checked against a rulebook."""
+
+    text: str
+    expression: Expr
+    signature: Signature
+
+
+def read_formula(rulebook: Rulebook, text: str, label: str = "expression") -> Formula:
+    if len(text) > limits.RULE_FILE_BYTES:
+        raise files.too_big(label, limits.RULE_FILE_BYTES, Place(label))
+    known: dict[str, Formula] = rulebook.derived.setdefault(Formula, {})
+    if text not in known:
+        lowering = Lowering(rulebook)
+        expression = lowering.lower(parse_expression(SourceText(label, files.plain_lines(text))), {})
+        signature, problems = rulebook.checker.check_alone(expression)
+        if lowering.problems or problems:
+            raise AnnexureError(*in_reading_order(lowering.problems + problems))
+        known[text] = Formula(text, expression, signature)
+    return known[text]

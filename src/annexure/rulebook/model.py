@@ -1,0 +1,258 @@
+"""A loaded rulebook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from annexure.errors import Place
+from annexure.files import Source
+from annexure.rulebook import nodes
+from annexure.rulebook.nodes import Expr
+from annexure.rulebook.notation import notation
+from annexure.rulebook.types import UNKNOWN, Scalar
+from annexure.syntax import tree
+from annexure.syntax.source import Span
+from annexure.values.collections import Items, Value
+from annexure.values.compare import compare
+from annexure.values.display import show
+from annexure.values.units import NamedUnit
+
+if TYPE_CHECKING:
+    from annexure.rulebook.checker import Checker
+
+
+class Clause(NamedTuple):
+    number: str
+    title: str | None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An interpretation taken where the document is silent or wrong."""
+
+    text: str
+    clause: str | None
+    file: str
+
+
+class Parameter(NamedTuple):
+    name: str
+    over: Expr | None
+
+
+class Bound(NamedTuple):
+    """`in` has a collection as its limit; `in a..b` becomes two bounds."""
+
+    operator: str
+    limit: Value
+
+
+class Slot(NamedTuple):
+    """What may be given for an index, a column or a value."""
+
+    name: str
+    type: Scalar
+    bounds: tuple[Bound, ...] = ()
+    default: Value = None
+
+    def admits(self, value: Value) -> bool:
+        return all(compare(bound.operator, value, bound.limit) for bound in self.bounds)
+
+    @property
+    def bounds_text(self) -> str:
+        return " and ".join(f"{bound.operator} {show(bound.limit, self.type.unit)}" for bound in self.bounds)
+
+    @property
+    def type_text(self) -> str:
+        return f"{self.type} {self.bounds_text}".strip()
+
+
+@dataclass(eq=False, repr=False)
+class Declared:
+    """What every named statement has. `statement` is its syntax, in the file that gave it."""
+
+    name: str
+    description: str
+    cited: Clause | None
+    statement: tree.Declaration
+    parameters: tuple[Parameter, ...] = ()
+
+    @property
+    def clause(self) -> str | None:
+        return self.cited.number if self.cited else None
+
+    @property
+    def file(self) -> str:
+        return self.statement.span.source.name
+
+    @property
+    def place(self) -> Place:
+        return replace(self.statement.name.span.place, clause=self.clause)
+
+    @property
+    def keyword(self) -> str:
+        return type(self.statement).__name__.removesuffix("Statement").lower()
+
+    def formulas(self) -> list[Expr]:
+        parts = [parameter.over for parameter in self.parameters] + self._own_formulas()
+        return [part for part in parts if part is not None]
+
+    def _own_formulas(self) -> list[Expr | None]:
+        return []
+
+    @cached_property
+    def mentions(self) -> list[str]:
+        """The declared names that its formulas use."""
+        return list(dict.fromkeys(name for formula in self.formulas() for name in nodes.names_in(formula)))
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """The names of its indices or arguments."""
+        return [parameter.name for parameter in self.parameters]
+
+    @property
+    def square(self) -> bool:
+        """Whether it is written with brackets, not parentheses."""
+        return getattr(self.statement, "square", True)
+
+    @property
+    def head(self) -> str:
+        parts = [name if over is None else f"{name} in {notation(over)}" for name, over in self.parameters]
+        opening, closing = "[]" if self.square else "()"
+        return f"{self.name}{opening}{', '.join(parts)}{closing}" if parts else self.name
+
+    def __repr__(self) -> str:
+        return f"<{self.keyword} {self.head}>"
+
+
+class UnitDefinition(Declared):
+    unit: NamedUnit
+
+
+class LabelSet(Declared):
+    expression: Expr
+    members: Items = Items()
+    type: Scalar = UNKNOWN
+
+    def _own_formulas(self) -> list[Expr | None]:
+        return [self.expression]
+
+
+class Input(Declared):
+    """A table has `columns`; anything else has `indices` and a `value`."""
+
+    indices: tuple[Slot, ...] = ()
+    value: Slot
+    columns: tuple[Slot, ...] = ()
+    default: Expr | None = None
+
+    def _own_formulas(self) -> list[Expr | None]:
+        return [self.default]
+
+    @cached_property
+    def variables(self) -> list[str]:
+        return [slot.name for slot in self.indices]
+
+    @property
+    def head(self) -> str:
+        parts = [slot.name if slot.name == str(slot.type) else f"{slot.name}: {slot.type}" for slot in self.indices]
+        return f"{self.name}[{', '.join(parts)}]" if parts else self.name
+
+    @property
+    def type_text(self) -> str:
+        columns = [
+            f"{slot.name}: {slot.type_text}"
+            + ("" if slot.default is None else f" default {show(slot.default, slot.type.unit)}")
+            for slot in self.columns
+        ]
+        return f"table({', '.join(columns)})" if columns else self.value.type_text
+
+
+class Definition(Declared):
+    """A `let` or a `find`. `expression` is its formula as an unevaluated SymPy expression."""
+
+    expression: Expr
+    stated_type: Scalar | None = None
+
+    def _own_formulas(self) -> list[Expr | None]:
+        return [self.expression]
+
+
+class Requirement(Declared):
+    when: Expr | None
+    claim: Expr
+    within: Expr | None
+
+    def _own_formulas(self) -> list[Expr | None]:
+        return [self.when, self.claim, self.within]
+
+
+class Remark(Declared):
+    """A `note` or a `warn`: text and figures for the reader, with no effect on the verdict."""
+
+    when: Expr | None
+    parts: tuple[Expr, ...]
+
+    @property
+    def keyword(self) -> str:
+        return str(getattr(self.statement, "keyword", ""))
+
+    def _own_formulas(self) -> list[Expr | None]:
+        return [self.when, *self.parts]
+
+
+Kind = TypeVar("Kind", bound=Declared)
+
+
+@dataclass(eq=False, repr=False)
+class Rulebook:
+    """A rule file with all that it uses and amends, checked and ready to evaluate."""
+
+    name: str
+    title: str
+    source: str | None
+    readings: tuple[Reading, ...]
+    sources: tuple[Source, ...]
+    files: tuple[tree.RuleFile, ...]
+    declared: dict[str, Declared] = field(default_factory=dict)
+    units: dict[str, NamedUnit] = field(default_factory=dict)
+    # By the identity of a node, which the entry keeps alive.
+    spans: dict[int, tuple[Expr, Span]] = field(default_factory=dict)
+    # Each place at which a declared name is written, or a local one with the place that binds it.
+    references: list[tuple[Span, str | Span]] = field(default_factory=list)
+    # What later stages derive from it, such as compiled formulas.
+    derived: dict[object, Any] = field(default_factory=dict)
+    checker: Checker = field(init=False)
+
+    def __repr__(self) -> str:
+        return f"<Rulebook {self.name}: {self.title}>"
+
+    def every(self, kind: type[Kind]) -> Iterator[Kind]:
+        return (entry for entry in self.declared.values() if isinstance(entry, kind))
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        return {entry.name: entry for entry in self.every(Input)}
+
+    @cached_property
+    def definitions(self) -> dict[str, Definition]:
+        return {entry.name: entry for entry in self.every(Definition)}
+
+    @cached_property
+    def requirements(self) -> dict[str, Requirement]:
+        return {entry.name: entry for entry in self.every(Requirement)}
+
+    def place_of(self, node: Expr) -> Place | None:
+        return self.spans[id(node)][1].place if id(node) in self.spans else None
+
+    def upstream(self, *names: str) -> set[str]:
+        """These names, and all that they depend on."""
+        found, pending = set(), list(names)
+        while pending:
+            if (name := pending.pop()) not in found and name in self.declared:
+                found.add(name)
+                pending += self.declared[name].mentions
+        return found
