@@ -1,0 +1,1 @@
+"""Case files and data files to validated inputs."""

@@ -1,0 +1,161 @@
+"""Reads an indexed input from a sheet: a long or wide layout, or a statistical series picked by its id."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from annexure.inputs.cells import Style, is_blank
+from annexure.inputs.layouts import Layout, is_value
+from annexure.inputs.sheets import Sheet, heading
+from annexure.rulebook.model import Input, Slot
+from annexure.values.collections import Key, Value
+from annexure.values.labels import fold
+
+
+def series_layout(sheet: Sheet, slot: Slot, series: str) -> Layout | None:
+    """The id may stand in any header row, whatever that row is called, so long as dated rows follow it."""
+    for row in sheet.opening_rows:
+        columns = [
+            c for c, value in enumerate(sheet.rows[row]) if c and isinstance(value, str) and fold(value) == fold(series)
+        ]
+        if not columns:
+            continue
+        below = [sheet.rows[number] for number in sheet.opening_rows if number >= row]
+        dates = min(next(column for column, value in enumerate(cells) if value is not None) for cells in below)
+        first = next((r for r in sheet.opening_rows if r > row and sheet.converts(r, dates, slot)), None)
+        if first is not None and dates not in columns:
+            # A row of figures whose date is mistyped is still data, and must be reported.
+            while first - 1 > row and not _is_heading(sheet.grid.at(first - 1, dates)):
+                first -= 1
+            return Layout(row, first, {0: dates}, None, columns, 1)
+    return None
+
+
+def _is_heading(value: Any) -> bool:
+    return isinstance(value, str) and not any(character.isdigit() for character in value)
+
+
+class IndexedReader:
+    def __init__(self, sheet: Sheet, entry: Input, prefix: Key, layout: Layout) -> None:
+        self._sheet, self._entry, self._prefix, self._layout = sheet, entry, prefix, layout
+        self._slots = entry.indices[len(prefix) :]
+        self._known: list[dict[Any, Value]] = [{} for _ in self._slots]
+        self._carried: dict[int, Value] = {}
+        self._given_once: dict[int, bool] = {}
+        self._rows = list(sheet.body(layout.header, layout.first))
+        self._key_style = sheet.number_style(self._rows, [*layout.keys.values(), *layout.values])
+
+    def read(self) -> None:
+        sheet, layout, entry = self._sheet, self._layout, self._entry
+        self._refuse_rows_above()
+        style = sheet.number_style(self._rows, layout.values)
+        unit_column = self._unit_column()
+        columns = [
+            (column, self._header_key(column), style._replace(factor=self._factor(column))) for column in layout.values
+        ]
+        in_order = sorted(layout.keys.items(), key=lambda pair: pair[1])
+        row_styles: dict[tuple[Any, int], Style] = {}
+        for row in self._rows:
+            if (key := self._row_key(row, in_order)) is None:
+                continue
+            for column, across, column_style in columns:
+                if layout.across is not None:
+                    if across is None:
+                        continue
+                    key[layout.across] = across
+                if unit_column is not None:
+                    stated = sheet.grid.at(row, unit_column), column
+                    if stated not in row_styles:
+                        row_styles[stated] = style._replace(factor=self._factor(column, (row, unit_column)))
+                    column_style = row_styles[stated]
+                sheet.gathering.add(entry, (*self._prefix, *key), sheet.cell(row, column, column_style))
+
+    def _refuse_rows_above(self) -> None:
+        """With no header to mark the start, a first row whose key is mistyped would pass for a title."""
+        sheet, layout = self._sheet, self._layout
+        for row in sheet.opening_rows if layout.header is None else ():
+            if row < layout.first and is_value(sheet, row, layout.values[0], self._entry.value):
+                for position, column in layout.keys.items():
+                    sheet.gathering.key(self._entry, self._slots[position], sheet.cell(row, column))
+
+    def _unit_column(self) -> int | None:
+        header, taken = self._layout.header, (*self._layout.keys.values(), *self._layout.values)
+        names = self._sheet.rows[header] if header is not None and not self._sheet.options.series else []
+        units = (c for c, name in enumerate(names) if isinstance(name, str) and heading(name) in ("unit", "units"))
+        return next((column for column in units if column not in taken), None)
+
+    def _factor(self, column: int, *own_unit: tuple[int, int]) -> Fraction | None:
+        sheet, layout = self._sheet, self._layout
+        if layout.header is None:
+            return sheet.factor(self._entry.value, [], [], layout.first)
+        above = [row for row in sheet.opening_rows if row < layout.first]
+        labelled = [
+            row for row in above if heading(str(next(v for v in sheet.rows[row] if v is not None))) in ("unit", "units")
+        ]
+        unit_rows = [row for row in above if row in labelled or row == sheet.units_row(layout.header)]
+        units = [(row, column) for row in unit_rows if row != layout.header] + list(own_unit)
+        if sheet.options.series:
+            return sheet.factor(self._entry.value, [], units, 0)
+        headers = [(layout.header, column)]
+        if layout.across is not None:
+            # In a wide layout the unit may be in the corner, or beside a lone row of figures.
+            corner = [(layout.header, c) for c in range(min(layout.values))] if len(layout.keys) < 2 else []
+            lone = [(layout.first, c) for c in range(min(layout.values))] if not layout.keys else []
+            headers += [at for at in corner + lone if at[0] < len(sheet.rows)]
+        return sheet.factor(self._entry.value, headers, units, layout.header)
+
+    def _header_key(self, column: int) -> Value:
+        layout = self._layout
+        if layout.across is None or layout.header is None:
+            return None
+        slot = self._slots[layout.across]
+        return self._sheet.gathering.key(self._entry, slot, self._sheet.header_key(layout.header, column, slot))
+
+    def _row_key(self, row: int, in_order: list[tuple[int, int]]) -> list[Value] | None:
+        sheet, cells = self._sheet, self._sheet.rows[row]
+        raw = [cells[column] if column < len(cells) else None for _, column in in_order]
+        key: list[Value] = [None] * len(self._slots)
+        for (position, _), value in zip(in_order, raw, strict=True):
+            key[position] = self._known[position].get(value)
+        if all(key[position] is not None for position, _ in in_order):
+            self._carried = {position: key[position] for position, _ in in_order}
+            return key if in_order or self._has_figures(row) else None
+        fitting = [sheet.fits(sheet.cell(row, column, self._key_style), self._slots[p]) for p, column in in_order]
+        has_text = not all(is_blank(sheet.grid.at(row, column)) for column in self._layout.values)
+        if all(fitting) or self._has_figures(row) or (any(fitting) and has_text):
+            return self._filled(row, in_order, raw)
+        # What is left is a note, or a label that heads the rows below it.
+        for (position, column), fits, value in zip(in_order, fitting, raw, strict=True):
+            if fits:
+                self._carried[position] = self._key(row, position, column)
+            elif value is not None:
+                self._carried.pop(position, None)
+        return None
+
+    def _filled(self, row: int, in_order: list[tuple[int, int]], raw: list[Any]) -> list[Value] | None:
+        key: list[Value] = [None] * len(self._slots)
+        given = [value is not None for value in raw]
+        for at, (position, column) in enumerate(in_order):
+            # A blank repeats the label above, unless a label to its left starts a group in which it may differ.
+            repeats = any(given) and (not any(given[:at]) or self._is_given_once(column))
+            if not given[at] and repeats and position in self._carried:
+                key[position] = self._carried[position]
+            else:
+                key[position] = self._carried[position] = self._key(row, position, column)
+        return None if any(key[position] is None for position, _ in in_order) else key
+
+    def _is_given_once(self, column: int) -> bool:
+        if column not in self._given_once:
+            self._given_once[column] = sum(self._sheet.grid.at(row, column) is not None for row in self._rows) == 1
+        return self._given_once[column]
+
+    def _key(self, row: int, position: int, column: int) -> Value:
+        cell = self._sheet.cell(row, column, self._key_style)
+        value = self._sheet.gathering.key(self._entry, self._slots[position], cell)
+        if value is not None:
+            self._known[position][cell.value] = value
+        return value
+
+    def _has_figures(self, row: int) -> bool:
+        return any(is_value(self._sheet, row, column, self._entry.value) for column in self._layout.values)

@@ -1,0 +1,223 @@
+"""Finds how a sheet lays out an indexed input: long, with a column per index, or wide, with one across the header."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from annexure.errors import listed, suggest
+from annexure.inputs.cells import is_blank
+from annexure.inputs.conversion import broken
+from annexure.inputs.numerals import looks_numeric
+from annexure.inputs.sheets import Sheet, heading
+from annexure.rulebook.model import Input, Slot
+
+_OTHER_NAMES = {
+    "year": ("calendar year", "period"),
+    "financial_year": ("year", "fy", "period"),
+    **dict.fromkeys(("quarter", "month", "date"), ("date", "day", "period")),
+}
+_ASIDES = frozenset(
+    ["total", "totals", "note", "notes", "comment", "comments", "source", "unit", "units", "description"]
+)
+
+
+class Layout(NamedTuple):
+    """`keys` gives the column of each index, by its position; the index `across` is in the header instead."""
+
+    header: int | None
+    first: int
+    keys: dict[int, int]
+    across: int | None
+    values: list[int]
+    by_name: int
+
+
+class LayoutFinder:
+    def __init__(self, sheet: Sheet, entry: Input, slots: tuple[Slot, ...]) -> None:
+        self._sheet, self._entry, self._slots = sheet, entry, slots
+
+    def candidates(self) -> list[Layout]:
+        return [layout for row in self._sheet.opening_rows for layout in self._under(row)]
+
+    def find(self) -> Layout:
+        """The layout with most indices matched by name; among equals, the highest on the sheet."""
+        sheet = self._sheet
+        found = self.candidates()
+        if sheet.options.columns:
+            self._check_columns()
+            found = [each for each in found if each.header is not None and self._has_columns(each.header)]
+        layout = max(found, key=lambda each: (each.by_name, -each.first, each.header is not None), default=None)
+        if layout is None:
+            names = listed([slot.name for slot in self._slots])
+            remedy = (
+                f"head a column with each of {names}, then one with {self._entry.name}; or put one index across the top"
+            )
+            raise sheet.refusal(f"cannot find the values of `{self._entry.head}` in this file", remedy)
+        if layout.across is None and len(layout.values) != 1:
+            headers = [f"`{sheet.grid.at(layout.header or 0, column)}`" for column in layout.values]
+            problem = f"could be {listed(headers, 'or')}" if headers else "is missing"
+            remedy = (
+                f'head it {self._entry.name}, or add `columns = {{ {self._entry.name} = "its header" }}` in the case'
+            )
+            raise sheet.refusal(f"the column of values for `{self._entry.name}` {problem}", remedy, layout.header)
+        return layout
+
+    def _has_columns(self, row: int) -> bool:
+        return all(self._sheet.columns_headed(row, header) for header in self._sheet.options.columns.values())
+
+    def _check_columns(self) -> None:
+        sheet = self._sheet
+        for header in sheet.options.columns.values():
+            if not any(sheet.columns_headed(row, header) for row in sheet.opening_rows):
+                texts = [
+                    value for row in sheet.opening_rows[:10] for value in sheet.rows[row] if isinstance(value, str)
+                ]
+                raise sheet.refusal(
+                    f"no column is headed `{header}`", suggest(header, texts, "check `columns` in the case")
+                )
+
+    def _named(self, row: int) -> dict[int, int]:
+        sheet, named = self._sheet, dict[int, int]()
+        spellings = [
+            [sheet.options.columns[slot.name]]
+            if slot.name in sheet.options.columns
+            else [slot.name, str(slot.type), *_OTHER_NAMES.get(slot.type.kind, ())]
+            for slot in self._slots
+        ]
+        for rank in range(5):
+            for position, names in enumerate(spellings):
+                if position not in named and rank < len(names):
+                    free = [column for column in sheet.columns_headed(row, names[rank]) if column not in named.values()]
+                    if len(free) == 1:
+                        named[position] = free[0]
+        # "Tariff class" will do for `Class`, if what stands under it is of that kind.
+        below = self._first_row(row)
+        for position, slot in enumerate(self._slots):
+            near = [
+                column
+                for column, text in enumerate(sheet.rows[row])
+                if isinstance(text, str) and column not in named.values() and len(text) < 40
+                if f" {heading(slot.name)} " in f" {heading(text)} "
+                and below is not None
+                and sheet.converts(below, column, slot)
+            ]
+            if position not in named and len(near) == 1:
+                named[position] = near[0]
+        return named
+
+    def _first_row(self, header: int) -> int | None:
+        after = self._sheet.units_row(header) or header
+        return next((row for row in self._sheet.opening_rows if row > after), None)
+
+    def _under(self, row: int) -> Iterator[Layout]:
+        """The layouts that have this row as their header, or start at it with none."""
+        sheet, count = self._sheet, len(self._slots)
+        filled = [column for column, value in enumerate(sheet.rows[row]) if value is not None]
+        named, start = self._named(row), (sheet.units_row(row) or row) + 1
+        below = [number for number in sheet.opening_rows if number >= start]
+        used = sorted({*filled, *(c for r in below[:5] for c, value in enumerate(sheet.rows[r]) if value is not None)})
+        is_data = len(filled) > count and self._is_data(row, dict(enumerate(filled[:count])), filled[count:], all)
+        if is_data and len(filled) == count + 1:
+            yield Layout(None, row, dict(enumerate(filled[:count])), None, filled[count:], 0)
+        if not any(map(looks_numeric, (sheet.rows[row][column] for column in filled))) or len(named) == count:
+            keys = self._completed(named, range(count), used)
+            if keys is not None and (len(named) == count or len(filled) > 1):
+                values = self._value_columns(row, [column for column in used if column not in keys.values()], below)
+                if self._holds_data(below, keys, values, len(named) == count and len(filled) > 1):
+                    yield Layout(row, start, keys, None, values, len(named))
+        for across in sorted(range(count), key=lambda position: (self._is_loose(position), -position)):
+            if layout := self._wide(row, across, named, used, below):
+                yield layout._replace(first=start)
+                break
+
+    def _is_loose(self, position: int) -> int:
+        kind = self._slots[position].type
+        return 0 if kind.labels else {"text": 2, "number": 1, "integer": 1}.get(kind.kind, 0)
+
+    def _wide(self, row: int, across: int, named: dict[int, int], used: list[int], below: list[int]) -> Layout | None:
+        sheet, others = self._sheet, [position for position in range(len(self._slots)) if position != across]
+        slot = self._slots[across]
+        # A lone index may be named in the corner, with its keys beside it.
+        corner = [named[across]] if across in named and not others else []
+        if across in named and others:
+            return None
+        keys = self._completed({p: c for p, c in named.items() if p != across}, others, used)
+        if keys is None or any(
+            sheet.converts(row, c, self._slots[p]) for p, c in keys.items() if self._is_loose(p) < 2
+        ):
+            return None
+        rest = [
+            column for column in used if column not in (*keys.values(), *corner) and not self._is_aside(row, column)
+        ]
+        headed = [column for column in rest if sheet.fits(sheet.header_key(row, column, slot), slot)]
+        # A misspelt key heads figures too, and must be reported, not passed over.
+        values = [
+            c
+            for c in rest
+            if c in headed or any(self._is_value(r, c) and looks_numeric(sheet.grid.at(r, c)) for r in below[:5])
+        ]
+        if (
+            not headed
+            or 2 * len(headed) < len(values)
+            or not self._holds_data(below, keys, values, bool(keys) and len(named) == len(keys))
+        ):
+            return None
+        if not others:
+            body = [r for r in below if any(self._is_value(r, column) for column in values)]
+            if (len(values) < 2 and (len(sheet.rows[row]) > 2 or body[1:])) or (body[1:] and len(values) < 3):
+                return None
+        return Layout(
+            row, 0, keys, across, values, len(named) + (len(named) >= len(others) and bool(named) and not corner)
+        )
+
+    def _is_aside(self, row: int, column: int) -> bool:
+        text = self._sheet.grid.at(row, column)
+        return (
+            isinstance(text, str)
+            and heading(text) in _ASIDES
+            and not self._sheet.gathering.converter.is_rulebook_label(text)
+        )
+
+    def _completed(self, named: dict[int, int], positions: range | list[int], used: list[int]) -> dict[int, int] | None:
+        """Indices that no header names take the remaining columns in order."""
+        free = iter(column for column in used if column not in named.values())
+        keys = {position: named[position] if position in named else next(free, -1) for position in positions}
+        return None if -1 in keys.values() else keys
+
+    def _value_columns(self, row: int, rest: list[int], below: list[int]) -> list[int]:
+        sheet, name = self._sheet, self._entry.name
+        asked = sheet.options.columns.get(name) or sheet.options.columns.get("value")
+        for header in [asked] if asked else [name, "value"]:
+            if found := [column for column in sheet.columns_headed(row, header) if column in rest]:
+                return found
+        rest = [column for column in rest if not self._is_aside(row, column)] or rest
+        rest = [column for column in rest if sheet.grid.at(row, column) is not None] or rest
+        return [column for column in rest if any(self._is_value(r, column) for r in below)] or rest
+
+    def _is_value(self, row: int, column: int) -> bool:
+        return is_value(self._sheet, row, column, self._entry.value)
+
+    def _is_data(self, row: int, keys: dict[int, int], values: list[int], enough: Callable[[list[bool]], bool]) -> bool:
+        fitting = [self._sheet.converts(row, column, self._slots[position]) for position, column in keys.items()]
+        return (enough(fitting) or not keys) and any(self._is_value(row, column) for column in values)
+
+    def _holds_data(self, below: list[int], keys: dict[int, int], values: list[int], is_named: bool) -> bool:
+        """A header that names no index must have figures straight under it, or it is only a title."""
+        if is_named:
+            return True
+        grid = self._sheet.grid
+        rows = [row for row in below if not all(is_blank(grid.at(row, column)) for column in values)]
+        return (
+            bool(rows)
+            and any(self._is_value(rows[0], column) for column in values)
+            and any(self._is_data(row, keys, values, any) for row in rows[:5])
+        )
+
+
+def is_value(sheet: Sheet, row: int, column: int, slot: Slot) -> bool:
+    """Whether a cell is meant as a value, even a faulty one."""
+    value = sheet.grid.at(row, column)
+    if slot.type.kind in ("number", "integer"):
+        return looks_numeric(value) or broken(value) is not None
+    return sheet.converts(row, column, slot)

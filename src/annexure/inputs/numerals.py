@@ -1,0 +1,91 @@
+"""Reads numbers as people write them, and refuses any that can be read two ways."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from annexure.errors import Fault
+from annexure.values.labels import plain
+from annexure.values.numbers import Exact, from_digits
+
+_SIMPLE = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
+_NUMERAL = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<money>(?:AU?D? ?)?\$|AUD)? ?(?P<inner>[-+(]?) ?"
+    r"(?P<digits>(?:[0-9]|[.,](?=[0-9]))(?:[0-9]|[.,'](?=[0-9])| (?=[0-9]{3}(?![0-9])))*\.?)"
+    r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<closer>\)?) ?(?P<unit>[^-+0-9.,:][^0-9]*|)"
+)
+_TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_FORMS = {
+    "point": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([, '])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]*)?"),
+    "comma": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([. '])[0-9]{3}(?:\1[0-9]{3})*)(?:,[0-9]+)?"),
+}
+_ADVICE = 'add `decimal = "."` or `decimal = ","` beside the file\'s path in the case'
+
+
+def _match(text: str) -> tuple[re.Match[str] | None, bool]:
+    text = plain(text[:2000])
+    bracketed = re.fullmatch(r"\(([^()]*)\) ?([^()]*)", text)
+    match = _NUMERAL.fullmatch(f"{bracketed[1].strip()} {bracketed[2]}".strip() if bracketed else text)
+    if match is None or (match["inner"] == "(") != bool(match["closer"]):
+        return None, False
+    signs = [sign for sign in ("(" if bracketed else "", match["sign"], match["inner"]) if sign]
+    return (match, signs not in ([], ["+"])) if len(signs) < 2 else (None, False)
+
+
+def looks_numeric(value: Any) -> bool:
+    if not isinstance(value, str):
+        return value is not None
+    if _SIMPLE.fullmatch(value):
+        return True
+    match = _match(value)[0]
+    return match is not None and len(match["unit"].split()) < 3 and not re.fullmatch(r"[^\W\d]{4,}.*", match["unit"])
+
+
+def decimal_marks(values: Iterable[Any]) -> Counter[str]:
+    """How many of these cells prove a decimal `point`, prove a `comma`, or could be `either`."""
+    counts: Counter[str] = Counter()
+    for value in values:
+        if isinstance(value, str) and ("." in value or "," in value):
+            match = None if _SIMPLE.fullmatch(value) else _match(value)[0]
+            digits = match["digits"] if match else value.lstrip("-")
+            fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
+            if fitting and digits != ".":
+                counts[fitting[0] if len(fitting) == 1 else "either"] += 1
+    return counts
+
+
+def decimal_style(marks: Counter[str], delimiter: str | None) -> Literal["point", "comma", "point?", "either", "both"]:
+    if marks["point"]:
+        return "both" if marks["comma"] else "point"
+    if marks["comma"]:
+        # Outside a semicolon file, one mistyped cell must not turn the thousands around it into decimals.
+        return "comma" if delimiter == ";" or marks["comma"] >= marks["either"] else "either"
+    return "either" if delimiter == ";" else "point" if delimiter == "," else "point?"
+
+
+def read_numeral(text: str, style: str, in_file: bool) -> tuple[Exact, str]:
+    """The number, and the text of any unit written with it."""
+    if style in ("point", "point?") and _SIMPLE.fullmatch(text):
+        return from_digits(text), ""
+    match, negative = _match(text)
+    digits = match["digits"] if match else ""
+    fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
+    if match is None or not fitting:
+        raise Fault(f"`{text[:60]}` is not a number", "write it in digits, such as 1234.5, or leave it blank")
+    mark = fitting[0]
+    if _TWO_WAYS.fullmatch(digits):
+        is_plain = style == "point?" and ("." in digits or match["money"])
+        if style not in _FORMS and not is_plain:
+            small, large = digits.replace(",", "."), re.sub("[.,]", "", digits)
+            raise Fault(f"`{text}` can be read two ways: as {small} or as {large}", _ADVICE)
+        mark = "point" if is_plain else style
+    elif len(fitting) == 1 and mark != {"point?": "point", "both": "point", "either": mark}.get(style, style):
+        other = "point" if mark == "comma" else "comma"
+        why = f"other numbers in the file have a decimal {other}" if in_file else "decimals are written with a point"
+        raise Fault(f"`{text}` has a decimal {mark}, but {why}", f"write it with a decimal {other}")
+    whole, _, decimals = digits.partition("." if mark == "point" else ",")
+    number = from_digits(f"{re.sub('[^0-9]', '', whole) or 0}.{decimals or 0}{match['exponent'] or ''}")
+    return -number if negative else number, f"{'$' if match['money'] else ''} {match['unit']}".strip()
