@@ -1,0 +1,50 @@
+"""A rules engine for regulated tariffs. The names here are the whole public API; see docs/python.md."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from annexure.analysis.check import CheckResult as CheckResult
+    from annexure.analysis.check import check as check
+    from annexure.analysis.evaluate import EvalResult as EvalResult
+    from annexure.analysis.evaluate import evaluate as evaluate
+    from annexure.analysis.explain import ExplainResult as ExplainResult
+    from annexure.analysis.explain import explain as explain
+    from annexure.analysis.figures import Figure as Figure
+    from annexure.analysis.library import library as library
+    from annexure.analysis.lint import lint as lint
+    from annexure.errors import AnnexureError as AnnexureError
+    from annexure.errors import Problem as Problem
+    from annexure.inputs.case import Case as Case
+    from annexure.inputs.case import load_case as load_case
+    from annexure.inputs.case import make_case as make_case
+    from annexure.rulebook.loading import load_rulebook as load_rulebook
+    from annexure.rulebook.loading import parse_rulebook as parse_rulebook
+    from annexure.rulebook.model import Rulebook as Rulebook
+
+# Each is imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "analysis.check": ("CheckResult", "check"),
+    "analysis.evaluate": ("EvalResult", "evaluate"),
+    "analysis.explain": ("ExplainResult", "explain"),
+    "analysis.figures": ("Figure",),
+    "analysis.library": ("library",),
+    "analysis.lint": ("lint",),
+    "errors": ("AnnexureError", "Problem"),
+    "inputs.case": ("Case", "load_case", "make_case"),
+    "rulebook.loading": ("load_rulebook", "parse_rulebook"),
+    "rulebook.model": ("Rulebook",),
+}
+if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"annexure.{home}"), name)
+        raise AttributeError(f"module 'annexure' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,3 @@
+from annexure.cli.main import run
+
+run()

@@ -1,0 +1,105 @@
+"""The commands and their options. Nothing heavy is imported here, so `--help` is instant."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from annexure.errors import AnnexureError, Problem, suggest
+
+_EXIT = "Exit status: 0 for compliant, same or passed; 1 for a breach, a difference or a failed expectation; "
+_EXIT += "2 for bad input or no verdict."
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, allow_abbrev=False)
+        # `-2^2` is an expression, not an option.
+        self._negative_number_matcher = re.compile(r"-(?!-|h$)")
+
+    def add_argument(self, *names: Any, **options: Any) -> argparse.Action:
+        action = super().add_argument(*names, **options)
+        self._has_negative_number_optionals.clear()
+        return action
+
+    def error(self, message: str) -> NoReturn:
+        raise AnnexureError(Problem(message, None, f"see `{self.prog} --help`"))
+
+
+def whole_number(text: str) -> int:
+    digits = text.replace(",", "").replace("_", "")
+    if not re.fullmatch(r"[0-9]{1,18}", digits):
+        raise argparse.ArgumentTypeError(f"`{text}` is not a whole number of 0 or more")
+    return int(digits)
+
+
+class _Commands:
+    def __init__(self) -> None:
+        self.parsers: dict[str, _Parser] = {}
+
+    def add(self, name: str, job: str, prints_json: bool = True) -> _Parser:
+        parser = self.parsers[name] = _Parser(prog=f"annexure {name}", description=job, epilog=_EXIT)
+        parser.set_defaults(command=name, json=False)
+        if prints_json:
+            parser.add_argument("--json", action="store_true", help="print one JSON object")
+        return parser
+
+    def on_case(self, name: str, job: str) -> _Parser:
+        parser = self.add(name, job)
+        parser.add_argument("case", metavar="CASE", help="a .toml file, or a shipped case")
+        parser.add_argument("--rules", metavar="RULES", help="apply this rulebook in place of the case's own")
+        _add_set(parser)
+        return parser
+
+
+def _add_set(parser: _Parser) -> None:
+    example = "change an input, as in 'X[2016]=-9%%'; may be repeated"
+    parser.add_argument("--set", action="append", default=[], metavar="INPUT=VALUE", help=example)
+
+
+def _commands() -> dict[str, _Parser]:
+    commands = _Commands()
+    commands.on_case("check", "The verdict on every requirement, with clause, both sides and headroom.")
+
+    parser = commands.on_case("eval", "Values of expressions; with none, of every definition that the inputs allow.")
+    parser.add_argument("expressions", nargs="*", metavar="EXPR")
+
+    parser = commands.on_case("explain", "The working behind a figure, down to the file and cell of each input.")
+    parser.add_argument("expression", metavar="EXPR", help="an expression, or a requirement")
+    parser.add_argument("--depth", type=whole_number, metavar="N", help="how many levels to go down")
+
+    parser = commands.add("lint", "Errors and warnings in rule files.")
+    parser.add_argument(
+        "rules", nargs="+", metavar="RULES", help="a .rule file, a folder of them, or a shipped rulebook"
+    )
+
+    commands.add("list", "The shipped rulebooks and cases.")
+    return commands.parsers
+
+
+def _overview(commands: dict[str, _Parser]) -> _Parser:
+    jobs = "\n".join(f"  {name:9}{parser.description}" for name, parser in commands.items())
+    parser = _Parser(
+        prog="annexure",
+        usage="annexure COMMAND [options]",
+        description=f"A rules engine for regulated tariffs.\n\ncommands:\n{jobs}",
+        epilog="Try: annexure check atco-2015/cases/2016-proposal\nEach command has its own --help.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    return parser
+
+
+def parse_arguments(words: list[str]) -> argparse.Namespace:
+    commands = _commands()
+    if words[:1] == ["--json"] and words[1:]:
+        words = [words[1], "--json", *words[2:]]
+    if words and words[0] in commands:
+        return commands[words[0]].parse_intermixed_args(words[1:])
+    if words and not words[0].startswith("-") and words[0] != "help":
+        remedy = suggest(words[0], commands, "see `annexure --help`")
+        raise AnnexureError(Problem(f"there is no command called `{words[0]}`", None, remedy))
+    overview = _overview(commands)
+    overview.parse_args(words if words and words[0] != "help" else ["--help"])
+    return argparse.Namespace(command="version", json=False)

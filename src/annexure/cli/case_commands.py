@@ -1,0 +1,55 @@
+"""The commands that run a case."""
+
+from __future__ import annotations
+
+import re
+from argparse import Namespace
+
+from annexure.analysis.check import check
+from annexure.analysis.evaluate import evaluate
+from annexure.analysis.explain import explain
+from annexure.cli.console import present
+from annexure.errors import AnnexureError, Place, Problem
+from annexure.inputs.case import Case, load_case
+from annexure.reports.data import results as data
+from annexure.reports.terminal import results as terminal
+
+EXIT_STATUS = {"pass": 0, "fail": 1, "undecided": 2}
+
+
+def assignments(written: list[str], option: str, example: str) -> dict[str, str]:
+    found = {}
+    for text in written:
+        match = re.fullmatch(r"((?:[^=\[]|\[[^\]]*\])+)=(.+)", text)
+        if match is None:
+            remedy = f"write it as {option} '{example}'"
+            raise AnnexureError(
+                Problem(f"`{option}` takes an input, `=` and a value", Place(f"{option} {text}"), remedy)
+            )
+        found[match[1].strip()] = re.sub(r'^"(.*)"$', r"\1", match[2].strip())
+    return found
+
+
+def changes_of(options: Namespace) -> dict[str, str]:
+    return assignments(options.set, "--set", "X[2016]=-9%")
+
+
+def case_of(options: Namespace) -> Case:
+    return load_case(options.case, rules=options.rules, changes=changes_of(options))
+
+
+def run_check(options: Namespace) -> int:
+    result = check(case_of(options))
+    present(result, options.json, data.check_json, terminal.show_check)
+    return EXIT_STATUS[result.verdict]
+
+
+def run_eval(options: Namespace) -> int:
+    present(evaluate(case_of(options), *options.expressions), options.json, data.eval_json, terminal.show_values)
+    return 0
+
+
+def run_explain(options: Namespace) -> int:
+    result = explain(case_of(options), options.expression, depth=options.depth)
+    present(result, options.json, data.explain_json, terminal.show_working)
+    return 0

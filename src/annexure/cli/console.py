@@ -1,0 +1,44 @@
+"""Results go to standard output, and messages to standard error."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from annexure.errors import Problem
+from annexure.reports.terminal.page import Page, printable
+
+Result = TypeVar("Result")
+
+
+def say(problems: Iterable[Problem], severity: str) -> None:
+    for problem in problems:
+        print(printable(problem.render(severity)), end="\n\n", file=sys.stderr)
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    print(json.dumps(data, indent=2))
+
+
+def new_page() -> Page:
+    is_terminal = sys.stdout.isatty()
+    width = min(shutil.get_terminal_size().columns, 120) if is_terminal else 110
+    return Page(width, is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb")
+
+
+def present(
+    result: Result, as_json: bool, to_json: Callable[[Result], Mapping[str, Any]], show: Callable[[Page, Result], None]
+) -> None:
+    if as_json:
+        print_json(to_json(result))
+        return
+    page = new_page()
+    show(page, result)
+    print(page, end="", flush=True)
+    if warnings := getattr(result, "warnings", ()):
+        print(file=sys.stderr)
+        say(warnings, "warning")

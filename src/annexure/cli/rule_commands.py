@@ -1,0 +1,45 @@
+"""The commands that work on rule files."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from importlib.metadata import version
+from pathlib import Path
+
+from annexure.analysis.library import library
+from annexure.analysis.lint import lint
+from annexure.cli.console import present, print_json, say
+from annexure.errors import counted
+from annexure.reports.data.results import list_json
+from annexure.reports.data.values import error_json
+from annexure.reports.terminal.results import show_library
+
+
+def rule_files(names: list[str]) -> list[str]:
+    """A folder stands for every rule file under it."""
+    found = [sorted(map(str, Path(name).rglob("*.rule"))) if Path(name).is_dir() else [] for name in names]
+    return [each for name, inside in zip(names, found, strict=True) for each in inside or [name]]
+
+
+def run_lint(options: Namespace) -> int:
+    names = rule_files(options.rules)
+    result = lint(*names)
+    if options.json:
+        print_json(error_json(result.errors, result.warnings))
+    else:
+        say(result.errors, "error")
+        say(result.warnings, "warning")
+        found = f"{counted(len(result.errors), 'error')}, {counted(len(result.warnings), 'warning')}"
+        outcome = found if result.errors or result.warnings else "no problems"
+        print(f"{counted(len(names), 'rulebook')} checked: {outcome}.")
+    return 2 if result.errors else 0
+
+
+def run_list(options: Namespace) -> int:
+    present(library(), options.json, list_json, show_library)
+    return 0
+
+
+def run_version(options: Namespace) -> int:
+    print(f"annexure {version('annexure')}")
+    return 0

@@ -1,0 +1,347 @@
+"""Turns a SymPy formula into nested Python functions, once, so that evaluating it many times is quick."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, TypeAlias
+
+import sympy
+
+from annexure.errors import Fault
+from annexure.rulebook import nodes
+from annexure.rulebook.builtins import BUILTINS
+from annexure.rulebook.model import Rulebook
+from annexure.rulebook.nodes import Expr
+from annexure.values import calendar, numbers
+from annexure.values.collections import Items, Lookup, Series, Value, check_size, exact_key, from_to
+from annexure.values.compare import compare, in_range
+from annexure.values.display import show_key
+from annexure.values.inexact import Inexact
+from annexure.values.meter import Meter
+from annexure.values.unknown import Unknown, unknown_among
+
+if TYPE_CHECKING:
+    from annexure.engine.evaluator import Evaluator
+
+Variables: TypeAlias = dict[str, Value]
+Closure: TypeAlias = Callable[["Evaluator", Variables], Value]
+
+# A step is about this many operations.
+_NODES_PER_STEP = 6
+
+
+def cost_of(node: Expr) -> int:
+    return 1 + sum(1 for _ in nodes.walk(node)) // _NODES_PER_STEP
+
+
+def settled(value: Value) -> Value:
+    """A `{key: value}` list may hold unknowns that nothing has asked for. This asks for them all."""
+    if isinstance(value, Lookup):
+        return unknown_among(map(settled, value.entries.values())) or value
+    return value
+
+
+def add(meter: Meter, subtracted: Sequence[bool], *values: Value) -> Value:
+    if not isinstance(values[0], datetime.date):
+        return meter.total([-value if minus else value for minus, value in zip(subtracted, values, strict=True)])
+    result: Value = values[0]
+    for minus, value in zip(subtracted[1:], values[1:], strict=True):
+        if isinstance(value, datetime.date):
+            result = (result - value).days
+        elif isinstance(result, datetime.date):
+            result = calendar.add_days(result, numbers.whole(-value if minus else value, "a number of days"))
+        else:
+            result = result - value if minus else result + value
+    return result
+
+
+def decide(values: Iterator[Value], decisive: bool) -> Value:
+    """`or` and `any` stop at the first true; `and` and `all` at the first false."""
+    unknowns: list[Unknown] = []
+    for value in values:
+        if value is decisive:
+            return decisive if all(unknown.only_too_close for unknown in unknowns) else unknown_among(unknowns)
+        if type(value) is Unknown:
+            # What follows an unknown may be guarded by it, so its faults are not yet faults.
+            missing = [cause for cause in value.causes if cause.kind == "missing"]
+            if not unknowns or missing or value.only_too_close:
+                unknowns.append(value if not unknowns or not missing else Unknown(*missing))
+            else:
+                break
+    return unknown_among(unknowns) or not decisive
+
+
+class Closures(nodes.Dispatcher):
+    def __init__(self, rulebook: Rulebook) -> None:
+        self._rulebook = rulebook
+        self._made: dict[int, tuple[Expr, Closure]] = {}
+
+    def of(self, node: Expr) -> Closure:
+        if id(node) not in self._made:
+            self._made[id(node)] = node, self.method_for(node)(node)
+        return self._made[id(node)][1]
+
+    def _strict(self, node: Expr, operands: Sequence[Expr], operation: Callable[..., Value]) -> Closure:
+        """Evaluates every operand, even after an unknown one, to learn all that is missing."""
+        parts = [self.of(operand) for operand in operands]
+
+        def closure(run: Evaluator, variables: Variables) -> Value:
+            values = [part(run, variables) for part in parts]
+            if Unknown in map(type, values):
+                return unknown_among(values)
+            run.at = node
+            try:
+                return operation(run, *values)
+            except Fault as fault:
+                return run.failed(fault, node)
+
+        return closure
+
+    def on_literal(self, node: nodes.Literal) -> Closure:
+        value = node.value
+        return lambda run, variables: value
+
+    def on_variable(self, node: Expr) -> Closure:
+        name = node.name
+        return lambda run, variables: variables[name]
+
+    def on_symbol(self, node: Expr) -> Closure:
+        name = node.name
+        return self._strict(node, (), lambda run: run.apply(name, ()))
+
+    def on_add(self, node: Expr) -> Closure:
+        subtracted, operands = zip(*nodes.terms(node), strict=True)
+        return self._strict(node, operands, lambda run, *values: add(run.meter, subtracted, *values))
+
+    def on_negative(self, node: Expr) -> Closure:
+        return self._strict(node, node.args[1:], lambda run, value: -value)
+
+    def on_mul(self, node: Expr) -> Closure:
+        factors = nodes.factors(node)
+
+        def multiply(run: Evaluator, result: Value, *rest: Value) -> Value:
+            for (divides, operand), value in zip(factors[1:], rest, strict=True):
+                try:
+                    result = (
+                        run.meter.quotient(result, value) if divides else run.meter.made(result * value, result, value)
+                    )
+                except Fault as fault:
+                    return run.failed(fault, operand if divides else node)
+            return result
+
+        return self._strict(node, [operand for _, operand in factors], multiply)
+
+    def on_pow(self, node: Expr) -> Closure:
+        def power(run: Evaluator, base: Value, exponent: Value) -> Value:
+            result = numbers.power(base, exponent)
+            run.meter.charge(40 if isinstance(result, Inexact) else 1 + numbers.bits(result) ** 2 // 20_000_000)
+            return result
+
+        return self._strict(node, node.args, power)
+
+    def on_subscript(self, node: Expr) -> Closure:
+        if type(node.args[0]) is sympy.Symbol:
+            name = node.args[0].name
+            return self._strict(node, node.args[1:], lambda run, *key: run.apply(name, key))
+        return self._strict(node, node.args, lambda run, series, *key: series.at(key))
+
+    on_call = on_subscript
+
+    def on_field(self, node: nodes.Field) -> Closure:
+        name = node.tag
+        return self._strict(node, node.operands, lambda run, row: run.field(row, name))
+
+    def on_compare(self, node: nodes.Compare) -> Closure:
+        operator, (left, right) = node.tag, node.operands
+        if "in" in operator and isinstance(right, nodes.Range):
+            return self._strict(node, (left, *right.args), lambda run, *parts: in_range(*parts) == (operator == "in"))
+
+        def compared(run: Evaluator, left: Value, right: Value) -> Value:
+            if isinstance(left, Items | Lookup):
+                run.meter.charge(len(left.keys() if isinstance(left, Lookup) else left))
+                return unknown_among((settled(left), settled(right))) or compare(operator, left, right)
+            return compare(operator, left, right)
+
+        return self._strict(node, (left, right), compared)
+
+    def on_logic(self, node: nodes.Logic) -> Closure:
+        if node.tag == "not":
+            return self._strict(node, node.operands, lambda run, value: not value)
+        parts, decisive = [self.of(operand) for operand in node.operands], node.tag == "or"
+        return lambda run, variables: decide((part(run, variables) for part in parts), decisive)
+
+    def on_choice(self, node: nodes.Choice) -> Closure:
+        branches = [(self.of(test), self.of(value)) for test, value in node.branches]
+        otherwise = self.of(node.args[-1])
+
+        def closure(run: Evaluator, variables: Variables) -> Value:
+            for test, value in branches:
+                if (holds := test(run, variables)) is not False:
+                    return value(run, variables) if holds is True else holds
+            return otherwise(run, variables)
+
+        return closure
+
+    def on_range(self, node: Expr) -> Closure:
+        def listed(run: Evaluator, first: Value, last: Value) -> Items:
+            items = from_to(first, last)
+            run.meter.charge(len(items) // (20 if isinstance(first, int | Fraction) else 2))
+            return items
+
+        return self._strict(node, node.args, listed)
+
+    def on_listing(self, node: Expr) -> Closure:
+        return self._strict(node, node.args, lambda run, *items: Items(items))
+
+    def _lookup(self, node: Expr, run: Evaluator, pairs: list[Value]) -> Value:
+        if unknown := unknown_among(pair if type(pair) is Unknown else pair[0] for pair in pairs):
+            return unknown
+        entries: dict[Value, Value] = {}
+        try:
+            for key, value in pairs:
+                if exact_key(key) in entries:
+                    raise Fault(f"the key {show_key(key)} is in this list twice", "give each key once")
+                entries[key] = value
+        except Fault as fault:
+            return run.failed(fault, node)
+        return Lookup(entries)
+
+    def on_pairs(self, node: nodes.Pairs) -> Closure:
+        pairs = [(self.of(key), self.of(value)) for key, value in node.entries]
+        return lambda run, variables: self._lookup(
+            node, run, [(k(run, variables), v(run, variables)) for k, v in pairs]
+        )
+
+    def passes(self, node: nodes.Each) -> Callable[[Evaluator, Variables], Iterator[Variables | Unknown]]:
+        """The variables for each pass of a `for`. The same dictionary comes back each time, changed."""
+        loops = [(loop.name, self.of(loop.over), loop.where is not None and self.of(loop.where)) for loop in node.loops]
+        costs = [cost_of(loop.where) if loop.where is not None else 1 for loop in node.loops]
+        costs[-1] += cost_of(node.body) - 1
+
+        def loop_from(depth: int, run: Evaluator, outer: Variables) -> Iterator[Variables | Unknown]:
+            name, over, where = loops[depth]
+            if type(items := over(run, outer)) is Unknown:
+                yield items
+                return
+            variables, is_last = dict(outer), depth == len(loops) - 1
+            for variables[name] in items:
+                run.at = node
+                run.meter.charge(costs[depth])
+                kept = where(run, variables) if where else True
+                if kept is True and not is_last:
+                    yield from loop_from(depth + 1, run, variables)
+                elif kept is not False:
+                    yield variables if kept is True else kept
+
+        return partial(loop_from, 0)
+
+    def _stream(self, node: nodes.Each, body: Closure) -> Callable[[Evaluator, Variables], Iterator[Value]]:
+        passes = self.passes(node)
+        return lambda run, outer: (
+            each if isinstance(each, Unknown) else body(run, each) for each in passes(run, outer)
+        )
+
+    def _gathered(self, stream: Iterator[Value]) -> list[Value]:
+        items = []
+        for item in stream:
+            items.append(item)
+            if not len(items) % 1024:
+                check_size(len(items))
+        check_size(len(items))
+        return items
+
+    def on_each(self, node: nodes.Each) -> Closure:
+        stream = self._stream(node, self.of(node.body))
+
+        def closure(run: Evaluator, variables: Variables) -> Value:
+            items = self._gathered(stream(run, variables))
+            return unknown_among(items) or Items(items)
+
+        return closure
+
+    def on_eachpair(self, node: nodes.EachPair) -> Closure:
+        key, value = map(self.of, node.body.args)
+        stream = self._stream(node, lambda run, variables: (key(run, variables), value(run, variables)))
+        return lambda run, variables: self._lookup(node, run, self._gathered(stream(run, variables)))
+
+    def on_builtincall(self, node: nodes.BuiltinCall) -> Closure:
+        builtin, exact = BUILTINS[node.tag], BUILTINS[node.tag].exact
+        if builtin.name == "has":
+            return self._has(node.operands[0])
+        if exact is None:
+            return self._short_circuit(node)
+
+        def called(run: Evaluator, *values: Value) -> Value:
+            if builtin.is_aggregate:
+                if type(items := Items(values) if values[1:] else items_of(values[0])) is Unknown:
+                    return items
+                run.meter.charge(len(items) // 2 if builtin.name != "count" else 1)
+                return exact(run.meter, items)
+            result = exact(*values)
+            run.meter.charge(
+                20 if isinstance(result, Inexact) else len(result) if builtin.name == "business_days" else 1
+            )
+            return result
+
+        return self._strict(node, node.operands, called)
+
+    def _short_circuit(self, node: nodes.BuiltinCall) -> Closure:
+        only = node.operands[0] if len(node.operands) == 1 else None
+        listed = node.operands if only is None else only.args if isinstance(only, nodes.Listing) else None
+        parts = [self.of(part) for part in (listed if listed is not None else [only])]
+        stream = self._stream(only, self.of(only.body)) if type(only) is nodes.Each else None
+
+        def values(run: Evaluator, variables: Variables) -> Iterator[Value]:
+            if stream:
+                return stream(run, variables)
+            if listed is not None:
+                return (part(run, variables) for part in parts)
+            items = items_of(parts[0](run, variables))
+            run.meter.charge(1 if type(items) is Unknown or node.tag == "first" else len(items) // 8)
+            return iter([items] if type(items) is Unknown else items)
+
+        def first(run: Evaluator, variables: Variables) -> Value:
+            for value in values(run, variables):
+                return value
+            return run.failed(
+                Fault("`first` found nothing", "check the `where`, or test with `any(…)` beforehand"), node
+            )
+
+        return (
+            first if node.tag == "first" else lambda run, variables: decide(values(run, variables), node.tag == "any")
+        )
+
+    def _has(self, entry: Expr) -> Closure:
+        if isinstance(entry, nodes.Field):
+            return self._strict(entry, entry.operands, lambda run, row: run.has_field(row, entry.tag))
+        target, *key = entry.args if isinstance(entry, nodes.Subscript | nodes.Call) else (entry,)
+        if type(target) is sympy.Symbol:
+            return self._strict(entry, key, lambda run, *parts: run.has(target.name, parts))
+        if key:
+            return self._strict(entry, (target, *key), lambda run, series, *parts: series.has(parts))
+        whole = self.of(entry)
+        return lambda run, variables: is_available(whole(run, variables))
+
+    def on_optimum(self, node: nodes.Optimum) -> Closure:
+        return self._strict(node, (), lambda run: run.failed(Fault("`find` is not available", "remove it"), node))
+
+
+def is_available(value: Value) -> Value:
+    if isinstance(value, Series):
+        return value.has(())
+    if type(value) is Unknown:
+        return False if any(cause.kind == "missing" for cause in value.causes) else value
+    return True
+
+
+def items_of(value: Value) -> Value:
+    """A collection itself, or the values of a series."""
+    if not isinstance(value, Series):
+        return value
+    if type(keys := value.keys()) is Unknown:
+        return keys
+    values = [value.at((key,)) for key in keys]
+    return unknown_among(values) or Items(values)

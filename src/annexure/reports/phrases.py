@@ -1,0 +1,77 @@
+"""Wording that every kind of report shares."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from annexure.analysis.check import CheckResult, Finding
+from annexure.analysis.figures import Figure
+from annexure.errors import counted, listed
+from annexure.inputs.case import Case
+from annexure.values.collections import Items, ordinal
+from annexure.values.display import PLACES, magnitude, show
+from annexure.values.numbers import midpoint
+
+VERDICTS = {"pass": "PASS", "fail": "FAIL", "undecided": "UNDECIDED"}
+SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠"}
+
+
+def summary(result: CheckResult) -> str:
+    """`1 of 12 requirements is breached.`"""
+    counts = Counter(finding.status for finding in result.requirements)
+    applying = len(result.requirements) - counts["not applicable"]
+    if not applying:
+        return "No requirement applies to this case."
+    if result.verdict == "pass":
+        return (
+            "The one requirement that applies is met."
+            if applying == 1
+            else f"All {applying:,} requirements that apply are met."
+        )
+    status, phrase = ("fail", "breached") if counts["fail"] else ("undecided", "too close to call")
+    found = [finding for finding in result.requirements if finding.status == status]
+    clauses = list(dict.fromkeys(finding.clause for finding in found if finding.clause))
+    where = f", in clause{'s' * (len(clauses) > 1)} {listed(clauses)}" if clauses else ""
+    return f"{len(found):,} of {counted(applying, 'requirement')} {'is' if len(found) == 1 else 'are'} {phrase}{where}."
+
+
+def sides(finding: Finding) -> tuple[str, str]:
+    """Both sides, with enough digits to tell them apart and to account for the headroom."""
+    left, right, places = finding.left, finding.right, PLACES
+    if left and right and left.is_number and right.is_number and finding.status != "undecided":
+        gaps = [ordinal(left.value) - ordinal(right.value), finding.headroom.value if finding.headroom else 0]
+        places = max([places] + [min(1 - magnitude(gap / left.shown_in.scale), 45) for gap in gaps if gap])
+    return left.text(places) if left else "", right.text(places) if right else ""
+
+
+def aside(finding: Finding) -> str | None:
+    """What the figures alone would not make plain."""
+    left, right = finding.left, finding.right
+    if finding.reason or finding.status != "fail" or not left or not right:
+        return finding.reason
+    if finding.headroom and not midpoint(finding.headroom.raw):
+        return "exactly on the limit, which a strict comparison does not allow"
+    if finding.operator == "=" and isinstance(left.raw, Items) and isinstance(right.raw, Items):
+        odd = [
+            (side, Items(item for item in own.raw if item not in other.raw.members))
+            for side, own, other in (("left", left, right), ("right", right, left))
+        ]
+        return "; ".join(f"only on the {side}: {show(items, left.shown_in)}" for side, items in odd if items)
+    return None
+
+
+def headroom(finding: Finding) -> str:
+    if finding.headroom is None:
+        return ""
+    return "none" if finding.status == "fail" and not finding.headroom.value else str(finding.headroom)
+
+
+def movement(change: Figure) -> str:
+    return ("+" if change.value > 0 else "") + str(change)
+
+
+def caveats(case: Case) -> list[str]:
+    """How this run differs from a real case as filed."""
+    lines = [f"Illustrative, not published: {listed(case.illustrative)}."] if case.illustrative else []
+    changed = [f"{name} = {value}" for name, value in case.changes.items()]
+    return lines + ([f"Changed for this run: {listed(changed)}."] if changed else [])

@@ -1,0 +1,132 @@
+"""The terminal layout of `check`, `eval`, `explain` and `list`."""
+
+from __future__ import annotations
+
+from itertools import groupby
+
+from annexure.analysis.check import CheckResult, Finding
+from annexure.analysis.evaluate import EvalResult
+from annexure.analysis.explain import ExplainResult, Working
+from annexure.analysis.library import Library
+from annexure.inputs.case import Case
+from annexure.reports import phrases
+from annexure.reports.terminal.page import Page, Styled, column_widths
+
+_STATUS = {"pass": "pass", "fail": "FAIL", "undecided": "UNDECIDED", "not applicable": "n/a"}
+_MOST_INPUTS = 40
+
+
+def case_heading(page: Page, case: Case) -> None:
+    rulebook = case.rulebook
+    page.line(Styled(case.title or "Untitled case", "bold"))
+    page.paragraph(f"under {rulebook.title}" + (f" ({rulebook.source})" if rulebook.source else ""))
+    for caveat in phrases.caveats(case):
+        page.paragraph(caveat)
+
+
+def _cells(finding: Finding) -> list[str | Styled]:
+    left, right = phrases.sides(finding)
+    operator = (finding.operator or "") if right else ""
+    return [
+        Styled(_STATUS[finding.status], finding.status),
+        finding.label,
+        left,
+        operator,
+        right,
+        phrases.headroom(finding),
+    ]
+
+
+def _condensed(findings: tuple[Finding, ...]) -> list[Finding]:
+    """A requirement that applies at none of its indices takes one line."""
+    kept: list[Finding] = []
+    for name, group in groupby(findings, key=lambda finding: finding.name):
+        each = list(group)
+        is_idle = len(each) > 1 and all(finding.status == "not applicable" for finding in each)
+        kept += [Finding(name, (), each[0].clause, "not applicable")] if is_idle else each
+    return kept
+
+
+def show_check(page: Page, result: CheckResult) -> None:
+    case_heading(page, result.case)
+    findings = _condensed(result.requirements)
+    header = [Styled(text, "dim") for text in ("", "requirement", "left", "", "right", "headroom")]
+    widths, right = column_widths([header, *map(_cells, findings)]), (2, 5)
+    requirements = result.case.rulebook.requirements
+    if findings:
+        page.line()
+        page.row(header, widths, right)
+    for cited, group in groupby(findings, key=lambda finding: requirements[finding.name].cited):
+        page.line(Styled(f"Clause {cited.number}  {cited.title or ''}" if cited else "General", "bold"))
+        for finding in group:
+            page.row(_cells(finding), widths, right)
+            tolerance = f"within {finding.tolerance}" if finding.tolerance else None
+            for text in filter(None, (tolerance, phrases.aside(finding))):
+                page.paragraph(text, " " * (widths[0] + 6), style="dim")
+    page.notes(result.notes)
+    page.cited("Readings", [(reading.clause, reading.text) for reading in result.readings])
+    page.sources(result.sources)
+    page.line()
+    page.line(Styled(phrases.VERDICTS[result.verdict], result.verdict), "  ", phrases.summary(result))
+
+
+def show_values(page: Page, result: EvalResult) -> None:
+    widths = column_widths([(each.expression, "") for each in result.values] or [("", "")])
+    for each in result.values:
+        page.line(each.expression.ljust(widths[0]), " = ", each.figure.text(15 if each.figure.exact else 12))
+
+
+def show_working(page: Page, result: ExplainResult) -> None:
+    _step(page, result.working, "", "")
+    page.sources(result.sources)
+
+
+def _outcome(working: Working) -> list[str | Styled]:
+    if finding := working.finding:
+        room = f", headroom {phrases.headroom(finding)}" if finding.headroom else ""
+        return [": ", Styled(finding.status, finding.status), room]
+    return (
+        [f" = {working.figure}"]
+        if working.figure
+        else [" is not given" if working.kind == "input" else " has no value"]
+    )
+
+
+def _step(page: Page, working: Working, lead: str, indent: str) -> None:
+    remarks = [f"clause {working.clause}" if working.clause and working.kind != "input" else None]
+    remarks += ["the rulebook's default" if working.kind == "default" else None]
+    remarks += [f"from {working.source}" if working.source else None, "as above" if working.cut == "above" else None]
+    said = "; ".join(filter(None, remarks))
+    page.line(lead, Styled(working.label, "bold"), *_outcome(working), Styled(f"   ({said})" if said else "", "dim"))
+    inner = indent + ("│  " if working.uses else "   ")
+    lines = [text for text in (working.formula, working.with_numbers) if text and text != str(working.figure)]
+    for text in dict.fromkeys(lines):
+        page.paragraph(text, inner + ("" if working.finding else "= "), inner + "  ")
+    for text in working.details:
+        page.paragraph(text, inner)
+    if working.cut == "depth":
+        page.line(inner, Styled(f"… explain {working.label} to go further", "dim"))
+    uses, hidden = _fewer_inputs(working.uses)
+    for position, used in enumerate(uses, 1):
+        is_last = position == len(uses) and not hidden
+        _step(page, used, indent + ("└─ " if is_last else "├─ "), indent + ("   " if is_last else "│  "))
+    if hidden:
+        page.line(indent, "└─ ", Styled(f"… and {hidden:,} more like these; --json lists them all", "dim"))
+
+
+def _fewer_inputs(uses: list[Working]) -> tuple[list[Working], int]:
+    """A sum over a long table shows the first of each name's figures."""
+    kept, counts = [], dict[str | None, int]()
+    for used in uses:
+        counts[used.name] = counts.get(used.name, 0) + 1
+        if counts[used.name] <= _MOST_INPUTS:
+            kept.append(used)
+    return kept, len(uses) - len(kept)
+
+
+def show_library(page: Page, library: Library) -> None:
+    for heading, shipped in (("Rulebooks", library.rulebooks), ("Cases", library.cases)):
+        page.heading(heading)
+        width = max((len(each.name) for each in shipped), default=0)
+        for each in shipped:
+            page.paragraph(each.title, f"  {each.name:{width}}  ")
