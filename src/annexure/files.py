@@ -73,6 +73,15 @@ def beside(file: Path, relative: str) -> Path:
     return file.parent / relative.replace("\\", "/")
 
 
+def relative(path: Path, folder: Path) -> str:
+    """The way to a file from a folder, for writing in a case."""
+    try:
+        return Path(os.path.relpath(os.path.realpath(path), os.path.realpath(folder))).as_posix()
+    except ValueError:
+        # They are on different drives.
+        return path.resolve().as_posix()
+
+
 def shown(path: Path) -> str:
     """How messages name a file. A shipped one goes by its name in the library."""
     if path.is_relative_to(LIBRARY):
@@ -119,12 +128,14 @@ def _decoded(content: bytes) -> str | None:
     head = content[:2000]
     if not encodings and head.count(0) > len(head) // 4:
         encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return content.removeprefix(codecs.BOM_UTF8).decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
+    try:
+        if encodings:
+            return content.decode(encodings[0])
+        # Bytes that are not UTF-8 are Windows-1252, which also covers a file edited under both.
+        text = content.decode("utf-8", "surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252"), text)
+    except UnicodeDecodeError:
+        return None
 
 
 @contextmanager

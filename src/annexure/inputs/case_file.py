@@ -51,8 +51,9 @@ class CaseFile(_Form):
     rules: str | None = Field(None, description="A shipped rulebook, or a path ending in .rule.")
     illustrative: list[str] = Field([], description="Which inputs are made up. Every report says so.")
     inputs: dict[str, Any] = Field({}, description="Values, with a level of keys for each index.")
-    files: dict[str, Annotated[Any, WithJsonSchema({"$comment": "files"})]] = {}
-    expect: dict[str, Annotated[Any, WithJsonSchema({"$comment": "expect"})]] = {}
+    # Each entry of these two has several forms, and is validated by itself to give a plain message.
+    files: dict[str, Any] = Field({})
+    expect: dict[str, Any] = Field({})
 
 
 Form = TypeVar("Form", bound=_Form)
@@ -106,7 +107,9 @@ def _syntax_problem(origin: TomlOrigin, said: str) -> Problem:
     remedy = 'write each line as `name = value`, with text in "straight quotes"'
     if re.search("overwrite|twice|Duplicate|redefine|mutate", said):
         return Problem("this key is given twice", place, "keep the right one")
-    if re.search("[“”‘’]", line):
+    if "\xa0" in line:
+        remedy = "retype the spaces in this line: one is a non-breaking space"
+    elif re.search("[“”‘’]", line):
         remedy = 'retype the curly quotes as straight ones (")'
     elif "\\" in line:
         remedy = "write a path with forward slashes, as in data/cpi.xlsx"

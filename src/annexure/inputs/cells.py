@@ -86,5 +86,5 @@ class Cell(NamedTuple):
 def is_blank(value: Any, is_text: bool = False) -> bool:
     """Whether a cell says that there is no value. A dash or `NA` may be a label, so in text it is kept."""
     if isinstance(value, str):
-        return len(value) < 12 and fold(value) in (_BLANKS if is_text else _NO_FIGURE)
+        return len(value) < 12 and not value[-1:].isdigit() and fold(value) in (_BLANKS if is_text else _NO_FIGURE)
     return value is None or (isinstance(value, float) and value != value)

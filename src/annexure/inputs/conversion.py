@@ -21,7 +21,10 @@ from annexure.values.collections import Value
 from annexure.values.display import show
 from annexure.values.labels import fold, plain
 from annexure.values.numbers import Exact, from_decimal, tidy
+from annexure.values.units import MILLION_DOLLARS
 
+_FIGURES = ("number", "integer")
+_SEVERAL = (dict, list, tuple, set)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1"), True) | dict.fromkeys(("false", "no", "n", "f", "0"), False)
 
 
@@ -72,9 +75,11 @@ class Converter:
 
     def typed(self, cell: Cell, kind: Scalar) -> Value:
         raw = cell.value
+        if type(raw) is str and raw[-1:].isdigit() and kind.kind in _FIGURES and not kind.labels:
+            return self._number(cell, kind)
         if flaw := broken(raw):
             raise Fault(*flaw)
-        if isinstance(raw, dict | list | tuple | set) and not isinstance(raw, Marked):
+        if isinstance(raw, _SEVERAL) and not isinstance(raw, Marked):
             raise Fault("a single value belongs here, not a list or a table", "check the number of indices")
         if kind.kind in periods.READERS:
             return periods.READERS[kind.kind](raw, cell.style.dates)
@@ -106,11 +111,10 @@ class Converter:
     def _number(self, cell: Cell, kind: Scalar) -> Exact:
         number, written_unit = _numeral(cell)
         unit, factor = kind.unit, cell.style.factor
-        money_scale = next((named.scale for named, _ in unit.powers if named.name == "$m"), None)
         if written_unit == "$" and factor is not None and unit.dimension:
             # A currency format puts `$` before figures that the header says are in thousands.
             self._factor(written_unit, kind)
-        elif written_unit == "$" and money_scale and cell.style.in_file:
+        elif written_unit == "$" and MILLION_DOLLARS in dict(unit.powers) and cell.style.in_file:
             message = f"`{cell.written}` can be read two ways: as dollars, or as millions like the rest of this input"
             raise Fault(message, 'add `unit = "$"` or `unit = "$m"` beside the file\'s path in the case')
         elif written_unit:
@@ -121,7 +125,7 @@ class Converter:
                 remedy += ', put (%) in the header, or add `unit = "%"` beside the file\'s path in the case'
             raise Fault(f"the rate {cell.written} has no unit, so it can be read more than one way", remedy)
         factor = unit.scale if factor is None else factor
-        value = number if factor == 1 else tidy(number * factor)
+        value = number if factor.numerator == factor.denominator else tidy(number * factor)
         if kind.kind == "integer" and not isinstance(value, int):
             raise Fault(f"`{cell.written}` is not a whole number", "give a whole number")
         return value

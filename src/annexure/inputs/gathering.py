@@ -12,7 +12,7 @@ from annexure.errors import AnnexureError, Fault, Place, Problem, counted, liste
 from annexure.inputs.cells import Cell, Origin, is_blank
 from annexure.inputs.conversion import Converter
 from annexure.inputs.models import input_model
-from annexure.inputs.store import Given
+from annexure.inputs.store import Given, TableCells
 from annexure.rulebook.model import Input, Rulebook, Slot
 from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.display import reference
@@ -148,7 +148,7 @@ class Gathering:
             name: Given(dict(_flat(values[name], len(self.rulebook.inputs[name].indices))) if cells else {}, cells)
             for name, cells in self.cells.items()
         }
-        return inputs | {name: self._table(self.rulebook.inputs[name], values[name]) for name in self.rows}
+        return inputs | {name: self._table(name, values[name]) for name in self.rows}
 
     def _refusals(self, error: ValidationError) -> Iterator[Problem]:
         for details in error.errors(include_url=False)[: MOST_PROBLEMS + 1]:
@@ -160,13 +160,12 @@ class Gathering:
             problem = details["ctx"]["error"].problem
             yield replace(problem, message=f"{subject}: {problem.message}")
 
-    def _table(self, entry: Input, records: Iterable[Any]) -> Given:
-        rows, cells = [], {}
-        for number, (record, given) in enumerate(zip(records, self.rows[entry.name], strict=True), 1):
-            fields = zip(entry.columns, record.__dict__.values(), strict=True)
-            rows.append(Row(entry.name, number, {slot.name: value for slot, value in fields if value is not None}))
-            cells.update({(number, field): cell for field, cell in given.items()})
-        return Given({(): Items(rows)}, dict(cells))
+    def _table(self, name: str, records: Iterable[dict[str, Value]]) -> Given:
+        rows = (
+            Row(name, number, {field: value for field, value in record.items() if value is not None})
+            for number, record in enumerate(records, 1)
+        )
+        return Given({(): Items(rows)}, TableCells(self.rows[name]))
 
 
 def _nested(cells: dict[Key, Cell]) -> Any:

@@ -43,13 +43,13 @@ class IndexedReader:
         self._known: list[dict[Any, Value]] = [{} for _ in self._slots]
         self._carried: dict[int, Value] = {}
         self._given_once: dict[int, bool] = {}
-        self._rows = list(sheet.body(layout.header, layout.first))
-        self._key_style = sheet.number_style(self._rows, [*layout.keys.values(), *layout.values])
+        self._rows = list(sheet.body(layout.header, layout.first)) if layout.keys else [layout.first]
+        self._style = sheet.number_style(self._rows, layout.values)
 
     def read(self) -> None:
         sheet, layout, entry = self._sheet, self._layout, self._entry
         self._refuse_rows_above()
-        style = sheet.number_style(self._rows, layout.values)
+        style = self._style
         unit_column = self._unit_column()
         columns = [
             (column, self._header_key(column), style._replace(factor=self._factor(column))) for column in layout.values
@@ -116,14 +116,19 @@ class IndexedReader:
         sheet, cells = self._sheet, self._sheet.rows[row]
         raw = [cells[column] if column < len(cells) else None for _, column in in_order]
         key: list[Value] = [None] * len(self._slots)
-        for (position, _), value in zip(in_order, raw, strict=True):
+        fitting = []
+        for (position, column), value in zip(in_order, raw, strict=True):
+            if value not in self._known[position] and sheet.fits(
+                sheet.cell(row, column, self._style), self._slots[position]
+            ):
+                self._key(row, position, column)
             key[position] = self._known[position].get(value)
-        if all(key[position] is not None for position, _ in in_order):
-            self._carried = {position: key[position] for position, _ in in_order}
-            return key if in_order or self._has_figures(row) else None
-        fitting = [sheet.fits(sheet.cell(row, column, self._key_style), self._slots[p]) for p, column in in_order]
+            fitting.append(key[position] is not None)
+        if all(fitting):
+            self._carried = dict(enumerate(key))
+            return key
         has_text = not all(is_blank(sheet.grid.at(row, column)) for column in self._layout.values)
-        if all(fitting) or self._has_figures(row) or (any(fitting) and has_text):
+        if self._has_figures(row) or (any(fitting) and has_text):
             return self._filled(row, in_order, raw)
         # What is left is a note, or a label that heads the rows below it.
         for (position, column), fits, value in zip(in_order, fitting, raw, strict=True):
@@ -151,7 +156,7 @@ class IndexedReader:
         return self._given_once[column]
 
     def _key(self, row: int, position: int, column: int) -> Value:
-        cell = self._sheet.cell(row, column, self._key_style)
+        cell = self._sheet.cell(row, column, self._style)
         value = self._sheet.gathering.key(self._entry, self._slots[position], cell)
         if value is not None:
             self._known[position][cell.value] = value

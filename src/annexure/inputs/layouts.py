@@ -23,7 +23,8 @@ _ASIDES = frozenset(
 
 
 class Layout(NamedTuple):
-    """`keys` gives the column of each index, by its position; the index `across` is in the header instead."""
+    """`keys` gives the column of each index, by its position; the index `across` is in the header instead. With no
+    `keys`, the figures are all in the row `first`."""
 
     header: int | None
     first: int
@@ -117,59 +118,53 @@ class LayoutFinder:
         named, start = self._named(row), (sheet.units_row(row) or row) + 1
         below = [number for number in sheet.opening_rows if number >= start]
         used = sorted({*filled, *(c for r in below[:5] for c, value in enumerate(sheet.rows[r]) if value is not None)})
-        is_data = len(filled) > count and self._is_data(row, dict(enumerate(filled[:count])), filled[count:], all)
-        if is_data and len(filled) == count + 1:
-            yield Layout(None, row, dict(enumerate(filled[:count])), None, filled[count:], 0)
-        if not any(map(looks_numeric, (sheet.rows[row][column] for column in filled))) or len(named) == count:
+        tightest_first = sorted(range(count), key=lambda position: (self._is_loose(position), -position))
+        wide = next(filter(None, (self._wide(row, across, named, used, below) for across in tightest_first)), None)
+        if wide:
+            yield wide
+            # Two years side by side head a row of figures; they are not a key and its value.
+            if count == 1 and not sheet.converts(wide.first, used[0], self._slots[0]):
+                return
+        leading = dict(enumerate(filled[:count]))
+        if len(filled) == count + 1 and self._is_data(row, leading, filled[count:], all):
+            yield Layout(None, row, leading, None, filled[count:], 0)
+        is_named = len(named) == count
+        if is_named or not any(looks_numeric(sheet.rows[row][column]) for column in filled):
             keys = self._completed(named, range(count), used)
-            if keys is not None and (len(named) == count or len(filled) > 1):
+            if keys is not None and (is_named or len(filled) > 1):
                 values = self._value_columns(row, [column for column in used if column not in keys.values()], below)
-                if self._holds_data(below, keys, values, len(named) == count and len(filled) > 1):
+                if self._holds_data(below, keys, values, is_named and len(filled) > 1):
                     yield Layout(row, start, keys, None, values, len(named))
-        for across in sorted(range(count), key=lambda position: (self._is_loose(position), -position)):
-            if layout := self._wide(row, across, named, used, below):
-                yield layout._replace(first=start)
-                break
 
     def _is_loose(self, position: int) -> int:
         kind = self._slots[position].type
         return 0 if kind.labels else {"text": 2, "number": 1, "integer": 1}.get(kind.kind, 0)
 
     def _wide(self, row: int, across: int, named: dict[int, int], used: list[int], below: list[int]) -> Layout | None:
-        sheet, others = self._sheet, [position for position in range(len(self._slots)) if position != across]
-        slot = self._slots[across]
+        sheet, slot = self._sheet, self._slots[across]
+        others = [position for position in range(len(self._slots)) if position != across]
+        keys = self._completed({p: column for p, column in named.items() if p != across}, others, used)
+        if keys is None or (across in named and others):
+            return None
+        if any(sheet.converts(row, column, self._slots[p]) for p, column in keys.items() if self._is_loose(p) < 2):
+            return None
         # A lone index may be named in the corner, with its keys beside it.
-        corner = [named[across]] if across in named and not others else []
-        if across in named and others:
-            return None
-        keys = self._completed({p: c for p, c in named.items() if p != across}, others, used)
-        if keys is None or any(
-            sheet.converts(row, c, self._slots[p]) for p, c in keys.items() if self._is_loose(p) < 2
-        ):
-            return None
-        rest = [
-            column for column in used if column not in (*keys.values(), *corner) and not self._is_aside(row, column)
-        ]
+        taken = {*keys.values(), *named.values()}
+        rest = [column for column in used if column not in taken and not self._is_aside(row, column)]
         headed = [column for column in rest if sheet.fits(sheet.header_key(row, column, slot), slot)]
         # A misspelt key heads figures too, and must be reported, not passed over.
-        values = [
-            c
-            for c in rest
-            if c in headed or any(self._is_value(r, c) and looks_numeric(sheet.grid.at(r, c)) for r in below[:5])
-        ]
-        if (
-            not headed
-            or 2 * len(headed) < len(values)
-            or not self._holds_data(below, keys, values, bool(keys) and len(named) == len(keys))
-        ):
+        values = [column for column in rest if column in headed or any(self._is_value(r, column) for r in below[:5])]
+        is_named = bool(keys) and len(named) == len(keys)
+        if not headed or 2 * len(headed) < len(values) or not self._holds_data(below, keys, values, is_named):
             return None
-        if not others:
-            body = [r for r in below if any(self._is_value(r, column) for column in values)]
-            if (len(values) < 2 and (len(sheet.rows[row]) > 2 or body[1:])) or (body[1:] and len(values) < 3):
-                return None
-        return Layout(
-            row, 0, keys, across, values, len(named) + (len(named) >= len(others) and bool(named) and not corner)
-        )
+        if others:
+            return Layout(row, (sheet.units_row(row) or row) + 1, keys, across, values, len(named) + is_named)
+        body = [r for r in below if any(self._is_value(r, column) for column in values)]
+        own = [r for r in body if sheet.columns_headed(r, self._entry.name)]
+        if len(own or body) != 1 or (len(headed) < 2 and self._is_loose(across) and not own):
+            return None
+        is_long_too = sheet.converts((own or body)[0], used[0], slot) and not own
+        return None if is_long_too else Layout(row, (own or body)[0], {}, across, values, len(named))
 
     def _is_aside(self, row: int, column: int) -> bool:
         text = self._sheet.grid.at(row, column)

@@ -6,11 +6,13 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo, WithJsonSchema, create_model
+from typing_extensions import TypedDict
 
 from annexure.errors import Fault, Problem
 from annexure.inputs.cells import Cell
 from annexure.inputs.conversion import Converter
 from annexure.rulebook.model import Input, Rulebook, Slot
+from annexure.rulebook.types import INTEGER
 from annexure.values.collections import Value
 
 _JSON_TYPES: dict[str, str | list[str]] = {
@@ -32,7 +34,11 @@ class Refused(ValueError):
 
 
 def _validator(rulebook: Rulebook, slot: Slot) -> Callable[[Any, ValidationInfo], Value]:
+    is_whole = slot.type == INTEGER and not slot.bounds
+
     def validate(given: Any, info: ValidationInfo) -> Value:
+        if is_whole and type(given) is int:
+            return given
         cell = given if isinstance(given, Cell) else Cell(given)
         try:
             return (info.context or Converter(rulebook)).value(cell, slot)
@@ -76,9 +82,8 @@ def _model(title: str, fields: list[tuple[str, Any, str]]) -> type[BaseModel]:
 
 def _input_annotation(rulebook: Rulebook, entry: Input) -> Any:
     if entry.columns:
-        row = _model(entry.name, [(slot.name, _annotation(rulebook, slot), "") for slot in entry.columns])
-        row.__name__ = row.__qualname__ = entry.name
-        return list[row]  # type: ignore[valid-type]
+        fields = {slot.name: _annotation(rulebook, slot) for slot in entry.columns}
+        return list[TypedDict(entry.name, fields, total=False)]  # type: ignore[misc,operator]
     annotation = _annotation(rulebook, entry.value)
     for index in reversed(entry.indices):
         annotation = dict[_annotation(rulebook, index, is_key=True), annotation]  # type: ignore[misc]

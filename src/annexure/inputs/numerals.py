@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any, Literal
 
 from annexure.errors import Fault
 from annexure.values.labels import plain
-from annexure.values.numbers import Exact, from_digits
+from annexure.values.numbers import Exact, from_digits, tidy
 
 _SIMPLE = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
 _NUMERAL = re.compile(
@@ -17,6 +18,7 @@ _NUMERAL = re.compile(
     r"(?P<digits>(?:[0-9]|[.,](?=[0-9]))(?:[0-9]|[.,'](?=[0-9])| (?=[0-9]{3}(?![0-9])))*\.?)"
     r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<closer>\)?) ?(?P<unit>[^-+0-9.,:][^0-9]*|)"
 )
+_PLAINLY_POINT = re.compile(r"-?[0-9]*\.(?:[0-9]{1,2}|[0-9]{4,})")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FORMS = {
     "point": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([, '])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]*)?"),
@@ -49,6 +51,9 @@ def decimal_marks(values: Iterable[Any]) -> Counter[str]:
     counts: Counter[str] = Counter()
     for value in values:
         if isinstance(value, str) and ("." in value or "," in value):
+            if _PLAINLY_POINT.fullmatch(value):
+                counts["point"] += 1
+                continue
             match = None if _SIMPLE.fullmatch(value) else _match(value)[0]
             digits = match["digits"] if match else value.lstrip("-")
             fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
@@ -68,8 +73,11 @@ def decimal_style(marks: Counter[str], delimiter: str | None) -> Literal["point"
 
 def read_numeral(text: str, style: str, in_file: bool) -> tuple[Exact, str]:
     """The number, and the text of any unit written with it."""
+    if text.isdigit() and text.isascii() and len(text) < 30:
+        return int(text), ""
     if style in ("point", "point?") and _SIMPLE.fullmatch(text):
-        return from_digits(text), ""
+        whole, _, decimals = text.partition(".")
+        return tidy(Fraction(int(whole + decimals), 10 ** len(decimals))) if decimals else int(whole), ""
     match, negative = _match(text)
     digits = match["digits"] if match else ""
     fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]

@@ -63,7 +63,10 @@ class Sheet:
         return Style("point?", date_order(value for row in self.rows for value in row), None, True)
 
     def cell(self, row: int, column: int, style: Style | None = None) -> Cell:
-        return Cell(self.grid.at(row, column), self.grid.origin, (row, column), style or self._style)
+        cells = self.rows[row]
+        return Cell(
+            cells[column] if column < len(cells) else None, self.grid.origin, (row, column), style or self._style
+        )
 
     def converts(self, row: int, column: int, slot: Slot) -> bool:
         return self.fits(self.cell(row, column), slot)
@@ -108,7 +111,8 @@ class Sheet:
         """The file's conventions, judged first by the cells to be read."""
         if self.options.decimal:
             return self._style._replace(decimal="point" if self.options.decimal == "." else "comma")
-        marks = decimal_marks(self.grid.at(row, column) for column in columns for row in rows)
+        lines = [self.rows[row] for row in rows]
+        marks = decimal_marks([line[column] for column in columns for line in lines if column < len(line)])
         if marks["either"] and not (marks["point"] or marks["comma"]):
             marks = decimal_marks(value for row in rows for value in self.rows[row])
         return self._style._replace(decimal=decimal_style(marks, self.grid.delimiter))
@@ -124,13 +128,11 @@ class Sheet:
         if not own or not all(isinstance(value, str) and not looks_numeric(value) for value in own):
             return None
         is_labelled = heading(own[0]) in ("unit", "units")
-        stated = [read_unit(value, self._units) for value in own]
         in_brackets = all(value[0] + value[-1] in ("()", "[]") for value in own)
-        return (
-            row
-            if is_labelled or in_brackets or all(unit.says_something and not unit.others for unit in stated)
-            else None
-        )
+        # The first column is left out, since BP may well be an issuer.
+        stated = [read_unit(value, self._units) for value in self.rows[row][1:] if value in own]
+        has_unit = any(unit.says_something and not unit.others for unit in stated)
+        return row if is_labelled or in_brackets or (has_unit and all(len(value) < 25 for value in own)) else None
 
     def factor(
         self, slot: Slot, headers: Sequence[tuple[int, int]], units: Sequence[tuple[int, int]], top: int

@@ -2,18 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from annexure.inputs.cells import Cell, Origin
 from annexure.values.collections import Items, Key, Value
 
 
+class TableCells(Mapping[Key, Cell]):
+    """The cells of a table by row number and field, without a second copy of a long one."""
+
+    def __init__(self, rows: list[dict[str, Cell]]) -> None:
+        self._rows = rows
+
+    def __getitem__(self, key: Key) -> Cell:
+        if len(key) != 2 or not 0 < key[0] <= len(self._rows):
+            raise KeyError(key)
+        return self._rows[int(key[0]) - 1][key[1]]
+
+    def __iter__(self) -> Iterator[Key]:
+        return ((number, field) for number, row in enumerate(self._rows, 1) for field in row)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._rows))
+
+
 class Given:
     """The values of one input, by key. A table is one value, under the empty key, and its cells go by row number
     and field. `cells` also holds the blanks, to say where a missing value was looked for."""
 
-    def __init__(self, values: dict[Key, Value], cells: dict[Key, Cell]) -> None:
+    def __init__(self, values: dict[Key, Value], cells: Mapping[Key, Cell]) -> None:
         self.values, self.cells = values, cells
 
     @cached_property
@@ -39,8 +57,7 @@ def with_values(inputs: Inputs, changes: Mapping[tuple[str, Key], Value], origin
     result = dict(inputs)
     for name in {name for name, _ in changes}:
         old = inputs.get(name, Given({}, {}))
-        result[name] = Given(dict(old.values), dict(old.cells))
-    for (name, key), value in changes.items():
-        result[name].values[key] = value
-        result[name].cells[key] = Cell(value, Origin(origin))
+        own = {key: value for (changed, key), value in changes.items() if changed == name}
+        cells = {key: Cell(value, Origin(origin)) for key, value in own.items()}
+        result[name] = Given(old.values | own, {**old.cells, **cells})
     return result

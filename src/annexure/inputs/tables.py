@@ -67,12 +67,11 @@ def _factors(sheet: Sheet, header: int, columns: dict[Slot, int]) -> dict[Slot, 
 
 def read_table(sheet: Sheet, entry: Input) -> None:
     header, columns = _columns(sheet, entry)
-    rows = [
-        row for row in sheet.body(header, (sheet.units_row(header) or header) + 1) if not _is_note(sheet, row, columns)
-    ]
+    rows = _without_notes(sheet, list(sheet.body(header, (sheet.units_row(header) or header) + 1)), columns)
     style = sheet.number_style(rows, [column for slot, column in columns.items() if slot.type.family == "number"])
     styles = {slot: style._replace(factor=factor) for slot, factor in _factors(sheet, header, columns).items()}
-    records = sheet.gathering.rows.setdefault(entry.name, [])
+    # A sheet that nobody filled in leaves the table missing. An empty table is written as [] in the case.
+    records = sheet.gathering.rows.setdefault(entry.name, []) if rows else []
     # Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value.
     leftmost = next(column for column, value in enumerate(sheet.rows[header]) if value is not None)
     grouping = next(
@@ -97,30 +96,25 @@ def read_table(sheet: Sheet, entry: Input) -> None:
         )
 
 
-def _is_note(sheet: Sheet, row: int, columns: dict[Slot, int]) -> bool:
-    """Words with no figures beside them. A short label might be a row with its figures missing, so it is kept."""
-    cells = sheet.rows[row]
-    filled = [column for column, value in enumerate(cells) if value is not None]
-    slots = [(slot, column) for slot, column in columns.items() if column in filled]
-    if (len(filled) > 2 and slots) or any(looks_numeric(cells[column]) for _, column in slots):
-        return False
-    if not slots:
-        return len(filled) == 1
-    if len(filled) > 1 or (len(columns) == 1 and not isinstance(cells[filled[0]], str)):
-        return False
-    slot, column = slots[0]
-    is_prose = len(str(cells[column]).split()) > _LONGEST_LABEL_WORDS
-    if len(columns) == 1:
-        return is_prose and slot.type.kind != "text"
-    stands_apart = not sheet.rows[row - 1] and not any(
-        len(later) > column + 1 for later in sheet.rows[row + 1 : row + 3]
-    )
-    if is_prose or stands_apart or (not sheet.converts(row, column, slot) and " " in str(cells[column])):
-        sheet.gathering.warnings += (
-            [] if is_prose else [Problem("this row was taken for a note, and left out", sheet.place(row))]
-        )
-        return True
-    return False
+def _without_notes(sheet: Sheet, rows: list[int], columns: dict[Slot, int]) -> list[int]:
+    """A row with one text and no figures is a note if it is prose or comes after the last full row."""
+    lone = {row for row in rows if len(sheet.rows[row]) - sheet.rows[row].count(None) == 1}
+    last_full = next((row for row in reversed(rows) if row not in lone), 0)
+    slots, notes = {column: slot for slot, column in columns.items()}, set()
+    for row in sorted(lone):
+        column = len(sheet.rows[row]) - 1
+        text, slot = sheet.rows[row][column], slots.get(column)
+        if slot is None or (isinstance(text, str) and len(text.split()) > _LONGEST_LABEL_WORDS):
+            notes.add(row)
+        elif looks_numeric(text) or (len(columns) == 1 and sheet.converts(row, column, slot)):
+            continue
+        elif " " in text if len(columns) == 1 else row > last_full or not sheet.converts(row, column, slot):
+            notes.add(row)
+            sheet.gathering.warnings.append(Problem("this row was taken for a note, and left out", sheet.place(row)))
+        elif len(columns) > 1:
+            message = f"this row has only its {slot.name}, and was kept with the rest missing"
+            sheet.gathering.warnings.append(Problem(message, sheet.place(row), "remove it if it is a heading"))
+    return [row for row in rows if row not in notes]
 
 
 def read_single(sheet: Sheet, entry: Input) -> None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from operator import ge, gt, le, lt
+
 from annexure.errors import Fault, TooClose
 from annexure.values.collections import Items, Lookup, Value, ordinal
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Real, order
 
-ORDERINGS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "=": (0,), "!=": (-1, 1)}
+ORDERINGS = {"<": lt, "<=": le, ">": gt, ">=": ge}
 
 
 def compare(operator: str, left: Value, right: Value) -> bool:
@@ -15,7 +17,9 @@ def compare(operator: str, left: Value, right: Value) -> bool:
         return contains(right, left) == (operator == "in")
     if operator in ("=", "!="):
         return equal(left, right) == (operator == "=")
-    return order(ordinal(left), ordinal(right)) in ORDERINGS[operator]
+    if type(left) is Inexact or type(right) is Inexact:
+        return bool(ORDERINGS[operator](order(left, right), 0))
+    return bool(ORDERINGS[operator](left, right))
 
 
 def equal(left: Value, right: Value) -> bool:
