@@ -65,3 +65,22 @@ def test_the_published_cpi_files_give_the_shipped_verdicts(published, write, nam
     result = annexure.check(annexure.load_case(write("c.toml", with_cpi_from(published / name, series))))
     assert result.requirements == annexure.check(annexure.load_case(PROPOSAL)).requirements
     assert not result.warnings
+
+
+def test_the_base_of_the_cpi_is_stated():
+    assert "on the 2011-12 base" in annexure.check(annexure.load_case(PROPOSAL)).notes[0].text
+
+
+def test_the_rebased_cpi_is_warned_of(published, write):
+    text = with_cpi_from(published / "6401017_dec2025_newbase.xlsx", "A2325846C")
+    result = annexure.check(annexure.load_case(write("c.toml", text)))
+    assert finding(result, "cpi_one_base").status == "pass"
+    assert "not on the 2011-12 base" in result.warnings[0].message and not result.notes
+
+
+@pytest.mark.parametrize("quarter", ["2013-03", "2017-09", "2018-09"])
+def test_mixed_bases_cannot_pass(quarter):
+    old = {"2013-03": 102.4, "2017-09": 111.4, "2018-09": 113.5}[quarter]
+    loaded = annexure.load_case("atco-2015/cases/2019-proposal", changes={f"CPI[{quarter}]": round(old / 1.44, 2)})
+    result = annexure.check(loaded)
+    assert finding(result, "cpi_one_base").status == "fail" and "mixes bases" in result.warnings[0].message
