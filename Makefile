@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test
+.PHONY: demo test schemas bench
 
 demo: .venv/installed
 	$(BIN)/annexure check atco-2015/cases/2016-proposal
@@ -12,6 +12,12 @@ test: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/pytest -q -n auto
+
+schemas: .venv/installed
+	$(BIN)/python -m annexure.reports.data.schemas schemas
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/run.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from annexure.inputs.case import Case as Case
     from annexure.inputs.case import load_case as load_case
     from annexure.inputs.case import make_case as make_case
+    from annexure.reports.blank_case import new_case as new_case
+    from annexure.reports.data.schemas import input_schema as input_schema
     from annexure.rulebook.loading import load_rulebook as load_rulebook
     from annexure.rulebook.loading import parse_rulebook as parse_rulebook
     from annexure.rulebook.model import Rulebook as Rulebook
@@ -34,6 +36,8 @@ _HOMES = {
     "analysis.lint": ("lint",),
     "errors": ("AnnexureError", "Problem"),
     "inputs.case": ("Case", "load_case", "make_case"),
+    "reports.blank_case": ("new_case",),
+    "reports.data.schemas": ("input_schema",),
     "rulebook.loading": ("load_rulebook", "parse_rulebook"),
     "rulebook.model": ("Rulebook",),
 }

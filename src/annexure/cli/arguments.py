@@ -74,6 +74,13 @@ def _commands() -> dict[str, _Parser]:
         "rules", nargs="+", metavar="RULES", help="a .rule file, a folder of them, or a shipped rulebook"
     )
 
+    parser = commands.add("new", "A blank case and workbook to fill in.")
+    parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
+    parser.add_argument("folder", metavar="DIR", help="where to put case.toml and inputs.xlsx")
+
+    parser = commands.add("schema", "The JSON Schema of a rulebook's inputs.")
+    parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
+
     commands.add("list", "The shipped rulebooks and cases.")
     return commands.parsers
 

@@ -13,7 +13,7 @@ from annexure.errors import AnnexureError, Problem
 
 _MODULES = {
     **dict.fromkeys(("check", "eval", "explain"), "case_commands"),
-    **dict.fromkeys(("lint", "list", "version"), "rule_commands"),
+    **dict.fromkeys(("lint", "new", "schema", "list", "version"), "rule_commands"),
 }
 
 
@@ -44,7 +44,7 @@ def _report(problems: tuple[Problem, ...], as_json: bool) -> None:
 def run() -> None:
     # Importing SymPy makes a great many objects and no garbage, so collecting meanwhile only costs time.
     gc.disable()
-    gc.set_threshold(50_000, 20, 50)
+    gc.set_threshold(200_000, 20, 50)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from argparse import Namespace
 from importlib.metadata import version
 from pathlib import Path
@@ -9,9 +10,9 @@ from pathlib import Path
 from annexure.analysis.library import library
 from annexure.analysis.lint import lint
 from annexure.cli.console import present, print_json, say
-from annexure.errors import counted
+from annexure.errors import counted, listed
 from annexure.reports.data.results import list_json
-from annexure.reports.data.values import error_json
+from annexure.reports.data.values import error_json, written_json
 from annexure.reports.terminal.results import show_library
 
 
@@ -33,6 +34,25 @@ def run_lint(options: Namespace) -> int:
         outcome = found if result.errors or result.warnings else "no problems"
         print(f"{counted(len(names), 'rulebook')} checked: {outcome}.")
     return 2 if result.errors else 0
+
+
+def run_new(options: Namespace) -> int:
+    from annexure.reports.blank_case import new_case
+
+    written = new_case(options.rules, options.folder)
+    if options.json:
+        print_json(written_json(written))
+    else:
+        print(f"Wrote {listed([str(path) for path in written])}.")
+        print(f"Fill in the inputs, then run: annexure check {shlex.quote(str(written[0]))}")
+    return 0
+
+
+def run_schema(options: Namespace) -> int:
+    from annexure.reports.data.schemas import input_schema
+
+    print_json(input_schema(options.rules))
+    return 0
 
 
 def run_list(options: Namespace) -> int:

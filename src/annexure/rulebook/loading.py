@@ -48,6 +48,7 @@ def draft_rulebook(
     name = files.shown(path)
     rulebook = Rulebook(
         name.removesuffix(".rule") if path.is_relative_to(files.LIBRARY) else name,
+        path,
         header.title if header else path.stem,
         header.source if header else None,
         tuple(assembly.readings),

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from annexure.errors import Place
-from annexure.files import Source
+from annexure.files import LIBRARY, Source, relative
 from annexure.rulebook import nodes
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
@@ -212,6 +213,7 @@ class Rulebook:
     """A rule file with all that it uses and amends, checked and ready to evaluate."""
 
     name: str
+    path: Path
     title: str
     source: str | None
     readings: tuple[Reading, ...]
@@ -229,6 +231,10 @@ class Rulebook:
 
     def __repr__(self) -> str:
         return f"<Rulebook {self.name}: {self.title}>"
+
+    def name_from(self, folder: Path) -> str:
+        """How a file in this folder refers to it."""
+        return self.name if self.path.is_relative_to(LIBRARY) else relative(self.path, folder)
 
     def every(self, kind: type[Kind]) -> Iterator[Kind]:
         return (entry for entry in self.declared.values() if isinstance(entry, kind))

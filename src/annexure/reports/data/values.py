@@ -55,6 +55,16 @@ class ErrorJson(Output):
     errors: list[ProblemJson]
 
 
+class WrittenJson(Output):
+    """What a command prints when its result is in files."""
+
+    written: list[str]
+
+
+def written_json(paths: Iterable[object]) -> WrittenJson:
+    return {**output(), "written": [str(path) for path in paths]}
+
+
 def output(warnings: Iterable[Problem] = ()) -> Output:
     return {"format": 1, "warnings": [problem_json(warning, "warning") for warning in warnings]}
 
