@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from annexure import limits
 from annexure.engine.closures import Closures, Variables, cost_of, is_available
-from annexure.engine.requirements import weigh
+from annexure.engine.requirements import Weighing, weigh
 from annexure.errors import AnnexureError, Fault, OverLimit, Place, Problem, TooClose
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
@@ -72,6 +72,7 @@ class Evaluator:
         # The formula last entered, for the place of an error.
         self.at: Expr = None
         self._uses: dict[Ref, None] = {}
+        self._asked: dict[Ref, None] = {}
         self._open: dict[Ref, None] = {}
         self._height = 0
         self._ranges: dict[Ref, Value] = {}
@@ -90,7 +91,9 @@ class Evaluator:
                 self._uses, self._height = {}, 0
                 try:
                     if len(self._open) == base:
-                        return Step(work(), tuple(self._uses))
+                        value = work()
+                        self._asked |= self._uses
+                        return Step(value, tuple(self._uses))
                     self._work_out(next(reversed(self._open)))
                 except _TooDeep:
                     continue
@@ -188,8 +191,18 @@ class Evaluator:
         if isinstance(entry, Definition):
             return self.closures.of(entry.expression)(self, variables)
         if isinstance(entry, Requirement):
-            return weigh(self, entry, variables).holds
+            return self.weigh(entry, variables).holds
         assert isinstance(entry, Input)
+        return self._default_of(entry, variables)
+
+    def weigh(self, requirement: Requirement, variables: Variables) -> Weighing:
+        return weigh(self, requirement, variables)
+
+    def weigh_at(self, requirement: Requirement, index: Key) -> Weighing:
+        weighing = self.record(partial(self.weigh, requirement, self.variables_of(requirement, index))).value
+        return Weighing(weighing) if isinstance(weighing, Unknown) else weighing
+
+    def _default_of(self, entry: Input, variables: Variables) -> Value:
         value = self.closures.of(entry.default)(self, variables)
         try:
             if type(value) is not Unknown and not entry.columns and not entry.value.admits(value):
@@ -296,6 +309,11 @@ class Evaluator:
             self.record(partial(self.meter.charge, 10 * len(items)))
             for item in dict.fromkeys(items):
                 yield from self.instances(entry, (*prefix, item))
+
+    def inputs_read(self) -> list[Ref]:
+        """Everything that this run has asked of the inputs. Listing keys counts as asking for the part listed."""
+        refs = {**self._asked, **{ref: None for step in self.steps.values() for ref in step.uses}}
+        return [ref for ref in refs if ref[0] in self.rulebook.inputs]
 
     def figure(self, name: str, key: Key = ()) -> Value:
         return self.record(partial(self.apply, name, key)).value

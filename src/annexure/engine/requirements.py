@@ -26,19 +26,19 @@ class Weighing(NamedTuple):
     """`holds` is true, false or `Unknown`. A requirement that does not apply holds."""
 
     holds: Value
-    applies: bool = True
+    applies: Value = True
     left: Value = None
     right: Value = None
     tolerance: Value = None
     headroom: Value = None
 
 
-def weigh(run: Evaluator, requirement: Requirement, variables: Variables) -> Weighing:
+def weigh(run: Evaluator, requirement: Requirement, variables: Variables, is_known_to_apply: bool = False) -> Weighing:
     def value(node: nodes.Expr) -> Value:
         return run.closures.of(node)(run, variables)
 
     claim = requirement.claim
-    if requirement.when is not None and (applies := value(requirement.when)) is not True:
+    if requirement.when is not None and not is_known_to_apply and (applies := value(requirement.when)) is not True:
         return Weighing(True, False) if applies is False else Weighing(applies)
     if not isinstance(claim, nodes.Compare):
         return Weighing(value(claim))

@@ -19,6 +19,7 @@ from annexure.inputs.toml_places import TomlOrigin
 from annexure.rulebook.loading import load_rulebook, read_rulebook
 from annexure.rulebook.model import Input, Rulebook
 from annexure.values.collections import Key
+from annexure.values.display import reference
 
 RulesArgument = Rulebook | str | os.PathLike[str]
 
@@ -105,10 +106,15 @@ def read_case(
     gathering = Gathering(rulebook)
     gathering.add_nested({name: given for name, given in form.inputs.items() if name not in spare}, origin, ("inputs",))
     data_files = _read_files({n: given for n, given in form.files.items() if n not in spare}, path, origin, gathering)
-    for written, value in changes.items():
-        if target := input_reference(gathering, written, Origin(f"--set {written}={value}")):
-            cell = Cell(value, Origin(f"--set {written}={value}"))
+    applied: dict[tuple[str, Key], tuple[str, Any]] = {}
+    overrides = [(written, Cell(value, origin, ("set", written))) for written, value in form.set.items()]
+    overrides += [(written, Cell(value, Origin(f"--set {written}={value}"))) for written, value in changes.items()]
+    for written, cell in overrides:
+        if written.partition("[")[0].strip() not in spare and (
+            target := input_reference(gathering, written, Origin(str(cell.place)))
+        ):
             gathering.cells.setdefault(target[0].name, {})[target[1]] = cell
+            applied[target[0].name, target[1]] = reference(target[0].name, target[1]), cell.value
     claims = []
     for expression, given in form.expect.items():
         at = ("expect", expression)
@@ -125,7 +131,7 @@ def read_case(
         (source, *rulebook.sources, *data_files),
         tuple(gathering.warnings),
         tuple(form.illustrative),
-        dict(changes),
+        dict(applied.values()),
         tuple(claims),
     )
 
@@ -149,17 +155,21 @@ def _read_files(listed: Mapping[str, Any], path: Path, origin: TomlOrigin, gathe
     return data.sources
 
 
-def input_reference(gathering: Gathering, written: str, origin: Origin) -> tuple[Input, Key] | None:
+def input_reference(
+    gathering: Gathering, written: str, origin: Origin, may_be_partial: bool = False
+) -> tuple[Input, Key] | None:
     """Reads `P[2016, "B3", 1]`. Keys are spelt as in a data file, so the quotes may be left out."""
     place = origin.place(None)
     match = re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[(.*)\])?\s*", written)
     if (entry := gathering.declared(match[1] if match else written, place)) is None or match is None:
         return None
     parts = re.findall(r"""\s*("(?:[^"\\]|\\.)*"|'[^']*'|[^,]+)\s*,?""", match[2] or "")
-    if entry.columns or len(parts) != len(entry.indices):
+    if entry.columns or len(parts) > len(entry.indices) or (len(parts) < len(entry.indices) and not may_be_partial):
         remedy = "change it in its file" if entry.columns else f"give a key for each index of `{entry.head}`"
         gathering.problems.append(Problem(f"`{written}` is not a single value", place, remedy))
         return None
     texts = [re.sub(r"\\(.)", r"\1", part[1:-1]) if part[0] in "\"'“" else part.strip() for part in parts]
-    key = tuple(gathering.key(entry, slot, Cell(text, origin)) for slot, text in zip(entry.indices, texts, strict=True))
+    key = tuple(
+        gathering.key(entry, slot, Cell(text, origin)) for slot, text in zip(entry.indices, texts, strict=False)
+    )
     return None if None in key else (entry, key)

@@ -51,6 +51,7 @@ class CaseFile(_Form):
     rules: str | None = Field(None, description="A shipped rulebook, or a path ending in .rule.")
     illustrative: list[str] = Field([], description="Which inputs are made up. Every report says so.")
     inputs: dict[str, Any] = Field({}, description="Values, with a level of keys for each index.")
+    set: dict[str, Figure] = Field({}, description="Single values that override the rest, as `--set` does.")
     # Each entry of these two has several forms, and is validated by itself to give a plain message.
     files: dict[str, Any] = Field({})
     expect: dict[str, Any] = Field({})

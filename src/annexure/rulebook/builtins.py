@@ -5,8 +5,10 @@ from __future__ import annotations
 import bisect
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NamedTuple
+
+import sympy
 
 from annexure.errors import Fault, TooClose
 from annexure.rulebook import types
@@ -21,13 +23,16 @@ from annexure.values.unknown import Unknown, unknown_among
 
 class Builtin(NamedTuple):
     """`usage` shows its arguments. An aggregate's `gives` sees the type of one item, and its `exact` the meter
-    and all the items. `exact` is None where the evaluator decides what to evaluate."""
+    and all the items. `exact` is None where the evaluator decides what to evaluate. `symbolic` builds its
+    evaluated SymPy form, for proofs and derivatives. `floating` is given NumPy, then floats or arrays."""
 
     usage: str
     summary: str
     gives: Callable[..., Type]
     exact: Callable[..., Value] | None
     is_aggregate: bool = False
+    symbolic: Callable[..., Any] | None = None
+    floating: Callable[..., Any] | None = None
 
     @property
     def name(self) -> str:
@@ -157,8 +162,10 @@ def _interpolate(series: Series, at: Value) -> Value:
         return keys
     around = neighbours(keys, at)
     values = [series.at((key,)) for key in around]
-    if len(values) == 1 or unknown_among(values):
-        return unknown_among(values) or values[0]
+    if unknown := unknown_among(values):
+        return unknown
+    if len(values) == 1:
+        return values[0]
     low, high = map(ordinal, around)
     return values[0] + (values[1] - values[0]) * numbers.divide(ordinal(at) - low, high - low)
 
@@ -176,17 +183,68 @@ def _month(number: int, name: str) -> Builtin:
     )
 
 
-def _aggregate(name: str, summary: str, gives: Callable[[Type], Type], exact: Any) -> Builtin:
-    return Builtin(f"{name}(items)", summary, gives, exact, is_aggregate=True)
+def _aggregate(name: str, summary: str, gives: Callable[[Type], Type], exact: Any, **forms: Any) -> Builtin:
+    return Builtin(f"{name}(items)", summary, gives, exact, is_aggregate=True, **forms)
+
+
+def _symbolic_mean(*items: Any) -> Any:
+    return sympy.Add(*items) / len(items)
+
+
+def _symbolic_stdev(*items: Any) -> Any:
+    mean = _symbolic_mean(*items)
+    return sympy.sqrt(sympy.Add(*((item - mean) ** 2 for item in items)) / (len(items) - 1))
 
 
 _ALL = [
-    _aggregate("sum", "The total; 0 if there are none.", _like_number, Meter.total),
-    _aggregate("product", "All multiplied together; 1 if there are none.", _product_type, Meter.product),
-    _aggregate("mean", "The simple average.", _like_fraction, _mean),
-    _aggregate("stdev", "The sample standard deviation.", _like_fraction, _stdev),
-    _aggregate("min", "The least number, or the earliest date.", _ordered_type, partial(_extreme, -1)),
-    _aggregate("max", "The greatest number, or the latest date.", _ordered_type, partial(_extreme, 1)),
+    _aggregate(
+        "sum",
+        "The total; 0 if there are none.",
+        _like_number,
+        Meter.total,
+        symbolic=sympy.Add,
+        floating=lambda np, *x: reduce(np.add, x),
+    ),
+    _aggregate(
+        "product",
+        "All multiplied together; 1 if there are none.",
+        _product_type,
+        Meter.product,
+        symbolic=sympy.Mul,
+        floating=lambda np, *x: reduce(np.multiply, x),
+    ),
+    _aggregate(
+        "mean",
+        "The simple average.",
+        _like_fraction,
+        _mean,
+        symbolic=_symbolic_mean,
+        floating=lambda np, *x: reduce(np.add, x) / len(x),
+    ),
+    _aggregate(
+        "stdev",
+        "The sample standard deviation.",
+        _like_fraction,
+        _stdev,
+        symbolic=_symbolic_stdev,
+        floating=lambda np, *x: np.std(np.broadcast_arrays(*x), axis=0, ddof=1),
+    ),
+    _aggregate(
+        "min",
+        "The least number, or the earliest date.",
+        _ordered_type,
+        partial(_extreme, -1),
+        symbolic=sympy.Min,
+        floating=lambda np, *x: reduce(np.minimum, x),
+    ),
+    _aggregate(
+        "max",
+        "The greatest number, or the latest date.",
+        _ordered_type,
+        partial(_extreme, 1),
+        symbolic=sympy.Max,
+        floating=lambda np, *x: reduce(np.maximum, x),
+    ),
     _aggregate("count", "How many there are.", _count_type, lambda meter, items: len(items)),
     _aggregate("any", "Whether at least one is true.", _takes("flag", gives=types.FLAG), None),
     _aggregate("all", "Whether every one is true.", _takes("flag", gives=types.FLAG), None),
@@ -197,15 +255,49 @@ _ALL = [
         Collection,
         lambda meter, items: Items(dict.fromkeys(map(exact_key, items))),
     ),
-    Builtin("exp(x)", "e to the power of x.", _takes("number", gives=types.NUMBER), numbers.exp),
-    Builtin("ln(x)", "The natural logarithm.", _takes("number", gives=types.NUMBER), numbers.ln),
-    Builtin("sqrt(x)", "The square root.", _root_type, numbers.sqrt),
-    Builtin("abs(x)", "The size, without the sign.", _like_number, abs),
     Builtin(
-        "round(x, step)", "The nearest multiple; halves go away from zero.", _rounded_type, numbers.round_half_away
+        "exp(x)",
+        "e to the power of x.",
+        _takes("number", gives=types.NUMBER),
+        numbers.exp,
+        symbolic=sympy.exp,
+        floating=lambda np, x: np.exp(x),
     ),
-    Builtin("round_down(x, step)", "The nearest multiple at or below x.", _rounded_type, numbers.round_down),
-    Builtin("round_up(x, step)", "The nearest multiple at or above x.", _rounded_type, numbers.round_up),
+    Builtin(
+        "ln(x)",
+        "The natural logarithm.",
+        _takes("number", gives=types.NUMBER),
+        numbers.ln,
+        symbolic=sympy.log,
+        floating=lambda np, x: np.log(x),
+    ),
+    Builtin(
+        "sqrt(x)", "The square root.", _root_type, numbers.sqrt, symbolic=sympy.sqrt, floating=lambda np, x: np.sqrt(x)
+    ),
+    Builtin(
+        "abs(x)", "The size, without the sign.", _like_number, abs, symbolic=sympy.Abs, floating=lambda np, x: np.abs(x)
+    ),
+    Builtin(
+        "round(x, step)",
+        "The nearest multiple; halves go away from zero.",
+        _rounded_type,
+        numbers.round_half_away,
+        floating=lambda np, x, step: np.trunc(x / step + np.copysign(0.5, x)) * step,
+    ),
+    Builtin(
+        "round_down(x, step)",
+        "The nearest multiple at or below x.",
+        _rounded_type,
+        numbers.round_down,
+        floating=lambda np, x, step: np.floor(x / step) * step,
+    ),
+    Builtin(
+        "round_up(x, step)",
+        "The nearest multiple at or above x.",
+        _rounded_type,
+        numbers.round_up,
+        floating=lambda np, x, step: np.ceil(x / step) * step,
+    ),
     Builtin(
         "keys(series)",
         "The keys of its next index that have a value.",

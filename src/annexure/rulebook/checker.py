@@ -79,6 +79,19 @@ class Checker:
         inference.fit(node, found, wanted, complaint)
         return found, self._take_problems()
 
+    def families_of(self, node: Expr) -> set[str]:
+        """Each kind of value that a part of a formula has been found to have, in any use."""
+        return {each.type_of(node).family for each in self.signatures.values()} - {"unknown"}
+
+    def accepts(self, name: str, arguments: tuple[Type, ...]) -> bool:
+        """Whether a definition could be given these, leaving no trace if not."""
+        before = dict(self.signatures)
+        self._checks = 0
+        self.signature((name, arguments))
+        if problems := self._take_problems():
+            self.signatures = before
+        return not problems
+
     def general(self, name: str) -> Signature:
         """Of a declared thing, knowing no more of its indices than their ranges say."""
         return self.signature((name, (UNKNOWN,) * len(self.rulebook.declared[name].parameters)))

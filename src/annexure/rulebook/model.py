@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -98,10 +99,10 @@ class Declared:
         return type(self.statement).__name__.removesuffix("Statement").lower()
 
     def formulas(self) -> list[Expr]:
-        parts = [parameter.over for parameter in self.parameters] + self._own_formulas()
+        parts = [parameter.over for parameter in self.parameters] + self.own_formulas()
         return [part for part in parts if part is not None]
 
-    def _own_formulas(self) -> list[Expr | None]:
+    def own_formulas(self) -> list[Expr | None]:
         return []
 
     @cached_property
@@ -138,7 +139,7 @@ class LabelSet(Declared):
     members: Items = Items()
     type: Scalar = UNKNOWN
 
-    def _own_formulas(self) -> list[Expr | None]:
+    def own_formulas(self) -> list[Expr | None]:
         return [self.expression]
 
 
@@ -150,7 +151,7 @@ class Input(Declared):
     columns: tuple[Slot, ...] = ()
     default: Expr | None = None
 
-    def _own_formulas(self) -> list[Expr | None]:
+    def own_formulas(self) -> list[Expr | None]:
         return [self.default]
 
     @cached_property
@@ -178,7 +179,7 @@ class Definition(Declared):
     expression: Expr
     stated_type: Scalar | None = None
 
-    def _own_formulas(self) -> list[Expr | None]:
+    def own_formulas(self) -> list[Expr | None]:
         return [self.expression]
 
 
@@ -187,7 +188,7 @@ class Requirement(Declared):
     claim: Expr
     within: Expr | None
 
-    def _own_formulas(self) -> list[Expr | None]:
+    def own_formulas(self) -> list[Expr | None]:
         return [self.when, self.claim, self.within]
 
 
@@ -201,7 +202,7 @@ class Remark(Declared):
     def keyword(self) -> str:
         return str(getattr(self.statement, "keyword", ""))
 
-    def _own_formulas(self) -> list[Expr | None]:
+    def own_formulas(self) -> list[Expr | None]:
         return [self.when, *self.parts]
 
 
@@ -232,6 +233,10 @@ class Rulebook:
     def __repr__(self) -> str:
         return f"<Rulebook {self.name}: {self.title}>"
 
+    @property
+    def has_header(self) -> bool:
+        return any(isinstance(statement, tree.Header) for statement in self.files[0].statements)
+
     def name_from(self, folder: Path) -> str:
         """How a file in this folder refers to it."""
         return self.name if self.path.is_relative_to(LIBRARY) else relative(self.path, folder)
@@ -253,6 +258,32 @@ class Rulebook:
 
     def place_of(self, node: Expr) -> Place | None:
         return self.spans[id(node)][1].place if id(node) in self.spans else None
+
+    def downstream(self, name: str) -> list[str]:
+        """All that depends on this name, through a formula or a type, in the rulebook's order."""
+        users: dict[str, set[str]] = {}
+        for entry in self.declared.values():
+            for used in self.names_written_in(entry):
+                users.setdefault(used, set()).add(entry.name)
+        found, pending = set[str](), [name]
+        while pending:
+            fresh = users.get(pending.pop(), set()) - found
+            found |= fresh
+            pending += fresh
+        return [each for each in self.declared if each in found and each != name]
+
+    def names_written_in(self, entry: Declared) -> set[str]:
+        """Beyond what its formulas mention, this has the sets and units of its types and bounds."""
+        if "written" not in self.derived:
+            self.derived["written"] = written = {name: set[str]() for name in self.declared}
+            starts = sorted(
+                (id(e.statement.span.source), e.statement.span.start, e.name) for e in self.declared.values()
+            )
+            for span, target in self.references:
+                if isinstance(target, str) and span != self.declared[target].statement.name.span:
+                    written[starts[bisect.bisect(starts, (id(span.source), span.start, "")) - 1][2]].add(target)
+        found: set[str] = self.derived["written"][entry.name]
+        return found
 
     def upstream(self, *names: str) -> set[str]:
         """These names, and all that they depend on."""
