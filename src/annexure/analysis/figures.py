@@ -9,7 +9,7 @@ from fractions import Fraction
 from annexure.errors import Problem, listed
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.values.collections import Items, Lookup, Value
-from annexure.values.display import PLACES, show
+from annexure.values.display import PLACES, show, to_places, with_unit
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import midpoint
 from annexure.values.units import PLAIN, Unit
@@ -42,6 +42,16 @@ class Figure:
     @property
     def is_number(self) -> bool:
         return type(self.raw) in (int, Fraction, Inexact)
+
+    @property
+    def written(self) -> str | None:
+        """As a case would give it, to the last digit; None for a fraction that no decimal equals."""
+        if not self.is_number:
+            return self.raw if isinstance(self.raw, str) else str(self.raw).lower()
+        amount = self.value / self.shown_in.scale
+        if 10**60 % amount.denominator:
+            return None
+        return with_unit(to_places(amount, 60), self.shown_in if self.shown_in.is_rate else PLAIN)
 
     def text(self, places: int = PLACES) -> str:
         return show(self.raw, self.shown_in, places)

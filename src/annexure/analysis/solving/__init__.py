@@ -1,0 +1,1 @@
+"""Compliant values of inputs: the range of one, or the best of several."""

@@ -1,0 +1,178 @@
+"""The compliant values of a single input."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from annexure.analysis.crossings import Crossings, is_decimal, simplest_between
+from annexure.analysis.solving.problem import (
+    Condition,
+    Conflict,
+    SolvingProblem,
+    bounds_conflict,
+    conflict_of,
+    no_answer,
+)
+from annexure.engine.term_values import exact_values
+from annexure.engine.terms import Term, in_order
+from annexure.values.display import magnitude
+from annexure.values.numbers import Exact, tidy
+
+_MOST_TRIED = 2000
+_DIGITS = 15
+
+
+class Stretch(NamedTuple):
+    """Both ends comply. None is no limit."""
+
+    lowest: Exact | None
+    highest: Exact | None
+
+    def nearest(self, target: Exact) -> Exact:
+        value = target if self.lowest is None else max(target, self.lowest)
+        return value if self.highest is None else min(value, self.highest)
+
+
+class RangeFinder:
+    def __init__(self, problem: SolvingProblem) -> None:
+        self._problem, self._varied = problem, problem.varied[0]
+        self._conditions = [each for each in problem.conditions if type(each.weighing.holds) is Term]
+        self._terms = in_order(each.weighing.holds for each in self._conditions)
+        self._verdicts: dict[Exact, list[bool]] = {}
+        crossings = Crossings([each.weighing.holds for each in self._conditions], self._varied.start)
+        self.is_complete = crossings.is_complete and not problem.assumed
+        limits = [bound.limit for bound in self._varied.slot.bounds] + [self._varied.slot.type.labels or ()]
+        declared = {each for limit in limits for each in (limit if isinstance(limit, tuple) else [limit])}
+        self._points: list[Exact] = sorted({*crossings.points, *declared, self._varied.start})
+
+    def _meets(self, at: Exact) -> list[bool]:
+        """Each condition, then the declared bounds."""
+        if at not in self._verdicts:
+            known, slot = exact_values(self._terms, {self._varied.ref: at}), self._varied.slot
+            allowed = slot.admits(at) and at in (slot.type.labels or (at,))
+            self._verdicts[at] = [known[each.weighing.holds] is True for each in self._conditions] + [allowed]
+        return self._verdicts[at]
+
+    def stretches(self) -> list[Stretch]:
+        if self._problem.assumed and self._varied.slot.type.kind != "number":
+            return self._by_trying_each()
+        if self._problem.beyond_reach:
+            return []
+        found = self._where(lambda at: all(self._meets(at)))
+        passes = self._problem.passes
+        return [
+            each
+            for each in found
+            if all(
+                passes([end])
+                for end in (*each, each.nearest(self._varied.start))
+                if end is not None and self._on_step(end)
+            )
+        ]
+
+    def _on_step(self, value: Exact) -> bool:
+        return not self._varied.step or not value % self._varied.step
+
+    def _by_trying_each(self) -> list[Stretch]:
+        """For a whole number that the rules use as an index."""
+        varied = self._varied
+        labels = varied.slot.type.labels
+        low, high = (min(labels), max(labels)) if labels else (varied.limit(">"), varied.limit("<"))
+        if low is None or high is None or high - low > _MOST_TRIED:
+            raise no_answer(
+                f"the rules use {varied.label} as an index, and it has no narrow bounds", "try its values with --set"
+            )
+        self.is_complete, found = True, list[Stretch]()
+        for value in range(math.ceil(low), math.floor(high) + 1):
+            if self._problem.passes([value]):
+                start = found.pop().lowest if found and found[-1].highest == value - 1 else value
+                found.append(Stretch(start, value))
+        return found
+
+    def _where(self, holds: Callable[[Exact], bool]) -> list[Stretch]:
+        """Nothing changes between two crossings, so one trial settles each gap."""
+        points = self._points
+        pieces: list[tuple[Exact | None, Exact | None, Exact]] = [(None, points[0], points[0] - 1)]
+        for low, high in pairwise(points):
+            pieces += [(low, low, low), (low, high, Fraction(low + high, 2))]
+        pieces += [(points[-1], points[-1], points[-1]), (points[-1], None, points[-1] + 1)]
+        runs: list[list[Exact | None]] = []
+        was_in = False
+        for start, end, trial in pieces:
+            if is_in := holds(trial):
+                runs.append([runs.pop()[0] if was_in else start, end])
+            was_in = is_in
+        return [found for start, end in runs if (found := self._typeable(start, end, holds))]
+
+    def _typeable(self, low: Exact | None, high: Exact | None, holds: Callable[[Exact], bool]) -> Stretch | None:
+        """Moves each end inwards, to the step or else to a decimal of 15 digits."""
+        ends = []
+        for end, way in ((low, 1), (high, -1)):
+            if end is not None and (self._varied.step or not (is_decimal(end) and holds(end))):
+                step = self._varied.step or Fraction(10) ** ((magnitude(end) if end else 0) + 1 - _DIGITS)
+                moved = tidy(Fraction(way * math.ceil(way * Fraction(end) / step) * step))
+                end = moved if holds(moved) else moved + way * step
+            ends.append(end)
+        if all(end is None or holds(end) for end in ends) and (
+            ends[0] is None or ends[1] is None or ends[0] <= ends[1]
+        ):
+            return Stretch(*ends)
+        # An equality may be met only by a fraction such as 1/3.
+        return Stretch(low, low) if low is not None and low == high and not self._varied.step else None
+
+    def choice(self, stretches: Sequence[Stretch], places: int | None = None) -> Exact:
+        """The value that best meets the equalities or, with none, is nearest the present one.
+
+        `places` asks for no more decimals of the declared unit than it takes, from that many.
+        """
+        varied, start = self._varied, self._varied.start
+        sides = [(w.left, w.right) for w in (c.weighing for c in self._conditions if _is_equality(c))]
+        equalities = [
+            next(each for each in pair if type(each) is Term).graph.make("=", *pair)
+            for pair in sides
+            if Term in map(type, pair)
+        ]
+        targets = Crossings(equalities, start).points or {start}
+        options = [(stretch.nearest(target), target, stretch) for target in targets for stretch in stretches]
+        best, _, stretch = min(options, key=lambda option: (abs(option[0] - option[1]), abs(option[0] - start)))
+        first = (
+            places
+            if places is not None
+            else _DIGITS - 1 - (magnitude(best / varied.slot.type.unit.scale) if best else 0)
+        )
+        steps = (
+            [varied.step]
+            if varied.step
+            else [varied.slot.type.unit.scale / Fraction(10) ** n for n in range(first, first + 12)]
+        )
+        for step in steps:
+            around = (
+                tidy(Fraction(whole * step))
+                for whole in (math.floor(Fraction(best) / step), math.ceil(Fraction(best) / step))
+            )
+            for value in sorted(around, key=lambda each: abs(Fraction(each - best))):
+                if stretch.nearest(value) == value and self._problem.passes([value]):
+                    return value
+        return simplest_between(best, best)
+
+    def conflicts(self) -> list[Conflict]:
+        """A set that cannot all be met, from which none can be spared."""
+        if beyond := self._problem.beyond_reach:
+            return [conflict_of(each) for each in beyond]
+        kept = list(range(len(self._conditions) + 1))
+        for spared in kept[::-1]:
+            rest = [position for position in kept if position != spared]
+            if not self._where(lambda at, rest=rest: all(self._meets(at)[position] for position in rest)):  # type: ignore[misc]
+                kept = rest
+        return [
+            conflict_of(self._conditions[p]) if p < len(self._conditions) else bounds_conflict(self._varied)
+            for p in kept
+        ]
+
+
+def _is_equality(condition: Condition) -> bool:
+    return condition.weighing.headroom is not None and condition.requirement.claim.tag == "="

@@ -1,0 +1,232 @@
+"""`solve`: which question is being asked, and the answer once the exact checker has passed it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from annexure.analysis.check import check
+from annexure.analysis.evaluate import figure_of
+from annexure.analysis.figures import Figure
+from annexure.analysis.solving.constraints import constraints_of, lines_of
+from annexure.analysis.solving.problem import Conflict, SolvingProblem, Varied, conflict_of, no_answer
+from annexure.analysis.solving.ranges import RangeFinder
+from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.terms import Term
+from annexure.errors import AnnexureError, Fault, Place, Problem
+from annexure.files import Source
+from annexure.inputs.case import Case, input_reference
+from annexure.inputs.cells import Cell, Origin
+from annexure.inputs.gathering import Gathering
+from annexure.rulebook.loading import Formula, read_formula
+from annexure.rulebook.types import is_whole, quantity
+from annexure.values.numbers import Exact
+
+_MOST_FIXES_TRIED = 300
+_SAMPLED = "these requirements are not all ratios of polynomials in the input, so its range was found by sampling"
+_UNPROVEN = "these values comply, but they were found by a search, so better ones may exist"
+_ASSUMED = "an index or a label depends on a varied input, and only values that leave it as it is were sought"
+
+
+@dataclass(frozen=True)
+class Solved:
+    """`ranges` are the compliant stretches, where a single input was varied. None at an end is no limit."""
+
+    input: str
+    value: Figure
+    was: Figure | None
+    ranges: tuple[tuple[Figure | None, Figure | None], ...] = ()
+
+
+@dataclass(frozen=True)
+class SolveResult:
+    """`case` is the one asked about, and `solution` is that case with the `values` in it. `fixes` are alternatives."""
+
+    case: Case
+    complies: bool
+    values: tuple[Solved, ...] = ()
+    fixes: tuple[Solved, ...] = ()
+    objective: Figure | None = None
+    conflicts: tuple[Conflict, ...] = ()
+    solution: Case | None = None
+    warnings: tuple[Problem, ...] = ()
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.case.sources
+
+    @property
+    def lowest(self) -> Figure | None:
+        return self.values[0].ranges[0][0] if self.values and self.values[0].ranges else None
+
+    @property
+    def highest(self) -> Figure | None:
+        return self.values[0].ranges[-1][1] if self.values and self.values[0].ranges else None
+
+
+def solve(
+    case: Case,
+    *vary: str,
+    maximise: str | None = None,
+    minimise: str | None = None,
+    step: str | float | Decimal | Fraction | None = None,
+) -> SolveResult:
+    """The compliant range of one input, or the best compliant values of several; with none, every one-input fix."""
+    if maximise and minimise:
+        raise no_answer("there can be only one objective", "give --maximise or --minimise, not both")
+    objective = read_formula(case.rulebook, maximise or minimise or "", "objective") if maximise or minimise else None
+    if objective and (not vary or objective.signature.result.family != "number"):
+        raise no_answer("an objective must be a number, with inputs to vary", "name the inputs after --vary")
+    if not vary:
+        return _fixes(case, step)
+    problem = SolvingProblem(case, [_varied(case, ref, step) for ref in _refs(case, vary)], objective)
+    if len(problem.varied) == 1 and objective is None:
+        return _range(problem)
+    return _optimum(problem, objective, -1 if maximise else 1)
+
+
+def _refs(case: Case, written: Sequence[str]) -> list[Ref]:
+    gathering, refs = Gathering(case.rulebook), list[Ref]()
+    for text in written:
+        origin = Origin(f"--vary {text}")
+        if (found := input_reference(gathering, text, origin, may_be_partial=True)) is None:
+            continue
+        entry, key = found
+        given = case.inputs[entry.name].values if entry.name in case.inputs else {}
+        keys = [key] if len(key) == len(entry.indices) else sorted(each for each in given if each[: len(key)] == key)
+        if entry.value.type.family != "number" or not keys:
+            gathering.problems.append(
+                Problem(
+                    f"`{text}` is not a number to vary",
+                    origin.place(None),
+                    "name an input that is a number, with all its indices",
+                )
+            )
+        refs += [(entry.name, each) for each in keys]
+    if gathering.problems:
+        raise AnnexureError(*gathering.problems)
+    return list(dict.fromkeys(refs))
+
+
+def _varied(case: Case, ref: Ref, step: Any) -> Varied:
+    slot, given = case.rulebook.inputs[ref[0]].value, case.inputs.get(ref[0])
+    try:
+        size = None if step is None else Gathering(case.rulebook).converter.typed(Cell(step), quantity(slot.type.unit))
+        if size is not None and size <= 0:
+            raise Fault("the step must be above zero", "give a step such as 0.01")
+    except Fault as fault:
+        raise AnnexureError(fault.at(Place(f"--step {step}"))) from None
+    if is_whole(slot.type):
+        size = Fraction(size or 1).numerator
+    return Varied(ref, slot, given.values.get(ref[1]) if given else None, size)
+
+
+def _solved(varied: Varied, value: Exact, stretches: Sequence[Sequence[Exact | None]] = ()) -> Solved:
+    def figure(number: Exact | None) -> Figure | None:
+        return None if number is None else Figure(number, varied.slot.type.unit)
+
+    ranges = tuple((figure(low), figure(high)) for low, high in stretches)
+    return Solved(varied.label, Figure(value, varied.slot.type.unit), figure(varied.current), ranges)
+
+
+def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequence[str]) -> SolveResult:
+    case = problem.case
+    changes = {**case.changes, **{each.input: each.value.written for each in values}}
+    solution = replace(case, inputs=problem.inputs_at([each.value.raw for each in values]), changes=changes, claims=())
+    warnings = (*check(solution).warnings, *map(Problem, cautions))
+    return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings)
+
+
+def _range(problem: SolvingProblem) -> SolveResult:
+    finder = RangeFinder(problem)
+    stretches = finder.stretches()
+    cautions = [] if finder.is_complete else [_ASSUMED if problem.assumed else _SAMPLED]
+    if not stretches:
+        warnings = (*problem.case.warnings, *map(Problem, cautions))
+        return SolveResult(problem.case, False, conflicts=tuple(finder.conflicts()), warnings=warnings)
+    return _answer(problem, [_solved(problem.varied[0], finder.choice(stretches), stretches)], cautions)
+
+
+def _optimum(problem: SolvingProblem, objective: Formula | None, direction: int) -> SolveResult:
+    case, cautions = problem.case, [_ASSUMED] * problem.assumed
+    if beyond := problem.beyond_reach:
+        return SolveResult(case, False, conflicts=tuple(map(conflict_of, beyond)), warnings=case.warnings)
+    if objective and type(problem.objective) is not Term:
+        raise no_answer("the objective does not depend on the varied inputs", "check the objective, and --vary")
+    constraints = constraints_of(problem)
+    aim = [] if objective is None else [direction * problem.objective]
+    positions = {each.ref: position for position, each in enumerate(problem.varied)}
+    lines = lines_of([c.margin for c in constraints] + [c.tolerance for c in constraints] + aim, positions)
+    solver: Any
+    if lines is not None:
+        from annexure.analysis.solving.linear import LinearSolver
+
+        solver = LinearSolver(problem, constraints, lines[: 2 * len(constraints)], lines[-1] if aim else None)
+    else:
+        from annexure.analysis.solving.general import GeneralSolver
+
+        solver = GeneralSolver(problem, constraints, aim[0] if aim else None)
+    values = next(filter(problem.passes, solver.candidates()), None)
+    if values is None:
+        cautions += [] if solver.is_proven else ["this is the result of a search, not a proof that nothing complies"]
+        conflicts = _conflicts(solver, [each.source for each in constraints])
+        return SolveResult(case, False, conflicts=conflicts, warnings=(*case.warnings, *map(Problem, cautions)))
+    solved = [_solved(each, value) for each, value in zip(problem.varied, values, strict=True)]
+    result = _answer(problem, solved, cautions + [_UNPROVEN] * (not solver.is_proven))
+    reached = objective and figure_of(Evaluator(case.rulebook, problem.inputs_at(values)), objective)
+    return replace(result, objective=reached or None)
+
+
+def _conflicts(solver: Any, sources: list[Conflict]) -> tuple[Conflict, ...]:
+    """Drops each requirement in turn, and keeps it only if the rest could then be met."""
+    kept = list(dict.fromkeys(sources))
+    if solver.is_feasible(range(len(sources))):
+        raise no_answer(
+            "the solver's answers all fell short of the exact checker",
+            "try a finer --step, give an equality a tolerance, or vary fewer inputs",
+        )
+    for spared in kept[::-1]:
+        rest = [source for source in kept if source != spared]
+        if not solver.is_feasible([position for position, source in enumerate(sources) if source in rest]):
+            kept = rest
+    return tuple(kept)
+
+
+def _fixes(case: Case, step: Any) -> SolveResult:
+    result = check(case)
+    run, failing = result.run, [each for each in result.requirements if each.status in ("fail", "undecided")]
+    if not failing:
+        return SolveResult(case, result.verdict == "pass", solution=case, warnings=result.warnings)
+    behind = [_inputs_behind(run, (each.name, each.index)) for each in failing]
+    fixes = []
+    for ref in [ref for ref in behind[0] if all(ref in others for others in behind[1:])][:_MOST_FIXES_TRIED]:
+        slot, cell = case.rulebook.inputs[ref[0]].value, case.inputs[ref[0]].cells[ref[1]]
+        if slot.type.kind in ("number", "integer"):
+            fits_step = step is not None and slot.type.unit.is_rate == str(step).rstrip().endswith(("%", "bp"))
+            problem = SolvingProblem(case, [_varied(case, ref, step if fits_step else None)])
+            finder = RangeFinder(problem)
+            if not problem.assumed and (stretches := finder.stretches()):
+                places = len(cell.written.rstrip("%bp) ").partition(".")[2])
+                fixes.append(
+                    _solved(
+                        problem.varied[0], finder.choice(stretches, max(places, 2 * slot.type.unit.is_rate)), stretches
+                    )
+                )
+    fixes.sort(
+        key=lambda fix: abs(fix.value.value - fix.was.value) / Fraction(abs(fix.was.value) or 1) if fix.was else 0
+    )
+    conflicts = () if fixes else tuple(Conflict(each.label, each.clause) for each in failing)
+    return SolveResult(case, bool(fixes), fixes=tuple(fixes), conflicts=conflicts, warnings=result.warnings)
+
+
+def _inputs_behind(run: Evaluator, start: Ref) -> dict[Ref, None]:
+    run.figure(*start)
+    seen, pending = dict[Ref, None](), [start]
+    while pending:
+        if (ref := pending.pop()) not in seen:
+            seen[ref] = None
+            pending += reversed(run.steps[ref].uses) if ref in run.steps else ()
+    return {ref: None for ref in seen if ref[0] in run.inputs and ref[1] in run.inputs[ref[0]].values}

@@ -1,0 +1,29 @@
+"""`annexure solve`."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from annexure.analysis.solving.solve import solve
+from annexure.cli.case_commands import case_of
+from annexure.cli.console import present
+from annexure.errors import AnnexureError, Problem
+from annexure.reports.data.solving import solve_json
+from annexure.reports.terminal.solving import show_solution
+
+
+def run_solve(options: Namespace) -> int:
+    if options.output and not options.vary:
+        raise AnnexureError(Problem("--output needs to know which fix to write", None, "name the input after --vary"))
+    result = solve(
+        case_of(options), *options.vary, maximise=options.maximise, minimise=options.minimise, step=options.step
+    )
+    if options.output and result.solution:
+        from annexure.reports.case_writer import write_case
+
+        write_case(result.solution, options.output)
+    present(result, options.json, solve_json, show_solution)
+    if options.output and result.solution:
+        print(f"Wrote {options.output}.", file=sys.stderr)
+    return 0 if result.complies else 1

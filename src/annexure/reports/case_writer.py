@@ -1,0 +1,40 @@
+"""Writes a case with its changes, as a new case file that keeps the original's text."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from annexure import files, limits
+from annexure.errors import AnnexureError, Place, Problem
+from annexure.inputs.case import Case
+
+
+def write_case(case: Case, path: str | os.PathLike[str]) -> None:
+    """The changes go under `[set]`, so they override the data files without touching them."""
+    target = Path(path)
+    if case.path is None or target.suffix != ".toml":
+        remedy = "give a name that ends in .toml, for a case that was loaded from a file"
+        raise AnnexureError(Problem(f"cannot write this case to {target}", Place(str(target)), remedy))
+    if inexpressible := [name for name, value in case.changes.items() if value is None]:
+        message = f"{inexpressible[0]} complies only as a fraction that no decimal equals, so it cannot go in a case"
+        raise AnnexureError(Problem(message, Place(str(target)), "give the equality a tolerance with `within`"))
+    document: Any = tomlkit.parse(files.decode(files.read_bytes(case.path, limits.CASE_FILE_BYTES), str(case.path)))
+    document["rules"] = case.rulebook.name_from(target.parent)
+    document.pop("expect", None)
+    for name, entry in list(document.get("files", {}).items()):
+        document["files"][name] = _moved(entry, case.path, target.parent)
+    document.pop("set", None)
+    document["set"] = {name: str(value) for name, value in case.changes.items()}
+    files.write_file(target, tomlkit.dumps(document))
+
+
+def _moved(entry: Any, case: Path, folder: Path) -> Any:
+    if isinstance(entry, str):
+        return files.relative(files.beside(case, entry), folder)
+    for position in range(len(entry)) if isinstance(entry, list) else ["path"]:
+        entry[position] = _moved(entry[position], case, folder)
+    return entry

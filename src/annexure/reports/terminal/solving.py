@@ -1,0 +1,53 @@
+"""The terminal layout of `solve`."""
+
+from __future__ import annotations
+
+from annexure.analysis.figures import Figure
+from annexure.analysis.solving.solve import Solved, SolveResult
+from annexure.errors import listed
+from annexure.reports.terminal.page import Page, Styled
+from annexure.reports.terminal.results import case_heading
+
+
+def _whole(figure: Figure | None) -> str:
+    # Rounding an end for display could put it outside the range.
+    return figure.text(30) if figure else ""
+
+
+def _stretch(low: Figure | None, high: Figure | None) -> str:
+    if low and high:
+        return f"only at {_whole(low)}" if low == high else f"from {_whole(low)} to {_whole(high)}"
+    return f"at or above {_whole(low)}" if low else f"at or below {_whole(high)}" if high else "at any value"
+
+
+def _table(page: Page, values: tuple[Solved, ...]) -> None:
+    rows: list[list[str | Styled]] = [[Styled(text, "dim") for text in ("input", "was", "complies at")]]
+    page.table(rows + [[each.input, _whole(each.was), _whole(each.value)] for each in values], (1, 2))
+
+
+def show_solution(page: Page, result: SolveResult) -> None:
+    case_heading(page, result.case)
+    page.line()
+    if not result.complies:
+        names = [each.name + (f" (clause {each.clause})" if each.clause else "") for each in result.conflicts]
+        reason = (
+            f"These cannot all be met: {listed(names)}."
+            if names[1:]
+            else f"This cannot be met: {names[0]}."
+            if names
+            else "No requirement applies."
+        )
+        page.paragraph(f"Nothing complies by these changes alone. {reason}", style="fail")
+    elif result.fixes:
+        page.line("Any one of these changes makes the case comply, the smallest first:")
+        _table(page, result.fixes)
+    elif not result.values:
+        page.line("The case complies as it stands.")
+    else:
+        for each in result.values:
+            if each.ranges:
+                page.paragraph(f"{each.input} complies {listed([_stretch(*ends) for ends in each.ranges])}.")
+        _table(page, result.values)
+        if result.objective:
+            page.line(f"The objective is then {result.objective}.")
+        page.line(Styled("PASS", "pass"), "  The exact check passes with these values.")
