@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from annexure.analysis.check import CheckResult as CheckResult
     from annexure.analysis.check import check as check
+    from annexure.analysis.diffing.diff import DiffResult as DiffResult
+    from annexure.analysis.diffing.diff import diff as diff
     from annexure.analysis.evaluate import EvalResult as EvalResult
     from annexure.analysis.evaluate import evaluate as evaluate
     from annexure.analysis.explain import ExplainResult as ExplainResult
@@ -15,12 +17,15 @@ if TYPE_CHECKING:
     from annexure.analysis.figures import Figure as Figure
     from annexure.analysis.library import library as library
     from annexure.analysis.lint import lint as lint
+    from annexure.analysis.solving.solve import SolveResult as SolveResult
+    from annexure.analysis.solving.solve import solve as solve
     from annexure.errors import AnnexureError as AnnexureError
     from annexure.errors import Problem as Problem
     from annexure.inputs.case import Case as Case
     from annexure.inputs.case import load_case as load_case
     from annexure.inputs.case import make_case as make_case
     from annexure.reports.blank_case import new_case as new_case
+    from annexure.reports.case_writer import write_case as write_case
     from annexure.reports.data.schemas import input_schema as input_schema
     from annexure.rulebook.loading import load_rulebook as load_rulebook
     from annexure.rulebook.loading import parse_rulebook as parse_rulebook
@@ -29,14 +34,17 @@ if TYPE_CHECKING:
 # Each is imported on first use, so that the command line starts quickly.
 _HOMES = {
     "analysis.check": ("CheckResult", "check"),
+    "analysis.diffing.diff": ("DiffResult", "diff"),
     "analysis.evaluate": ("EvalResult", "evaluate"),
     "analysis.explain": ("ExplainResult", "explain"),
     "analysis.figures": ("Figure",),
     "analysis.library": ("library",),
     "analysis.lint": ("lint",),
+    "analysis.solving.solve": ("SolveResult", "solve"),
     "errors": ("AnnexureError", "Problem"),
     "inputs.case": ("Case", "load_case", "make_case"),
     "reports.blank_case": ("new_case",),
+    "reports.case_writer": ("write_case",),
     "reports.data.schemas": ("input_schema",),
     "rulebook.loading": ("load_rulebook", "parse_rulebook"),
     "rulebook.model": ("Rulebook",),

@@ -5,13 +5,12 @@ from __future__ import annotations
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Literal, TypeAlias
 
 from annexure.analysis.figures import Figure, problems_of
 from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator
-from annexure.engine.requirements import Weighing, weigh
+from annexure.engine.requirements import Weighing
 from annexure.errors import AnnexureError, Problem, listed
 from annexure.files import Source
 from annexure.inputs.case import Case
@@ -94,7 +93,7 @@ def weigh_all(run: Evaluator) -> tuple[list[Finding], list[tuple[Cause, Declared
     for requirement in run.rulebook.requirements.values():
         before = len(findings)
         for index in run.instances(requirement):
-            weighing = Weighing(index) if isinstance(index, Unknown) else weigh_at(run, requirement, index)
+            weighing = Weighing(index) if isinstance(index, Unknown) else run.weigh_at(requirement, index)
             findings.append(
                 finding_of(run.rulebook, requirement, () if isinstance(index, Unknown) else index, weighing)
             )
@@ -105,11 +104,6 @@ def weigh_all(run: Evaluator) -> tuple[list[Finding], list[tuple[Cause, Declared
                 Finding(requirement.name, (), requirement.clause, "not applicable", reason="its range is empty")
             )
     return findings, causes
-
-
-def weigh_at(run: Evaluator, requirement: Requirement, index: Key) -> Weighing:
-    weighing = run.record(partial(weigh, run, requirement, run.variables_of(requirement, index))).value
-    return Weighing(weighing) if isinstance(weighing, Unknown) else weighing
 
 
 def verdict_of(statuses: Iterable[Status]) -> Verdict:
@@ -141,7 +135,7 @@ def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem
     notes = []
     for remark in case.rulebook.every(Remark):
         for index in run.instances(remark):
-            if isinstance(index, Unknown) or (text := _remark_text(run, remark, index)) is None:
+            if isinstance(index, Unknown) or (text := remark_text(run, remark, index)) is None:
                 continue
             if remark.keyword == "note":
                 notes.append(Note(remark.name, remark.clause, text))
@@ -150,7 +144,7 @@ def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem
     return tuple(notes), tuple(dict.fromkeys([*warnings, *run.warnings]))
 
 
-def _remark_text(run: Evaluator, remark: Remark, index: Key) -> str | None:
+def remark_text(run: Evaluator, remark: Remark, index: Key) -> str | None:
     variables, signature = run.variables_of(remark, index), run.rulebook.checker.general(remark.name)
     if remark.when is not None and run.evaluate(remark.when, variables) is not True:
         return None

@@ -8,7 +8,7 @@ from functools import partial
 
 import sympy
 
-from annexure.analysis.check import Finding, finding_of, remarks, weigh_at
+from annexure.analysis.check import Finding, finding_of, remarks
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure, problems_of
 from annexure.analysis.substitution import Substitution
@@ -122,7 +122,7 @@ class Explainer:
         if isinstance(figure.raw, Unknown):
             working.figure, working.details = None, (figure.raw.causes[0].problem.message,)
         if isinstance(entry, Requirement):
-            working.finding = finding_of(self._rulebook, entry, ref[1], weigh_at(run, entry, ref[1]))
+            working.finding = finding_of(self._rulebook, entry, ref[1], run.weigh_at(entry, ref[1]))
             parts = [
                 ("when ", entry.when),
                 (": " if entry.when is not None else "", entry.claim),

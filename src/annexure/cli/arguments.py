@@ -69,6 +69,22 @@ def _commands() -> dict[str, _Parser]:
     parser.add_argument("expression", metavar="EXPR", help="an expression, or a requirement")
     parser.add_argument("--depth", type=whole_number, metavar="N", help="how many levels to go down")
 
+    parser = commands.on_case("solve", "The compliant range of one input, or the best compliant values of several.")
+    vary = "inputs to vary, such as 'P[2016, B3, 3]' or all of 'P[2016, B3]'; with none, every one-input fix is listed"
+    parser.add_argument("--vary", nargs="+", action="extend", default=[], metavar="REF", help=vary)
+    parser.add_argument("--maximise", "--maximize", metavar="EXPR", help="what to make greatest")
+    parser.add_argument("--minimise", "--minimize", metavar="EXPR", help="what to make least")
+    parser.add_argument("--step", help="give only multiples of this, such as 0.01 or 0.01%%")
+    parser.add_argument("--output", metavar="CASE", help="write the case with the values found")
+
+    parser = commands.add("diff", "What changed in meaning between two rulebooks.")
+    parser.add_argument("old", metavar="OLD", help="a .rule file, a shipped rulebook, or REV:path in git")
+    parser.add_argument("new", metavar="NEW", help="the same")
+    parser.add_argument("--case", metavar="CASE", help="also show what moves in this case")
+    _add_set(parser)
+    limit = "the time allowed for proofs and searches (default 30)"
+    parser.add_argument("--seconds", type=whole_number, default=30, metavar="N", help=limit)
+
     parser = commands.add("lint", "Errors and warnings in rule files.")
     parser.add_argument(
         "rules", nargs="+", metavar="RULES", help="a .rule file, a folder of them, or a shipped rulebook"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from argparse import Namespace
 
 from annexure.analysis.check import check
@@ -41,6 +42,8 @@ def case_of(options: Namespace) -> Case:
 def run_check(options: Namespace) -> int:
     result = check(case_of(options))
     present(result, options.json, data.check_json, terminal.show_check)
+    if result.verdict == "fail" and not options.json and sys.stderr.isatty():
+        print("To see which single changes would mend this, run the same with `solve` for `check`.", file=sys.stderr)
     return EXIT_STATUS[result.verdict]
 
 

@@ -13,6 +13,8 @@ from annexure.errors import AnnexureError, Problem
 
 _MODULES = {
     **dict.fromkeys(("check", "eval", "explain"), "case_commands"),
+    "solve": "solve_command",
+    "diff": "diff_command",
     **dict.fromkeys(("lint", "new", "schema", "list", "version"), "rule_commands"),
 }
 

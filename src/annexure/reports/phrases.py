@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 
 from annexure.analysis.check import CheckResult, Finding
-from annexure.analysis.figures import Figure
 from annexure.errors import counted, listed
 from annexure.inputs.case import Case
 from annexure.values.collections import Items, ordinal
@@ -66,12 +65,8 @@ def headroom(finding: Finding) -> str:
     return "none" if finding.status == "fail" and not finding.headroom.value else str(finding.headroom)
 
 
-def movement(change: Figure) -> str:
-    return ("+" if change.value > 0 else "") + str(change)
-
-
 def caveats(case: Case) -> list[str]:
     """How this run differs from a real case as filed."""
     lines = [f"Illustrative, not published: {listed(case.illustrative)}."] if case.illustrative else []
     changed = [f"{name} = {value}" for name, value in case.changes.items()]
-    return lines + ([f"Changed for this run: {listed(changed)}."] if changed else [])
+    return lines + ([f"Overridden: {listed(changed)}."] if changed else [])

@@ -16,12 +16,14 @@ from annexure import files
 from annexure.inputs.case import RulesArgument, as_rulebook
 from annexure.inputs.case_file import CaseFile, Expected, Figure, FileOptions
 from annexure.inputs.models import input_model
-from annexure.reports.data import results, values
+from annexure.reports.data import diffs, results, solving, values
 
 OUTPUTS: dict[str, Any] = {
     "check": results.CheckJson,
     "eval": results.EvalJson,
     "explain": results.ExplainJson,
+    "solve": solving.SolveJson,
+    "diff": diffs.DiffJson,
     "list": results.ListJson,
     "lint": values.ErrorJson,
     "error": values.ErrorJson,

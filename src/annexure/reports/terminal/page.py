@@ -48,7 +48,7 @@ class Page:
         indent = " " * len(lead) if indent is None else indent
         lines = textwrap.wrap(text, max(self.width - len(lead), 40), break_long_words=False, break_on_hyphens=False)
         for position, line in enumerate(lines):
-            self.line(indent if position else lead, Styled(line, style))
+            self.line(indent if position else lead, Styled(line.replace("\xa0", " "), style))
 
     def row(self, cells: Sequence[str | Styled], widths: Sequence[int], right: Iterable[int] = ()) -> None:
         parts: list[str | Styled] = []

@@ -1,0 +1,184 @@
+"""Compares inputs, sets and units, whose meaning is in what they accept."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from annexure.analysis.crossings import simplest_between
+from annexure.analysis.diffing.outcomes import Outcome, Witness, differ
+from annexure.analysis.diffing.proof import Pair
+from annexure.analysis.diffing.sampling import Hints, Sampler
+from annexure.analysis.evaluate import figure_of
+from annexure.analysis.figures import Figure
+from annexure.engine.evaluator import Evaluator
+from annexure.errors import AnnexureError
+from annexure.inputs.case import make_case
+from annexure.rulebook import model, types
+from annexure.rulebook.loading import read_formula
+from annexure.values.calendar import add_days, add_months
+from annexure.values.collections import Value
+from annexure.values.display import show
+
+
+def constant_witness(pair: Pair) -> Witness | None:
+    """For a set or a unit, or a statement that has become one."""
+    was, now = pair.was, pair.now
+    text = now.name
+    if isinstance(was, model.LabelSet) and isinstance(now, model.LabelSet):
+        odd = next(label for label in (*was.members, *now.members) if (label in was.members) != (label in now.members))
+        text = f"{show(odd)} in {now.name}"
+    outcomes = []
+    for rulebook in pair[:2]:
+        try:
+            figure = figure_of(Evaluator(rulebook, {}), read_formula(rulebook, text))
+            has_value = not hasattr(figure.raw, "causes")
+            outcomes.append(
+                Outcome(Figure(figure.raw, figure.shown_in.base)) if has_value else Outcome(status="no value")
+            )
+        except AnnexureError:
+            outcomes.append(Outcome(status="refused"))
+    return (
+        Witness(text, {}, outcomes[0], outcomes[1], ({}, {}))
+        if differ(outcomes[0], outcomes[1], pair.renames)
+        else None
+    )
+
+
+def _trial_values(slots: list[model.Slot]) -> Iterator[str]:
+    """Text for a case: a plain value for each version, then each bound with its neighbours."""
+    for slot in slots:
+        limits = [
+            each
+            for other in slots
+            if other.type.family == slot.type.family
+            for _, limit in other.bounds
+            for each in (limit if isinstance(limit, tuple) else [limit])
+        ]
+        values: list[Value] = [Sampler(Hints([]), number).value([slot]) for number in (0, 3)] + [
+            *limits,
+            *(slot.type.labels or ()),
+        ]
+        if slot.type.family == "number":
+            one, ends = slot.type.unit.scale, sorted(set(limits))
+            values += [simplest_between(a + Fraction(b - a, 4), b - Fraction(b - a, 4)) for a, b in pairwise(ends)]
+            values += [end + way * one for end in ends or [0] for way in (1, -1, Fraction(1, 2))]
+        elif slot.type.family in ("date", "month"):
+            values += [
+                add_days(end, way) if slot.type.family == "date" else add_months(end, way)
+                for end in limits
+                for way in (1, -1)
+            ]
+            values += [add_months(values[0], 1)] if values[0] else []
+        yield from filter(None, (Figure(value, slot.type.unit).written for value in values if value is not None))
+        yield from {"financial_year": ["2015-16"], "text": ["other"]}.get(slot.type.kind, [])
+
+
+def _samples(entries: tuple[model.Input, model.Input]) -> Iterator[Any]:
+    """What a case might give for the input, with one thing varied at a time."""
+    for entry in entries:
+        slots = entry.columns or (*entry.indices, entry.value)
+        plain = [next(_trial_values([slot]), "1") for slot in slots]
+        for position, slot in enumerate(slots):
+            others = [
+                o
+                for e in entries
+                for at, o in enumerate(e.columns or (*e.indices, e.value))
+                if (o.name == slot.name if e.columns else at == position)
+            ]
+            for text in [*dict.fromkeys(_trial_values(others)), None]:
+                texts = [*plain[:position], text, *plain[position + 1 :]]
+                if entry.columns:
+                    yield [{column.name: each for column, each in zip(slots, texts, strict=True) if each is not None}]
+                elif text is not None:
+                    given: Any = texts.pop()
+                    for key in reversed(texts):
+                        given = {key: given}
+                    yield given
+
+
+def _reading(rulebook: model.Rulebook, entry: model.Input, given: Any) -> Outcome:
+    try:
+        values = make_case(rulebook, {entry.name: given}).inputs[entry.name].values
+    except AnnexureError as error:
+        return Outcome(status="refused", detail=error.problems[0].message)
+    if entry.columns:
+        row = values[()][0].fields
+        fields = {
+            slot.name: show(row.get(slot.name, slot.default), slot.type.unit.base)
+            for slot in entry.columns
+            if slot.name in row or slot.default is not None
+        }
+        return Outcome(status="read as " + ", ".join(f"{name} {text}" for name, text in sorted(fields.items())))
+    key, value = next(iter(values.items()), ((), None))
+    return Outcome(
+        status=f"read as {show(value, entry.value.type.unit.base, 30)}"
+        + (f" at {', '.join(map(show, key))}" if key else "")
+    )
+
+
+def input_witness(pair: Pair) -> Witness | None:
+    """Something that a case might give, which the two take differently."""
+    was, now = pair.was, pair.now
+    assert isinstance(was, model.Input) and isinstance(now, model.Input)
+    for given in _samples((was, now)):
+        old, new = _reading(pair.old, was, given), _reading(pair.new, now, given)
+        if old.status != new.status:
+            cases = {was.name: given}, {now.name: given}
+            return Witness(
+                now.name,
+                {now.name: Figure(given if isinstance(given, str) else repr(given).replace("'", ""))},
+                old,
+                new,
+                cases,
+            )
+    return None
+
+
+def accepts_the_same(was: model.Input, now: model.Input) -> bool:
+    """Whether they differ only in bounds that let the same values through."""
+
+    def form(entry: model.Input) -> list[Any]:
+        slots = (*entry.indices, entry.value, *sorted(entry.columns, key=lambda slot: slot.name))
+        return [
+            (
+                slot in entry.columns and slot.name,
+                slot.type.kind,
+                slot.type.unit.dimension,
+                slot.type.unit.is_rate or slot.type.unit.scale,
+                set(slot.type.labels or ()),
+                slot.default,
+                _allowed(slot),
+            )
+            for slot in slots
+        ]
+
+    return form(was) == form(now)
+
+
+def _allowed(slot: model.Slot) -> Any:
+    lows, highs, others = [], [], set()
+    for operator, limit in slot.bounds:
+        if operator[0] not in "<>":
+            others.add((operator, frozenset(limit) if isinstance(limit, tuple) else limit))
+            continue
+        is_strict = len(operator) == 1
+        if types.is_whole(slot.type):
+            rounded = math.floor(limit) if operator in (">", "<=") else math.ceil(limit)
+            limit, is_strict = rounded + is_strict * (1 if operator == ">" else -1), False
+        lows.append((limit, is_strict)) if operator[0] == ">" else highs.append((limit, not is_strict))
+    return max(lows, default=None), min(highs, default=None), others
+
+
+def default_witness(pair: Pair) -> Witness:
+    """Where only one version has a default, the other refuses a case that leaves the input out."""
+    old, new = (
+        Outcome(status="refused", detail="missing input")
+        if each.own_formulas()[0] is None
+        else Outcome(status="accepted", detail="by default")
+        for each in (pair.was, pair.now)
+    )
+    return Witness(pair.now.name, {}, old, new, ({}, {}))

@@ -1,0 +1,328 @@
+"""`diff`: pairs up the statements of two rulebooks, and says of each pair only what it can show."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import time
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, TypeVar
+
+from annexure import files
+from annexure.analysis.diffing import declarations
+from annexure.analysis.diffing.changes import SAME_IN_MEANING, Change, Direction, Kind
+from annexure.analysis.diffing.deadline import within
+from annexure.analysis.diffing.impact import Impact, impact_of
+from annexure.analysis.diffing.outcomes import Witness
+from annexure.analysis.diffing.proof import Pair, prove_direction, prove_same
+from annexure.analysis.diffing.revisions import load_version
+from annexure.analysis.diffing.shapes import Name, find_renames, renamed, shape_of
+from annexure.analysis.diffing.witness import WitnessSearch
+from annexure.errors import AnnexureError, Problem, listed
+from annexure.inputs.case import Case, RulesArgument, read_case, read_form
+from annexure.inputs.store import Given
+from annexure.rulebook import model, nodes
+from annexure.rulebook.model import Declared, Rulebook
+from annexure.rulebook.statements import statement_text
+from annexure.values.collections import Items, Row
+
+SECONDS = 30.0
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class DiffResult:
+    old: Rulebook
+    new: Rulebook
+    changes: tuple[Change, ...]
+    impact: Impact | None = None
+    warnings: tuple[Problem, ...] = ()
+
+    @property
+    def same(self) -> bool:
+        """Whether the two are shown to mean the same."""
+        return all(change.kind in SAME_IN_MEANING for change in self.changes)
+
+    @property
+    def sources(self) -> tuple[files.Source, ...]:
+        both = (self.impact.old, self.impact.new) if self.impact else (self.old, self.new)
+        return tuple(dict.fromkeys((*both[0].sources, *both[1].sources)))
+
+
+def diff(
+    old: RulesArgument,
+    new: RulesArgument,
+    *,
+    case: str | os.PathLike[str] | None = None,
+    changes: Mapping[str, Any] | None = None,
+    seconds: float = SECONDS,
+) -> DiffResult:
+    """What changed in meaning. Either side may be `REV:path` in git. What is not settled in `seconds` is undecided."""
+    before, after = load_version(old), load_version(new)
+    renames = find_renames(before, after)
+    cases = _under_both(case, changes or {}, (before, after), renames) if case is not None else None
+    found = _Comparison(before, after, renames, cases, seconds).changes()
+    if cases is None:
+        return DiffResult(before, after, found)
+    differing = [
+        name
+        for name, entry in after.declared.items()
+        if name in before.declared and shape_of(entry) != shape_of(before.declared[name])
+    ]
+    impact = impact_of(*cases, differing, renames)
+    return DiffResult(before, after, found, impact, tuple(dict.fromkeys((*impact.old.warnings, *impact.new.warnings))))
+
+
+def _under_both(
+    case: str | os.PathLike[str],
+    changes: Mapping[str, Any],
+    rulebooks: tuple[Rulebook, Rulebook],
+    renames: Mapping[str, str],
+) -> tuple[Case, Case]:
+    """Each version takes the inputs that it declares, under either name if one was renamed."""
+    path = files.locate(case, ".toml", "case")
+    cases = [
+        read_case(path, own, changes, frozenset(other.inputs.keys() - own.inputs.keys()))
+        for own, other in (rulebooks, rulebooks[::-1])
+    ]
+    for side, names in enumerate((renames, {now: was for was, now in renames.items()})):
+        taken = {
+            own: _as(own, cases[1 - side].inputs[other])
+            for own, other in names.items()
+            if other in cases[1 - side].inputs
+        }
+        cases[side] = replace(cases[side], inputs={**taken, **cases[side].inputs})
+    return cases[0], cases[1]
+
+
+def _as(name: str, given: Given) -> Given:
+    if not isinstance(rows := given.values.get(()), Items):
+        return given
+    return Given({(): Items(Row(name, row.number, row.fields) for row in rows)}, given.cells)
+
+
+class _Comparison:
+    def __init__(
+        self, old: Rulebook, new: Rulebook, renames: dict[str, str], cases: tuple[Case, Case] | None, seconds: float
+    ) -> None:
+        self._old, self._new, self._renames, self._cases = old, new, renames, cases
+        self._old_names = {now: was for was, now in renames.items()}
+        self._end, self._share = time.monotonic() + seconds, seconds / SECONDS
+
+    def _timed(self, seconds: float, work: Callable[[], Result]) -> Result | None:
+        return within(min(seconds * self._share, self._end - time.monotonic()), work)
+
+    def changes(self) -> tuple[Change, ...]:
+        found = [*self._headers()]
+        for name, now in self._new.declared.items():
+            was = self._old.declared.get(self._old_names.get(name, name))
+            if change := self._compared(was, now) if was else _lone("added", now, self._new):
+                found.append(change)
+        gone = [
+            was for name, was in self._old.declared.items() if self._renames.get(name, name) not in self._new.declared
+        ]
+        found += [_lone("removed", was, self._old) for was in gone]
+        directions = self._directions([change for change in found if change.kind in ("changed", "undecided")])
+        for position, change in enumerate(found):
+            if change.kind in ("changed", "undecided"):
+                own = {name: directions[name] for name in (change.name, *change.affects) if name in directions}
+                found[position] = replace(change, directions=own)
+        return (*found, *self._readings())
+
+    def _headers(self) -> Iterator[Change]:
+        old, new = ((each.title if each.has_header else "", each.source) for each in (self._old, self._new))
+        if old != new:
+            texts = [f'rulebook "{title}"' + (f' source "{source}"' if source else "") for title, source in (old, new)]
+            yield Change("rulebook", "reworded", "rulebook", None, texts[0], texts[1])
+
+    def _readings(self) -> Iterator[Change]:
+        old, new = ([(reading.clause, reading.text) for reading in each.readings] for each in (self._old, self._new))
+        gone = [each for each in old if each not in new]
+        for clause, text in (each for each in new if each not in old):
+            alike = difflib.get_close_matches(text, [each[1] for each in gone], 1)
+            was = next((each for each in gone if each[1] in alike), None)
+            gone = [each for each in gone if each is not was]
+            moved = (f"it was under clause {was[0]}",) if was and was[0] != clause else ()
+            yield Change(
+                "reading", "reworded" if was else "added", "reading", clause, was[1] if was else None, text, notes=moved
+            )
+        yield from (Change("reading", "removed", "reading", clause, text, None) for clause, text in gone)
+
+    def _compared(self, was: Declared, now: Declared) -> Change | None:
+        pair, wording = Pair(self._old, self._new, was, now, self._renames), _wording(was, now)
+        kind: Kind | None = None
+        witness, notes = None, list[str]()
+        shapes = renamed(shape_of(was), self._renames), shape_of(now)
+        if shapes[0] != shapes[1] and _without_words(was, shapes[0]) == _without_words(now, shapes[1]):
+            kind = "reworded"
+        elif shapes[0] != shapes[1]:
+            kind, witness, notes = self._judged(pair)
+        elif isinstance(was, model.LabelSet) and isinstance(now, model.LabelSet) and was.members != now.members:
+            kind, witness, notes = self._reordered(now)
+        kind = kind or ("renamed" if was.name != now.name else "reworded" if wording else None)
+        if kind is None:
+            return None
+        affects = () if kind == "reworded" else tuple(self._new.downstream(now.name))
+        old_name = was.name if was.name != now.name else None
+        return Change(
+            now.name,
+            kind,
+            now.keyword,
+            now.clause,
+            statement_text(was),
+            statement_text(now),
+            old_name,
+            witness,
+            affects,
+            (*notes, *wording),
+        )
+
+    def _reordered(self, label_set: model.LabelSet) -> tuple[Kind | None, Witness | None, list[str]]:
+        """The order of a set matters only to `first`."""
+        users = [self._new.declared[name] for name in self._new.downstream(label_set.name)]
+        picking = [
+            e for e in users if any(getattr(part, "tag", "") == "first" for f in e.formulas() for part in nodes.walk(f))
+        ]
+        for now in picking:
+            if was := self._old.declared.get(self._old_names.get(now.name, now.name)):
+                search = WitnessSearch(Pair(self._old, self._new, was, now, self._renames))
+                if witness := self._timed(2, partial(search.by_sampling, range(40))):
+                    return "changed", witness, [f"its order changed, which matters to `first` in {now.name}"]
+        return ("undecided", None, ["its order changed, which may matter to `first`"]) if picking else (None, None, [])
+
+    def _judged(self, pair: Pair) -> tuple[Kind, Witness | None, list[str]]:
+        was, now = pair.was, pair.now
+        if isinstance(was, model.LabelSet | model.UnitDefinition) or isinstance(
+            now, model.LabelSet | model.UnitDefinition
+        ):
+            witness = declarations.constant_witness(pair)
+            return ("changed", witness, []) if witness else ("undecided", None, ["it is now another kind of statement"])
+        if isinstance(was, model.Input) and isinstance(now, model.Input):
+            if witness := self._timed(3, partial(declarations.input_witness, pair)):
+                return "changed", witness, []
+            if not declarations.accepts_the_same(was, now):
+                return (
+                    "undecided",
+                    None,
+                    ["its type or bounds changed, but no value was found that they take differently"],
+                )
+            if was.default is None and now.default is None:
+                return "equivalent", None, []
+            if was.default is None or now.default is None:
+                return "changed", declarations.default_witness(pair), []
+        return self._formulas(pair)
+
+    def _formulas(self, pair: Pair) -> tuple[Kind, Witness | None, list[str]]:
+        search = WitnessSearch(pair)
+        if (notes := self._timed(1.5, partial(prove_same, pair, False))) is not None:
+            moving = [
+                n
+                for n in self._new.declared
+                if n in self._new.upstream(*pair.now.mentions) - {pair.now.name} and self._is_altered(n)
+            ]
+            return (
+                "equivalent",
+                None,
+                notes + [f"its value still follows any change to {listed(moving)}"] * bool(moving),
+            )
+        if witness := self._timed(1, partial(search.by_sampling, range(12))):
+            return "changed", witness, []
+        if (notes := self._timed(4, partial(prove_same, pair, True))) is not None:
+            return "equivalent", None, notes
+        searches: list[tuple[float, Callable[[], Witness | None]]] = [
+            (1.5, partial(search.by_sampling, range(1, 6), True)),
+            (3, lambda: next(filter(None, (search.from_case(*each) for each in self._real_cases())), None)),
+            (1.5, partial(search.by_sampling, range(12, 300))),
+            (3, partial(search.by_sampling, range(6, 40), True)),
+        ]
+        for seconds, work in searches:
+            if witness := self._timed(seconds, work) or (search.fallback if work is not searches[0][1] else None):
+                return "changed", witness, []
+        return "undecided", None, ["no difference was found, but neither was a proof that there is none"]
+
+    def _is_altered(self, name: str) -> bool:
+        was = self._old.declared.get(self._old_names.get(name, name))
+        return was is not None and renamed(shape_of(was), self._renames) != shape_of(self._new.declared[name])
+
+    def _real_cases(self) -> Iterator[tuple[int, Case]]:
+        """The case given, then the shipped cases of either rulebook: some rules need more than made-up numbers."""
+        yield from enumerate(self._cases or ())
+        for side, rulebook in enumerate((self._old, self._new)):
+            own = {source.path.removesuffix(".rule") for source in rulebook.sources}
+            for name in (name for name, rules in self._shipped_cases.items() if rules in own):
+                path = files.LIBRARY / f"{name}.toml"
+                form = read_form(path)[0]
+                try:
+                    yield (
+                        side,
+                        read_case(path, rulebook, {}, frozenset({*form.inputs, *form.files} - rulebook.inputs.keys())),
+                    )
+                except AnnexureError:
+                    continue
+
+    @cached_property
+    def _shipped_cases(self) -> dict[str, str]:
+        paths = {name: files.LIBRARY / f"{name}.toml" for name in files.shipped_names(".toml")}
+        by_size = sorted(paths, key=lambda name: paths[name].stat().st_size)
+        return {name: tomllib.loads(paths[name].read_text(encoding="utf-8"))["rules"] for name in by_size}
+
+    def _directions(self, changes: list[Change]) -> dict[str, Direction]:
+        found: dict[str, Direction] = {}
+        own = [change.name for change in changes]
+        stop = time.monotonic() + 2.5 * self._share
+        for name in dict.fromkeys(own + [name for change in changes for name in change.affects]):
+            was, now = self._old.requirements.get(self._old_names.get(name, name)), self._new.requirements.get(name)
+            if was and now:
+                seconds = 1.5 if name in own else min(1, (stop - time.monotonic()) / self._share)
+                direction = self._timed(
+                    seconds, partial(prove_direction, Pair(self._old, self._new, was, now, self._renames))
+                )
+                if direction in ("tighter", "looser"):
+                    found[name] = "tighter" if direction == "tighter" else "looser"
+        return found
+
+
+def _lone(kind: Kind, entry: Declared, rulebook: Rulebook) -> Change:
+    text, is_new = statement_text(entry), kind == "added"
+    directions: dict[str, Direction] = (
+        {entry.name: "tighter" if is_new else "looser"} if entry.keyword == "require" else {}
+    )
+    affects = tuple(rulebook.downstream(entry.name))
+    return Change(
+        entry.name,
+        kind,
+        entry.keyword,
+        entry.clause,
+        None if is_new else text,
+        text if is_new else None,
+        affects=affects,
+        directions=directions,
+    )
+
+
+def _without_words(entry: Declared, shape: tuple[Any, ...]) -> object:
+    """A note or a warning means the same whatever its wording."""
+    if not isinstance(entry, model.Remark):
+        return shape
+    words = {repr(part.value) for part in entry.parts if isinstance(part, nodes.Literal)}
+    return tuple(part for part in shape if isinstance(part, Name) or part not in words)
+
+
+def _wording(was: Declared, now: Declared) -> list[str]:
+    notes = []
+    if was.description != now.description:
+        notes.append(f'its description was "{was.description}" and is "{now.description}"')
+    if was.cited != now.cited:
+        old, new = (" ".join(filter(None, each)) if each else "none" for each in (was.cited, now.cited))
+        notes.append(f"its clause was {old} and is {new}")
+    if isinstance(was, model.Input) and len(was.variables) == len(now.variables):
+        named = [
+            [index.name and index.name.text for index in getattr(each.statement, "indices", ())] for each in (was, now)
+        ]
+        notes += ["its indices have other names, so a data file's headers may need to follow"] * (named[0] != named[1])
+    if str(getattr(was, "stated_type", None)) != str(getattr(now, "stated_type", None)):
+        notes.append("it is shown in another unit")
+    return notes

@@ -1,0 +1,209 @@
+"""What a new version does to a case, with each movement split among the changes that cause it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations
+
+from annexure.analysis.check import CheckResult, Finding, Status, Verdict, check
+from annexure.analysis.diffing.outcomes import values_differ
+from annexure.analysis.evaluate import every_figure
+from annexure.analysis.figures import Figure
+from annexure.engine.closures import settled
+from annexure.engine.evaluator import Evaluator
+from annexure.errors import AnnexureError
+from annexure.inputs.case import Case
+from annexure.rulebook import model, types
+from annexure.values.collections import Key, Row, Value
+from annexure.values.numbers import midpoint
+from annexure.values.unknown import Unknown
+
+# Beyond this many changes behind one figure, they are applied in the rulebook's order, not in every order.
+_MOST_AVERAGED = 6
+
+Group = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Movement:
+    """A figure, or a requirement's headroom. `parts` add up to `change` exactly; each names one or more changes."""
+
+    expression: str
+    clause: str | None
+    old: Figure | None
+    new: Figure | None
+    change: Figure | None = None
+    parts: tuple[tuple[Group, Figure], ...] = ()
+    old_status: Status | None = None
+    new_status: Status | None = None
+
+
+@dataclass(frozen=True)
+class Impact:
+    old: CheckResult
+    new: CheckResult
+    requirements: tuple[Movement, ...]
+    figures: tuple[Movement, ...]
+
+    @property
+    def verdicts(self) -> tuple[Verdict, Verdict]:
+        return self.old.verdict, self.new.verdict
+
+
+class _Blends:
+    """Rulebooks part way between the two: each has some of the changes, and every name from both."""
+
+    def __init__(self, old: Case, new: Case, changed: Sequence[str]) -> None:
+        self._old, self._new, self._runs = old, new, dict[frozenset[str], Evaluator]()
+        before, after = old.rulebook, new.rulebook
+        groups = {name: {name} for name in changed}
+        for name in changed:
+            # A change of kind or unit cannot be applied without the formulas that were rewritten to suit it.
+            if _form(before, name) != _form(after, name):
+                joined = groups[name].union(
+                    *(groups[user] for user in after.downstream(name) + before.downstream(name) if user in groups)
+                )
+                groups.update(dict.fromkeys(joined, joined))
+        self._groups = list(
+            dict.fromkeys(tuple(name for name in changed if name in group) for group in groups.values())
+        )
+
+    def _run(self, applied: frozenset[str]) -> Evaluator:
+        if applied not in self._runs:
+            before, after = self._old.rulebook, self._new.rulebook
+            declared = {**after.declared, **before.declared, **{name: after.declared[name] for name in applied}}
+            blend = replace(after, declared=declared, spans={**before.spans, **after.spans}, derived={})
+            inputs = {
+                **self._new.inputs,
+                **self._old.inputs,
+                **{n: self._new.inputs[n] for n in applied if n in self._new.inputs},
+            }
+            self._runs[applied] = Evaluator(blend, inputs)
+        return self._runs[applied]
+
+    def _measure(self, name: str, key: Key, field: str | None, groups: Sequence[Group]) -> Fraction:
+        run = self._run(frozenset(name for group in groups for name in group))
+        entry = run.rulebook.declared[name]
+        value = run.weigh_at(entry, key).headroom if isinstance(entry, model.Requirement) else run.figure(name, key)
+        return Fraction(midpoint(value.fields[field] if field else value))
+
+    def split(
+        self, names: tuple[str, str], key: Key, field: str | None, ends: tuple[Fraction, Fraction]
+    ) -> list[tuple[Group, Fraction]]:
+        """Shapley values: what a change adds, averaged over every order in which the changes could be made."""
+        behind = self._old.rulebook.upstream(names[0]) | self._new.rulebook.upstream(names[1])
+        groups = [group for group in self._groups if behind.intersection(group)]
+        count = len(groups)
+
+        def worth(some: Sequence[Group]) -> Fraction:
+            return ends[bool(some)] if len(some) in (0, count) else self._measure(names[1], key, field, some)
+
+        try:
+            if count > _MOST_AVERAGED:
+                return [(group, worth(groups[: at + 1]) - worth(groups[:at])) for at, group in enumerate(groups)]
+            return [
+                (
+                    group,
+                    sum(
+                        (
+                            (worth([*some, group]) - worth(some)) / (count * math.comb(count - 1, size))
+                            for size in range(count)
+                            for some in combinations([other for other in groups if other != group], size)
+                        ),
+                        Fraction(0),
+                    ),
+                )
+                for group in groups
+            ]
+        except (AnnexureError, TypeError, AttributeError, KeyError):
+            # Some changes make no sense without others, so they are reported as one.
+            return [(tuple(name for group in groups for name in group), ends[1] - ends[0])]
+
+
+def _form(rulebook: model.Rulebook, name: str) -> object:
+    entry = rulebook.declared[name]
+    kind = entry.value.type if isinstance(entry, model.Input) else rulebook.checker.general(name).result
+    return len(entry.variables), kind.family, types.unit_of(kind).dimension
+
+
+def impact_of(old: Case, new: Case, changed: Sequence[str], renames: Mapping[str, str]) -> Impact:
+    results, blends = (check(old), check(new)), _Blends(old, new, changed)
+
+    def movement(
+        label: str, names: tuple[str, str], key: Key, field: str | None, figures: Sequence[Figure | None]
+    ) -> Movement:
+        first, second = figures
+        entry = new.rulebook.declared.get(names[1]) or old.rulebook.declared[names[0]]
+        found = Movement(label, entry.clause, first, second)
+        if not (first and second and first.is_number and second.is_number) or first.unit != second.unit:
+            return found
+        parts = blends.split(names, key, field, (Fraction(first.value), Fraction(second.value)))
+        shares = tuple((group, Figure(share, second.shown_in)) for group, share in parts if share)
+        return replace(found, change=Figure(second.value - first.value, second.shown_in), parts=shares)
+
+    old_names = {now: was for was, now in renames.items()}
+    findings = [
+        {(renames.get(f.name, f.name) if not side else f.name, _portable(f.index)): f for f in result.requirements}
+        for side, result in enumerate(results)
+    ]
+    requirements = []
+    for name, key in {**findings[0], **findings[1]}:
+        pair: list[Finding | None] = [each.get((name, key)) for each in findings]
+        statuses = [each.status if each else None for each in pair]
+        rooms = [each.headroom if each else None for each in pair]
+        if set(statuses) - {None, "not applicable"} and (statuses[0] != statuses[1] or _moves(rooms)):
+            latest = pair[1] or pair[0]
+            assert latest is not None
+            found = movement(latest.label, (old_names.get(name, name), name), latest.index, None, rooms)
+            requirements.append(replace(found, old_status=statuses[0], new_status=statuses[1]))
+    figures = []
+    for (name, _, field), (label, key) in _figures(results, renames).items():
+        names = old_names.get(name, name), name
+        sides = [_figure(result.run, each, key, field) for result, each in zip(results, names, strict=True)]
+        if all(sides) and _moves(sides):
+            figures.append(movement(label, names, key, field, sides))
+    return Impact(*results, tuple(requirements), tuple(figures))
+
+
+def _moves(figures: Sequence[Figure | None]) -> bool:
+    first, second = figures
+    return (
+        first is not None and second is not None and (values_differ(first.raw, second.raw) or first.unit != second.unit)
+    )
+
+
+def _portable(key: Key) -> tuple[Value, ...]:
+    return tuple(("row", part.number) if isinstance(part, Row) else part for part in key)
+
+
+def _figures(
+    results: Sequence[CheckResult], renames: Mapping[str, str]
+) -> dict[tuple[str, Key, str | None], tuple[str, Key]]:
+    """The figures that either version works out, of the definitions that both have."""
+    found: dict[tuple[str, Key, str | None], tuple[str, Key]] = {}
+    common = {renames.get(name, name) for name in results[0].case.rulebook.definitions} & results[
+        1
+    ].case.rulebook.definitions.keys()
+    for result in reversed(results):
+        for entry, key, figure in every_figure(result.run):
+            name = renames.get(entry.name, entry.name) if result is results[0] else entry.name
+            if name in common and not any(isinstance(part, Row) for part in key):
+                label = results[1].run.name_of((name, key))
+                for field in figure.raw.fields if isinstance(figure.raw, Row) and not figure.raw.number else [None]:
+                    found.setdefault((name, key, field), (f"{label}.{field}" if field else label, key))
+    return found
+
+
+def _figure(run: Evaluator, name: str, key: Key, field: str | None) -> Figure | None:
+    if len(key) != len(run.rulebook.declared[name].variables):
+        return None
+    value, kind = settled(run.figure(name, key)), run.rulebook.checker.general(name).result
+    if field:
+        is_there = isinstance(value, Row) and isinstance(kind, types.RowOf) and field in value.fields
+        return (
+            Figure(value.fields[field], types.unit_of(dict(getattr(kind, "fields", ()))[field])) if is_there else None
+        )
+    return None if isinstance(value, Unknown) else Figure(value, types.unit_of(kind))

@@ -1,0 +1,105 @@
+"""What one version of a statement gives, and a witness that two versions differ."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from annexure.analysis.check import finding_of, remark_text
+from annexure.analysis.figures import Figure
+from annexure.engine.closures import settled
+from annexure.engine.evaluator import Evaluator
+from annexure.errors import TooClose
+from annexure.rulebook import model, types
+from annexure.values.collections import Items, Key, Lookup, Row, Value
+from annexure.values.compare import equal
+from annexure.values.display import PLACES
+from annexure.values.unknown import Unknown
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A `figure`, or else a `status`: a requirement's, `no value`, `accepted` or `refused`. `detail` adds to it."""
+
+    figure: Figure | None = None
+    status: str | None = None
+    detail: str = ""
+    places: int = PLACES
+
+    def __str__(self) -> str:
+        text = self.figure.text(self.places) if self.figure else self.status or ""
+        return f"{text} ({self.detail})" if self.detail else text
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Inputs on which `expression` comes out differently. `inputs` has a figure for each value, or a table's rows.
+
+    `cases` holds them again for the old and the new rulebook, as `make_case` takes them.
+    """
+
+    expression: str
+    inputs: Mapping[str, Figure | list[dict[str, Figure]]]
+    old: Outcome
+    new: Outcome
+    cases: tuple[dict[str, Any], dict[str, Any]]
+
+
+def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type | None = None) -> Outcome | None:
+    """None where there is no telling: an input is missing, or a comparison is too close to call."""
+    if isinstance(entry, model.Remark):
+        return Outcome(status=remark_text(run, entry, key) or "nothing is said")
+    if isinstance(entry, model.Requirement):
+        if key not in run.instances(entry):
+            return (
+                None
+                if any(isinstance(each, Unknown) for each in run.instances(entry))
+                else Outcome(status="not applicable")
+            )
+        weighing = run.weigh_at(entry, key)
+        value = weighing.holds
+        if not isinstance(value, Unknown):
+            finding = finding_of(run.rulebook, entry, key, weighing)
+            return Outcome(status=finding.status, detail=f"headroom {finding.headroom}" if finding.headroom else "")
+    else:
+        value = settled(run.figure(entry.name, key))
+    if isinstance(value, Unknown):
+        faults = [cause.problem.message for cause in value.causes if cause.kind == "fault"]
+        return Outcome(status="no value", detail=faults[0]) if len(faults) == len(value.causes) else None
+    if isinstance(entry, model.Input):
+        kind = entry.value.type
+    return Outcome(Figure(value, types.unit_of(kind or run.rulebook.checker.general(entry.name).result)))
+
+
+def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:
+    """With as many digits as it takes to show that they differ."""
+    while str(old) == str(new) and old.places < 100:
+        old, new = (replace(each, places=each.places + 4) for each in (old, new))
+    return old, new
+
+
+def differ(old: Outcome, new: Outcome, renames: Mapping[str, str]) -> bool:
+    if old.figure is None or new.figure is None:
+        return old.status != new.status
+    dimension = {renames.get(name, name): power for name, power in old.figure.shown_in.dimension}
+    if old.figure.is_number and old.figure.value and dimension != dict(new.figure.shown_in.dimension):
+        return True
+    return values_differ(old.figure.raw, new.figure.raw)
+
+
+def values_differ(first: Value, second: Value) -> bool:
+    """Only where that is certain."""
+    if isinstance(first, Items) and isinstance(second, Items):
+        return len(first) != len(second) or any(map(values_differ, first, second))
+    if isinstance(first, Row) and isinstance(second, Row) and (first.number or second.number):
+        return first.number != second.number
+    if isinstance(first, Lookup | Row) and type(first) is type(second):
+        ours, theirs = (each.entries if isinstance(each, Lookup) else each.fields for each in (first, second))
+        return ours.keys() != theirs.keys() or any(values_differ(ours[key], theirs[key]) for key in ours)
+    if not (Figure(first).is_number and Figure(second).is_number):
+        return type(first) is not type(second) or bool(first != second)
+    try:
+        return not equal(first, second)
+    except TooClose:
+        return False

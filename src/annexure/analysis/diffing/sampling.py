@@ -1,0 +1,265 @@
+"""Plausible inputs, made up as a formula asks for them."""
+
+from __future__ import annotations
+
+import datetime
+import random
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from annexure.analysis.crossings import simplest_between
+from annexure.engine.evaluator import Ref
+from annexure.inputs.cells import Cell
+from annexure.inputs.store import Given, Inputs
+from annexure.rulebook import model, nodes, types
+from annexure.rulebook.model import Input, Rulebook, Slot
+from annexure.values.calendar import Month, add_months
+from annexure.values.collections import Items, Key, Row, Value
+from annexure.values.numbers import tidy
+
+# Numbers that leave a short decimal when divided by, so that a boundary can be typed.
+_ROUND = (1, 2, 4, 5, 8, 10, 20, 25)
+_BLANK = object()
+
+
+class Hints:
+    """The literals in the formulas concerned, which is where their behaviour changes."""
+
+    def __init__(self, entries: Iterable[model.Declared]) -> None:
+        parts = [part for entry in entries for formula in entry.formulas() for part in nodes.walk(formula)]
+        self.literals = [part for part in parts if isinstance(part, nodes.Literal)]
+        values = list(dict.fromkeys(part.value for part in self.literals))
+        self.labels = [value for value in values if isinstance(value, str) and len(value) < 40]
+        self.dates = [value for value in values if isinstance(value, datetime.date)]
+        self.years = sorted(
+            {v for v in values if type(v) is int and 1900 < v < 2200} | {day.year for day in self.dates}
+        ) or [2016]
+        self.tested = {
+            name
+            for part in parts
+            if isinstance(part, nodes.BuiltinCall) and part.tag == "has"
+            for name in nodes.names_in(part)
+        }
+
+    def numbers(self, kind: types.Scalar) -> list[Value]:
+        fitting = [part for part in self.literals if part.is_quantity and part.unit.dimension == kind.unit.dimension]
+        found = [part.value for part in fitting if part.unit.is_rate == kind.unit.is_rate or not part.value]
+        return [value for value in found if not types.is_whole(kind) or type(value) is int]
+
+
+class Sampler:
+    """The same `round` always gives the same values. The first rounds are the plainest; later ones visit each year
+    and label in turn, the literals and the bounds, and finer decimals."""
+
+    def __init__(self, hints: Hints, round: int) -> None:
+        self.hints, self.round, self.random = hints, round, random.Random(round)
+        self._counts: dict[str, int] = {}
+
+    @property
+    def year(self) -> int:
+        years = sorted({year + offset for year in self.hints.years for offset in (0, 1, -1)})
+        return self.hints.years[-1] if not self.round else years[(self.round + self.round // len(years)) % len(years)]
+
+    def value(self, slots: list[Slot], key: Key = ()) -> Value:
+        """Within the bounds of every slot, or None if no such value turns up."""
+        self._counts[slots[0].name] = count = self._counts.get(slots[0].name, 0) + 1
+        for candidate in self._candidates(slots[0], key, count + len(self._counts)):
+            if all(slot.admits(candidate) and candidate in (slot.type.labels or (candidate,)) for slot in slots):
+                return candidate
+        return None
+
+    def _candidates(self, slot: Slot, key: Key, count: int) -> Iterator[Value]:
+        kind, pick = slot.type, self.random.choice
+        listed = kind.labels or next((limit for operator, limit in slot.bounds if operator == "in"), None)
+        ends = sorted(limit for operator, limit in slot.bounds if operator[0] in "<>")
+        if listed is None and types.is_whole(kind) and len(ends) > 1 and ends[-1] - ends[0] < 200:
+            listed = tuple(range(int(ends[0]), int(ends[-1]) + 1))
+        if listed:
+            yield listed[self.round % len(listed)] if self.round < 2 * len(listed) and not key else pick(listed)
+            yield from listed
+        elif kind.family == "number" and kind.kind not in ("year", "financial_year"):
+            yield from self._numbers(slot, key, count, ends)
+        elif kind.kind == "flag":
+            yield from (self.random.random() < 0.4, True, False)
+        elif kind.kind == "text":
+            yield from (pick([*self.hints.labels, "A", "B"]), "A", "B")
+        else:
+            day = datetime.date(self.year, pick(range(1, 13)), pick((1, 15, 28)))
+            if self.round % 3 and self.hints.dates:
+                day = pick(self.hints.dates) + datetime.timedelta(pick((-1, 0, 1)))
+            later = day.replace(day=1, year=day.year + pick(range(1, 12))) if key and self.round % 2 else day
+            yield {
+                "date": later,
+                "month": Month(day.year, day.month),
+                "quarter": Month(day.year, (day.month + 2) // 3 * 3),
+            }.get(kind.kind, self.year)
+            for end in ends:
+                yield from (
+                    end,
+                    *((end + 1, end - 1) if kind.family == "number" else (add_months(end, 3), add_months(end, -3))),
+                )
+
+    def _numbers(self, slot: Slot, key: Key, count: int, ends: list[Value]) -> Iterator[Value]:
+        kind, pick, style = slot.type, self.random.choice, self.round % 4
+        one = Fraction(1, 100) if kind.unit.is_rate else kind.unit.scale
+        special = self.hints.numbers(kind) + ends
+        if special and self.round > 3 and self.random.random() < 0.3:
+            yield tidy(Fraction(pick(special) + pick((0, 0, 0, one, -one))))
+        # A plain number by month or quarter is most likely a price index.
+        if kind == types.NUMBER and key and isinstance(key[-1], Month):
+            yield pick((100, 100, 125)) if style == 1 else 100 + count + (self.random.randrange(8) if self.round else 0)
+        amount: Value = count + 1 if not self.round else pick(_ROUND) if style == 1 else self.random.randrange(1, 13)
+        if style == 3 and not types.is_whole(kind):
+            amount = Fraction(self.random.randrange(1000, 120_000), 10_000)
+        if self.round > 11 and self.random.random() < 0.25:
+            amount *= pick((0, -1, -1, 100, 10_000))
+        yield tidy(Fraction(amount * one))
+        if len(ends) > 1:
+            low, width = ends[0], Fraction(ends[-1] - ends[0], 10)
+            start = low + width * self.random.randrange(1, 9)
+            yield from [] if types.is_whole(kind) else [simplest_between(start, start + width)]
+        for end in ends:
+            yield from (tidy(Fraction(end + way * abs(amount) * one)) for way in (1, -1))
+            yield end
+
+    def keys(self, slot: Slot) -> list[Value]:
+        kind, count = slot.type, 2 + self.round % 2 * self.random.randrange(3)
+        if kind.labels:
+            return list(kind.labels[:12])
+        if kind.kind == "text":
+            return [*self.hints.labels, "A", "B"][:count]
+        if kind.kind in ("year", "financial_year"):
+            return list(range(self.year - count + 1, self.year + 1))
+        if kind.family == "number":
+            return list(range(1, count + 1)) if self.round % 3 < 2 else [1, 5, 12]
+        if self.round % 4 == 2:
+            months = [Month(self.year, month) for month in range(3, 13, 3 if kind.kind == "quarter" else 1)]
+            return (self.hints.dates or [datetime.date(self.year, 1, 1)]) if kind.kind == "date" else list(months)
+        years = range(self.year - count, self.year + 1) if self.round % 2 else (self.year - 12, self.year + 1)
+        return [datetime.date(year, 12, 31) if kind.kind == "date" else Month(year, 12) for year in years]
+
+
+class World:
+    """The inputs of two rulebooks. One that both declare alike has the same value in each."""
+
+    def __init__(
+        self, rulebooks: tuple[Rulebook, Rulebook], renames: Mapping[str, str], sampler: Sampler | None
+    ) -> None:
+        self.rulebooks, self.sampler, self._renames = rulebooks, sampler, renames
+        self._old_names = {now: was for was, now in renames.items()}
+        self.values: dict[tuple[str, Key], Value] = {}
+
+    def copy(self) -> World:
+        """With the same values, and no more to be made up."""
+        other = World(self.rulebooks, self._renames, None)
+        other.values = {ref: value for ref, value in self.values.items() if value is not _BLANK}
+        return other
+
+    def versions(self, side: int, name: str) -> list[Input]:
+        """This input, and its counterpart if that holds the same kind of value."""
+        own = self.rulebooks[side].inputs[name]
+        other = self.rulebooks[1 - side].inputs.get((self._old_names if side else self._renames).get(name, name))
+        return [own, other] if other and _form(own) == _form(other) else [own]
+
+    def shared_name(self, side: int, name: str) -> str:
+        if len(self.versions(side, name)) == 1 and name in self.rulebooks[1 - side].inputs:
+            return f"{name} ({('old', 'new')[side]})"
+        return name if side else self._renames.get(name, name)
+
+    def own_refs(self, side: int) -> dict[Ref, tuple[str, Key]]:
+        names = {self.shared_name(side, name): name for name in self.rulebooks[side].inputs}
+        found = {
+            (names[name], key): (name, key)
+            for (name, key), value in self.values.items()
+            if name in names and value is not _BLANK
+        }
+        slots = {name: entry.indices for name, entry in self.rulebooks[side].inputs.items()}
+        return {
+            ref: shared
+            for ref, shared in found.items()
+            if all(part in (slot.type.labels or (part,)) for slot, part in zip(slots[ref[0]], ref[1], strict=True))
+        }
+
+    def inputs(self, side: int) -> Inputs:
+        if self.sampler:
+            return {name: _MadeUp(self, side, entry) for name, entry in self.rulebooks[side].inputs.items()}
+        found: dict[str, dict[Key, Value]] = {}
+        for (name, key), shared in self.own_refs(side).items():
+            found.setdefault(name, {})[key] = self.for_side(side, name, self.values[shared])
+        return {name: Given(values, dict.fromkeys(values, Cell(None))) for name, values in found.items()}
+
+    def for_side(self, side: int, name: str, value: Value) -> Value:
+        """A table is held as plain records, and given rows of its own in each rulebook."""
+        if not (columns := self.rulebooks[side].inputs[name].columns):
+            return value
+        names = {slot.name for slot in columns}
+        return Items(
+            Row(name, number, {k: v for k, v in record.items() if k in names}) for number, record in enumerate(value, 1)
+        )
+
+    def make_up(self, side: int, entry: Input, key: Key) -> Value:
+        assert self.sampler is not None
+        sampler, ref = self.sampler, (self.shared_name(side, entry.name), key)
+        if ref not in self.values:
+            versions = self.versions(side, entry.name)
+            may_lack = entry.name in sampler.hints.tested or all(each.default is not None for each in versions)
+            if may_lack and sampler.random.random() < (0.8 if entry.default is not None and sampler.round % 2 else 0.3):
+                value = None
+            elif entry.columns:
+                columns = {
+                    slot.name: [s for each in versions for s in each.columns if s.name == slot.name]
+                    for v in versions
+                    for slot in v.columns
+                }
+                records = [
+                    {name: sampler.value(slots, (row,)) for name, slots in columns.items()}
+                    for row in range(3 + sampler.round % 6)
+                ]
+                value = tuple({name: each for name, each in record.items() if each is not None} for record in records)
+            else:
+                value = sampler.value([each.value for each in versions], key)
+            self.values[ref] = _BLANK if value is None else value
+        return self.values[ref]
+
+
+def _form(entry: Input) -> Any:
+    return (
+        [slot.type.family for slot in (*entry.indices, entry.value)],
+        entry.value.type.kind in types.WHOLE_KINDS,
+        bool(entry.columns),
+    )
+
+
+class _MadeUpValues(dict[Key, Value]):
+    def __init__(self, world: World, side: int, entry: Input) -> None:
+        self._world, self._side, self._entry = world, side, entry
+
+    def __contains__(self, key: Any) -> bool:
+        if not super().__contains__(key) and len(key) == len(self._entry.indices):
+            value = self._world.make_up(self._side, self._entry, key)
+            if value is not _BLANK:
+                self[key] = self._world.for_side(self._side, self._entry.name, value)
+        return super().__contains__(key)
+
+
+class _MadeUp(Given):
+    def __init__(self, world: World, side: int, entry: Input) -> None:
+        super().__init__(_MadeUpValues(world, side, entry), {})
+        self._world, self._side, self._entry = world, side, entry
+
+    def keys_after(self, prefix: Key) -> Items | None:
+        world, name = self._world, self._world.shared_name(self._side, self._entry.name)
+        assert world.sampler is not None
+        if not any(each == name and key[: len(prefix)] == prefix for each, key in world.values):
+            keys = [prefix]
+            for slot in self._entry.indices[len(prefix) :]:
+                keys = [(*key, part) for key in keys for part in world.sampler.keys(slot)]
+            for key in keys:
+                world.make_up(self._side, self._entry, key)
+        found = {
+            key[len(prefix)]
+            for (each, key), value in world.values.items()
+            if each == name and key[: len(prefix)] == prefix and value is not _BLANK
+        }
+        return Items(sorted(found)) or None

@@ -1,0 +1,22 @@
+"""`annexure diff`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from annexure.analysis.diffing.diff import diff
+from annexure.cli.case_commands import changes_of
+from annexure.cli.console import present
+from annexure.errors import AnnexureError, Problem
+from annexure.reports.data.diffs import diff_json
+from annexure.reports.terminal.diffs import show_diff
+
+
+def run_diff(options: Namespace) -> int:
+    if options.set and not options.case:
+        raise AnnexureError(Problem("--set changes a case, and none is given", None, "add --case CASE"))
+    result = diff(options.old, options.new, case=options.case, changes=changes_of(options), seconds=options.seconds)
+    present(result, options.json, diff_json, show_diff)
+    if result.same:
+        return 0
+    return 1 if any(change.kind in ("added", "removed", "changed") for change in result.changes) else 2
