@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from annexure.analysis.diffing.diff import diff as diff
     from annexure.analysis.evaluate import EvalResult as EvalResult
     from annexure.analysis.evaluate import evaluate as evaluate
+    from annexure.analysis.expectations import AuditResult as AuditResult
+    from annexure.analysis.expectations import audit as audit
     from annexure.analysis.explain import ExplainResult as ExplainResult
     from annexure.analysis.explain import explain as explain
     from annexure.analysis.figures import Figure as Figure
@@ -36,6 +38,7 @@ _HOMES = {
     "analysis.check": ("CheckResult", "check"),
     "analysis.diffing.diff": ("DiffResult", "diff"),
     "analysis.evaluate": ("EvalResult", "evaluate"),
+    "analysis.expectations": ("AuditResult", "audit"),
     "analysis.explain": ("ExplainResult", "explain"),
     "analysis.figures": ("Figure",),
     "analysis.library": ("library",),

@@ -26,6 +26,7 @@ def test_the_schemas_are_current():
         ("explain", ["explain", PROPOSAL, "basket"]),
         ("solve", ["solve", PROPOSAL, "--vary", "X[2016]"]),
         ("diff", ["diff", "atco-2015/tariff-variation-june", "atco-2015/tariff-variation", "--case", PROPOSAL]),
+        ("test", ["test", PROPOSAL]),
         ("list", ["list"]),
         ("lint", ["lint", "atco-2015/tariff-variation"]),
         ("error", ["check", "nowhere.toml"]),

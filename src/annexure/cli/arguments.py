@@ -85,6 +85,11 @@ def _commands() -> dict[str, _Parser]:
     limit = "the time allowed for proofs and searches (default 30)"
     parser.add_argument("--seconds", type=whole_number, default=30, metavar="N", help=limit)
 
+    parser = commands.add("test", "Published figures against recomputed ones: every [expect] in some cases.")
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="a case or a folder of them; `rules` is the library")
+    parser.add_argument("--rules", metavar="RULES", help="apply this rulebook in place of each case's own")
+    _add_set(parser)
+
     parser = commands.add("lint", "Errors and warnings in rule files.")
     parser.add_argument(
         "rules", nargs="+", metavar="RULES", help="a .rule file, a folder of them, or a shipped rulebook"

@@ -14,6 +14,7 @@ from annexure.errors import AnnexureError, Problem
 _MODULES = {
     **dict.fromkeys(("check", "eval", "explain"), "case_commands"),
     "solve": "solve_command",
+    "test": "audit_command",
     "diff": "diff_command",
     **dict.fromkeys(("lint", "new", "schema", "list", "version"), "rule_commands"),
 }

@@ -128,6 +128,8 @@ class Evaluator:
         entry = self.rulebook.declared[name]
         if isinstance(entry, Input) and entry.columns and key:
             return f"{name}, row {key[0]}, {key[1]}"
+        if isinstance(entry, Input):
+            return entry.entry_name(key)
         return reference(name, key) if entry.square or not key else f"{name}({', '.join(map(show, key))})"
 
     def apply(self, name: str, key: Key) -> Value:
@@ -249,7 +251,7 @@ class Evaluator:
         )
 
     def _missing(self, entry: Input, key: Key, wanted: str = "") -> Unknown:
-        wanted = wanted or reference(entry.name, key)
+        wanted = wanted or entry.entry_name(key)
         cell = self.inputs[entry.name].cells.get(key) if entry.name in self.inputs else None
         said = "is blank" if cell is None or cell.value is None else f"says `{cell.written}`"
         also = ((cell.place, f"this {said}"),) if cell else ()

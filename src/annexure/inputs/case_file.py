@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, WithJsonSche
 from annexure.errors import AnnexureError, Place, Problem, listed, suggest
 from annexure.inputs.toml_places import KeyPath, TomlOrigin
 
-Figure = Annotated[Any, WithJsonSchema({"type": ["string", "number", "boolean"]})]
+Figure = Annotated[Any, WithJsonSchema({"type": ["string", "number", "boolean", "array"]})]
 
 
 class _Form(BaseModel):

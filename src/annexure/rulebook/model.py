@@ -17,9 +17,9 @@ from annexure.rulebook.notation import notation
 from annexure.rulebook.types import UNKNOWN, Scalar
 from annexure.syntax import tree
 from annexure.syntax.source import Span
-from annexure.values.collections import Items, Value
+from annexure.values.collections import Items, Key, Value
 from annexure.values.compare import compare
-from annexure.values.display import show
+from annexure.values.display import show, show_key
 from annexure.values.units import NamedUnit
 
 if TYPE_CHECKING:
@@ -162,6 +162,16 @@ class Input(Declared):
     def head(self) -> str:
         parts = [slot.name if slot.name == str(slot.type) else f"{slot.name}: {slot.type}" for slot in self.indices]
         return f"{self.name}[{', '.join(parts)}]" if parts else self.name
+
+    def entry_name(self, key: Key) -> str:
+        """As a user would type it, with a financial year as 2015-16."""
+        parts = [
+            f"{part - 1}-{part % 100:02}"
+            if slot.type.kind == "financial_year" and part in range(1901, 2101)
+            else show_key(part)
+            for slot, part in zip(self.indices, key, strict=False)
+        ]
+        return f"{self.name}[{', '.join(map(str, parts))}]" if parts else self.name
 
     @property
     def type_text(self) -> str:

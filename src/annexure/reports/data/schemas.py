@@ -16,7 +16,7 @@ from annexure import files
 from annexure.inputs.case import RulesArgument, as_rulebook
 from annexure.inputs.case_file import CaseFile, Expected, Figure, FileOptions
 from annexure.inputs.models import input_model
-from annexure.reports.data import diffs, results, solving, values
+from annexure.reports.data import audits, diffs, results, solving, values
 
 OUTPUTS: dict[str, Any] = {
     "check": results.CheckJson,
@@ -24,6 +24,7 @@ OUTPUTS: dict[str, Any] = {
     "explain": results.ExplainJson,
     "solve": solving.SolveJson,
     "diff": diffs.DiffJson,
+    "test": audits.AuditJson,
     "list": results.ListJson,
     "lint": values.ErrorJson,
     "error": values.ErrorJson,
