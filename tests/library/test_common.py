@@ -154,3 +154,12 @@ def test_nothing_is_weighted_before_the_start(kind):
 )
 def test_a_missing_year_is_named(kind, expression):
     assert f"rate[{spelt(kind, 2018)}]" in refusal(worked, kind, expression, 2020, without=2018)
+
+
+def test_the_gaussian_kernel():
+    terms = np.array([3, 7, 7, 10, 14.5])
+    weights = np.exp(-0.5 * ((terms - 10) / 1.5) ** 2)
+    for term, weight in zip(terms, weights, strict=True):
+        share = f"gaussian_share({term}, {{3, 7, 7, 10, 14.5}}, 10, 1.5)"
+        assert float(value(f"gaussian_weight({term}, 10, 1.5)", 'use "common/kernel"')) == pytest.approx(weight)
+        assert float(value(share, 'use "common/kernel"')) == pytest.approx(weight / weights.sum())
