@@ -19,6 +19,7 @@ input y : number
 input p : number
 input q : number
 input k : integer
+input day : date
 input pos : number > 0
 input drp[year] : %
 input CPI[quarter] : number > 0
@@ -92,6 +93,11 @@ def assert_replays(result, change):
         ("require f when N >= 2016: k > 3", "require f when N > 2015: k >= 4"),
         ("require f: p = q within 1", "require f: abs(p - q) <= 1"),
         ("require f: p <= 5 and p <= 3", "require f: p <= 3"),
+        ("let f = all(b.yield > 0 for b in bonds)", "let f = not any(b.yield <= 0 for b in bonds)"),
+        ("let f = interpolate({1: p, 3: q}, 2)", "let f = (p + q) / 2"),
+        ("let f = (p^2)^0.5", "let f = abs(p)"),
+        ("let f = (1 + p)^k", "let f = (1 + p)^(k - 1) * (1 + p)"),
+        ("let f = ln(p * q)", "let f = ln(p) + ln(q)"),
         ("input f : integer > 0", "input f : integer >= 1"),
     ],
 )
@@ -126,6 +132,14 @@ def test_equivalent(old, new):
         ("require f: p = q within 0.005", "require f: p = q within 0.006"),
         ("require f when N >= 2016: p <= q", "require f when N >= 2017: p <= q"),
         ("require f[j in 1..3]: series[j] > 0", "require f[j in 1..4]: series[j] > 0"),
+        ("require f: count(bonds) >= 15", "require f: count(bonds) > 15"),
+        ("require f: days(day, 2020-01-01) <= 90", "require f: days(day, 2020-01-01) < 90"),
+        ("require f: yearfrac(2016-01-01, day) >= 2", "require f: yearfrac(2016-01-01, day) > 2"),
+        ("require f: round(p, 0.01) <= 10", "require f: p <= 10"),
+        ("require f: exp(p) <= 100", "require f: exp(p) <= 101"),
+        ("let f = round(round(p, 0.001), 0.01)", "let f = round(p, 0.01)"),
+        ("let f = add_months(add_months(day, 1), 1)", "let f = add_months(day, 2)"),
+        ("let f = p let g = has(f)", "let f = p + q - q let g = has(f)"),
         ("input f : % > 0", "input f : % >= 0"),
         ("input f : $", "input f : $m"),
         ("input f : number default 1", "input f : number default 2"),

@@ -51,6 +51,9 @@ def test_without_a_step_the_equality_is_met_not_its_tolerance():
         ("require r: max(x, -x) <= 3 and x != 1", 1, [(-3, 0), (2, 3)]),
         ("require r when x > 5: x >= 7", None, [(None, 5), (7, None)]),
         ("require r: exp(x) <= y", "0.001", [(None, F("0.693"))]),
+        ("require r: sqrt(x) = 3 within 0.001", "0.001", [(F("8.995"), F("9.006"))]),
+        ("require r: round(x * 1.1, 0.01) = 123.45", "0.001", [(F("112.223"), F("112.231"))]),
+        ("require r: 1.05^x >= 2", 1, [(15, None)]),
         ("require r: round(x, 0.1) <= y", "0.01", [(None, F("2.04"))]),
     ],
 )
@@ -79,6 +82,9 @@ def test_a_year_is_tried_value_by_value():
         ("require a: x >= 3 and y <= 2.5 require b: x = y within 1", "x + y", None, [3, F(5, 2)]),
         ("require a: 3 * x + 7 * y <= 20 require b: x >= 0 and y >= 0", "2 * x + 5 * y", 1, [2, 2]),
         ("require a: x < 4 and y < 2", "x + y", 1, [3, 1]),
+        ("require a: x + y < 10 and x >= 0 and y >= 0", "2 * x + y", 1, [9, 0]),
+        ("require a: x <= 2 or x >= 8 require b: x <= 10 and y = 1", "x", None, [10, 1]),
+        ("require a: x + y <= 2.5e9 and x <= 2 * y", "2 * x + y", "0.01", [F("1666666666.66"), F("833333333.34")]),
         ("require a: x^2 + y^2 <= 25", "3 * x + 4 * y", None, [3, 4]),
         ("require a: x + y <= 10 and x >= 0 and y >= 0", "x * y", "0.01", [5, 5]),
     ],
@@ -110,6 +116,11 @@ def test_every_one_input_fix_in_one_command(cli):
     for each in fixes:
         value = f"{Decimal(each['value']) * 100}%" if each["input"].startswith("X") else each["value"]
         assert cli("check", "atco-2015/cases/2016-breach-b2-cap", "--set", f"{each['input']}={value}").status == 0
+
+
+def test_a_fix_may_be_to_a_default_beside_a_table():
+    rules = "input t : table(v: number) input cap : number default 2 require a: sum(r.v for r in t) <= cap"
+    assert [(fix.input, fix.value.value) for fix in annexure.solve(case(rules, t=[{"v": 3}])).fixes] == [("cap", 3)]
 
 
 def test_the_written_case_overrides_a_data_file(write, cli):

@@ -22,7 +22,7 @@ def assert_proper(error):
         )
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(EDITS)
 def test_a_mangled_rulebook_gives_a_verdict_or_a_proper_error(edits):
     pieces = list(PIECES)

@@ -39,6 +39,7 @@ from support import figure, refusal, value
         ("yearfrac(2015-01-15, 2015-03-31)", F(76, 360)),
         # The averaging periods of the ERA's DBNGP draft decision, paragraph 603, and of CEG's JGN report.
         ('first(business_days(2015-04-02, 20, "AU-NSW"))', date(2015, 3, 6)),
+        ('count(business_days(2015-03-06, 2015-04-07, "AU-NSW"))', 21),
         ('first(business_days(2015-01-30, 20, "AU-NSW"))', date(2015, 1, 2)),
     ],
 )

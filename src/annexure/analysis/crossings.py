@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise, product
 from math import prod
 from typing import Any
@@ -15,8 +16,8 @@ from annexure.engine.terms import COMPARISONS, Term, in_order
 from annexure.rulebook.builtins import BUILTINS
 from annexure.values.collections import Value
 from annexure.values.inexact import Inexact
-from annexure.values.numbers import Exact, midpoint
-from annexure.values.unknown import Unknown
+from annexure.values.numbers import Exact, midpoint, sign
+from annexure.values.unknown import Unknown, unknown_among
 
 _MOST_PIECES = 64
 _HIGHEST_DEGREE = 60
@@ -30,7 +31,7 @@ class Crossings:
     such a ratio, as under `exp` or a rounding, its zeros are sought by sampling.
     """
 
-    def __init__(self, roots: Iterable[Value], around: Exact, samples: bool = True) -> None:
+    def __init__(self, roots: Iterable[Value], around: Exact) -> None:
         self._around = around
         self._pieces: dict[Term, list[Any] | None] = {}
         self.points: set[Exact] = set()
@@ -41,8 +42,7 @@ class Crossings:
             for left, right in _tests(term):
                 self._cross(left, right)
             self._pieces[term] = self._pieces_of(term)
-        if samples:
-            self._sample(terms)
+        self._sample(terms)
 
     def _of(self, value: Value) -> list[Any] | None:
         if type(value) is Term:
@@ -95,28 +95,38 @@ class Crossings:
         leaf = next(term.args[0] for term in terms if term.op == "leaf")
         size = abs(Fraction(self._around)) or Fraction(1)
         steps = [size * Fraction(10) ** power * digit for power in range(-4, 7) for digit in (1, 2, 5)]
-        grid = sorted(
-            {
-                self._around,
-                0,
-                *self.points,
-                *(at + way * step for at in (0, self._around) for step in steps for way in (1, -1)),
-            }
-        )
+        grid = {self._around, 0, *(at + way * step for at in (0, self._around) for step in steps for way in (1, -1))}
+        # Inner tests come first, and their zeros join the grid: that is where a narrow tolerance lies.
         for left, right in self._unsolved:
-            needed = in_order([left, right])
+            self.points |= changes_of(partial(_side, in_order([left, right]), leaf, left, right), grid | self.points)
 
-            def side(at: Exact, left: Value = left, right: Value = right, needed: list[Term] = needed) -> bool | None:
-                known = exact_values(needed, {leaf: at})
-                a, b = (known[each] if type(each) is Term else each for each in (left, right))
-                return None if Unknown in (type(a), type(b)) else bool(midpoint(a) > midpoint(b))
 
-            for (low, low_side), (high, high_side) in pairwise((at, side(at)) for at in grid):
-                if low_side != high_side:
-                    for _ in range(64):
-                        middle = Fraction(low + high, 2)
-                        low, high = (middle, high) if side(middle) == low_side else (low, middle)
-                    self.points.update((low, high, simplest_between(low, high)))
+def _side(terms: list[Term], leaf: Any, left: Value, right: Value, at: Exact) -> int | str | None:
+    known = exact_values(terms, {leaf: at})
+    a, b = (known[each] if type(each) is Term else each for each in (left, right))
+    if unknown := unknown_among((a, b)):
+        return None if unknown.only_too_close else "no value"
+    return sign(midpoint(a) - midpoint(b))
+
+
+def changes_of(state: Callable[[Exact], object], grid: Iterable[Exact], halvings: int = 64) -> set[Exact]:
+    """Points close on either side of each change that the grid reveals. A state of None says nothing."""
+    found: set[Exact] = set()
+    known = [(at, each) for at in sorted(grid) if (each := state(at)) is not None]
+    for (low, low_state), (end, end_state) in pairwise(known):
+        for _ in range(3):
+            if low_state == end_state:
+                break
+            high, high_state = end, end_state
+            for _ in range(halvings):
+                middle = simplest_between(low + Fraction(high - low) * 7 / 16, low + Fraction(high - low) * 9 / 16)
+                if (middle_state := state(middle)) == low_state:
+                    low = middle
+                else:
+                    high, high_state = middle, middle_state
+            found.update((low, high))
+            low, low_state = high, high_state
+    return found
 
 
 def _combined(op: str, pieces: list[Any]) -> Any:

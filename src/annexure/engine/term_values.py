@@ -49,7 +49,8 @@ def exact_values(terms: Iterable[Term], leaves: Mapping[Any, Value]) -> dict[Ter
         try:
             known[term] = leaves[args[0]] if term.op == "leaf" else _exactly(term.op, args, meter)
         except Fault as fault:
-            is_close = isinstance(fault, TooClose) and not isinstance(fault, OverLimit)
+            # A number too long to hold says nothing of whether a requirement is met there.
+            is_close = isinstance(fault, TooClose | OverLimit)
             known[term] = Unknown(Cause("close" if is_close else "fault", fault.at(None)))
     return known
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import datetime
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial, reduce
@@ -14,7 +15,7 @@ from annexure.errors import Fault, TooClose
 from annexure.rulebook import types
 from annexure.rulebook.types import UNKNOWN, ZERO, Collection, Mismatch, Scalar, SeriesOf, Type
 from annexure.values import calendar, numbers
-from annexure.values.collections import Items, Series, Value, exact_key, ordinal
+from annexure.values.collections import Items, Series, Value, exact_key, from_to, ordinal
 from annexure.values.compare import compare
 from annexure.values.display import show_key
 from annexure.values.meter import Meter
@@ -172,6 +173,18 @@ def _interpolate(series: Series, at: Value) -> Value:
 
 def _whole(*values: Value) -> list[int]:
     return [numbers.whole(value, "a year, month, day or count") for value in values]
+
+
+def _business_days_type(first: Type, second: Type, region: Type) -> Type:
+    return _takes("date", "date" if second.family == "date" else "number", "text", gives=Collection(types.DATE))(
+        first, second, region
+    )
+
+
+def _business_days(first: Value, second: Value, region: str) -> Items:
+    if not isinstance(second, datetime.date):
+        return Items(calendar.business_days(first, _whole(second)[0], region))
+    return Items(day for day in from_to(first, second) if calendar.is_business_day(day, region))
 
 
 def _month(number: int, name: str) -> Builtin:
@@ -347,9 +360,9 @@ _ALL = [
     ),
     Builtin(
         "business_days(end, count, region)",
-        "The last weekdays up to and including `end` that are no public holiday, earliest first.",
-        _takes("date", "number", "text", gives=Collection(types.DATE)),
-        lambda end, count, region: Items(calendar.business_days(end, _whole(count)[0], region)),
+        "The last weekdays to `end` that are no public holiday; or, given two dates, those from one to the other.",
+        _business_days_type,
+        _business_days,
     ),
 ]
 BUILTINS = {builtin.name: builtin for builtin in _ALL}

@@ -91,13 +91,17 @@ def business_days(end: datetime.date, count: int, region: str) -> list[datetime.
     """The last `count` weekdays up to and including `end` that are no public holiday, earliest first."""
     if not 0 <= count <= _MOST_BUSINESS_DAYS:
         raise Fault(f"the number of business days must be from 0 to {_MOST_BUSINESS_DAYS:,}", "check the count")
-    closed = public_holidays(region)
     days: list[datetime.date] = []
     day = end
     while len(days) < count:
-        if not closed.start_year <= day.year <= closed.end_year:
-            raise Fault(f'the holidays of "{region}" are not known for {day.year}', "give the days as an input")
-        if day.weekday() < 5 and day not in closed:
+        if is_business_day(day, region):
             days.append(day)
         day = add_days(day, -1)
     return days[::-1]
+
+
+def is_business_day(day: datetime.date, region: str) -> bool:
+    closed = public_holidays(region)
+    if not closed.start_year <= day.year <= closed.end_year:
+        raise Fault(f'the holidays of "{region}" are not known for {day.year}', "give the days as an input")
+    return day.weekday() < 5 and day not in closed

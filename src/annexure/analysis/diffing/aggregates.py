@@ -42,6 +42,11 @@ def aggregate(algebra: Algebra, name: str, members: Iterator[Any]) -> Any:
 
 def _short_circuit(algebra: Algebra, name: str, members: Iterator[Any]) -> Any:
     for member in members:
+        if isinstance(member, Family) and name != "first" and _is_decided(member):
+            settling = _total([member], lambda item: sympy.Integer(int(item == (name == "any"))))
+            if algebra.path.has_sign(settling, {1}):
+                return name == "any"
+            continue
         if isinstance(member, Family):
             rest = opaque(name, algebra.gathered([member, *members]))
             return rest if name == "first" else algebra.truth(rest)
@@ -52,6 +57,12 @@ def _short_circuit(algebra: Algebra, name: str, members: Iterator[Any]) -> Any:
     if name == "first":
         raise Undefined
     return name == "all"
+
+
+def _is_decided(member: Any) -> bool:
+    if isinstance(member, Family):
+        return all(_is_decided(item) for _, items in member.cases for item in items)
+    return isinstance(member, bool)
 
 
 def _total(members: list[Any] | tuple[Any, ...], counted: Callable[[Any], Any]) -> Any:

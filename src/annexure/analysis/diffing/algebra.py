@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -180,11 +181,12 @@ class Algebra(nodes.Dispatcher):
         if not exponent.is_integer and self.path.has_sign(base, {-1}):
             if exponent.is_number:
                 raise Undefined(None if base.is_number else f"{text} < 0")
-            # A negative base has a value at whole powers only, which is too fine a case to follow.
-            return opaque("power", base, exponent)
+            # SymPy's principal value is the real one wherever there is a real one.
+            self.hazards[canonical(base), "negative"] = f"{text} < 0"
         if not exponent.is_nonnegative and self.path.has_sign(base, {0}) and self.path.has_sign(exponent, {-1}):
             raise Undefined(None if base.is_number else f"{text} = 0")
-        return base**exponent
+        result = base**exponent
+        return result.replace(sympy.Abs, lambda size: size if self.path.has_sign(size, {0, 1}) else -size)
 
     def equal(self, left: Any, right: Any) -> bool:
         if isinstance(left, bool) or isinstance(right, bool):
@@ -289,7 +291,7 @@ class Algebra(nodes.Dispatcher):
             if isinstance(items, Undefined):
                 if items.where is None:
                     cases.append((condition, (opaque("no value"),)))
-                self.hazards[collection, condition] = items.where or "a lookup fails"
+                self.hazards[collection, condition] = f"{items.where or 'a lookup fails'} for some item"
             elif items:
                 cases.append((condition, items))
         return Family(variable, collection, tuple(sorted(cases, key=lambda case: sympy.default_sort_key(case[0]))))
@@ -351,6 +353,8 @@ class Algebra(nodes.Dispatcher):
             return 12 * args[0] + MONTHS.index(name)
         if name == "keys":
             return self._keys(args[0])
+        if name == "interpolate" and isinstance(args[0], dict) and not self._has_labels(args[0]):
+            return self._interpolated(*args)
         if name == "days":
             return args[1] - args[0]
         if name == "abs":
@@ -373,6 +377,12 @@ class Algebra(nodes.Dispatcher):
         # Dates and months share their codes, so the same function of each must not be taken for one.
         family = sorted(self.rulebook.checker.families_of(node.operands[0]))
         return opaque(f"{name} of {family}", *map(self.coded, args))
+
+    def _interpolated(self, series: dict[Any, Any], at: Any) -> Any:
+        for low, high in pairwise(sorted(series)):
+            if self.path.has_sign(at - low, {0, 1}) and self.path.has_sign(high - at, {0, 1}):
+                return series[low] + (series[high] - series[low]) * (at - low) / (high - low)
+        return self.apply(series, (at,))
 
     def _rounded(self, name: str, number: Any, step: Any) -> Any:
         self.needs_sign(step, {1}, "a step is not above zero")

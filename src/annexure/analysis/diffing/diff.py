@@ -160,8 +160,10 @@ class _Comparison:
             kind = "reworded"
         elif shapes[0] != shapes[1]:
             kind, witness, notes = self._judged(pair)
+            if kind == "equivalent" and (needs := [note for note in notes if " needs " in note or "undefined" in note]):
+                kind, witness, notes = self._seen_by("has", now, needs[0]) or (kind, witness, notes)
         elif isinstance(was, model.LabelSet) and isinstance(now, model.LabelSet) and was.members != now.members:
-            kind, witness, notes = self._reordered(now)
+            kind, witness, notes = self._seen_by("first", now, "its order changed") or (None, None, [])
         kind = kind or ("renamed" if was.name != now.name else "reworded" if wording else None)
         if kind is None:
             return None
@@ -180,18 +182,22 @@ class _Comparison:
             (*notes, *wording),
         )
 
-    def _reordered(self, label_set: model.LabelSet) -> tuple[Kind | None, Witness | None, list[str]]:
-        """The order of a set matters only to `first`."""
-        users = [self._new.declared[name] for name in self._new.downstream(label_set.name)]
-        picking = [
-            e for e in users if any(getattr(part, "tag", "") == "first" for f in e.formulas() for part in nodes.walk(f))
+    def _seen_by(self, builtin: str, entry: Declared, why: str) -> tuple[Kind, Witness | None, list[str]] | None:
+        """A difference that leaves values alone can still show through `first` or `has`, further down."""
+        reached = {entry.name, *self._new.downstream(entry.name)}
+        users = [
+            user
+            for user in map(self._new.declared.__getitem__, self._new.downstream(entry.name))
+            for part in (part for formula in user.formulas() for part in nodes.walk(formula))
+            if isinstance(part, nodes.BuiltinCall) and part.tag == builtin
+            if builtin == "first" or reached.intersection(nodes.names_in(part)) or not nodes.names_in(part)
         ]
-        for now in picking:
+        for now in dict.fromkeys(users):
             if was := self._old.declared.get(self._old_names.get(now.name, now.name)):
                 search = WitnessSearch(Pair(self._old, self._new, was, now, self._renames))
-                if witness := self._timed(2, partial(search.by_sampling, range(40))):
-                    return "changed", witness, [f"its order changed, which matters to `first` in {now.name}"]
-        return ("undecided", None, ["its order changed, which may matter to `first`"]) if picking else (None, None, [])
+                if witness := self._timed(2, partial(search.by_sampling, range(60))):
+                    return "changed", witness, [f"{why}, which matters to `{builtin}` in {now.name}"]
+        return ("undecided", None, [f"{why}, which may matter to `{builtin}` in {users[0].name}"]) if users else None
 
     def _judged(self, pair: Pair) -> tuple[Kind, Witness | None, list[str]]:
         was, now = pair.was, pair.now
@@ -235,7 +241,7 @@ class _Comparison:
         searches: list[tuple[float, Callable[[], Witness | None]]] = [
             (1.5, partial(search.by_sampling, range(1, 6), True)),
             (3, lambda: next(filter(None, (search.from_case(*each) for each in self._real_cases())), None)),
-            (1.5, partial(search.by_sampling, range(12, 300))),
+            (1.5, partial(search.by_sampling, range(12, 1500))),
             (3, partial(search.by_sampling, range(6, 40), True)),
         ]
         for seconds, work in searches:

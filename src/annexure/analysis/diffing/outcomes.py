@@ -74,6 +74,8 @@ def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type
 
 def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:
     """With as many digits as it takes to show that they differ."""
+    if old.figure and new.figure and old.figure.shown_in != new.figure.shown_in and str(old) == str(new):
+        old, new = (Outcome(Figure(each.raw, each.shown_in.base)) for each in (old.figure, new.figure))
     while str(old) == str(new) and old.places < 100:
         old, new = (replace(each, places=each.places + 4) for each in (old, new))
     return old, new

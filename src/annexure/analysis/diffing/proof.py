@@ -191,11 +191,13 @@ def _alike(algebra: Algebra, first: Any, second: Any) -> bool:
 
 def _forms(gap: Any, path: Path) -> Iterator[Any]:
     yield gap
+    yield sympy.powsimp(gap)
     yield (gap := canonical(gap))
     if equalities := path.equalities():
         yield (gap := canonical(gap.xreplace(equalities)))
     if gap.has(sympy.exp, sympy.log) or any(not power.exp.is_Integer for power in gap.atoms(sympy.Pow)):
-        yield sympy.simplify(gap)
+        above_zero = [factor for factor, signs in path.signs.items() if signs == {1} and not factor.is_Add]
+        yield sympy.simplify(gap.xreplace({factor: sympy.Dummy(positive=True) for factor in above_zero}))
 
 
 def _note_differences(pair: Pair, algebras: list[Algebra], findings: _Findings) -> None:
@@ -211,6 +213,4 @@ def _note_differences(pair: Pair, algebras: list[Algebra], findings: _Findings) 
             findings.notes[f"the {side} formula needs values of {listed(extra)} that the other does not"] = None
         for hazard, where in algebras[own].hazards.items():
             if hazard not in algebras[1 - own].hazards:
-                findings.notes[
-                    f"the {side} formula is undefined where {where} for some item, and the other may not be"
-                ] = None
+                findings.notes[f"the {side} formula is undefined where {where}, and the other may not be"] = None

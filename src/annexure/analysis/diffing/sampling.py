@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import random
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +14,7 @@ from annexure.inputs.cells import Cell
 from annexure.inputs.store import Given, Inputs
 from annexure.rulebook import model, nodes, types
 from annexure.rulebook.model import Input, Rulebook, Slot
-from annexure.values.calendar import Month, add_months
+from annexure.values.calendar import Month, add_days, add_months
 from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.numbers import tidy
 
@@ -26,21 +26,25 @@ _BLANK = object()
 class Hints:
     """The literals in the formulas concerned, which is where their behaviour changes."""
 
-    def __init__(self, entries: Iterable[model.Declared]) -> None:
+    def __init__(self, entries: list[model.Declared]) -> None:
         parts = [part for entry in entries for formula in entry.formulas() for part in nodes.walk(formula)]
         self.literals = [part for part in parts if isinstance(part, nodes.Literal)]
         values = list(dict.fromkeys(part.value for part in self.literals))
         self.labels = [value for value in values if isinstance(value, str) and len(value) < 40]
+        self.counts = [value for value in values if type(value) is int and 0 < value <= 400]
         self.dates = [value for value in values if isinstance(value, datetime.date)]
         self.years = sorted(
             {v for v in values if type(v) is int and 1900 < v < 2200} | {day.year for day in self.dates}
         ) or [2016]
-        self.tested = {
+        tested = {
             name
             for part in parts
             if isinstance(part, nodes.BuiltinCall) and part.tag == "has"
             for name in nodes.names_in(part)
         }
+        for entry in reversed(entries):
+            tested |= set(entry.mentions) if entry.name in tested else set()
+        self.tested = tested
 
     def numbers(self, kind: types.Scalar) -> list[Value]:
         fitting = [part for part in self.literals if part.is_quantity and part.unit.dimension == kind.unit.dimension]
@@ -60,6 +64,13 @@ class Sampler:
     def year(self) -> int:
         years = sorted({year + offset for year in self.hints.years for offset in (0, 1, -1)})
         return self.hints.years[-1] if not self.round else years[(self.round + self.round // len(years)) % len(years)]
+
+    @property
+    def rows(self) -> int:
+        """Later rounds try tables as long as the literals, which may be a least or greatest count."""
+        if self.round > 7 and self.round % 2 and self.hints.counts:
+            return min(self.random.choice(self.hints.counts) + self.random.choice((-1, 0, 1)), 120)
+        return 3 + self.round % 6
 
     def value(self, slots: list[Slot], key: Key = ()) -> Value:
         """Within the bounds of every slot, or None if no such value turns up."""
@@ -85,9 +96,12 @@ class Sampler:
         elif kind.kind == "text":
             yield from (pick([*self.hints.labels, "A", "B"]), "A", "B")
         else:
-            day = datetime.date(self.year, pick(range(1, 13)), pick((1, 15, 28)))
+            day = datetime.date(self.year, pick(range(1, 13)), 1) - datetime.timedelta(pick((0, 1, 14)))
             if self.round % 3 and self.hints.dates:
-                day = pick(self.hints.dates) + datetime.timedelta(pick((-1, 0, 1)))
+                # A literal may be a number of days, months or years from a literal date.
+                count = pick([0, *self.hints.counts]) * pick((1, -1))
+                moves = (add_days, add_months, lambda start, years: add_months(start, 12 * (years % 100)))
+                day = add_days(pick(moves)(pick(self.hints.dates), count), pick((-1, 0, 0, 1)))  # type: ignore[arg-type]
             later = day.replace(day=1, year=day.year + pick(range(1, 12))) if key and self.round % 2 else day
             yield {
                 "date": later,
@@ -214,7 +228,7 @@ class World:
                 }
                 records = [
                     {name: sampler.value(slots, (row,)) for name, slots in columns.items()}
-                    for row in range(3 + sampler.round % 6)
+                    for row in range(sampler.rows)
                 ]
                 value = tuple({name: each for name, each in record.items() if each is not None} for record in records)
             else:

@@ -245,7 +245,7 @@ class WitnessSearch:
                     roots += [weighing.holds] if weighing else [run.figure(entry.name, key)]
             except (NeedsValue, AnnexureError, TypeError, AttributeError):
                 return set()
-        return Crossings(roots, 1, samples=False).points
+        return Crossings(roots, 1).points
 
     def _moved(self, trial: _Trial, leaf: Any, value: Value) -> _Trial | None:
         if isinstance(leaf, int):

@@ -8,11 +8,14 @@ from math import prod
 from typing import Any, NamedTuple
 
 from annexure.analysis.solving.problem import Conflict, SolvingProblem, bounds_conflict, conflict_of
-from annexure.engine.terms import Term, in_order
+from annexure.engine.terms import Graph, Term, in_order
 from annexure.values.collections import Value
 from annexure.values.numbers import midpoint
 
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
+_MOST_WAYS = 32
+
+Way = list[tuple[Value, str]]
 
 
 class Constraint(NamedTuple):
@@ -24,21 +27,26 @@ class Constraint(NamedTuple):
     tolerance: Value = 0
 
 
-def constraints_of(problem: SolvingProblem) -> list[Constraint]:
-    found = []
+def alternatives_of(problem: SolvingProblem) -> list[list[Constraint]]:
+    """The ways to comply: one set of constraints for each way that the `or`s and `when`s can go."""
+    found: list[list[Constraint]] = [[]]
     for condition in problem.conditions:
         weighing, source = condition.weighing, conflict_of(condition)
         if weighing.applies is True and weighing.tolerance is not None and condition.requirement.claim.tag == "=":
-            found.append(Constraint(source, weighing.left - weighing.right, "=", weighing.tolerance))
+            own = [[Constraint(source, weighing.left - weighing.right, "=", weighing.tolerance)]]
         else:
-            found += [Constraint(source, margin, kind) for margin, kind in _margins(weighing.holds, True)]
+            ways = _ways(weighing.holds, True)
+            ways = ways if len(ways) * len(found) <= _MOST_WAYS else _as_one(problem.graph, ways)
+            own = [[Constraint(source, margin, kind) for margin, kind in way] for way in ways]
+        found = [before + way for before in found for way in own]
+    bounds = []
     for varied in problem.varied:
         for operator, limit in varied.slot.bounds:
             if operator[0] in "<>":
                 leaf = problem.graph.make("leaf", varied.ref)
                 margin = leaf - limit if operator[0] == ">" else limit - leaf
-                found.append(Constraint(bounds_conflict(varied), margin, operator.replace("<", ">")))
-    return [split for each in found for split in _split(each)]
+                bounds.append(Constraint(bounds_conflict(varied), margin, operator.replace("<", ">")))
+    return [[split for each in way + bounds for split in _split(each)] for way in found]
 
 
 def _split(constraint: Constraint) -> list[Constraint]:
@@ -56,29 +64,40 @@ def _split(constraint: Constraint) -> list[Constraint]:
     return [constraint]
 
 
-def _margins(flag: Value, wanted: bool) -> list[tuple[Value, str]]:
-    """Conditions that together make the flag come out as wanted."""
+def _ways(flag: Value, wanted: bool) -> list[Way]:
+    """Any one of these sets of conditions makes the flag come out as wanted."""
     if type(flag) is not Term or flag.op == "fault":
-        return [] if flag is wanted else [(-1, ">=")]
+        return [[]] if flag is wanted else [[(-1, ">=")]]
     graph, (first, *rest) = flag.graph, flag.args
     if flag.op == "not":
-        return _margins(first, not wanted)
+        return _ways(first, not wanted)
     if flag.op == ("and" if wanted else "or"):
-        return _margins(first, wanted) + _margins(rest[0], wanted)
-    if flag.op in ("and", "or", "if") or any(isinstance(arg, bool) for arg in flag.args):
-        if flag.op not in ("and", "or", "if"):
-            return [(graph.choose(flag if wanted else graph.negated(flag), 1, -1), ">=")]
-        if flag.op == "if":
-            return [(graph.choose(first, _least(graph, rest[0], wanted), _least(graph, rest[1], wanted)), ">=")]
-        return [(graph.make("max", _least(graph, first, wanted), _least(graph, rest[0], wanted)), ">")]
+        return _both(graph, _ways(first, wanted), _ways(rest[0], wanted))
+    if flag.op in ("and", "or"):
+        return _ways(first, wanted) + _ways(rest[0], wanted)
+    if flag.op == "if":
+        return [
+            w
+            for taken, then in zip((True, False), rest, strict=True)
+            for w in _both(graph, _ways(first, taken), _ways(then, wanted))
+        ]
+    if any(isinstance(arg, bool) for arg in flag.args):
+        return [[(graph.choose(flag if wanted else graph.negated(flag), 1, -1), ">=")]]
     operator = flag.op if wanted else _OPPOSITES[flag.op]
     gap = rest[0] - first if operator[0] == "<" else first - rest[0]
-    return [(abs(gap), ">")] if operator == "!=" else [(gap, operator.replace("<", ">"))]
+    return [[(gap, ">")], [(-gap, ">")]] if operator == "!=" else [[(gap, operator.replace("<", ">"))]]
 
 
-def _least(graph: Any, flag: Value, wanted: bool) -> Value:
-    margins = [-abs(margin) if kind == "=" else margin for margin, kind in _margins(flag, wanted)]
-    return graph.make("min", *margins) if margins[1:] else margins[0] if margins else 1
+def _both(graph: Graph, firsts: list[Way], seconds: list[Way]) -> list[Way]:
+    if len(firsts) * len(seconds) > _MOST_WAYS:
+        firsts, seconds = _as_one(graph, firsts), _as_one(graph, seconds)
+    return [first + second for first in firsts for second in seconds]
+
+
+def _as_one(graph: Graph, ways: list[Way]) -> list[Way]:
+    """Too many alternatives become one constraint that is not linear: the best of their worst margins."""
+    worst = [graph.make("min", 1, *(-abs(margin) if kind == "=" else margin for margin, kind in way)) for way in ways]
+    return [[(graph.make("max", *worst), ">=")]] if ways[1:] else ways
 
 
 Line = list[Fraction]

@@ -30,7 +30,7 @@ class GeneralSolver:
     is_proven = False
 
     def __init__(self, problem: SolvingProblem, constraints: list[Constraint], objective: Value) -> None:
-        self._problem, self._constraints, self._has_objective = problem, constraints, objective is not None
+        self._problem, self.constraints, self._has_objective = problem, constraints, objective is not None
         self._units = np.array([float(each.size) for each in problem.varied])
         self._start = np.array([float(value) for value in problem.start]) / self._units
         outputs = [
@@ -61,11 +61,11 @@ class GeneralSolver:
         """What must be zero, and what must be at least zero."""
         zero, least = [], []
         for position in kept:
-            size, kind = self._sizes[1 + position], self._constraints[position].kind
-            gap, tolerance = values[1 + position] / size, values[1 + len(self._constraints) + position] / size
+            size, kind = self._sizes[1 + position], self.constraints[position].kind
+            gap, tolerance = values[1 + position] / size, values[1 + len(self.constraints) + position] / size
             if kind != "=":
                 least.append(gap - max(margin, 1e-9 * (kind == ">")))
-            elif is_exact or self._constraints[position].tolerance == 0:
+            elif is_exact or self.constraints[position].tolerance == 0:
                 zero.append(gap)
             else:
                 least += [tolerance - gap - margin, tolerance + gap - margin]
@@ -104,7 +104,7 @@ class GeneralSolver:
         return any(self._descend(start, kept, False, 0, any_point=True) is not None for start in self._starts())
 
     def candidates(self) -> Iterator[list[Exact]]:
-        everything, varied = range(len(self._constraints)), self._problem.varied
+        everything, varied = range(len(self.constraints)), self._problem.varied
         for is_exact in (True, False):
             found = [
                 point
@@ -131,7 +131,7 @@ class GeneralSolver:
         for option in steps_near(self._problem.varied, values):
             point = np.array([float(value) for value in option])
             results = self._function(point)
-            zero, least = self._margins(results, range(len(self._constraints)), False, -1e-9)
+            zero, least = self._margins(results, range(len(self.constraints)), False, -1e-9)
             if (np.abs(zero) < 1e-9).all() and (least > -2e-9).all():
                 scored.append((self._cost(point / self._units, results), option))
         return [option for _, option in sorted(scored)[:20]]

@@ -30,24 +30,32 @@ class LinearSolver:
     def __init__(
         self, problem: SolvingProblem, constraints: list[Constraint], lines: list[Line], objective: Line | None
     ) -> None:
-        self._problem, self._constraints, self._objective = problem, constraints, objective
+        self._problem, self.constraints, self._objective = problem, constraints, objective
         self._margins, self._tolerances = lines[: len(constraints)], lines[len(constraints) :]
         varied = problem.varied
         self._count = len(varied)
         self._units = [Fraction(each.step or each.size) for each in varied]
         self._stepped = np.array([each.step is not None for each in varied])
+        self._origin = [0] * self._count
+        # How far each constraint is kept from its boundary. It rises only where the solver's answer fell short.
+        self._tightness = [0] * len(constraints)
         self.is_proven = True
 
     def _scaled(self, line: Line) -> Any:
-        return np.array([float(a * unit) for a, unit in zip(line, [*self._units, Fraction(1)], strict=True)])
+        """Measured from the origin, which is worked out exactly, so that large amounts lose no cents."""
+        slopes = [a * unit for a, unit in zip(line, self._units, strict=False)]
+        return np.array(
+            [*map(float, slopes), float(line[-1] + sum(a * x for a, x in zip(slopes, self._origin, strict=True)))]
+        )
 
-    def _rows(self, kept: Sequence[int], reach: str, margin: float) -> Iterator[tuple[Any, float]]:
-        """Each row, with the share of tolerance as its last coefficient but one, must come to at least zero."""
+    def _rows(self, kept: Sequence[int], reach: str) -> Iterator[tuple[Any, float]]:
+        """Each row, with the share of tolerance as its last coefficient but one, and the least it may come to."""
         for position in kept:
-            kind, row = self._constraints[position].kind, self._scaled(self._margins[position])
-            size = np.abs(row[:-1]).max() or abs(row[-1]) or 1
+            kind, row = self.constraints[position].kind, self._scaled(self._margins[position])
+            size, margin = np.abs(row[:-1]).max() or abs(row[-1]) or 1, _MARGINS[self._tightness[position]]
             if kind != "=":
-                yield np.insert(row, -1, 0) / size, max(margin, 1e-7 * (kind == ">"))
+                is_stepped = self._stepped[row[:-1] != 0].all()
+                yield np.insert(row, -1, 0) / size, max(margin, (1e-5 if is_stepped else 1e-9) * (kind == ">"))
                 continue
             tolerance = self._scaled(self._tolerances[position])
             rounding = np.zeros_like(row)
@@ -59,18 +67,16 @@ class LinearSolver:
                 else:
                     yield np.insert(rounding + way * row, -1, 0) / size, 0
 
-    def _run(
-        self, kept: Sequence[int], reach: str, margin: float, aim: str, share: float = np.inf, whole: bool = True
-    ) -> Any:
+    def _run(self, kept: Sequence[int], reach: str, aim: str, share: float = np.inf, whole: bool = True) -> Any:
         count = self._count
         rows, lows = [], []
-        for row, least in self._rows(kept, reach, margin):
+        for row, least in self._rows(kept, reach):
             rows.append([*row[:-1], *[0] * count])
             lows.append(least - row[-1])
         start = np.array([float(value / unit) for value, unit in zip(self._problem.start, self._units, strict=True)])
         for way in (1, -1):
             rows += list(np.hstack([way * np.eye(count), np.zeros((count, 1)), np.eye(count)]))
-            lows += list(way * start)
+            lows += list(way * (start - np.array(self._origin, dtype=float)))
         cost = np.zeros(2 * count + 1)
         if aim == "share":
             cost[count] = 1
@@ -83,13 +89,9 @@ class LinearSolver:
             constraints=LinearConstraint(np.array(rows), lows, np.inf),
             integrality=[*(self._stepped & whole), *[0] * (count + 1)],
             bounds=Bounds([-np.inf] * count + [0] * (count + 1), [np.inf] * count + [share] + [np.inf] * count),
-            options={"mip_rel_gap": 1e-10, "time_limit": _SECONDS},
+            options={"mip_rel_gap": 0, "time_limit": _SECONDS},
         )
-        if (
-            result.status in (3, 4)
-            and aim == "objective"
-            and self._run(kept, reach, margin, "any", share, whole) is not None
-        ):
+        if result.status in (3, 4) and aim == "objective" and self._run(kept, reach, "any", share, whole) is not None:
             raise no_answer(
                 "the objective has no limit under these requirements", "vary fewer inputs, or give them bounds"
             )
@@ -97,36 +99,50 @@ class LinearSolver:
         return result.x if result.status in (0, 1) else None
 
     def is_feasible(self, kept: Sequence[int]) -> bool:
-        return self._run(kept, "tolerance", 0, "any") is not None
+        return self._run(kept, "tolerance", "any") is not None
 
     def candidates(self) -> Iterator[list[Exact]]:
         """Equalities are met exactly if they can be; then as nearly as the step allows; then within their tolerance."""
-        everything = range(len(self._constraints))
-        for reach in ("exact", "rounding", "tolerance"):
-            if reach == "rounding" and not self._stepped.any():
-                continue
-            for margin in _MARGINS:
+        everything = range(len(self.constraints))
+        if self._stepped.any() and (near := self._run(everything, "tolerance", "objective", whole=False)) is not None:
+            self._origin = [round(float(x)) for x in near[: self._count]]
+        for reach in ("exact", "rounding", "tolerance") if self._stepped.any() else ("exact", "tolerance"):
+            self._tightness = [0] * len(self.constraints)
+            while max(self._tightness, default=0) < len(_MARGINS):
                 share = np.inf
                 if reach == "tolerance":
-                    if (least := self._run(everything, reach, margin, "share")) is None:
+                    if (least := self._run(everything, reach, "share")) is None:
                         break
-                    share = least[self._count] * (1 + 1e-9) + margin
-                point = self._run(everything, reach, margin, "objective", share)
+                    share = least[self._count] + 1e-9
+                point = self._run(everything, reach, "objective", share)
                 if point is None or (reach == "exact" and self._costs_more_than_rounding(point)):
                     break
-                yield from self._exact(point[: self._count])
+                yield from (tried := list(self._exact(point[: self._count])))
+                if not everything:
+                    return
+                for position in self._unmet(tried[-1]) or everything:
+                    self._tightness[position] += 1
+
+    def _unmet(self, values: list[Exact]) -> list[int]:
+        unmet = []
+        for position, constraint in enumerate(self.constraints):
+            lines = self._margins[position], self._tolerances[position]
+            gap, tolerance = (sum((a * x for a, x in zip(line, values, strict=False)), line[-1]) for line in lines)
+            if {"=": abs(gap) > tolerance, ">": gap <= 0, ">=": gap < 0}[constraint.kind]:
+                unmet.append(position)
+        return unmet
 
     def _costs_more_than_rounding(self, point: Any) -> bool:
         """Whole steps may meet an equality exactly only far from the optimum, where rounding would do better."""
         if not self._stepped.any() or not any(any(line) for line in self._tolerances):
             return False
-        ideal = self._run(range(len(self._constraints)), "exact", 0, "objective", whole=False)
+        ideal = self._run(range(len(self.constraints)), "exact", "objective", whole=False)
         return bool(np.abs(ideal - point)[: self._count][self._stepped].max() > 1 + 1e-6)
 
     def _exact(self, point: Any) -> Iterator[list[Exact]]:
         values = [
-            tidy(unit * (round(float(x)) if is_stepped else Fraction(float(x))))
-            for x, unit, is_stepped in zip(point, self._units, self._stepped, strict=True)
+            tidy(unit * (origin + (round(float(x)) if is_stepped else Fraction(float(x)))))
+            for x, origin, unit, is_stepped in zip(point, self._origin, self._units, self._stepped, strict=True)
         ]
         tried = list(decimals_near(self._problem.varied, values))
         yield from tried
@@ -135,7 +151,7 @@ class LinearSolver:
 
     def _on_equalities(self, values: list[Exact]) -> list[Exact]:
         """Floating point cannot land on an equality that has no tolerance, so some inputs are solved for exactly."""
-        pairs = zip(self._constraints, self._margins, self._tolerances, strict=True)
+        pairs = zip(self.constraints, self._margins, self._tolerances, strict=True)
         lines = [line for constraint, line, tolerance in pairs if constraint.kind == "=" and not any(tolerance)]
         free = [position for position in range(self._count) if not self._stepped[position]]
         if not lines or not free:

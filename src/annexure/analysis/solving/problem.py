@@ -115,7 +115,10 @@ class SolvingProblem:
         for each, value in zip(self.varied, values, strict=True):
             if not each.slot.admits(value) or value not in (each.slot.type.labels or (value,)):
                 return False
-        findings, causes = weigh_all(Evaluator(self.case.rulebook, self.inputs_at(values)))
+        try:
+            findings, causes = weigh_all(Evaluator(self.case.rulebook, self.inputs_at(values)))
+        except AnnexureError:
+            return False
         return not causes and verdict_of(finding.status for finding in findings) == "pass"
 
 

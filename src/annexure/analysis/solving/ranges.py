@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from annexure.analysis.crossings import Crossings, is_decimal, simplest_between
+from annexure.analysis.crossings import Crossings, changes_of, is_decimal, simplest_between
 from annexure.analysis.solving.problem import (
     Condition,
     Conflict,
@@ -60,6 +61,8 @@ class RangeFinder:
     def stretches(self) -> list[Stretch]:
         if self._problem.assumed and self._varied.slot.type.kind != "number":
             return self._by_trying_each()
+        if self._problem.assumed:
+            return self._by_checking()
         if self._problem.beyond_reach:
             return []
         found = self._where(lambda at: all(self._meets(at)))
@@ -76,6 +79,17 @@ class RangeFinder:
 
     def _on_step(self, value: Exact) -> bool:
         return not self._varied.step or not value % self._varied.step
+
+    def _by_checking(self) -> list[Stretch]:
+        """Where the input is behind a `find` or an index, only the checker itself can say."""
+        varied = self._varied
+        passes = cache(lambda at: self._problem.passes([at]))
+        steps = [
+            varied.size * Fraction(digits, 100) * way for digits in (1, 3, 10, 30, 60, 100, 200, 500) for way in (1, -1)
+        ]
+        grid = {varied.start, *self._points, *(varied.start + step for step in steps)}
+        self._points = sorted({*self._points, *changes_of(passes, grid, 30)})
+        return self._where(passes)
 
     def _by_trying_each(self) -> list[Stretch]:
         """For a whole number that the rules use as an index."""

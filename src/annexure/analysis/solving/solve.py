@@ -11,10 +11,11 @@ from typing import Any
 from annexure.analysis.check import check
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
-from annexure.analysis.solving.constraints import constraints_of, lines_of
+from annexure.analysis.solving.constraints import Constraint, alternatives_of, lines_of
 from annexure.analysis.solving.problem import Conflict, SolvingProblem, Varied, conflict_of, no_answer
 from annexure.analysis.solving.ranges import RangeFinder
 from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.term_values import exact_value
 from annexure.engine.terms import Term
 from annexure.errors import AnnexureError, Fault, Place, Problem
 from annexure.files import Source
@@ -23,12 +24,13 @@ from annexure.inputs.cells import Cell, Origin
 from annexure.inputs.gathering import Gathering
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.types import is_whole, quantity
-from annexure.values.numbers import Exact
+from annexure.values.collections import Value
+from annexure.values.numbers import Exact, midpoint
 
 _MOST_FIXES_TRIED = 300
 _SAMPLED = "these requirements are not all ratios of polynomials in the input, so its range was found by sampling"
 _UNPROVEN = "these values comply, but they were found by a search, so better ones may exist"
-_ASSUMED = "an index or a label depends on a varied input, and only values that leave it as it is were sought"
+_ASSUMED = "an index, a label or a `find` depends on a varied input, and only values that leave it as it is were sought"
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class SolveResult:
     conflicts: tuple[Conflict, ...] = ()
     solution: Case | None = None
     warnings: tuple[Problem, ...] = ()
+    # False where finding nothing does not show that there is nothing.
+    is_certain: bool = True
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -112,7 +116,7 @@ def _refs(case: Case, written: Sequence[str]) -> list[Ref]:
 
 
 def _varied(case: Case, ref: Ref, step: Any) -> Varied:
-    slot, given = case.rulebook.inputs[ref[0]].value, case.inputs.get(ref[0])
+    slot = case.rulebook.inputs[ref[0]].value
     try:
         size = None if step is None else Gathering(case.rulebook).converter.typed(Cell(step), quantity(slot.type.unit))
         if size is not None and size <= 0:
@@ -121,7 +125,8 @@ def _varied(case: Case, ref: Ref, step: Any) -> Varied:
         raise AnnexureError(fault.at(Place(f"--step {step}"))) from None
     if is_whole(slot.type):
         size = Fraction(size or 1).numerator
-    return Varied(ref, slot, given.values.get(ref[1]) if given else None, size)
+    current = Evaluator(case.rulebook, case.inputs).figure(*ref)
+    return Varied(ref, slot, current if type(current) in (int, Fraction) else None, size)
 
 
 def _solved(varied: Varied, value: Exact, stretches: Sequence[Sequence[Exact | None]] = ()) -> Solved:
@@ -143,10 +148,12 @@ def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequenc
 def _range(problem: SolvingProblem) -> SolveResult:
     finder = RangeFinder(problem)
     stretches = finder.stretches()
-    cautions = [] if finder.is_complete else [_ASSUMED if problem.assumed else _SAMPLED]
+    cautions = [] if finder.is_complete else [_SAMPLED]
     if not stretches:
         warnings = (*problem.case.warnings, *map(Problem, cautions))
-        return SolveResult(problem.case, False, conflicts=tuple(finder.conflicts()), warnings=warnings)
+        return SolveResult(
+            problem.case, False, conflicts=tuple(finder.conflicts()), warnings=warnings, is_certain=finder.is_complete
+        )
     return _answer(problem, [_solved(problem.varied[0], finder.choice(stretches), stretches)], cautions)
 
 
@@ -156,41 +163,56 @@ def _optimum(problem: SolvingProblem, objective: Formula | None, direction: int)
         return SolveResult(case, False, conflicts=tuple(map(conflict_of, beyond)), warnings=case.warnings)
     if objective and type(problem.objective) is not Term:
         raise no_answer("the objective does not depend on the varied inputs", "check the objective, and --vary")
-    constraints = constraints_of(problem)
-    aim = [] if objective is None else [direction * problem.objective]
-    positions = {each.ref: position for position, each in enumerate(problem.varied)}
-    lines = lines_of([c.margin for c in constraints] + [c.tolerance for c in constraints] + aim, positions)
-    solver: Any
-    if lines is not None:
-        from annexure.analysis.solving.linear import LinearSolver
+    aim = None if objective is None else direction * problem.objective
+    solvers = [_solver(problem, constraints, aim) for constraints in alternatives_of(problem)]
+    found = [values for solver in solvers if (values := next(filter(problem.passes, solver.candidates()), None))]
+    is_proven = all(solver.is_proven for solver in solvers) and not problem.assumed
+    if not found:
+        warnings = (*case.warnings, *map(Problem, cautions))
+        return SolveResult(case, False, conflicts=_conflicts(solvers), warnings=warnings, is_certain=is_proven)
 
-        solver = LinearSolver(problem, constraints, lines[: 2 * len(constraints)], lines[-1] if aim else None)
-    else:
-        from annexure.analysis.solving.general import GeneralSolver
+    def cost(values: list[Exact]) -> Any:
+        if aim is not None:
+            return midpoint(exact_value(aim, problem.leaves(values)))
+        return sum(abs((value - each.start) / each.size) for each, value in zip(problem.varied, values, strict=True))
 
-        solver = GeneralSolver(problem, constraints, aim[0] if aim else None)
-    values = next(filter(problem.passes, solver.candidates()), None)
-    if values is None:
-        cautions += [] if solver.is_proven else ["this is the result of a search, not a proof that nothing complies"]
-        conflicts = _conflicts(solver, [each.source for each in constraints])
-        return SolveResult(case, False, conflicts=conflicts, warnings=(*case.warnings, *map(Problem, cautions)))
+    values = min(found, key=cost)
     solved = [_solved(each, value) for each, value in zip(problem.varied, values, strict=True)]
-    result = _answer(problem, solved, cautions + [_UNPROVEN] * (not solver.is_proven))
+    result = _answer(problem, solved, cautions + [_UNPROVEN] * (not is_proven))
     reached = objective and figure_of(Evaluator(case.rulebook, problem.inputs_at(values)), objective)
     return replace(result, objective=reached or None)
 
 
-def _conflicts(solver: Any, sources: list[Conflict]) -> tuple[Conflict, ...]:
+def _solver(problem: SolvingProblem, constraints: list[Constraint], aim: Value) -> Any:
+    positions = {each.ref: position for position, each in enumerate(problem.varied)}
+    values = [each.margin for each in constraints] + [each.tolerance for each in constraints]
+    lines = lines_of([*values, 0 if aim is None else aim], positions)
+    if lines is None:
+        from annexure.analysis.solving.general import GeneralSolver
+
+        return GeneralSolver(problem, constraints, aim)
+    from annexure.analysis.solving.linear import LinearSolver
+
+    return LinearSolver(problem, constraints, lines[:-1], None if aim is None else lines[-1])
+
+
+def _conflicts(solvers: list[Any]) -> tuple[Conflict, ...]:
     """Drops each requirement in turn, and keeps it only if the rest could then be met."""
-    kept = list(dict.fromkeys(sources))
-    if solver.is_feasible(range(len(sources))):
+
+    def can_be_met(sources: list[Conflict]) -> bool:
+        return any(
+            solver.is_feasible([position for position, each in enumerate(solver.constraints) if each.source in sources])
+            for solver in solvers
+        )
+
+    kept = list(dict.fromkeys(each.source for solver in solvers for each in solver.constraints))
+    if can_be_met(kept):
         raise no_answer(
             "the solver's answers all fell short of the exact checker",
             "try a finer --step, give an equality a tolerance, or vary fewer inputs",
         )
     for spared in kept[::-1]:
-        rest = [source for source in kept if source != spared]
-        if not solver.is_feasible([position for position, source in enumerate(sources) if source in rest]):
+        if not can_be_met(rest := [source for source in kept if source != spared]):
             kept = rest
     return tuple(kept)
 
@@ -203,7 +225,8 @@ def _fixes(case: Case, step: Any) -> SolveResult:
     behind = [_inputs_behind(run, (each.name, each.index)) for each in failing]
     fixes = []
     for ref in [ref for ref in behind[0] if all(ref in others for others in behind[1:])][:_MOST_FIXES_TRIED]:
-        slot, cell = case.rulebook.inputs[ref[0]].value, case.inputs[ref[0]].cells[ref[1]]
+        slot = case.rulebook.inputs[ref[0]].value
+        cell = case.inputs[ref[0]].cells.get(ref[1], Cell("")) if ref[0] in case.inputs else Cell("")
         if slot.type.kind in ("number", "integer"):
             fits_step = step is not None and slot.type.unit.is_rate == str(step).rstrip().endswith(("%", "bp"))
             problem = SolvingProblem(case, [_varied(case, ref, step if fits_step else None)])
@@ -219,7 +242,9 @@ def _fixes(case: Case, step: Any) -> SolveResult:
         key=lambda fix: abs(fix.value.value - fix.was.value) / Fraction(abs(fix.was.value) or 1) if fix.was else 0
     )
     conflicts = () if fixes else tuple(Conflict(each.label, each.clause) for each in failing)
-    return SolveResult(case, bool(fixes), fixes=tuple(fixes), conflicts=conflicts, warnings=result.warnings)
+    return SolveResult(
+        case, bool(fixes), fixes=tuple(fixes), conflicts=conflicts, warnings=result.warnings, is_certain=False
+    )
 
 
 def _inputs_behind(run: Evaluator, start: Ref) -> dict[Ref, None]:
@@ -229,4 +254,7 @@ def _inputs_behind(run: Evaluator, start: Ref) -> dict[Ref, None]:
         if (ref := pending.pop()) not in seen:
             seen[ref] = None
             pending += reversed(run.steps[ref].uses) if ref in run.steps else ()
-    return {ref: None for ref in seen if ref[0] in run.inputs and ref[1] in run.inputs[ref[0]].values}
+    singles = {name: len(entry.indices) for name, entry in run.rulebook.inputs.items() if not entry.columns}
+    return {
+        ref: None for ref in seen if singles.get(ref[0]) == len(ref[1]) and type(run.figure(*ref)) in (int, Fraction)
+    }

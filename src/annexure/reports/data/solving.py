@@ -35,6 +35,7 @@ class SolveJson(CaseOutput):
     """`lowest` and `highest` are there when one input was varied, with no objective, and something complies."""
 
     complies: bool
+    certain: bool
     values: list[SolvedJson]
     fixes: list[SolvedJson]
     objective: JsonValue
@@ -63,6 +64,7 @@ def solve_json(result: SolveResult) -> SolveJson:
     data: SolveJson = {
         **case_output(result.case, output(result.warnings)),  # type: ignore[typeddict-item]
         "complies": result.complies,
+        "certain": result.complies or result.is_certain,
         "values": [_solved(each) for each in result.values],
         "fixes": [_solved(each) for each in result.fixes],
         "objective": figure_json(result.objective),

@@ -37,7 +37,10 @@ def show_solution(page: Page, result: SolveResult) -> None:
             if names
             else "No requirement applies."
         )
-        page.paragraph(f"Nothing complies by these changes alone. {reason}", style="fail")
+        if result.is_certain:
+            page.paragraph(f"Nothing complies by these changes alone. {reason}", style="fail")
+        else:
+            page.paragraph(f"The search found no numbers that comply. It could not meet {listed(names)}.", style="fail")
     elif result.fixes:
         page.line("Any one of these changes makes the case comply, the smallest first:")
         _table(page, result.fixes)
