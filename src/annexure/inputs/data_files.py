@@ -14,7 +14,8 @@ from annexure.inputs.gathering import Gathering
 from annexure.inputs.indexed import IndexedReader, series_layout
 from annexure.inputs.layouts import LayoutFinder
 from annexure.inputs.sheets import Sheet, heading
-from annexure.inputs.tables import find_header, read_single, read_table
+from annexure.inputs.single import read_single
+from annexure.inputs.tables import find_header, read_table
 from annexure.rulebook.model import Input
 from annexure.values.collections import Key
 from annexure.values.labels import fold

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import Any
 
-from annexure.inputs.cells import Style, is_blank
-from annexure.inputs.layouts import Layout, is_value
-from annexure.inputs.sheets import Sheet, heading
+from annexure.errors import Problem
+from annexure.inputs.cells import is_blank
+from annexure.inputs.figures import Figures
+from annexure.inputs.layouts import Layout, is_value, spanning
+from annexure.inputs.periods import READERS
+from annexure.inputs.sheets import UNIT_HEADINGS, Sheet, heading
+from annexure.inputs.summaries import without_summaries
+from annexure.inputs.unit_columns import UnitColumns
+from annexure.inputs.unit_wording import label_unit
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Key, Value
 from annexure.values.labels import fold
+
+_LONGEST_HEADER_WORDS = 5
 
 
 def series_layout(sheet: Sheet, slot: Slot, series: str) -> Layout | None:
@@ -43,33 +50,48 @@ class IndexedReader:
         self._known: list[dict[Any, Value]] = [{} for _ in self._slots]
         self._carried: dict[int, Value] = {}
         self._given_once: dict[int, bool] = {}
-        self._rows = list(sheet.body(layout.header, layout.first)) if layout.keys else [layout.first]
+        self._passed_over: list[int] = []
+        self._rows = [layout.first]
+        kinds = {column: self._slots[position].type for position, column in layout.keys.items()}
+        self._labels = labels = [column for column, kind in kinds.items() if kind.kind == "text" and not kind.labels]
+        if layout.keys:
+            self._rows = without_summaries(sheet, list(sheet.body(layout.header, layout.first)), labels, layout.values)
         self._style = sheet.number_style(self._rows, layout.values)
 
     def read(self) -> None:
         sheet, layout, entry = self._sheet, self._layout, self._entry
         self._refuse_rows_above()
-        style = self._style
-        unit_column = self._unit_column()
-        columns = [
-            (column, self._header_key(column), style._replace(factor=self._factor(column))) for column in layout.values
-        ]
+        figures = dict.fromkeys(layout.values, entry.value)
+        beside = None
+        if not sheet.options.series:
+            beside = UnitColumns(sheet, layout.header, self._rows, figures, layout.keys.values())
+            beside.add_labels(self._rows, self._labels)
+        columns = [(self._header_key(column), self._figures(column, beside)) for column in layout.values]
         in_order = sorted(layout.keys.items(), key=lambda pair: pair[1])
-        row_styles: dict[tuple[Any, int], Style] = {}
         for row in self._rows:
             if (key := self._row_key(row, in_order)) is None:
                 continue
-            for column, across, column_style in columns:
+            if self._passed_over:
+                self._review_passed_over()
+            for across, reader in columns:
                 if layout.across is not None:
                     if across is None:
                         continue
                     key[layout.across] = across
-                if unit_column is not None:
-                    stated = sheet.grid.at(row, unit_column), column
-                    if stated not in row_styles:
-                        row_styles[stated] = style._replace(factor=self._factor(column, (row, unit_column)))
-                    column_style = row_styles[stated]
-                sheet.gathering.add(entry, (*self._prefix, *key), sheet.cell(row, column, column_style))
+                sheet.gathering.add(entry, (*self._prefix, *key), reader.cell(row))
+
+    def _review_passed_over(self) -> None:
+        """Text with more figures below it may say that they are of another kind."""
+        sheet = self._sheet
+        for row in self._passed_over:
+            for column in self._layout.values:
+                text = sheet.grid.at(row, column)
+                # A sentence that a comma has split is no header.
+                if isinstance(text, str) and not is_blank(text) and len(text.split()) <= _LONGEST_HEADER_WORDS:
+                    raise sheet.second_header(row, column)
+            message = "this row was taken for a note, and the figures below it for more of the same"
+            sheet.gathering.warnings.append(Problem(message, sheet.place(row), "move them out if they are not"))
+        self._passed_over.clear()
 
     def _refuse_rows_above(self) -> None:
         """With no header to mark the start, a first row whose key is mistyped would pass for a title."""
@@ -79,31 +101,31 @@ class IndexedReader:
                 for position, column in layout.keys.items():
                     sheet.gathering.key(self._entry, self._slots[position], sheet.cell(row, column))
 
-    def _unit_column(self) -> int | None:
-        header, taken = self._layout.header, (*self._layout.keys.values(), *self._layout.values)
-        names = self._sheet.rows[header] if header is not None and not self._sheet.options.series else []
-        units = (c for c, name in enumerate(names) if isinstance(name, str) and heading(name) in ("unit", "units"))
-        return next((column for column in units if column not in taken), None)
-
-    def _factor(self, column: int, *own_unit: tuple[int, int]) -> Fraction | None:
-        sheet, layout = self._sheet, self._layout
+    def _figures(self, column: int, beside: UnitColumns | None) -> Figures:
+        sheet, layout, slot = self._sheet, self._layout, self._entry.value
         if layout.header is None:
-            return sheet.factor(self._entry.value, [], [], layout.first)
+            return Figures(sheet, slot, column, self._style, beside=beside, top=layout.first)
         above = [row for row in sheet.opening_rows if row < layout.first]
         labelled = [
-            row for row in above if heading(str(next(v for v in sheet.rows[row] if v is not None))) in ("unit", "units")
+            row for row in above if heading(str(next(v for v in sheet.rows[row] if v is not None))) in UNIT_HEADINGS
         ]
         unit_rows = [row for row in above if row in labelled or row == sheet.units_row(layout.header)]
-        units = [(row, column) for row in unit_rows if row != layout.header] + list(own_unit)
+        units = [(row, column) for row in unit_rows if row != layout.header]
         if sheet.options.series:
-            return sheet.factor(self._entry.value, [], units, 0)
+            return Figures(sheet, slot, column, self._style, units=units)
         headers = [(layout.header, column)]
+        if layout.across is None and len(layout.keys) == 1 and self._slots[0].type.kind in READERS:
+            # A period has no unit, so one in its header is that of the figures.
+            at = layout.header, layout.keys[0]
+            headers += [at] if label_unit(str(sheet.grid.at(*at)), sheet.units) else []
         if layout.across is not None:
             # In a wide layout the unit may be in the corner, or beside a lone row of figures.
             corner = [(layout.header, c) for c in range(min(layout.values))] if len(layout.keys) < 2 else []
             lone = [(layout.first, c) for c in range(min(layout.values))] if not layout.keys else []
             headers += [at for at in corner + lone if at[0] < len(sheet.rows)]
-        return sheet.factor(self._entry.value, headers, units, layout.header)
+        if layout.upper is not None and (over := spanning(sheet, layout.upper, min(layout.values), column)) is not None:
+            headers.append((layout.upper, over))
+        return Figures(sheet, slot, column, self._style, headers=headers, units=units, beside=beside, top=layout.header)
 
     def _header_key(self, column: int) -> Value:
         layout = self._layout
@@ -131,6 +153,8 @@ class IndexedReader:
         if self._has_figures(row) or (any(fitting) and has_text):
             return self._filled(row, in_order, raw)
         # What is left is a note, or a label that heads the rows below it.
+        if not any(fitting) and not all(map(is_blank, cells)):
+            self._passed_over.append(row)
         for (position, column), fits, value in zip(in_order, fitting, raw, strict=True):
             if fits:
                 self._carried[position] = self._key(row, position, column)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from annexure.errors import listed, suggest
+from annexure.errors import Problem, listed, suggest
 from annexure.inputs.cells import is_blank
 from annexure.inputs.conversion import broken
 from annexure.inputs.numerals import looks_numeric
-from annexure.inputs.sheets import Sheet, heading
+from annexure.inputs.sheets import UNIT_HEADINGS, Sheet, heading
 from annexure.rulebook.model import Input, Slot
 
 _OTHER_NAMES = {
@@ -18,13 +18,13 @@ _OTHER_NAMES = {
     **dict.fromkeys(("quarter", "month", "date"), ("date", "day", "period")),
 }
 _ASIDES = frozenset(
-    ["total", "totals", "note", "notes", "comment", "comments", "source", "unit", "units", "description"]
+    ["total", "totals", "note", "notes", "comment", "comments", "source", "description", *UNIT_HEADINGS]
 )
 
 
 class Layout(NamedTuple):
     """`keys` gives the column of each index, by its position; the index `across` is in the header instead. With no
-    `keys`, the figures are all in the row `first`."""
+    `keys`, the figures are all in the row `first`. `upper` is the first row of a header that has two."""
 
     header: int | None
     first: int
@@ -32,6 +32,7 @@ class Layout(NamedTuple):
     across: int | None
     values: list[int]
     by_name: int
+    upper: int | None = None
 
 
 class LayoutFinder:
@@ -47,7 +48,7 @@ class LayoutFinder:
         found = self.candidates()
         if sheet.options.columns:
             self._check_columns()
-            found = [each for each in found if each.header is not None and self._has_columns(each.header)]
+            found = [each for each in found if self._has_columns(each)]
         layout = max(found, key=lambda each: (each.by_name, -each.first, each.header is not None), default=None)
         if layout is None:
             names = listed([slot.name for slot in self._slots])
@@ -62,10 +63,25 @@ class LayoutFinder:
                 f'head it {self._entry.name}, or add `columns = {{ {self._entry.name} = "its header" }}` in the case'
             )
             raise sheet.refusal(f"the column of values for `{self._entry.name}` {problem}", remedy, layout.header)
-        return layout
+        return layout if layout.upper is None else self._own_group(layout, layout.upper)
 
-    def _has_columns(self, row: int) -> bool:
-        return all(self._sheet.columns_headed(row, header) for header in self._sheet.options.columns.values())
+    def _has_columns(self, layout: Layout) -> bool:
+        sheet, rows = self._sheet, [row for row in (layout.header, layout.upper) if row is not None]
+        return all(any(sheet.columns_headed(row, header) for row in rows) for header in sheet.options.columns.values())
+
+    def _own_group(self, layout: Layout, upper: int) -> Layout:
+        """Where the upper header divides the columns into groups, the one named for the input."""
+        sheet, name = self._sheet, self._entry.name
+        groups = {column: spanning(sheet, upper, min(layout.values), column) for column in layout.values}
+        named = sheet.columns_headed(upper, sheet.options.columns.get(name) or sheet.options.columns.get("value", name))
+        if own := [column for column, over in groups.items() if over in named]:
+            return layout._replace(values=own)
+        texts = {heading(str(sheet.grid.at(upper, over))) for over in groups.values() if over is not None}
+        if len(texts) > 1:
+            message = f"the columns under {listed([f'`{text}`' for text in sorted(texts)])} were all read as `{name}`"
+            remedy = f'to read one group, add `columns = {{ {name} = "its header" }}` in the case'
+            sheet.gathering.warnings.append(Problem(message, sheet.place(upper), remedy))
+        return layout
 
     def _check_columns(self) -> None:
         sheet = self._sheet
@@ -119,14 +135,16 @@ class LayoutFinder:
         below = [number for number in sheet.opening_rows if number >= start]
         used = sorted({*filled, *(c for r in below[:5] for c, value in enumerate(sheet.rows[r]) if value is not None)})
         tightest_first = sorted(range(count), key=lambda position: (self._is_loose(position), -position))
-        wide = next(filter(None, (self._wide(row, across, named, used, below) for across in tightest_first)), None)
+        wide = next(filter(None, (self._two_rows(row, across, named, used, below) for across in tightest_first)), None)
         if wide:
             yield wide
             # Two years side by side head a row of figures; they are not a key and its value.
             if count == 1 and not sheet.converts(wide.first, used[0], self._slots[0]):
                 return
         leading = dict(enumerate(filled[:count]))
-        if len(filled) == count + 1 and self._is_data(row, leading, filled[count:], all):
+        # `Item,2016,2017` could be a row of data, were it not that no row below is like it.
+        heads_wide = wide and wide.keys and not any(self._is_data(r, leading, filled[count:], all) for r in below[:5])
+        if not heads_wide and len(filled) == count + 1 and self._is_data(row, leading, filled[count:], all):
             yield Layout(None, row, leading, None, filled[count:], 0)
         is_named = len(named) == count
         if is_named or not any(looks_numeric(sheet.rows[row][column]) for column in filled):
@@ -139,6 +157,38 @@ class LayoutFinder:
     def _is_loose(self, position: int) -> int:
         kind = self._slots[position].type
         return 0 if kind.labels else {"text": 2, "number": 1, "integer": 1}.get(kind.kind, 0)
+
+    def _two_rows(
+        self, row: int, across: int, named: dict[int, int], used: list[int], below: list[int]
+    ) -> Layout | None:
+        """A wide layout, with whatever the row above its keys adds to the header."""
+        sheet = self._sheet
+        if not row or not sheet.rows[row - 1] or any(map(looks_numeric, sheet.rows[row - 1])):
+            return self._wide(row, across, named, used, below)
+        above = self._named(row - 1)
+        inherited = {p: column for p, column in above.items() if p != across and sheet.grid.at(row, column) is None}
+        layout = self._wide(row, across, inherited | named, used, below)
+        if layout is None:
+            return None
+        over = [column for column in layout.values if sheet.grid.at(row - 1, column) is not None]
+        if inherited and above.get(across) in over and len(over) > 1:
+            # That is the whole header of a long layout, and this row is its data.
+            return self._wide(row, across, named, used, below)
+        if not over:
+            return layout
+        # Keys side by side, with the other indices headed above them, outrank the upper row read as a long header.
+        slot = self._slots[across]
+        is_stacked = (
+            bool(layout.keys)
+            and len(layout.values) > 1
+            and not self._is_loose(across)
+            and all(sheet.fits(sheet.header_key(row, c, slot), slot) for c in layout.values)
+            and all(
+                sheet.grid.at(row - 1, c) is not None and sheet.grid.at(row, c) in (None, sheet.grid.at(row - 1, c))
+                for c in layout.keys.values()
+            )
+        )
+        return layout._replace(upper=row - 1, by_name=layout.by_name + is_stacked + (above.get(across) in over))
 
     def _wide(self, row: int, across: int, named: dict[int, int], used: list[int], below: list[int]) -> Layout | None:
         sheet, slot = self._sheet, self._slots[across]
@@ -162,6 +212,11 @@ class LayoutFinder:
         body = [r for r in below if any(self._is_value(r, column) for column in values)]
         own = [r for r in body if sheet.columns_headed(r, self._entry.name)]
         if len(own or body) != 1 or (len(headed) < 2 and self._is_loose(across) and not own):
+            return None
+        corner = heading(str(sheet.grid.at(row, used[0])))
+        between = [r for r in below if r < (own or body)[0] and heading(str(sheet.grid.at(r, used[0]))) == corner]
+        if any(sheet.fits(sheet.header_key(r, headed[0], slot), slot) for r in between):
+            # The row belongs to a later block, which has keys of its own.
             return None
         is_long_too = sheet.converts((own or body)[0], used[0], slot) and not own
         return None if is_long_too else Layout(row, (own or body)[0], {}, across, values, len(named))
@@ -208,6 +263,11 @@ class LayoutFinder:
             and any(self._is_value(rows[0], column) for column in values)
             and any(self._is_data(row, keys, values, any) for row in rows[:5])
         )
+
+
+def spanning(sheet: Sheet, upper: int, first: int, column: int) -> int | None:
+    """The column of the upper header that stands over this one, as a merged cell holds its text at the left."""
+    return next((c for c in range(column, first - 1, -1) if sheet.grid.at(upper, c) is not None), None)
 
 
 def is_value(sheet: Sheet, row: int, column: int, slot: Slot) -> bool:

@@ -1,10 +1,9 @@
-"""What the readers of every layout share: headers, units, the conventions of a file, and rows that are not data."""
+"""What the readers of every layout share: headers, the conventions of a file, and rows that are not data."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -16,17 +15,19 @@ from annexure.inputs.formats.grid import Grid
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.numerals import decimal_marks, decimal_style, looks_numeric
 from annexure.inputs.periods import date_order
-from annexure.inputs.unit_text import exact_factor, read_unit, stated_factor, unit_parts
+from annexure.inputs.unit_text import exact_factor, read_unit
+from annexure.inputs.unit_wording import is_unit
 from annexure.rulebook.model import Slot
 from annexure.values.labels import fold
 
 HEADER_SEARCH_ROWS = 60
-_NOTE = re.compile(
+NOTE = re.compile(
     r"(sources?|notes?|footnotes?|nb|prepared by|(exported|generated|printed)( on| by| at)?)\s*(:|$)|source\b|[*†©]|# "
     r"|\([a-z0-9]\) |page \d+( of \d+)?$|\(?continued\b",
     re.I,
 )
-_TOTAL = re.compile(r"(grand |sub-?)?totals?:?", re.I)
+UNIT_HEADINGS = ("unit", "units", "uom", "u o m", "unit of measure", "units of measure", "unit of measurement")
+_STATUSES = ("actual", "actuals", "forecast", "estimate", "estimated", "budget", "proposed", "approved")
 
 
 @lru_cache(maxsize=1024)
@@ -42,7 +43,8 @@ class Sheet:
     def __init__(self, grid: Grid, options: FileOptions, gathering: Gathering, asked_at: Place) -> None:
         self.grid, self.rows, self.options = grid, grid.rows, options
         self.gathering, self.asked_at = gathering, asked_at
-        self._units = gathering.rulebook.units
+        self.units = gathering.rulebook.units
+        self.remarks: dict[str, tuple[int, int]] | None = None
         # Trying a cell out must not settle how its text is spelt.
         self._trial = Converter(gathering.rulebook)
 
@@ -75,12 +77,12 @@ class Sheet:
         """A key across the top may carry the unit of its column, as in `2016 (%)`."""
         cell = self.cell(row, column)
         if isinstance(cell.value, str) and (match := re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", cell.value)):
-            return cell._replace(value=match[1]) if read_unit(match[2], self._units).says_something else cell
+            return cell._replace(value=match[1]) if read_unit(match[2], self.units).says_something else cell
         return cell
 
     def unit_fits(self, text: str, slot: Slot) -> bool:
         try:
-            return bool(exact_factor(text, slot.type.unit, self._units))
+            return bool(exact_factor(text, slot.type.unit, self.units))
         except Fault:
             return False
 
@@ -118,7 +120,7 @@ class Sheet:
         return self._style._replace(decimal=decimal_style(marks, self.grid.delimiter))
 
     def units_row(self, header: int) -> int | None:
-        """A row straight under the header that holds units and nothing else."""
+        """A row straight under the header that holds only units, or words such as `Forecast`."""
         row = next((number for number in self.opening_rows if number > header), None)
         if row is None:
             return None
@@ -127,65 +129,24 @@ class Sheet:
         ]
         if not own or not all(isinstance(value, str) and not looks_numeric(value) for value in own):
             return None
-        is_labelled = heading(own[0]) in ("unit", "units")
+        is_labelled = heading(own[0]) in UNIT_HEADINGS
         in_brackets = all(value[0] + value[-1] in ("()", "[]") for value in own)
         # The first column is left out, since BP may well be an issuer.
-        stated = [read_unit(value, self._units) for value in self.rows[row][1:] if value in own]
-        has_unit = any(unit.says_something and not unit.others for unit in stated)
-        return row if is_labelled or in_brackets or (has_unit and all(len(value) < 25 for value in own)) else None
-
-    def factor(
-        self, slot: Slot, headers: Sequence[tuple[int, int]], units: Sequence[tuple[int, int]], top: int
-    ) -> Fraction | None:
-        """For bare numbers, from `unit =`, these header and unit cells, and the titles above the row `top`."""
-        if slot.type.kind not in ("number", "integer"):
-            return None
-        wanted, asked = slot.type.unit, self.options.unit
-        asked = asked.get(slot.name) if isinstance(asked, dict) else asked
-        try:
-            factor = exact_factor(asked, wanted, self._units) if asked else None
-        except Fault as fault:
-            raise AnnexureError(fault.at(self.asked_at)) from None
-        source = f'`unit = "{asked}"`'
-        for at in (*units, *headers):
-            text = self.grid.at(*at)
-            if not isinstance(text, str):
-                continue
-            try:
-                found = stated_factor([text] if at in units else unit_parts(text), wanted, self._units)
-            except Fault as fault:
-                if asked:
-                    continue
-                raise AnnexureError(fault.at(self.place(*at))) from None
-            if factor is not None and found not in (None, factor):
-                raise self.refusal(f"`{text}` here disagrees with {source}", "make the two state the same unit", *at)
-            if found is not None:
-                factor, source = found, f"`{text}`"
-        if factor is None and not wanted.is_rate:
-            self._refuse_scale_in_title(slot, top)
-        return factor
-
-    def _refuse_scale_in_title(self, slot: Slot, top: int) -> None:
-        for row in (number for number in self.opening_rows if number < top and len(self.rows[number]) < 4):
-            for column, text in enumerate(self.rows[row]):
-                try:
-                    found = (
-                        stated_factor(unit_parts(text), slot.type.unit, self._units) if isinstance(text, str) else None
-                    )
-                except Fault:
-                    continue
-                if found not in (None, slot.type.unit.scale):
-                    message = (
-                        f"this title speaks of another unit than the {slot.type} that `{slot.name}` is declared in"
-                    )
-                    remedy = "put the unit in the column's header, or add `unit = …` beside the file's path in the case"
-                    raise self.refusal(message, remedy, row, column)
+        has_unit = any(is_unit(value, self.units) for value in self.rows[row][1:] if value in own)
+        is_status = all(heading(value) in _STATUSES for value in own)
+        return (
+            row
+            if is_labelled or is_status or in_brackets or (has_unit and all(len(value) < 25 for value in own))
+            else None
+        )
 
     def body(self, header: int | None, first: int) -> Iterator[int]:
-        """The rows from `first` on, less blanks, notes, totals, and the titles and header where a page repeats them."""
+        """The rows from `first` on, less blanks, notes, and the titles and header where a page repeats them."""
         above = {_outline(self.rows[row]) for row in self.opening_rows if row < first}
         openers = {outline[0] for outline in above}
         width = len(self.rows[header]) if header is not None and self.grid.delimiter == "," else None
+        names = self.rows[header] if header is not None else []
+        corner, name = next(((c, heading(text)) for c, text in enumerate(names) if isinstance(text, str)), (0, ""))
         for number in range(first, len(self.rows)):
             if not (row := self.rows[number]):
                 continue
@@ -193,11 +154,10 @@ class Sheet:
             if _folded(lead) in openers and _outline(row) in above:
                 continue
             if isinstance(lead, str) and not lead[0].isdigit():
-                if _NOTE.match(lead) and not self._is_label(lead) and (":" in lead or not any(map(looks_numeric, row))):
+                if NOTE.match(lead) and not self._is_label(lead) and (":" in lead or not any(map(looks_numeric, row))):
                     continue
-                if _TOTAL.fullmatch(lead) and not self._is_label(lead):
-                    self.gathering.warnings.append(Problem("a row of totals was left out", self.place(number)))
-                    continue
+                if name and len(row) > corner + 1 and row[corner] is lead and heading(lead) == name:
+                    raise self.second_header(number, next(_differences(row, names), corner))
             if width and len(row) > width and looks_numeric(row[width]) and looks_numeric(row[width - 1]):
                 message = "this row has more cells than the header, so a comma may have split a number in two"
                 remedy = "put quotes around a number that holds a comma, or give the extra column a header"
@@ -205,12 +165,21 @@ class Sheet:
                 continue
             yield number
 
+    def second_header(self, row: int, column: int) -> AnnexureError:
+        message = "this row starts a second block under another header, so its figures may be of another kind or unit"
+        remedy = "give each block a file or a sheet of its own, or make the headers the same"
+        return self.refusal(message, remedy, row, column)
+
     def _is_label(self, text: str) -> bool:
         return self.gathering.converter.is_rulebook_label(text)
 
 
 def _folded(value: Any) -> str:
     return fold(value) if isinstance(value, str) else str(value)
+
+
+def _differences(row: list[Any], other: list[Any]) -> Iterator[int]:
+    return (column for column, pair in enumerate(zip(row, other, strict=False)) if _folded(pair[0]) != _folded(pair[1]))
 
 
 def _outline(row: list[Any]) -> tuple[str, ...]:

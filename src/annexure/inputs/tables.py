@@ -1,14 +1,14 @@
-"""Reads a table, or a single value, from a sheet."""
+"""Reads a table from a sheet."""
 
 from __future__ import annotations
 
-import re
-from fractions import Fraction
-
 from annexure.errors import AnnexureError, Problem, listed, suggest
 from annexure.inputs.cells import Cell
+from annexure.inputs.figures import Figures
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import Sheet, heading
+from annexure.inputs.summaries import without_summaries
+from annexure.inputs.unit_columns import UnitColumns
 from annexure.rulebook.model import Input, Slot
 
 _LONGEST_LABEL_WORDS = 7
@@ -48,8 +48,8 @@ def _columns(sheet: Sheet, entry: Input) -> tuple[int, dict[Slot, int]]:
     return header, {slot: found[slot.name][0] for slot in entry.columns if found[slot.name]}
 
 
-def _factors(sheet: Sheet, header: int, columns: dict[Slot, int]) -> dict[Slot, Fraction | None]:
-    units_row, asked = sheet.units_row(header), sheet.options.unit
+def _share_unit(sheet: Sheet, columns: dict[Slot, int]) -> None:
+    asked = sheet.options.unit
     if isinstance(asked, str):
         # One `unit` for a whole table applies to the columns that it fits.
         fitting = {slot.name: asked for slot in columns if slot.type.unit.powers and sheet.unit_fits(asked, slot)}
@@ -57,19 +57,19 @@ def _factors(sheet: Sheet, header: int, columns: dict[Slot, int]) -> dict[Slot, 
             remedy = f'say which column it is for, as in `unit = {{ {next(iter(columns)).name} = "{asked}" }}`'
             raise AnnexureError(Problem(f'no column of this table can be in "{asked}"', sheet.asked_at, remedy))
         sheet.options = sheet.options.model_copy(update={"unit": fitting})
-    return {
-        slot: sheet.factor(
-            slot, [(header, column)], [(units_row, column)] if units_row else [], header if slot.type.unit.powers else 0
-        )
-        for slot, column in columns.items()
-    }
 
 
 def read_table(sheet: Sheet, entry: Input) -> None:
     header, columns = _columns(sheet, entry)
-    rows = _without_notes(sheet, list(sheet.body(header, (sheet.units_row(header) or header) + 1)), columns)
-    style = sheet.number_style(rows, [column for slot, column in columns.items() if slot.type.family == "number"])
-    styles = {slot: style._replace(factor=factor) for slot, factor in _factors(sheet, header, columns).items()}
+    units_row = sheet.units_row(header)
+    numeric = {column: slot for slot, column in columns.items() if slot.type.family == "number"}
+    labels = [column for slot, column in columns.items() if slot.type.kind == "text" and not slot.type.labels]
+    rows = without_summaries(sheet, list(sheet.body(header, (units_row or header) + 1)), labels, list(numeric))
+    rows = _without_notes(sheet, rows, columns)
+    style = sheet.number_style(rows, numeric)
+    _share_unit(sheet, columns)
+    beside = UnitColumns(sheet, header, rows, numeric, columns.values())
+    beside.add_labels(rows, labels)
     # A sheet that nobody filled in leaves the table missing. An empty table is written as [] in the case.
     records = sheet.gathering.rows.setdefault(entry.name, []) if rows else []
     # Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value.
@@ -79,9 +79,22 @@ def read_table(sheet: Sheet, entry: Input) -> None:
     )
     label: Cell | None = None
     carried = []
-    places = [(slot.name, column, styles[slot]) for slot, column in columns.items()]
+    readers = {
+        slot.name: Figures(
+            sheet,
+            slot,
+            column,
+            style,
+            headers=[(header, column)],
+            units=[(units_row, column)] if units_row else [],
+            beside=beside,
+            # A title's "thousands" are not taken to be about a plain count among other columns.
+            top=header if slot.type.unit.powers or len(numeric) == 1 else None,
+        )
+        for slot, column in columns.items()
+    }
     for row in rows:
-        record = {name: sheet.cell(row, column, column_style) for name, column, column_style in places}
+        record = {name: reader.cell(row) for name, reader in readers.items()}
         if grouping and record[grouping].value is None and label:
             record[grouping] = label
             carried.append(row)
@@ -115,25 +128,3 @@ def _without_notes(sheet: Sheet, rows: list[int], columns: dict[Slot, int]) -> l
             message = f"this row has only its {slot.name}, and was kept with the rest missing"
             sheet.gathering.warnings.append(Problem(message, sheet.place(row), "remove it if it is a heading"))
     return [row for row in rows if row not in notes]
-
-
-def read_single(sheet: Sheet, entry: Input) -> None:
-    """From the cell that the case names, or the one to the right of the input's name."""
-    named = [(row, column) for row in sheet.opening_rows for column in sheet.columns_headed(row, entry.name)]
-    headers = []
-    if sheet.options.cell and (
-        match := re.fullmatch(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})", sheet.options.cell.upper())
-    ):
-        row = int(match[2]) - 1
-        column = sum(26**place * (ord(letter) - 64) for place, letter in enumerate(match[1][::-1])) - 1
-        if row >= len(sheet.rows):
-            raise sheet.refusal(f"the cell given for `{entry.name}` is below the last row", "check `cell`", row, column)
-    elif len(named) == 1 and not sheet.options.cell:
-        (row, column), headers = (named[0][0], named[0][1] + 1), named
-    else:
-        remedy = (
-            f'put {entry.name} once, to the left of its value, or add `cell = "B3"` beside the file\'s path in the case'
-        )
-        raise sheet.refusal(f"cannot tell which cell holds `{entry.name}`", remedy)
-    style = sheet.number_style([row], [column])._replace(factor=sheet.factor(entry.value, headers, [], 0))
-    sheet.gathering.add(entry, (), sheet.cell(row, column, style))

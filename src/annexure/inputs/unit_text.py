@@ -15,18 +15,22 @@ _PHRASES = (
     (r"\bper annum\b|\bp\.?a\b\.?", " "),
     (r"\bper ?cent(age( points?)?)?\b|\bpct\b", " % "),
     (r"\bbasis points?\b", " bp "),
-    (r"\bAU?\$|\bAUD\b|\bdollars?\b", " $ "),
+    (r"\b(US|NZ|CA|HK|SG)(?:\$| dollars?\b)|\$ ?(US|NZ)(?=[km]?\b)", r" \1\2D "),
+    (r"\b(USD|NZD|EUR|GBP)(?=(?:[km]|mn|bn|000)\b)", r"\1 "),
+    (r"\bAU?\$|\$A(?=[km]?\b)|\bAUD(?=(?:[kmb]|mm|mn|bn|000s?)?\b)|\bdollars?\b", " $ "),
+    (r"\b([km]|mm|mn|bn)AUD\b", r"\1 $"),
+    (r"(?:\bx ?|\b)(?:1,?000,?000s?|10\^6|1e6)\b|\b10⁶", " million "),
+    (r"(?:\bx ?|\b)(?:1,?000s?|10\^3|1e3)\b|\b10³", " thousand "),
     (r"\bper\b", "/"),
 )
 _WORDS = {"%": PERCENT, "bp": BASIS_POINT, "bps": BASIS_POINT, "$": DOLLAR, "$m": MILLION_DOLLARS}
 _WORDS |= dict.fromkeys(("c", "¢", "cent", "cents"), NamedUnit("c", Fraction(1, 100), DOLLAR.dimension))
-_MULTIPLES = {
-    **dict.fromkeys(("000", "000s", "thousand", "thousands"), 10**3),
-    **dict.fromkeys(("million", "millions", "mn"), 10**6),
-    **dict.fromkeys(("billion", "billions", "bn"), 10**9),
+MULTIPLES = {
+    **dict.fromkeys(("000", "000s", "thousand", "thousands", "thous", "thou", "ths", "tsd"), 10**3),
+    **dict.fromkeys(("million", "millions", "mn", "mil", "mill", "mils", "mln", "mio", "000000"), 10**6),
+    **dict.fromkeys(("billion", "billions", "bn", "bil", "bln"), 10**9),
 }
-_AFTER_DOLLAR = {"k": 10**3, "m": 10**6, "mm": 10**6, "b": 10**9}
-_PREFIXES = "kKMGTP"
+LETTER_MULTIPLES = {"k": 10**3, "m": 10**6, "mm": 10**6, "b": 10**9}
 
 
 class Stated(NamedTuple):
@@ -50,13 +54,15 @@ def read_unit(text: str, units: Mapping[str, NamedUnit]) -> Stated:
     folded = {fold(name): unit for name, unit in units.items()}
     sides: list[dict[NamedUnit, Fraction]] = [{}, {}]
     multiple, others, side, previous = 1, [], 0, ""
-    for word, power in re.findall(r"([/%$¢]|\w+|[^\s*()',.·×])(?:\^(\d))?", words):
+    tokens = re.findall(r"([/%$¢]|\w+|[^\s*()',.·×])(?:\^(\d))?", words)
+    for at, (word, power) in enumerate(tokens):
+        by_dollar = previous == "$" or ("$", "") in tokens[at + 1 : at + 2]
         lower = word.casefold()
         named = units.get(word) or _WORDS.get(lower) or folded.get(lower) or folded.get(lower.removesuffix("s"))
         if word == "/":
             side = 1
-        elif not side and (lower in _MULTIPLES or (previous == "$" and lower in _AFTER_DOLLAR)):
-            multiple *= (_MULTIPLES | _AFTER_DOLLAR)[lower]
+        elif not side and (lower in MULTIPLES or (by_dollar and lower in LETTER_MULTIPLES)):
+            multiple *= (MULTIPLES | LETTER_MULTIPLES)[lower]
         elif named:
             sides[side][named] = Fraction(power or 1)
         else:
@@ -71,7 +77,9 @@ def factor_for(stated: Stated, wanted: Unit) -> Fraction:
     whole = stated.above.joined(stated.below**-1)
     wanted_above = Unit(tuple((named, power) for named, power in wanted.powers if power > 0))
     if not whole.powers and not wanted.is_rate:
-        return wanted.scale * stated.multiple
+        # "Millions" over an input in $m are millions of dollars, not millions of millions.
+        in_millions = stated.multiple != 1 and MILLION_DOLLARS in dict(wanted_above.powers)
+        return wanted.scale * stated.multiple / (MILLION_DOLLARS.scale if in_millions else 1)
     if whole.dimension == wanted.dimension and (whole.is_rate or not wanted.is_rate):
         return whole.scale * stated.multiple
     # `$13.20` will do for a price in $/GJ.
@@ -94,45 +102,3 @@ def exact_factor(text: str, wanted: Unit, units: Mapping[str, NamedUnit]) -> Fra
         remedy = f"give the figure in {wanted}" if wanted.powers else "give a number alone"
         raise Fault(f"`{stated.text[:40]}` is not a unit that the rulebook knows", remedy)
     return factor_for(stated, wanted)
-
-
-def unit_parts(header: str) -> list[str]:
-    """The parts of a header that may state a unit: what is in brackets, or its tail."""
-    bracketed = re.findall(r"[(\[]([^()\[\]]{1,60})[)\]]", header)
-    rest = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", header).replace("_", " ")
-    tail = re.search(
-        r"(?:\bc/|\bAU?\$|[%$¢]|'000|\b(?:bps?|per ?cent|pct|basis points|cents|in [a-z]+ons)\b).*", rest, re.I
-    )
-    # "10% band" names a column; it does not state a unit.
-    if tail and re.search(r"\d\s?$", rest[: tail.start()]) and not re.search(r"\d{4}\s$", rest[: tail.start()]):
-        tail = None
-    return bracketed + ([tail[0]] if tail else [word for word in rest.split()[1:][-1:] if len(word) > 1])
-
-
-def stated_factor(parts: list[str], wanted: Unit, units: Mapping[str, NamedUnit]) -> Fraction | None:
-    """From the first of `parts` that states a unit; other words beside it are passed over."""
-    for part in parts:
-        stated = read_unit(part, units)
-        if fold(part) == "c" and "c" not in units:
-            if "$" not in dict(wanted.dimension):
-                continue
-            raise Fault(
-                "`(c)` can be read two ways: as cents, or as a footnote", 'add `unit = "cents"` or `unit = "$"`'
-            )
-        for word in stated.others:
-            for named, _ in wanted.powers:
-                if len(word) > 1 and word[0] in _PREFIXES and word[1:] in (named.name, named.name[1:] or None):
-                    raise Fault(
-                        f"the figures are in {word}, but the rulebook knows only {named.name}",
-                        f"give them in {named.name}, or declare `unit {word} = …` in the rulebook",
-                    )
-        if not stated.says_something:
-            continue
-        if not wanted.powers and stated.above.is_rate:
-            raise Fault(
-                f"the figures are marked `{stated.text}`, but the rulebook takes a plain number",
-                'add `unit = "%"` to read 2.5 as 0.025, or `unit = "number"` to read it as 2.5',
-            )
-        if wanted.powers or not stated.above.powers:
-            return factor_for(stated, wanted)
-    return None

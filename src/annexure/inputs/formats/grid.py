@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import io
-import re
 import zipfile
 from collections.abc import Iterable
-from decimal import Decimal
 from typing import Any
 
 from annexure import limits
 from annexure.errors import AnnexureError, Fault, Place, Problem
-from annexure.inputs.cells import Broken, Marked, SheetOrigin
+from annexure.inputs.cells import Broken, SheetOrigin
 
 NOT_STORED = Broken(
     "this cell holds a formula with no stored value",
@@ -67,14 +65,3 @@ def open_zip(content: bytes) -> zipfile.ZipFile:
             "save the sheets that are needed in a workbook of their own, or as CSV",
         )
     return archive
-
-
-def spreadsheet_number(number: float, number_format: str = "") -> Decimal | Marked:
-    """To Excel's 15 significant digits, with the rate that its format shows."""
-    value = Decimal(f"{number:.15g}")
-    if "%" not in number_format and "b" not in number_format.lower():
-        return value
-    if "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format):
-        return Marked(value.scaleb(2), "%")
-    shown = re.search(r"%|bp", re.sub(r'[_*].|\[[^\]]*\]|["\\]', "", number_format), re.I)
-    return Marked(value, shown[0].lower()) if shown else value

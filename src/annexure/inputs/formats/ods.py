@@ -9,7 +9,8 @@ from typing import Any
 from defusedxml.ElementTree import iterparse
 
 from annexure import limits
-from annexure.inputs.formats.grid import NOT_STORED, Grid, open_zip, spreadsheet_number, too_long
+from annexure.inputs.formats.grid import NOT_STORED, Grid, open_zip, too_long
+from annexure.inputs.formats.number_formats import displayed_number, spreadsheet_number
 
 _MOST_COLUMNS = 16_384
 
@@ -36,7 +37,10 @@ class OdsBook:
         self._blank_rows = 0
         self._merges: list[tuple[int, int, int]] = []
         grid = Grid(name)
-        with open_zip(content).open("content.xml") as markup:
+        archive = open_zip(content)
+        styles = archive.read("styles.xml") if "styles.xml" in archive.namelist() else b""
+        self._divisors = {1, *map(int, re.findall(rb"display-factor=.([1-9][0-9]{0,15})", styles))}
+        with archive.open("content.xml") as markup:
             for event, element in iterparse(markup, ("start", "end")):
                 tag = _local(element.tag)
                 if tag == "table" and event == "start":
@@ -49,6 +53,8 @@ class OdsBook:
                 elif tag == "table-row" and event == "end":
                     self._add_row(grid, element)
                     element.clear()
+                elif tag == "number" and event == "end":
+                    self._divisors.add(int(float(_attributes(element).get("display-factor", 1))) or 1)
         self.sheets = dict.fromkeys(self._grids, True)
 
     def grid(self, title: str) -> Grid:
@@ -60,7 +66,7 @@ class OdsBook:
         for cell in element:
             attributes = _attributes(cell)
             repeats = int(attributes.get("number-columns-repeated", 1))
-            value = None if _local(cell.tag) == "covered-table-cell" else _value(cell, attributes)
+            value = None if _local(cell.tag) == "covered-table-cell" else _value(cell, attributes, self._divisors)
             if value is None:
                 blanks += repeats
                 continue
@@ -80,7 +86,7 @@ class OdsBook:
         self._blank_rows = 0
 
 
-def _value(cell: Any, attributes: dict[str, str]) -> Any:
+def _value(cell: Any, attributes: dict[str, str], divisors: set[int]) -> Any:
     kind = attributes.get("value-type")
     paragraphs = [_text(child) for child in cell if _local(child.tag) == "p"]
     text = " ".join(paragraphs)
@@ -88,8 +94,10 @@ def _value(cell: Any, attributes: dict[str, str]) -> Any:
         return text if text.startswith("#") else "#VALUE!"
     if kind in ("float", "currency", "percentage") and "value" in attributes:
         suffix = re.search(r"%|bps?\b", text)
+        if kind != "percentage" and not suffix:
+            return displayed_number(float(attributes["value"]), text, divisors)
         return spreadsheet_number(
-            float(attributes["value"]), "%" if kind == "percentage" else f'"{suffix[0]}"' if suffix else ""
+            float(attributes["value"]), f'"{suffix[0]}"' if suffix and kind != "percentage" else "%"
         )
     if kind == "date":
         return datetime.date.fromisoformat(attributes["date-value"][:10])

@@ -7,7 +7,8 @@ from typing import Any
 
 import xlrd
 
-from annexure.inputs.formats.grid import Grid, spreadsheet_number
+from annexure.inputs.formats.grid import Grid
+from annexure.inputs.formats.number_formats import spreadsheet_number
 
 
 class XlsBook:

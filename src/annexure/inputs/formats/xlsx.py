@@ -13,7 +13,8 @@ from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from annexure import limits
 from annexure.errors import Place
-from annexure.inputs.formats.grid import NOT_STORED, Grid, open_zip, spreadsheet_number, too_long
+from annexure.inputs.formats.grid import NOT_STORED, Grid, open_zip, too_long
+from annexure.inputs.formats.number_formats import spreadsheet_number
 
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?"

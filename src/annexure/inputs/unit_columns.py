@@ -1,0 +1,118 @@
+"""Columns that give each row's unit, and which of the row's figures they are about."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from annexure.errors import Fault, Problem, listed
+from annexure.inputs.cells import is_blank
+from annexure.inputs.numerals import looks_numeric
+from annexure.inputs.sheets import UNIT_HEADINGS, Sheet, heading
+from annexure.inputs.unit_text import read_unit
+from annexure.inputs.unit_wording import UnknownUnit, is_unit, label_unit, stated_factor
+from annexure.rulebook.model import Slot
+from annexure.values.labels import fold
+
+_MAY_HOLD_UNITS = ("", "currency", "ccy", "scale", "measure", "basis", "note", "notes", "comment", "comments")
+
+
+class UnitColumns:
+    """`figures` gives the slot that each column of figures is read for. `taken` are other columns in use."""
+
+    def __init__(
+        self, sheet: Sheet, header: int | None, rows: Sequence[int], figures: Mapping[int, Slot], taken: Iterable[int]
+    ) -> None:
+        self._sheet, self._figures = sheet, figures
+        free = set(range(max((len(sheet.rows[row]) for row in rows), default=0))) - {*figures, *taken}
+        self._names = {c: heading(str(sheet.grid.at(header, c) or "")) if header is not None else "" for c in free}
+        self._headed = [
+            c for c, name in sorted(self._names.items()) if name in UNIT_HEADINGS or self._named_for(header, c)
+        ]
+        self._owners = {column: self._named_for(header, column) for column in self._headed}
+        # The units in each column, with a row that has each.
+        self.texts: dict[int, dict[Any, int]] = {}
+        for column, name in sorted(self._names.items()):
+            if column in self._headed or name in _MAY_HOLD_UNITS:
+                cells = {sheet.grid.at(row, column): row for row in reversed(rows)}
+                scaled = [row for value, row in cells.items() if name == "scale" and str(value) in ("1000", "1000000")]
+                if scaled and figures:
+                    message = "this column may scale the figures beside it, but does not say for certain how"
+                    raise sheet.refusal(message, "write the scale in full, such as `thousands`", min(scaled), column)
+                if texts := {text: row for text, row in cells.items() if self._states_unit(column, text)}:
+                    self.texts[column] = texts
+        self._about = {
+            (column, text): self._subjects(column, text, row)
+            for column, texts in self.texts.items()
+            for text, row in texts.items()
+        }
+
+    def add_labels(self, rows: Sequence[int], columns: Iterable[int]) -> None:
+        """A label may give its row's unit, as in `Capex ($m)`."""
+        sheet = self._sheet
+        for column in columns:
+            for text, row in {sheet.grid.at(row, column): row for row in reversed(rows)}.items():
+                if isinstance(text, str) and text[-1] in ")]" and (unit := label_unit(text, sheet.units)):
+                    self.texts.setdefault(column, {})[text] = row
+                    self._about[column, text] = [c for c, slot in self._figures.items() if self._concerns(unit, slot)]
+
+    def cells(self, row: int, column: int) -> list[tuple[int, int]]:
+        """Where this row states the unit of the figure in this column."""
+        return [(row, c) for c in self.texts if column in self._about.get((c, self._sheet.grid.at(row, c)), ())]
+
+    def elsewhere(self, column: int) -> list[tuple[int, int]]:
+        """A cell for each unit that some row states for this column."""
+        return [(self.texts[c][text], c) for (c, text), subjects in self._about.items() if column in subjects]
+
+    def _named_for(self, header: int | None, column: int) -> list[int]:
+        """The figures that a header such as "Amount unit" names."""
+        name, _, last = self._names[column].rpartition(" ")
+        if header is None or not name or last not in UNIT_HEADINGS:
+            return []
+        named = self._sheet.columns_headed(header, name)
+        return [c for c, slot in self._figures.items() if c in named or heading(slot.name) == name]
+
+    def _states_unit(self, column: int, text: Any) -> bool:
+        if not isinstance(text, str) or is_blank(text):
+            return False
+        if column in self._headed:
+            return True
+        # A bare currency leaves the scale open, and a lone letter may be a footnote.
+        if fold(text) in ("aud", "a$", "c") or (looks_numeric(text) and text.strip("$'0s")):
+            return False
+        return is_unit(text, self._sheet.units)
+
+    def _subjects(self, column: int, text: str, row: int) -> list[int]:
+        sheet, left = self._sheet, column - 1
+        if self._owners.get(column):
+            return self._owners[column]
+        follows_other = left not in self._figures and left in self._names and looks_numeric(sheet.grid.at(row, left))
+        # Where each figure has a unit beside it, the unit is for that figure alone.
+        paired = [c for c in self.texts if c and looks_numeric(sheet.grid.at(row, c - 1)) and self._is_like(c, column)]
+        if len(paired) > 1 and column in paired:
+            return [left] if left in self._figures else []
+        fitting = [c for c, slot in self._figures.items() if self._concerns(text, slot)]
+        names = list(dict.fromkeys(f"`{self._figures[c].name}`" for c in fitting))
+        if self._names[column] in ("currency", "ccy") and not read_unit(text, sheet.units).says_something:
+            # It may be the currency of issue, beside figures that are already converted.
+            if names:
+                message = f"some rows are marked `{text}`, but their {listed(names)} was read as it stands, unconverted"
+                sheet.gathering.warnings.append(Problem(message, sheet.place(row, column), "check its currency"))
+            return []
+        if len(names) > 1:
+            message = f"the unit `{text}` was taken to be that of {listed(names)}"
+            sheet.gathering.warnings.append(Problem(message, sheet.place(row, column), "or put each in its header"))
+        if fitting or follows_other or self._names[column] in ("currency", "ccy"):
+            return fitting
+        # It fits nothing, so it goes to the nearest figure, to be refused there.
+        nearest = min(self._figures.items(), key=lambda pair: (abs(pair[0] - column), pair[0]), default=None)
+        return [c for c, slot in self._figures.items() if nearest and slot is nearest[1]]
+
+    def _is_like(self, one: int, other: int) -> bool:
+        return (one in self._headed) == (other in self._headed)
+
+    def _concerns(self, text: str, slot: Slot) -> bool:
+        try:
+            return bool(slot.type.unit.powers and stated_factor([text], slot.type.unit, self._sheet.units))
+        except Fault as fault:
+            return isinstance(fault, UnknownUnit)
