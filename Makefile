@@ -18,6 +18,7 @@ schemas: .venv/installed
 	$(BIN)/python -m annexure.reports.data.schemas schemas
 
 bench: .venv/installed
+	$(BIN)/pip install --quiet --editable ".[bench]"
 	$(BIN)/python benchmarks/run.py
 
 .venv/installed: pyproject.toml

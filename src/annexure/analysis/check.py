@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from annexure.analysis.figures import Figure, problems_of
+from annexure.analysis.fits import fit_warnings
 from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.requirements import Weighing
@@ -141,7 +142,7 @@ def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem
                 notes.append(Note(remark.name, remark.clause, text))
             else:
                 warnings.append(Problem(text + (f" (clause {remark.clause})" if remark.clause else "")))
-    return tuple(notes), tuple(dict.fromkeys([*warnings, *run.warnings]))
+    return tuple(notes), tuple(dict.fromkeys([*warnings, *fit_warnings(run)]))
 
 
 def remark_text(run: Evaluator, remark: Remark, index: Key) -> str | None:

@@ -11,6 +11,7 @@ import sympy
 from annexure.analysis.check import Finding, finding_of, remarks
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure, problems_of
+from annexure.analysis.fits import fit_details
 from annexure.analysis.substitution import Substitution
 from annexure.engine.closures import Variables, settled
 from annexure.engine.evaluator import Evaluator, Partial, Ref
@@ -121,6 +122,8 @@ class Explainer:
         working = Working(run.name_of(ref), kind, figure, entry.clause, entry.description, name=entry.name)
         if isinstance(figure.raw, Unknown):
             working.figure, working.details = None, (figure.raw.causes[0].problem.message,)
+        if ref in run.finds and ref not in self._shown:
+            working.details = fit_details(run, ref)
         if isinstance(entry, Requirement):
             working.finding = finding_of(self._rulebook, entry, ref[1], run.weigh_at(entry, ref[1]))
             parts = [

@@ -56,7 +56,7 @@ class Substitution:
             if (target.name, key) in self._used:
                 self.calls[target.name, key] = self._signature.calls[id(node)]
         is_set = type(node) is sympy.Symbol and isinstance(run.rulebook.declared[node.name], LabelSet)
-        if isinstance(value, Unknown | Lookup) or is_set:
+        if isinstance(value, Unknown | Lookup) or is_set or (isinstance(value, Row) and not value.number):
             return notation(node), Level.ATOM
         text = show(value, types.unit_of(self._signature.type_of(node)))
         if isinstance(value, Row | Partial | tuple | str):

@@ -326,7 +326,16 @@ class Closures(nodes.Dispatcher):
         return lambda run, variables: is_available(whole(run, variables))
 
     def on_optimum(self, node: nodes.Optimum) -> Closure:
-        return self._strict(node, (), lambda run: run.failed(Fault("`find` is not available", "remove it"), node))
+        def closure(run: Evaluator, variables: Variables) -> Value:
+            # Imported here, since SciPy is slow to load.
+            from annexure.engine.fitting.find import find
+
+            try:
+                return find(run, node, variables, run.current)
+            except Fault as fault:
+                return run.failed(fault, node)
+
+        return closure
 
 
 def is_available(value: Value) -> Value:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from annexure import limits
 from annexure.engine.closures import Closures, Variables, cost_of, is_available
@@ -21,6 +21,9 @@ from annexure.values.compare import contains
 from annexure.values.display import reference, show, show_key
 from annexure.values.meter import Meter
 from annexure.values.unknown import Cause, Unknown
+
+if TYPE_CHECKING:
+    from annexure.engine.fitting.find import Found
 
 # A figure: a name and its indices. For a cell of a table, the row's number and the field.
 Ref: TypeAlias = tuple[str, Key]
@@ -68,7 +71,7 @@ class Evaluator:
         self._weights: dict[str, tuple[int, int]] = rulebook.derived[Closures][1]
         self.meter = Meter()
         self.steps: dict[Ref, Step] = {}
-        self.warnings: list[Problem] = []
+        self.finds: dict[Ref, Found] = {}
         # The formula last entered, for the place of an error.
         self.at: Expr = None
         self._uses: dict[Ref, None] = {}
@@ -94,7 +97,7 @@ class Evaluator:
                         value = work()
                         self._asked |= self._uses
                         return Step(value, tuple(self._uses))
-                    self._work_out(next(reversed(self._open)))
+                    self._work_out(self.current)
                 except _TooDeep:
                     continue
                 except OverLimit:
@@ -108,18 +111,26 @@ class Evaluator:
             while len(self._open) > base:
                 self._open.popitem()
 
+    @property
+    def current(self) -> Ref:
+        """The figure being worked out."""
+        return next(reversed(self._open))
+
+    def note_uses(self, refs: tuple[Ref, ...]) -> None:
+        self._uses.update(dict.fromkeys(refs))
+
     def place(self, node: Expr = None) -> Place | None:
         place = self.rulebook.place_of(self.at if node is None else node)
         if place and not place.clause and self._open:
             # A replacement keeps the clause of what it replaces.
-            return replace(place, clause=self.rulebook.declared[next(reversed(self._open))[0]].clause)
+            return replace(place, clause=self.rulebook.declared[self.current[0]].clause)
         return place
 
     def failed(self, fault: Fault, node: Expr) -> Unknown:
         if isinstance(fault, OverLimit):
             self.at = node if id(node) in self.rulebook.spans else self.at
             raise fault
-        label = f"while working out {self.name_of(next(reversed(self._open)))}" if self._open else ""
+        label = f"while working out {self.name_of(self.current)}" if self._open else ""
         problem = Problem(fault.message, self.place(node), fault.remedy, label)
         return Unknown(Cause("close" if isinstance(fault, TooClose) else "fault", problem))
 

@@ -80,7 +80,8 @@ def show(value: Value, unit: Unit = PLAIN, places: int = PLACES) -> str:
     if isinstance(value, datetime.date):
         return value.isoformat()
     if isinstance(value, Row):
-        return f"row {value.number} of {value.table}" if value.number else value.table
+        fields = ", ".join(f"{name}: {show(each, places=places)}" for name, each in value.fields.items())
+        return f"row {value.number} of {value.table}" if value.number else f"{{{fields}}}"
     if isinstance(value, Lookup):
         entries = list(value.entries.items())
         return _braced([f"{show(k)}: {show(v, unit, places)}" for k, v in entries[:_MOST_ITEMS]], len(entries))

@@ -103,7 +103,7 @@ def _step(page: Page, working: Working, lead: str, indent: str) -> None:
     for text in dict.fromkeys(lines):
         page.paragraph(text, inner + ("" if working.finding else "= "), inner + "  ")
     for text in working.details:
-        page.paragraph(text, inner)
+        page.paragraph(text, inner, inner + "  ")
     if working.cut == "depth":
         page.line(inner, Styled(f"… explain {working.label} to go further", "dim"))
     uses, hidden = _fewer_inputs(working.uses)

@@ -1,0 +1,1 @@
+"""`find`: numbers defined by an optimum or a root."""
