@@ -9,6 +9,12 @@ from dataclasses import dataclass
 _WIDEST_EXCERPT = 140
 
 
+def cite(clause: str, capital: bool = False) -> str:
+    """`clause 1.3.3`; a citation such as `Table 46` or `¶549` stands by itself."""
+    text = f"clause {clause}" if clause[:1].isdigit() else clause
+    return text[:1].upper() + text[1:] if capital else text
+
+
 def column_letters(column: int) -> str:
     """A spreadsheet's name for a column, counting from 1."""
     letters = ""
@@ -44,7 +50,7 @@ class Place:
         elif self.line:
             parts[0] += f":{self.line}" + (f":{self.column}" if self.column else "")
         if self.clause:
-            parts.append(f"clause {self.clause}")
+            parts.append(cite(self.clause))
         return ", ".join(parts)
 
 

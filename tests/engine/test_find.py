@@ -54,7 +54,7 @@ def best_of_restarts(terms, yields, restarts):
     return min(2 * least_squares(residuals, start, bounds=(low, np.inf), max_nfev=60).cost for start in starts)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", (0, 101))
 def test_a_global_search_is_no_worse_than_200_restarts(seed):
     terms, yields = sample(seed)
     fit = fitted(terms, yields, search="global")["fit"].raw.fields
@@ -81,6 +81,7 @@ def test_a_decay_that_goes_to_zero_leaves_the_curve_steady():
     terms = np.arange(2.0, 14)
     result = fitted(terms, 1 + 0.3 * terms + 0.01 * terms**2, start=0.1)
     assert float(result["ten"]) == pytest.approx(0.05, abs=1e-5)
+    assert result["ten"].raw.error < 1e-6
     assert any("does not pin down" in warning.message for warning in result.warnings)
 
 
@@ -170,6 +171,11 @@ def test_the_working_of_a_fit():
     working = annexure.explain(case(rules, v={1: 2, 2: 4}), "f").working
     assert working.details[0].startswith("start: x = 3") and working.details[2] == "active constraints: x <= 1"
     assert working.details[3].endswith("1 and 3") and [used.label for used in working.uses] == ["v[1]", "v[2]"]
+
+
+def test_solving_beside_a_find():
+    rules = "input p : number find f vary x subject to x^2 = 2 require r: p <= f.x"
+    assert 0 < 2**0.5 - float(annexure.solve(case(rules, p=1), "p").highest) < 1e-7
 
 
 def test_solving_through_a_find():

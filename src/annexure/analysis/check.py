@@ -12,7 +12,7 @@ from annexure.analysis.fits import fit_warnings
 from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.requirements import Weighing
-from annexure.errors import AnnexureError, Problem, listed
+from annexure.errors import AnnexureError, Problem, cite, listed
 from annexure.files import Source
 from annexure.inputs.case import Case
 from annexure.rulebook import nodes, types
@@ -141,7 +141,7 @@ def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem
             if remark.keyword == "note":
                 notes.append(Note(remark.name, remark.clause, text))
             else:
-                warnings.append(Problem(text + (f" (clause {remark.clause})" if remark.clause else "")))
+                warnings.append(Problem(text + (f" ({cite(remark.clause)})" if remark.clause else "")))
     return tuple(notes), tuple(dict.fromkeys([*warnings, *fit_warnings(run)]))
 
 

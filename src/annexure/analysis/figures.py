@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from annexure.errors import Problem, listed
+from annexure.errors import Problem, cite, listed
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.values.collections import Items, Lookup, Value
 from annexure.values.display import PLACES, show, to_places, with_unit
@@ -102,7 +102,7 @@ def _cited(problem: Problem, asker: Declared | None) -> Problem:
 
 def _missing(rulebook: Rulebook, name: str, entries: dict[str, Problem], askers: list[Declared]) -> Problem:
     entry, first = rulebook.inputs[name], next(iter(entries.values()))
-    needs = [asker.name + (f" (clause {asker.clause})" if asker.clause else "") for asker in askers]
+    needs = [asker.name + (f" ({cite(asker.clause)})" if asker.clause else "") for asker in askers]
     about = f" ({entry.description.rstrip('.')})" if entry.description else ""
     kind = "a table" if entry.columns else entry.type_text
     problem = Problem(

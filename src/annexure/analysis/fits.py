@@ -89,9 +89,8 @@ def _effects(run: Evaluator, ref: Ref) -> str:
     for each in dict.fromkeys(figures[:2] + figures[-2:]):
         unit = types.unit_of(run.rulebook.checker.general(each[0]).result)
         if Figure(value := other.figure(*each)).is_number:
-            effects.append(
-                f"{run.name_of(each)} would be {_number(float(value), unit)}, not {_number(float(run.steps[each].value), unit)}"
-            )
+            there, here = (_number(float(number), unit) for number in (value, run.steps[each].value))
+            effects.append(f"{run.name_of(each)} would be {there}, not {here}")
     return f". With it, {'; '.join(effects)}" if effects else ""
 
 
@@ -105,12 +104,8 @@ def fit_details(run: Evaluator, ref: Ref) -> tuple[str, ...]:
         f"result of a {found.node.search} search: {_point(found, units, fit.values)}{objective}",
         f"active constraints: {listed(active) or 'none'}",
     ]
-    if residuals := found.residual_values():
-        unit = (
-            next(unit for unit in units.values() if unit.is_rate)
-            if _is_rate(units) and found.objective is not None
-            else PLAIN
-        )
+    if found.objective is not None and (residuals := found.residual_values()):
+        unit = next(unit for unit in units.values() if unit.is_rate) if _is_rate(units) else PLAIN
         typical = math.sqrt(sum(each * each for each in residuals) / len(residuals))
         shown = listed([f"{each / float(unit.scale):.3g}" for each in residuals], most=_MOST_RESIDUALS)
         lines.append(f"{counted(len(residuals), 'residual')}, with root mean square {_number(typical, unit)}: {shown}")

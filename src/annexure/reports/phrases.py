@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from annexure.analysis.check import CheckResult, Finding
-from annexure.errors import counted, listed
+from annexure.errors import cite, counted, listed
 from annexure.inputs.case import Case
 from annexure.values.collections import Items, ordinal
 from annexure.values.display import PLACES, magnitude, show
@@ -30,7 +30,9 @@ def summary(result: CheckResult) -> str:
     status, phrase = ("fail", "breached") if counts["fail"] else ("undecided", "too close to call")
     found = [finding for finding in result.requirements if finding.status == status]
     clauses = list(dict.fromkeys(finding.clause for finding in found if finding.clause))
-    where = f", in clause{'s' * (len(clauses) > 1)} {listed(clauses)}" if clauses else ""
+    are_numbers = len(clauses) > 1 and all(clause[:1].isdigit() for clause in clauses)
+    cited = f"clauses {listed(clauses)}" if are_numbers else listed([cite(clause) for clause in clauses])
+    where = f", in {cited}" if clauses else ""
     return f"{len(found):,} of {counted(applying, 'requirement')} {'is' if len(found) == 1 else 'are'} {phrase}{where}."
 
 

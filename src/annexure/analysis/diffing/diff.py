@@ -21,7 +21,7 @@ from annexure.analysis.diffing.proof import Pair, prove_direction, prove_same
 from annexure.analysis.diffing.revisions import load_version
 from annexure.analysis.diffing.shapes import Name, find_renames, renamed, shape_of
 from annexure.analysis.diffing.witness import WitnessSearch
-from annexure.errors import AnnexureError, Problem, listed
+from annexure.errors import AnnexureError, Problem, cite, listed
 from annexure.inputs.case import Case, RulesArgument, read_case, read_form
 from annexure.inputs.store import Given
 from annexure.rulebook import model, nodes
@@ -145,7 +145,7 @@ class _Comparison:
             alike = difflib.get_close_matches(text, [each[1] for each in gone], 1)
             was = next((each for each in gone if each[1] in alike), None)
             gone = [each for each in gone if each is not was]
-            moved = (f"it was under clause {was[0]}",) if was and was[0] != clause else ()
+            moved = (f"it was under {cite(was[0] or 'no clause')}",) if was and was[0] != clause else ()
             yield Change(
                 "reading", "reworded" if was else "added", "reading", clause, was[1] if was else None, text, notes=moved
             )

@@ -127,9 +127,7 @@ class RangeFinder:
         ends = []
         for end, way in ((low, 1), (high, -1)):
             if end is not None and (self._varied.step or not (is_decimal(end) and holds(end))):
-                step = self._varied.step or Fraction(10) ** ((magnitude(end) if end else 0) + 1 - _DIGITS)
-                moved = tidy(Fraction(way * math.ceil(way * Fraction(end) / step) * step))
-                end = moved if holds(moved) else moved + way * step
+                end = self._inwards(end, way, holds)
             ends.append(end)
         if all(end is None or holds(end) for end in ends) and (
             ends[0] is None or ends[1] is None or ends[0] <= ends[1]
@@ -137,6 +135,21 @@ class RangeFinder:
             return Stretch(*ends)
         # An equality may be met only by a fraction such as 1/3.
         return Stretch(low, low) if low is not None and low == high and not self._varied.step else None
+
+    def _inwards(self, end: Exact, way: int, holds: Callable[[Exact], bool]) -> Exact:
+        """Next to an inexact limit, it takes fewer digits to get clear of what is too close to call."""
+        power = magnitude(end) if end else 0
+        steps = (
+            [self._varied.step]
+            if self._varied.step
+            else [Fraction(10) ** (power + 1 - n) for n in range(_DIGITS, 3, -1)]
+        )
+        nearest = [
+            tidy(Fraction(way * (math.ceil(way * Fraction(end) / step) + more) * step))
+            for step in steps
+            for more in (0, 1)
+        ]
+        return next(filter(holds, nearest), nearest[0])
 
     def choice(self, stretches: Sequence[Stretch], places: int | None = None) -> Exact:
         """The value that best meets the equalities or, with none, is nearest the present one.

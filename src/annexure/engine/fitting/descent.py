@@ -143,19 +143,10 @@ def _polished(land: Landscape, point: Point, precision: float, may_restart: bool
         level = 1e-6 * max(abs(point.total), np.abs(bends).max(initial=0))
         directions = np.eye(len(point.place))[:, free] @ along @ axes
         if may_restart and len(bends) and bends[0] < -1e3 * level:
-            away = [
-                descend(land, np.clip(point.place + way * directions[:, 0], land.lows, land.highs), precision, False)
-                for way in (0.01, -0.01)
-            ]
-            lower = [
-                each
-                for each in away
-                if each.outcome != "infeasible" and each.point.total < point.total - 1e-8 * abs(point.total)
-            ]
-            if lower:
-                return (
-                    _polished(land, lower[0].point, precision, False) if lower[0].outcome == "converged" else lower[0]
-                )
+            aside = (np.clip(point.place + way * directions[:, 0], land.lows, land.highs) for way in (0.01, -0.01))
+            lower = [place for place in aside if land.at(place, False).total < point.total - 1e-9 * abs(point.total)]
+            if lower and (away := descend(land, lower[0], precision, False)).outcome != "infeasible":
+                return _polished(land, away.point, precision, False) if away.outcome == "converged" else away
         flat, firm = directions[:, np.abs(bends) <= level].T, bends > level
         step = -directions[:, firm] @ (directions[:, firm].T @ point.slope / bends[firm])
         if len(active):

@@ -151,7 +151,11 @@ class Fit:
     @cached_property
     def errors(self) -> Any:
         with _quietly():
-            return np.where(self.on_bound, 0, _ACCURACY * self._reach(self.values) + 1e-15 * np.abs(self.values))
+            reach = self._reach(self.values)
+            # Errors are carried one by one. Where huge coefficients cancel, a decay's would be magnified by them.
+            linear = list(self.model.linear)
+            reach[list(self.model.searched)] /= np.max(np.abs(self.values[linear]) / reach[linear], initial=1)
+            return np.where(self.on_bound, 0, _ACCURACY * reach + 1e-16 * np.abs(self.values))
 
     @cached_property
     def loose(self) -> list[int]:

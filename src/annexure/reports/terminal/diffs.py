@@ -7,7 +7,7 @@ import textwrap
 from annexure.analysis.diffing.changes import Change, marked
 from annexure.analysis.diffing.diff import DiffResult
 from annexure.analysis.diffing.impact import Impact, Movement
-from annexure.errors import listed
+from annexure.errors import cite, listed
 from annexure.reports import diff_phrases, phrases
 from annexure.reports.terminal.page import Page, Styled
 
@@ -27,7 +27,7 @@ def show_diff(page: Page, result: DiffResult) -> None:
 
 def _change(page: Page, change: Change) -> None:
     page.line()
-    about = [f"clause {change.clause}" if change.clause else None, change.direction]
+    about = [cite(change.clause) if change.clause else None, change.direction]
     page.line(
         Styled(change.kind, _STYLES.get(change.kind, "")),
         " ",

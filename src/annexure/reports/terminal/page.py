@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from annexure.analysis.check import Note
+from annexure.errors import cite
 from annexure.files import Source
 
 _CODES = {"bold": "1", "dim": "2", "pass": "32", "fail": "1;31", "undecided": "1;33", "not applicable": "2"}
@@ -69,7 +70,7 @@ class Page:
         if items:
             self.heading(heading)
         for clause, text in items:
-            self.paragraph((f"Clause {clause}: " if clause else "") + text, "  - ")
+            self.paragraph((f"{cite(clause, capital=True)}: " if clause else "") + text, "  - ")
 
     def sources(self, sources: Sequence[Source]) -> None:
         self.heading("Files used, with their SHA-256")

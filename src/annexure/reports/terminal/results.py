@@ -8,12 +8,14 @@ from annexure.analysis.check import CheckResult, Finding
 from annexure.analysis.evaluate import EvalResult
 from annexure.analysis.explain import ExplainResult, Working
 from annexure.analysis.library import Library
+from annexure.errors import cite
 from annexure.inputs.case import Case
 from annexure.reports import phrases
 from annexure.reports.terminal.page import Page, Styled, column_widths
 
 _STATUS = {"pass": "pass", "fail": "FAIL", "undecided": "UNDECIDED", "not applicable": "n/a"}
 _MOST_INPUTS = 40
+_MOST_WORKINGS = 10
 
 
 def case_heading(page: Page, case: Case) -> None:
@@ -57,7 +59,7 @@ def show_check(page: Page, result: CheckResult) -> None:
         page.line()
         page.row(header, widths, right)
     for cited, group in groupby(findings, key=lambda finding: requirements[finding.name].cited):
-        page.line(Styled(f"Clause {cited.number}  {cited.title or ''}" if cited else "General", "bold"))
+        page.line(Styled(f"{cite(cited.number, capital=True)}  {cited.title or ''}" if cited else "General", "bold"))
         for finding in group:
             page.row(_cells(finding), widths, right)
             tolerance = f"within {finding.tolerance}" if finding.tolerance else None
@@ -93,7 +95,7 @@ def _outcome(working: Working) -> list[str | Styled]:
 
 
 def _step(page: Page, working: Working, lead: str, indent: str) -> None:
-    remarks = [f"clause {working.clause}" if working.clause and working.kind != "input" else None]
+    remarks = [cite(working.clause) if working.clause and working.kind != "input" else None]
     remarks += ["the rulebook's default" if working.kind == "default" else None]
     remarks += [f"from {working.source}" if working.source else None, "as above" if working.cut == "above" else None]
     said = "; ".join(filter(None, remarks))
@@ -119,7 +121,7 @@ def _fewer_inputs(uses: list[Working]) -> tuple[list[Working], int]:
     kept, counts = [], dict[str | None, int]()
     for used in uses:
         counts[used.name] = counts.get(used.name, 0) + 1
-        if counts[used.name] <= _MOST_INPUTS:
+        if counts[used.name] <= (_MOST_WORKINGS if used.uses else _MOST_INPUTS):
             kept.append(used)
     return kept, len(uses) - len(kept)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from annexure.analysis.figures import Figure
 from annexure.analysis.solving.solve import Solved, SolveResult
-from annexure.errors import listed
+from annexure.errors import cite, listed
 from annexure.reports.terminal.page import Page, Styled
 from annexure.reports.terminal.results import case_heading
 
@@ -29,7 +29,7 @@ def show_solution(page: Page, result: SolveResult) -> None:
     case_heading(page, result.case)
     page.line()
     if not result.complies:
-        names = [each.name + (f" (clause {each.clause})" if each.clause else "") for each in result.conflicts]
+        names = [each.name + (f" ({cite(each.clause)})" if each.clause else "") for each in result.conflicts]
         reason = (
             f"These cannot all be met: {listed(names)}."
             if names[1:]
