@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test schemas bench
 
 demo: .venv/installed
-	$(BIN)/annexure check atco-2015/cases/2016-proposal
+	$(BIN)/annexure check atco-2015/cases/2016-proposal --report report.html
 
 test: .venv/installed
 	$(BIN)/ruff check .

@@ -1,5 +1,7 @@
 """Shorthand for the tests."""
 
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -34,3 +36,12 @@ def refusal(work, *arguments, **options):
 def edited(text, old, new):
     assert old in text
     return text.replace(old, new)
+
+
+def program(name):
+    """The path of a program that some tests need. Without it they are skipped, but in CI they fail."""
+    if path := shutil.which(name):
+        return path
+    if os.environ.get("CI"):
+        pytest.fail(f"{name} is not installed; .ci/run should install it")
+    pytest.skip(f"{name} is not installed")

@@ -60,7 +60,8 @@ def _add_set(parser: _Parser) -> None:
 
 def _commands() -> dict[str, _Parser]:
     commands = _Commands()
-    commands.on_case("check", "The verdict on every requirement, with clause, both sides and headroom.")
+    parser = commands.on_case("check", "The verdict on every requirement, with clause, both sides and headroom.")
+    parser.add_argument("--report", metavar="FILE.html", help="also write a report that can be filed")
 
     parser = commands.on_case("eval", "Values of expressions; with none, of every definition that the inputs allow.")
     parser.add_argument("expressions", nargs="*", metavar="EXPR")
@@ -82,6 +83,7 @@ def _commands() -> dict[str, _Parser]:
     parser.add_argument("new", metavar="NEW", help="the same")
     parser.add_argument("--case", metavar="CASE", help="also show what moves in this case")
     _add_set(parser)
+    parser.add_argument("--output", metavar="FILE", help="also write it as .html, or as .docx with tracked changes")
     limit = "the time allowed for proofs and searches (default 30)"
     parser.add_argument("--seconds", type=whole_number, default=30, metavar="N", help=limit)
 
@@ -94,6 +96,13 @@ def _commands() -> dict[str, _Parser]:
     parser.add_argument(
         "rules", nargs="+", metavar="RULES", help="a .rule file, a folder of them, or a shipped rulebook"
     )
+
+    parser = commands.add("render", "A rulebook as a document, with typeset formulas.")
+    parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
+    parser.add_argument("--output", required=True, metavar="FILE", help="a name ending in .html, .docx or .tex")
+
+    parser = commands.on_case("export", "A case as an Excel workbook with live formulas.")
+    parser.add_argument("--output", required=True, metavar="FILE.xlsx")
 
     parser = commands.add("new", "A blank case and workbook to fill in.")
     parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")

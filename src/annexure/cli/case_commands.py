@@ -9,7 +9,7 @@ from argparse import Namespace
 from annexure.analysis.check import check
 from annexure.analysis.evaluate import evaluate
 from annexure.analysis.explain import explain
-from annexure.cli.console import present
+from annexure.cli.console import also_written, present
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.inputs.case import Case, load_case
 from annexure.reports.data import results as data
@@ -41,7 +41,8 @@ def case_of(options: Namespace) -> Case:
 
 def run_check(options: Namespace) -> int:
     result = check(case_of(options))
-    present(result, options.json, data.check_json, terminal.show_check)
+    with also_written(result, options.report):
+        present(result, options.json, data.check_json, terminal.show_check)
     if result.verdict == "fail" and not options.json and sys.stderr.isatty():
         print("To see which single changes would mend this, run the same with `solve` for `check`.", file=sys.stderr)
     return EXIT_STATUS[result.verdict]

@@ -6,7 +6,8 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from annexure.errors import Problem
@@ -28,6 +29,18 @@ def new_page() -> Page:
     is_terminal = sys.stdout.isatty()
     width = min(shutil.get_terminal_size().columns, 120) if is_terminal else 110
     return Page(width, is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb")
+
+
+@contextmanager
+def also_written(result: Any, path: str | None) -> Iterator[None]:
+    """The file is written before anything is printed, so that a failure leaves one error and no result."""
+    if path:
+        from annexure.reports.documents import write_report
+
+        write_report(result, path)
+    yield
+    if path:
+        print(f"Wrote {os.path.abspath(path)}", file=sys.stderr)
 
 
 def present(

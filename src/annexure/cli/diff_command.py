@@ -6,17 +6,21 @@ from argparse import Namespace
 
 from annexure.analysis.diffing.diff import diff
 from annexure.cli.case_commands import changes_of
-from annexure.cli.console import present
+from annexure.cli.console import also_written, present
 from annexure.errors import AnnexureError, Problem
 from annexure.reports.data.diffs import diff_json
+from annexure.reports.documents import suffix_for
 from annexure.reports.terminal.diffs import show_diff
 
 
 def run_diff(options: Namespace) -> int:
     if options.set and not options.case:
         raise AnnexureError(Problem("--set changes a case, and none is given", None, "add --case CASE"))
+    if options.output:
+        suffix_for("DiffResult", options.output)
     result = diff(options.old, options.new, case=options.case, changes=changes_of(options), seconds=options.seconds)
-    present(result, options.json, diff_json, show_diff)
+    with also_written(result, options.output):
+        present(result, options.json, diff_json, show_diff)
     if result.same:
         return 0
     return 1 if any(change.kind in ("added", "removed", "changed") for change in result.changes) else 2

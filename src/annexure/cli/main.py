@@ -13,6 +13,7 @@ from annexure.errors import AnnexureError, Problem
 
 _MODULES = {
     **dict.fromkeys(("check", "eval", "explain"), "case_commands"),
+    **dict.fromkeys(("render", "export"), "document_commands"),
     "solve": "solve_command",
     "test": "audit_command",
     "diff": "diff_command",

@@ -126,6 +126,14 @@ class Declared:
         opening, closing = "[]" if self.square else "()"
         return f"{self.name}{opening}{', '.join(parts)}{closing}" if parts else self.name
 
+    def _repr_latex_(self) -> str | None:
+        """How a notebook shows it. SymPy's own printer would reorder the terms."""
+        from annexure.rulebook.typesetting.layout import statement_lines
+        from annexure.rulebook.typesetting.tex import tex
+
+        lines = r" \quad ".join(map(tex, statement_lines(self)))
+        return rf"$\displaystyle {lines}$" if lines else None
+
     def __repr__(self) -> str:
         return f"<{self.keyword} {self.head}>"
 

@@ -29,9 +29,10 @@ class _Shown:
         return notation(self)
 
     def _latex(self, printer: Any) -> str:
-        from annexure.rulebook.notation import notation
+        from annexure.rulebook.typesetting.layout import formula_box
+        from annexure.rulebook.typesetting.tex import tex
 
-        return str(printer._print(sympy.Symbol(notation(self))))
+        return tex(formula_box(self))
 
 
 class Literal(_Shown, AtomicExpr):

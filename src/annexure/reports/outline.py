@@ -1,0 +1,93 @@
+"""A rulebook arranged as a decision would print it. Every rendered format sets this same outline."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from annexure.errors import cite
+from annexure.rulebook import model
+from annexure.rulebook.model import Declared, Rulebook
+from annexure.rulebook.notation import notation
+from annexure.rulebook.statements import statement_text
+from annexure.rulebook.typesetting.boxes import Box
+from annexure.rulebook.typesetting.layout import head_box, statement_lines
+
+
+@dataclass(frozen=True)
+class Provision:
+    """A definition, set or requirement: `words` lead into its displayed `lines`."""
+
+    name: str
+    is_requirement: bool
+    words: str
+    lines: tuple[Box, ...]
+
+
+@dataclass(frozen=True)
+class Term:
+    """An entry in a "Where" list."""
+
+    name: str
+    symbol: Box
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """`where` explains what the provisions use that is not defined among them."""
+
+    clause: str | None
+    heading: str
+    provisions: tuple[Provision, ...]
+    where: tuple[Term, ...]
+    readings: tuple[str, ...]
+
+
+def provision_of(entry: Declared) -> Provision:
+    return Provision(entry.name, isinstance(entry, model.Requirement), entry.description, tuple(statement_lines(entry)))
+
+
+def term_of(entry: Declared) -> Term:
+    facts = [entry.description] if entry.description else []
+    if isinstance(entry, model.Input):
+        default = f"; by default {notation(entry.default)}" if entry.default is not None else ""
+        facts.append(f"(Input: {entry.type_text}{default}.)")
+    elif isinstance(entry, model.UnitDefinition):
+        facts.append(f"({statement_text(entry).replace('unit ', 'Unit: ', 1)}.)")
+    else:
+        facts.append(f"(Defined in {cite(entry.clause) if entry.clause else 'the general definitions'}.)")
+    return Term(entry.name, head_box(entry), " ".join(facts))
+
+
+def _printed(rulebook: Rulebook) -> list[Declared]:
+    """All but the remarks, and the functions of a `use`d file that nothing here calls."""
+    own = [
+        entry.name
+        for entry in rulebook.declared.values()
+        if not entry.file.startswith("common/") or entry.file == rulebook.files[0].source.name
+    ]
+    needed = rulebook.upstream(*own, *rulebook.requirements, *rulebook.inputs)
+    return [
+        entry
+        for entry in rulebook.declared.values()
+        if not isinstance(entry, model.Remark) and (entry.name in needed or isinstance(entry, model.UnitDefinition))
+    ]
+
+
+def sections_of(rulebook: Rulebook) -> list[Section]:
+    entries = _printed(rulebook)
+    by_clause: dict[str | None, list[Declared]] = {}
+    for entry in entries:
+        by_clause.setdefault(entry.clause, []).append(entry)
+    for reading in rulebook.readings:
+        by_clause.setdefault(reading.clause, [])
+    sections = []
+    for clause, own in sorted(by_clause.items(), key=lambda item: item[0] is not None):
+        shown = [entry for entry in own if not isinstance(entry, model.Input | model.UnitDefinition)]
+        used = {name for entry in shown for name in entry.mentions} | {entry.name for entry in own}
+        where = [term_of(entry) for entry in entries if entry.name in used and entry not in shown]
+        title = next((entry.cited.title for entry in own if entry.cited and entry.cited.title), "")
+        readings = tuple(reading.text for reading in rulebook.readings if reading.clause == clause)
+        heading = f"{clause} {title}".strip() if clause else "General definitions"
+        sections.append(Section(clause, heading, tuple(map(provision_of, shown)), tuple(where), readings))
+    return sections

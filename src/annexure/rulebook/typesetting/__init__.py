@@ -1,0 +1,1 @@
+"""Formulas laid out as a decision sets them, for any format that can show mathematics."""

@@ -1,0 +1,248 @@
+"""Lays a SymPy formula out in boxes, in the drafter's order."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from annexure.rulebook import model, nodes
+from annexure.rulebook.nodes import Expr
+from annexure.rulebook.notation import Level, level, literal_text
+from annexure.rulebook.typesetting.boxes import Atom, Box, Cases, Fenced, Large, Line, Over, Root, Scripts
+from annexure.values.calendar import MONTHS
+from annexure.values.display import show
+
+_SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠", "in": "∈", "not in": "∉"}
+_LARGE = {"sum": "∑", "product": "∏"}
+_SPELT = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
+_GREEK = {name: unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}") for name in _SPELT.split()}
+_SPACE = Atom(" ", "space")
+
+
+def line(*parts: Box) -> Box:
+    flat = tuple(each for part in parts for each in (part.parts if isinstance(part, Line) else [part]))
+    return flat[0] if len(flat) == 1 else Line(flat)
+
+
+def operator(sign: str) -> Atom:
+    return Atom(_SIGNS.get(sign, sign), "operator")
+
+
+def word(text: str) -> Atom:
+    return Atom(text, "word")
+
+
+def _commas(boxes: Iterable[Box], spaced: bool = True) -> Box:
+    gap = (Atom(",", "punctuation"), *[_SPACE] * spaced)
+    return line(*[part for box in boxes for part in (*gap, box)][len(gap) :])
+
+
+def name_box(name: str) -> Box:
+    """β0 and `beta_0` are both β with a subscript."""
+    letter, digits = re.fullmatch(r"(.*?)_?([0-9]*)", name).groups()  # type: ignore[union-attr]
+    letter = _GREEK.get(letter, letter)
+    if len(letter) == 1 and "GREEK" in unicodedata.name(letter, ""):
+        return Scripts(Atom(letter, "variable"), Atom(digits, "number")) if digits else Atom(letter, "variable")
+    return Atom(name, "variable" if len(name) == 1 else "name")
+
+
+def _subscripted(base: Box, keys: list[Box]) -> Box:
+    if isinstance(base, Scripts) and base.below and not base.above:
+        return Scripts(base.base, _commas([base.below, *keys], False))
+    return Scripts(base, _commas(keys, False))
+
+
+class _Layout(nodes.Dispatcher):
+    def box(self, node: Expr, least: int = Level.CHOICE) -> Box:
+        box: Box = self.method_for(node)(node)
+        return Fenced("(", box, ")") if _binds(node, box) < least else box
+
+    def on_literal(self, node: nodes.Literal) -> Box:
+        if not node.is_quantity:
+            return Atom(f"“{node.value}”" if isinstance(node.value, str) else show(node.value), "text")
+        if match := re.fullmatch(r"([0-9.]+)[eE]\+?(-?[0-9]+)", node.digits):
+            power = Scripts(Atom("10", "number"), above=Atom(match[2].replace("-", "−"), "number"))
+            unit = [_SPACE, Atom(str(node.unit), "text")] if node.unit.powers else []
+            return line(Atom(match[1], "number"), operator("×"), power, *unit)
+        digits, space, unit_text = literal_text(node).replace("_", "\u202f", node.digits.count("_")).partition(" ")
+        return line(Atom(digits, "number" if node.digits else "text"), *[_SPACE, Atom(unit_text, "text")] * bool(space))
+
+    def on_symbol(self, node: Expr) -> Box:
+        return name_box(node.name)
+
+    on_variable = on_symbol
+
+    def on_add(self, node: Expr) -> Box:
+        parts = [(operator("−" if minus else "+"), self.box(term, Level.PRODUCT)) for minus, term in nodes.terms(node)]
+        return line(*[box for pair in parts for box in pair][1:])
+
+    def on_negative(self, node: Expr) -> Box:
+        return line(Atom("−", "punctuation"), self.box(node.args[1], Level.POWER))
+
+    def on_mul(self, node: Expr) -> Box:
+        """A divisor goes under the factor before it, so that `a * b / c` is a times b over c."""
+        groups: list[list[Expr]] = []
+        for divides, factor in nodes.factors(node):
+            groups[-1].append(factor) if divides else groups.append([factor])
+        boxes = []
+        for position, (top, *under) in enumerate(groups, 1):
+            if not under:
+                box = self.box(top, Level.POWER if position > 1 else Level.NEGATIVE)
+                boxes.append(Fenced("(", box, ")") if isinstance(box, Large) and position < len(groups) else box)
+            elif all(isinstance(each, nodes.Literal) and each.is_quantity and not each.digits for each in under):
+                boxes.append(line(self.box(top, Level.NEGATIVE), *(Atom(f"/{each.unit}", "text") for each in under)))
+            else:
+                bottom = _joined("×", [self.box(each, Level.NEGATIVE if under[1:] else Level.CHOICE) for each in under])
+                boxes.append(Over(self.box(top), bottom))
+        return _joined("×", boxes)
+
+    def on_pow(self, node: Expr) -> Box:
+        base, exponent = self.box(node.args[0], Level.ATOM), self.box(node.args[1])
+        return (
+            Scripts(base.base, base.below, exponent)
+            if isinstance(base, Scripts) and not base.above
+            else Scripts(base, above=exponent)
+        )
+
+    def _key(self, node: Expr) -> Box:
+        return (
+            Atom(node.value, "text")
+            if isinstance(node, nodes.Literal) and isinstance(node.value, str)
+            else self.box(node)
+        )
+
+    def on_subscript(self, node: Expr) -> Box:
+        return _subscripted(self.box(node.args[0], Level.ATOM), [self._key(key) for key in node.args[1:]])
+
+    def on_call(self, node: Expr) -> Box:
+        return line(self.box(node.args[0], Level.ATOM), Fenced("(", _commas(map(self.box, node.args[1:])), ")"))
+
+    def on_builtincall(self, node: nodes.BuiltinCall) -> Box:
+        name, first = node.tag, node.operands[0]
+        if len(node.operands) == 1 and type(first) is nodes.Each:
+            if name in _LARGE:
+                return self._large(_LARGE[name], first.loops, first.body)
+            return line(Atom(name, "function"), self.box(first))
+        if name == "exp":
+            is_small = (
+                not any(isinstance(part, nodes.Each | nodes.Choice) for part in nodes.walk(first))
+                and nodes.height(first) < 5
+            )
+            if is_small:
+                return Scripts(Atom("e", "function"), above=self.box(first))
+        if name in ("sqrt", "abs"):
+            return Root(self.box(first)) if name == "sqrt" else Fenced("|", self.box(first), "|")
+        if name in MONTHS and isinstance(first, nodes.Literal):
+            return line(Atom(name, "function"), _SPACE, self.box(first))
+        return line(Atom(name, "function"), Fenced("(", _commas(map(self.box, node.operands)), ")"))
+
+    def _large(self, symbol: str, loops: tuple[nodes.Loop, ...], body: Expr) -> Box:
+        loop = loops[0]
+        inner = self._large(symbol, loops[1:], body) if loops[1:] else self.box(body, Level.PRODUCT)
+        if isinstance(loop.over, nodes.Range) and loop.where is None:
+            first, last = map(self.box, loop.over.args)
+            return Large(symbol, line(name_box(loop.name), operator("="), first), last, inner)
+        return Large(symbol, self.on_loop(loop), None, inner)
+
+    def on_field(self, node: nodes.Field) -> Box:
+        return _subscripted(name_box(node.tag), [self.box(node.args[1])])
+
+    def on_compare(self, node: nodes.Compare) -> Box:
+        return _joined(node.tag, [self.box(side, Level.RANGE) for side in node.operands])
+
+    def on_logic(self, node: nodes.Logic) -> Box:
+        if node.tag == "not":
+            return line(word("not"), self.box(node.args[1], Level.NOT))
+        return line(*[box for part in node.operands for box in (word(node.tag), self.box(part, level(node) + 1))][1:])
+
+    def on_choice(self, node: nodes.Choice) -> Box:
+        rows = [(self.box(value), line(word("if"), self.box(test))) for test, value in node.branches]
+        return Cases((*rows, (self.box(node.args[-1]), word("otherwise"))))
+
+    def on_range(self, node: Expr) -> Box:
+        first, last = (self.box(end, Level.SUM) for end in node.args)
+        return Fenced("{", _commas([first, Atom("…", "text"), last]), "}")
+
+    def on_listing(self, node: Expr) -> Box:
+        return Fenced("{", _commas(map(self._key, node.args)), "}")
+
+    def on_pairs(self, node: nodes.Pairs) -> Box:
+        return Cases(tuple((self.box(value), line(word("for"), self._key(key))) for key, value in node.entries))
+
+    def on_loop(self, node: nodes.Loop) -> Box:
+        where = [word("where"), self.box(node.where)] if node.where is not None else []
+        return line(name_box(node.name), operator("in"), self.box(node.over, Level.RANGE), *where)
+
+    def on_each(self, node: nodes.Each) -> Box:
+        body = (
+            self.box(node.body)
+            if type(node) is nodes.Each
+            else _joined("↦", [self.box(part) for part in node.body.args])
+        )
+        return Fenced("{", line(body, word("for"), _commas(map(self.on_loop, node.loops))), "}")
+
+    on_eachpair = on_each
+
+    def on_optimum(self, node: nodes.Optimum) -> Box:
+        return _commas(self.optimum_lines(node))
+
+    def optimum_lines(self, node: nodes.Optimum) -> list[Box]:
+        unknowns = _commas(name_box(each.name) for each in node.unknowns)
+        aim = [word(f"to {node.goal}"), self.box(node.objective)] if node.objective is not None else []
+        lines = [line(word("choose"), unknowns, *aim)]
+        if node.constraints:
+            lines.append(line(word("subject to" if aim else "such that"), _commas(map(self.box, node.constraints))))
+        starts = [
+            line(name_box(each.name), operator("="), self.box(each.start))
+            for each in node.unknowns
+            if each.start is not None
+        ]
+        search = [word("by a global search")] * (node.search == "global")
+        return lines + (
+            [line(*search, *[word("starting from"), _commas(starts)] * bool(starts))] if starts or search else []
+        )
+
+
+def _joined(sign: str, boxes: list[Box]) -> Box:
+    return line(*[part for box in boxes for part in (operator(sign), box)][1:])
+
+
+def _binds(node: Expr, box: Box) -> int:
+    """Once typeset, a fraction or a range holds together, and a Σ or a power of e does not take another power."""
+    if isinstance(box, Over | Large) or (isinstance(box, Scripts) and box.above):
+        return Level.POWER
+    if isinstance(node, nodes.Literal) and isinstance(box, Line):
+        return Level.POWER if type(box.parts[1]) is Atom and box.parts[1].role == "space" else Level.PRODUCT
+    return Level.ATOM if isinstance(node, nodes.Range) else level(node)
+
+
+def formula_box(node: Expr) -> Box:
+    return _Layout().box(node)
+
+
+def head_box(entry: model.Declared) -> Box:
+    """The name with its indices, as it stands on the left of its formula or in a "Where" list."""
+    base, indices = name_box(entry.name), [name_box(name) for name in entry.variables]
+    if not indices:
+        return base
+    return _subscripted(base, indices) if entry.square else line(base, Fenced("(", _commas(indices), ")"))
+
+
+def statement_lines(entry: model.Declared) -> list[Box]:
+    """A definition, requirement or set as one or more displayed lines; anything else has none."""
+    layout, lines, provisos = _Layout(), list[Box](), list[Box]()
+    if ranges := [
+        line(name_box(name), operator("in"), layout.box(over)) for name, over in entry.parameters if over is not None
+    ]:
+        provisos.append(line(word("for"), _commas(ranges)))
+    if isinstance(entry, model.Requirement):
+        lines = [layout.box(entry.claim)]
+        provisos[:0] = [line(word("to within"), layout.box(entry.within))] if entry.within is not None else []
+        provisos += [line(word("when"), layout.box(entry.when))] if entry.when is not None else []
+    elif isinstance(entry, model.Definition) and isinstance(entry.expression, nodes.Optimum):
+        first, *rest = layout.optimum_lines(entry.expression)
+        lines = [line(head_box(entry), Atom(":", "punctuation"), first), *rest]
+    elif isinstance(entry, model.Definition | model.LabelSet):
+        lines = [line(head_box(entry), operator("="), layout.box(entry.expression))]
+    return [*lines, _commas(provisos)] if lines and provisos else lines
