@@ -90,7 +90,7 @@ def _effects(run: Evaluator, ref: Ref) -> str:
         unit = types.unit_of(run.rulebook.checker.general(each[0]).result)
         if Figure(value := other.figure(*each)).is_number:
             there, here = (_number(float(number), unit) for number in (value, run.steps[each].value))
-            effects.append(f"{run.name_of(each)} would be {there}, not {here}")
+            effects += [f"{run.name_of(each)} would be {there}, not {here}"] * (there != here)
     return f". With it, {'; '.join(effects)}" if effects else ""
 
 

@@ -1,4 +1,4 @@
-"""Writes results as files, in the format that a file's name asks for. A format's libraries load only when it is used."""
+"""Writes results in the format that a file's name asks for. A format's libraries load only when it is used."""
 
 from __future__ import annotations
 
