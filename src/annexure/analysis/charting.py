@@ -1,0 +1,220 @@
+"""What is worth drawing in a result, as plain numbers in the units shown. Nothing here knows how it is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import sympy
+
+from annexure.analysis.check import Finding
+from annexure.analysis.figures import Figure
+from annexure.engine.closures import Variables
+from annexure.engine.evaluator import Evaluator, Ref
+from annexure.rulebook import nodes, types
+from annexure.rulebook.nodes import Expr
+from annexure.rulebook.notation import notation
+from annexure.values.collections import Items, Key, Value
+from annexure.values.display import show_key
+from annexure.values.units import Unit
+
+Point = tuple[float, float]
+_CURVE_STEPS = 60
+_MOST_GROUPS = 6
+_YEARS = range(1900, 2201)
+_LARGEST = 10**100
+
+
+@dataclass(frozen=True)
+class Trace:
+    """`points` are marked, and `line` is joined up."""
+
+    name: str = ""
+    points: Sequence[Point] = ()
+    line: Sequence[Point] = ()
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x_label: str
+    y_label: str
+    traces: Sequence[Trace]
+
+
+def _drawable(value: Value) -> bool:
+    return Figure(value).is_number and abs(Figure(value).value) < _LARGEST
+
+
+def _in(unit: Unit, value: Value) -> float:
+    return float(Figure(value).value / unit.scale)
+
+
+def _labelled(text: str, unit: Unit) -> str:
+    return f"{text} ({unit})" if str(unit) else text
+
+
+def headroom_share(finding: Finding) -> float | None:
+    """Headroom as a share of the right-hand side. An equality that holds has no room to speak of."""
+    room, limit = finding.headroom, finding.right
+    if room is None or limit is None or not limit.is_number or not limit.value or finding.status == "undecided":
+        return None
+    share = Fraction(room.value) / abs(limit.value)
+    return None if (finding.operator == "=" and finding.status == "pass") or not _drawable(share) else float(share)
+
+
+def over_years(name: str, figures: Sequence[tuple[Key, Figure]]) -> Plot | None:
+    """A definition's figures against its first index that holds years, with a line for each of the other indices."""
+    if not figures or not all(_drawable(figure.raw) for _, figure in figures):
+        return None
+    columns = enumerate(zip(*(key for key, _ in figures), strict=False))
+    at = next((at for at, parts in columns if all(type(part) is int and part in _YEARS for part in parts)), None)
+    if at is None:
+        return None
+    unit, lines = figures[0][1].shown_in, dict[str, list[Point]]()
+    for key, figure in figures:
+        others = ", ".join(map(show_key, key[:at] + key[at + 1 :]))
+        lines.setdefault(others, []).append((key[at], _in(unit, figure.raw)))
+    if len(lines) > _MOST_GROUPS or max(map(len, lines.values())) < 3:
+        return None
+    traces = [Trace(others, sorted(points), sorted(points)) for others, points in lines.items()]
+    return Plot(f"{name} by year", "year", str(unit), traces)
+
+
+def _mentions(node: Expr, names: set[str]) -> bool:
+    return any(type(part) is nodes.Variable and part.name in names for part in nodes.walk(node))
+
+
+def _replaced(node: Expr, parts: dict[Expr, Expr]) -> Expr:
+    if node in parts:
+        return parts[node]
+    args = [_replaced(each, parts) for each in node.args]
+    return node if all(a is b for a, b in zip(args, node.args, strict=True)) else nodes.rebuilt(node, args)
+
+
+def _misfit(objective: Expr, unknowns: set[str]) -> tuple[nodes.Each, Expr, Expr] | None:
+    """The loop, the observation and the model of `(observed - model)^2`, or of a loss function of that difference."""
+    for each in (part for part in nodes.walk(objective) if type(part) is nodes.Each):
+        looped, parts = {loop.name for loop in each.loops}, list(nodes.walk(each.body))
+        squared = [part.args[0] for part in parts if type(part) is sympy.Pow and part.args[1].doit() == 2]
+        outermost = [each.body.args[1]] if isinstance(each.body, nodes.Call | nodes.BuiltinCall) else []
+        for inner in squared or outermost:
+            is_scaled = type(inner) is sympy.Mul
+            for gap in [factor for divides, factor in nodes.factors(inner) if not divides] if is_scaled else [inner]:
+                if type(gap) is not sympy.Add or not _mentions(gap, unknowns):
+                    continue
+                terms = nodes.terms(gap)
+                for at in (0, len(terms) - 1):
+                    minus, observed = terms[at]
+                    if _mentions(observed, looped) and not _mentions(observed, unknowns):
+                        rest = [
+                            nodes.negative(term) if sign == minus else term
+                            for sign, term in terms[:at] + terms[at + 1 :]
+                        ]
+                        return each, observed, nodes.arithmetic(sympy.Add, nodes.Literal(0), *rest)
+    return None
+
+
+class _Regression:
+    """One `find` whose objective compares observations with a model, at its solution."""
+
+    def __init__(self, run: Evaluator, ref: Ref, solution: Variables, misfit: tuple[nodes.Each, Expr, Expr]) -> None:
+        each, self._observed, self._model = misfit
+        self._run, self._name, self._signature = run, run.name_of(ref), run.rulebook.checker.general(ref[0])
+        self._looped, self._unknowns = {loop.name for loop in each.loops}, set(solution)
+        self._scope = {**run.variables_of(run.rulebook.declared[ref[0]], ref[1]), **solution}
+        self._rows = list(self._scopes(each.loops, self._scope))
+
+    def _scopes(self, loops: Sequence[nodes.Loop], scope: Variables) -> Iterator[Variables]:
+        if not loops:
+            yield scope
+        elif isinstance(items := self._run.evaluate(loops[0].over, scope), Items):
+            for item in items:
+                inner = {**scope, loops[0].name: item}
+                if loops[0].where is None or self._run.evaluate(loops[0].where, inner) is True:
+                    yield from self._scopes(loops[1:], inner)
+
+    def _column(self, node: Expr) -> list[Value]:
+        return [self._run.evaluate(node, row) for row in self._rows]
+
+    def _unit(self, node: Expr) -> Unit:
+        return types.unit_of(self._signature.type_of(node))
+
+    def _varying(self, node: Expr) -> Iterator[Expr]:
+        """The smallest parts of the model that say which observation it is for."""
+        if not _mentions(node, self._looped):
+            return
+        is_whole = isinstance(node, nodes.Field | nodes.Subscript | nodes.Variable) or (
+            isinstance(node, nodes.Call) and any(type(each) is nodes.Variable for each in node.args)
+        )
+        if isinstance(node, nodes.Each) or (is_whole and not _mentions(node, self._unknowns)):
+            yield node
+        else:
+            for each in node.args:
+                yield from self._varying(each)
+
+    def plot(self) -> Plot | None:
+        observed = self._column(self._observed)
+        if not observed or not all(map(_drawable, observed)):
+            return None
+        unit = self._unit(self._observed)
+        heights = [_in(unit, each) for each in observed]
+        return self._curves(heights, unit) or self._against_fitted(heights, unit)
+
+    def _curves(self, heights: list[float], unit: Unit) -> Plot | None:
+        columns = {part: self._column(part) for part in self._varying(self._model)}
+        labels = [part for part, column in columns.items() if all(isinstance(each, str | bool) for each in column)]
+        others = [part for part in columns if part not in labels]
+        if len(others) != 1 or not all(map(_drawable, columns[axis := others[0]])):
+            return None
+        groups: dict[Key, list[int]] = {}
+        for row in range(len(heights)):
+            groups.setdefault(tuple(columns[part][row] for part in labels), []).append(row)
+        if len(groups) > _MOST_GROUPS:
+            return None
+        # No rule file can write these names, so they hide none of its own.
+        names = {part: f"#{at}" for at, part in enumerate([axis, *labels])}
+        curve = _replaced(self._model, {part: nodes.symbol(name, nodes.Variable) for part, name in names.items()})
+        xs, x_unit = [Fraction(Figure(each).value) for each in columns[axis]], self._unit(axis)
+        low, span = min(xs), max(xs) - min(xs)
+        grid = [low + span * Fraction(step, _CURVE_STEPS) for step in range(_CURVE_STEPS + 1)]
+        traces = []
+        for group, rows in sorted(groups.items()):
+            scopes = ({**self._scope, **dict(zip(names.values(), (x, *group), strict=True))} for x in grid)
+            ys = [self._run.evaluate(curve, scope) for scope in scopes]
+            line = [(_in(x_unit, x), _in(unit, y)) for x, y in zip(grid, ys, strict=True) if _drawable(y)]
+            if len(line) < _CURVE_STEPS - 1:
+                return None
+            points = [(_in(x_unit, xs[row]), heights[row]) for row in rows]
+            traces.append(Trace(", ".join(map(str, group)), points, line))
+        title = f"{self._name}: the fitted curve over its {len(heights):,} observations"
+        return Plot(title, _labelled(notation(axis), x_unit), _labelled(notation(self._observed), unit), traces)
+
+    def _against_fitted(self, heights: list[float], unit: Unit) -> Plot | None:
+        fitted = self._column(self._model)
+        if not all(map(_drawable, fitted)):
+            return None
+        points = [(height, _in(unit, each)) for height, each in zip(heights, fitted, strict=True)]
+        diagonal = [(end, end) for end in (min(heights), max(heights))]
+        title = f"{self._name}: fitted against observed, with the line of a perfect fit"
+        x_label = _labelled(f"observed {notation(self._observed)}", unit)
+        return Plot(title, x_label, _labelled("fitted", unit), [Trace("", points, diagonal)])
+
+
+def fit_plot(run: Evaluator, ref: Ref) -> Plot | None:
+    """The curve over its observations; failing that, fitted against observed; failing that, the residuals."""
+    found = run.finds[ref]
+    if found.node.objective is None or found.node.goal != "minimise":
+        return None
+    solution = {
+        each.name: Fraction(float(value)) for each, value in zip(found.node.unknowns, found.fit.values, strict=True)
+    }
+    misfit = _misfit(found.node.objective, set(solution))
+    if misfit and (plot := _Regression(run, ref, solution, misfit).plot()):
+        return plot
+    if len(found.residuals) < 3:
+        return None
+    points = list(enumerate(found.residual_values(), 1))
+    trace = Trace("", points, [(1, 0), (len(points), 0)])
+    return Plot(f"{run.name_of(ref)}: the residuals of the fit", "observation", "residual", [trace])

@@ -1,0 +1,1 @@
+"""Self-contained pages, and the fragments that they are made of."""
