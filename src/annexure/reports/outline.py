@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from annexure.errors import cite
+from annexure.reports.phrases import SIGNS
 from annexure.rulebook import model
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.rulebook.notation import notation
@@ -21,6 +23,11 @@ class Provision:
     is_requirement: bool
     words: str
     lines: tuple[Box, ...]
+
+    @property
+    def label(self) -> str:
+        """A requirement's formula does not show the name by which a verdict cites it."""
+        return f"Requirement {self.name}." if self.is_requirement else ""
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,8 @@ def term_of(entry: Declared) -> Term:
     facts = [entry.description] if entry.description else []
     if isinstance(entry, model.Input):
         default = f"; by default {notation(entry.default)}" if entry.default is not None else ""
-        facts.append(f"(Input: {entry.type_text}{default}.)")
+        accepts = re.sub(r"(?<= )[<>!]=(?= )", lambda sign: SIGNS[sign[0]], entry.type_text)
+        facts.append(f"(Input: {accepts}{default}.)")
     elif isinstance(entry, model.UnitDefinition):
         facts.append(f"({statement_text(entry).replace('unit ', 'Unit: ', 1)}.)")
     else:
@@ -74,6 +82,14 @@ def _printed(rulebook: Rulebook) -> list[Declared]:
     ]
 
 
+def _in_order(clauses: list[str | None]) -> list[str | None]:
+    """As first cited, except that numbered clauses go by number, so that one added by an amendment takes its place."""
+    numbered = [clause for clause in clauses if clause and re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,9})*", clause)]
+    by_number = iter(sorted(numbered, key=lambda clause: [int(part) for part in clause.split(".")]))
+    ordered = [next(by_number) if clause in numbered else clause for clause in clauses]
+    return sorted(ordered, key=lambda clause: clause is not None)
+
+
 def sections_of(rulebook: Rulebook) -> list[Section]:
     entries = _printed(rulebook)
     by_clause: dict[str | None, list[Declared]] = {}
@@ -82,7 +98,8 @@ def sections_of(rulebook: Rulebook) -> list[Section]:
     for reading in rulebook.readings:
         by_clause.setdefault(reading.clause, [])
     sections = []
-    for clause, own in sorted(by_clause.items(), key=lambda item: item[0] is not None):
+    for clause in _in_order(list(by_clause)):
+        own = by_clause[clause]
         shown = [entry for entry in own if not isinstance(entry, model.Input | model.UnitDefinition)]
         used = {name for entry in shown for name in entry.mentions} | {entry.name for entry in own}
         where = [term_of(entry) for entry in entries if entry.name in used and entry not in shown]

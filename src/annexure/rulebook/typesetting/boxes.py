@@ -11,7 +11,7 @@ Role: TypeAlias = Literal["variable", "name", "function", "number", "operator", 
 @dataclass(frozen=True)
 class Atom:
     """A `variable` is one letter, in italics. A `name` is longer, also italic. A `function`, a `word` of the language,
-    a unit or other `text` is upright. An `operator` has room on both sides, as a `word` does; `punctuation` has none."""
+    a unit or other `text` is upright. An `operator` or a `word` has room on both sides; `punctuation` has none."""
 
     text: str
     role: Role

@@ -18,10 +18,11 @@ _LARGE = {"sum": "∑", "product": "∏"}
 _SPELT = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
 _GREEK = {name: unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}") for name in _SPELT.split()}
 _SPACE = Atom(" ", "space")
+_MINUS = Atom("−", "punctuation")
 
 
 def line(*parts: Box) -> Box:
-    flat = tuple(each for part in parts for each in (part.parts if isinstance(part, Line) else [part]))
+    flat = tuple(each for part in parts for each in parts_of(part))
     return flat[0] if len(flat) == 1 else Line(flat)
 
 
@@ -31,6 +32,28 @@ def operator(sign: str) -> Atom:
 
 def word(text: str) -> Atom:
     return Atom(text, "word")
+
+
+def bracketed(box: Box) -> Box:
+    return Fenced("(", box, ")")
+
+
+def parts_of(box: Box) -> tuple[Box, ...]:
+    return box.parts if isinstance(box, Line) else (box,)
+
+
+def _closed(box: Box) -> Box:
+    """Brackets a Σ or Π that would seem to take in whatever follows it."""
+    *before, last = parts_of(box)
+    return line(*before, bracketed(last)) if isinstance(last, Large) else box
+
+
+def _is_signed(box: Box) -> bool:
+    return parts_of(box)[0] == _MINUS
+
+
+def _is_unit(node: Expr) -> bool:
+    return isinstance(node, nodes.Literal) and node.is_quantity and not node.digits
 
 
 def _commas(boxes: Iterable[Box], spaced: bool = True) -> Box:
@@ -56,7 +79,7 @@ def _subscripted(base: Box, keys: list[Box]) -> Box:
 class _Layout(nodes.Dispatcher):
     def box(self, node: Expr, least: int = Level.CHOICE) -> Box:
         box: Box = self.method_for(node)(node)
-        return Fenced("(", box, ")") if _binds(node, box) < least else box
+        return bracketed(box) if _binds(node, box) < least else box
 
     def on_literal(self, node: nodes.Literal) -> Box:
         if not node.is_quantity:
@@ -74,11 +97,15 @@ class _Layout(nodes.Dispatcher):
     on_variable = on_symbol
 
     def on_add(self, node: Expr) -> Box:
-        parts = [(operator("−" if minus else "+"), self.box(term, Level.PRODUCT)) for minus, term in nodes.terms(node)]
-        return line(*[box for pair in parts for box in pair][1:])
+        terms, parts = nodes.terms(node), list[Box]()
+        for position, (minus, term) in enumerate(terms, 1):
+            box = self.box(term, Level.PRODUCT)
+            box = bracketed(box) if position > 1 and _is_signed(box) else box
+            parts += [operator("−" if minus else "+"), _closed(box) if position < len(terms) else box]
+        return line(*parts[1:])
 
     def on_negative(self, node: Expr) -> Box:
-        return line(Atom("−", "punctuation"), self.box(node.args[1], Level.POWER))
+        return line(_MINUS, self.box(node.args[1], Level.POWER))
 
     def on_mul(self, node: Expr) -> Box:
         """A divisor goes under the factor before it, so that `a * b / c` is a times b over c."""
@@ -89,12 +116,14 @@ class _Layout(nodes.Dispatcher):
         for position, (top, *under) in enumerate(groups, 1):
             if not under:
                 box = self.box(top, Level.POWER if position > 1 else Level.NEGATIVE)
-                boxes.append(Fenced("(", box, ")") if isinstance(box, Large) and position < len(groups) else box)
-            elif all(isinstance(each, nodes.Literal) and each.is_quantity and not each.digits for each in under):
-                boxes.append(line(self.box(top, Level.NEGATIVE), *(Atom(f"/{each.unit}", "text") for each in under)))
+                boxes.append(_closed(box) if position < len(groups) else box)
+            elif len(groups) == 1 and isinstance(top, nodes.Literal) and len(under) == 1 and _is_unit(under[0]):
+                boxes.append(line(self.box(top, Level.NEGATIVE), Atom(f"/{under[0].unit}", "text")))
             else:
-                bottom = _joined("×", [self.box(each, Level.NEGATIVE if under[1:] else Level.CHOICE) for each in under])
-                boxes.append(Over(self.box(top), bottom))
+                bottom = [self.box(each, Level.POWER if under[1:] else Level.CHOICE) for each in under]
+                halves = self.box(top), _joined("×", [*map(_closed, bottom[:-1]), bottom[-1]])
+                # Two bars of one length would not say which division comes first.
+                boxes.append(Over(*(bracketed(half) if isinstance(half, Over) else half for half in halves)))
         return _joined("×", boxes)
 
     def on_pow(self, node: Expr) -> Box:
@@ -106,11 +135,9 @@ class _Layout(nodes.Dispatcher):
         )
 
     def _key(self, node: Expr) -> Box:
-        return (
-            Atom(node.value, "text")
-            if isinstance(node, nodes.Literal) and isinstance(node.value, str)
-            else self.box(node)
-        )
+        """A label loses its quotes, unless it could then be read as a number or as several labels."""
+        is_label = isinstance(node, nodes.Literal) and isinstance(node.value, str)
+        return Atom(node.value, "text") if is_label and re.fullmatch(r"[^\W\d][^,]*", node.value) else self.box(node)
 
     def on_subscript(self, node: Expr) -> Box:
         return _subscripted(self.box(node.args[0], Level.ATOM), [self._key(key) for key in node.args[1:]])
@@ -152,9 +179,12 @@ class _Layout(nodes.Dispatcher):
         return _joined(node.tag, [self.box(side, Level.RANGE) for side in node.operands])
 
     def on_logic(self, node: nodes.Logic) -> Box:
+        """A reader need not know which of `not`, `and` and `or` binds tightest."""
         if node.tag == "not":
-            return line(word("not"), self.box(node.args[1], Level.NOT))
-        return line(*[box for part in node.operands for box in (word(node.tag), self.box(part, level(node) + 1))][1:])
+            return line(word("not"), self.box(node.args[1], Level.ATOM))
+        last = node.operands[-1]
+        boxes = [self.box(part, Level.NOT if part is last else Level.COMPARE) for part in node.operands]
+        return line(*[part for box in boxes for part in (word(node.tag), box)][1:])
 
     def on_choice(self, node: nodes.Choice) -> Box:
         rows = [(self.box(value), line(word("if"), self.box(test))) for test, value in node.branches]
@@ -212,8 +242,12 @@ def _binds(node: Expr, box: Box) -> int:
     """Once typeset, a fraction or a range holds together, and a Σ or a power of e does not take another power."""
     if isinstance(box, Over | Large) or (isinstance(box, Scripts) and box.above):
         return Level.POWER
+    if isinstance(box, Cases):
+        return Level.CHOICE
     if isinstance(node, nodes.Literal) and isinstance(box, Line):
         return Level.POWER if type(box.parts[1]) is Atom and box.parts[1].role == "space" else Level.PRODUCT
+    if isinstance(node, nodes.Literal) and node.digits and node.unit.powers:
+        return Level.POWER
     return Level.ATOM if isinstance(node, nodes.Range) else level(node)
 
 
@@ -244,5 +278,7 @@ def statement_lines(entry: model.Declared) -> list[Box]:
         first, *rest = layout.optimum_lines(entry.expression)
         lines = [line(head_box(entry), Atom(":", "punctuation"), first), *rest]
     elif isinstance(entry, model.Definition | model.LabelSet):
-        lines = [line(head_box(entry), operator("="), layout.box(entry.expression))]
+        is_condition = isinstance(entry.expression, nodes.Compare | nodes.Logic)
+        value = layout.box(entry.expression, Level.RANGE if is_condition else Level.CHOICE)
+        lines = [line(head_box(entry), operator("="), value)]
     return [*lines, _commas(provisos)] if lines and provisos else lines

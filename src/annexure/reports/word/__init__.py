@@ -1,0 +1,1 @@
+"""Word documents, with equations and tracked changes that Word can edit."""

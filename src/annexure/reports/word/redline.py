@@ -1,0 +1,95 @@
+"""A diff as a Word document with tracked changes. What they mean goes in comments, which are no part of the text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from annexure.analysis.diffing.changes import Change
+from annexure.analysis.diffing.diff import DiffResult
+from annexure.analysis.diffing.impact import Impact
+from annexure.errors import cite, listed
+from annexure.reports import diff_phrases, phrases
+from annexure.reports.word.markup import Tracker, aligned, itself, signature, xml_text
+from annexure.reports.word.package import packaged
+from annexure.reports.word.paragraphs import Paragraph, paragraph_xml, paragraphs_of
+
+_Pair = tuple[Paragraph | None, Paragraph | None]
+
+
+def redline_document(result: DiffResult) -> bytes:
+    old, new = paragraphs_of(result.old), paragraphs_of(result.new)
+    pairs = [*aligned(old[:-1], new[:-1], itself, lambda each: (each.style, each.about)), (old[-1], new[-1])]
+    remarks = {0: [list(_overview(result))]}
+    for change in result.changes:
+        remarks.setdefault(_position(change, pairs), []).append(list(_meaning(change)))
+    tracker, paragraphs, comments = Tracker(), [], []
+    for position, (was, now) in enumerate(pairs):
+        own = {tracker.number(): lines for lines in remarks.get(position, [])}
+        comments += [_comment(number, lines) for number, lines in own.items()]
+        paragraphs.append(paragraph_xml(was, now, tracker, list(own)))
+    return packaged(result.new.title, paragraphs, comments)
+
+
+def _position(change: Change, pairs: list[_Pair]) -> int:
+    """The words that introduce what changed, or else its clause's heading, or else the title.
+
+    Never a formula: a run beside a displayed equation makes Word set it as an inline one."""
+    shown = [(at, each) for at, pair in enumerate(pairs) for each in pair if each]
+    if change.what == "reading":
+        own = [at for at, each in shown if each.style == "Reading" and each.text == (change.new or change.old)]
+    else:
+        styles = ("Term",) if change.what in ("input", "unit") else ("Provision",)
+        own = [at for at, each in shown if each.style in styles and each.about == change.name]
+    headings = [at for at, each in shown if each.style == "Heading1" and each.about == change.clause]
+    return [*own, *headings, 0][0]
+
+
+def _comment(number: int, lines: list[str]) -> str:
+    runs = ["<w:rPr><w:b/></w:rPr>" * (at == 0) + xml_text("w:t", line) for at, line in enumerate(lines)]
+    return f"<w:comment {signature(number)}>{''.join(f'<w:p><w:r>{run}</w:r></w:p>' for run in runs)}</w:comment>"
+
+
+def _headline(change: Change) -> str:
+    about = [diff_phrases.subject(change), change.clause and cite(change.clause), change.direction]
+    return f"{change.kind.capitalize()}: {', '.join(filter(None, about))}."
+
+
+def _overview(result: DiffResult) -> Iterator[str]:
+    yield diff_phrases.summary(result)
+    yield f"Old: {result.old.name}"
+    yield f"New: {result.new.name}"
+    yield from map(_headline, result.changes)
+    if result.impact:
+        yield from _impact(result.impact)
+    yield "Review this in Word. LibreOffice does not strike out a deleted equation, and omits edits inside one."
+
+
+def _meaning(change: Change) -> Iterator[str]:
+    yield _headline(change)
+    if change.old != change.new and change.what not in ("reading", "rulebook"):
+        yield from (f"{side}: {text}" for side, text in (("Old", change.old), ("New", change.new)) if text)
+    yield from (f"{note[0].upper()}{note[1:]}." for note in change.notes)
+    if witness := change.witness:
+        if given := diff_phrases.witness_inputs(witness):
+            yield f"Given: {'; '.join(given)}."
+        yield f"Witness: {witness.expression} was {witness.old}, and is {witness.new}."
+    if change.affects:
+        yield f"Affects: {diff_phrases.affected(change)}."
+
+
+def _impact(impact: Impact) -> Iterator[str]:
+    old, new = impact.verdicts
+    verdict = f"stays {new}" if old == new else f"goes from {old} to {new}"
+    yield f"On the case “{impact.new.case.title}”, the verdict {verdict}."
+    yield from phrases.caveats(impact.new.case)
+    for lead, movements in (("Headroom of ", impact.requirements), ("", impact.figures)):
+        for movement in movements:
+            sides = (movement.old_status, movement.old), (movement.new_status, movement.new)
+            was, now = (" ".join(str(each) for each in side if each) or "absent" for side in sides)
+            change, parts = diff_phrases.adding_up(movement, 9)
+            amounts = [diff_phrases.signed(change)] if change else []
+            amounts += [f"{diff_phrases.signed(amount)} from {listed(names, most=3)}" for names, amount in parts]
+            by = f" ({'; '.join(amounts)})" if amounts else ""
+            yield f"{lead}{movement.expression}: was {was}, and is {now}{by}."
+    if not impact.requirements and not impact.figures:
+        yield "No figure moves."
