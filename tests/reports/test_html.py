@@ -83,6 +83,11 @@ def test_a_case_without_requirements_reports_its_figures_over_years():
     assert "No requirement applies" in page.text and "$133.10" in page.text and "price by year" in page.text
 
 
+def test_a_default_behind_a_figure_is_reported_though_no_requirement_reads_it():
+    result = annexure.check(case("input x : number default 4\nlet y = 2 * x\nrequire fine: 1 < 2"))
+    assert not result.warnings and "default was used: x" in Parsed(check_page(result)).text
+
+
 def test_headroom_is_a_share_of_the_limit():
     rules = "require a: $90 <= $100\nrequire b: 3 >= 4\nrequire c: 1 >= 0\nrequire d: 1 = 1"
     assert [headroom_share(each) for each in annexure.check(case(rules)).requirements] == [0.1, -0.25, None, None]

@@ -65,7 +65,7 @@ def headroom_share(finding: Finding) -> float | None:
 
 
 def over_years(name: str, figures: Sequence[tuple[Key, Figure]]) -> Plot | None:
-    """A definition's figures against its first index that holds years, with a line for each of the other indices."""
+    """Figures that move, against their first index that holds years, with a line for each of the other indices."""
     if not figures or not all(_drawable(figure.raw) for _, figure in figures):
         return None
     columns = enumerate(zip(*(key for key, _ in figures), strict=False))
@@ -77,6 +77,8 @@ def over_years(name: str, figures: Sequence[tuple[Key, Figure]]) -> Plot | None:
         others = ", ".join(map(show_key, key[:at] + key[at + 1 :]))
         lines.setdefault(others, []).append((key[at], _in(unit, figure.raw)))
     if len(lines) > _MOST_GROUPS or max(map(len, lines.values())) < 3:
+        return None
+    if all(len({height for _, height in points}) == 1 for points in lines.values()):
         return None
     traces = [Trace(others, sorted(points), sorted(points)) for others, points in lines.items()]
     return Plot(f"{name} by year", "year", str(unit), traces)

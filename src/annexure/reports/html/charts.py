@@ -84,7 +84,7 @@ def bar_chart(title: str, bars: Sequence[Bar], axis_label: str, reach: float = m
     """Level bars from zero. One that goes beyond `reach` stops at the edge, with an arrowhead."""
     values = [0, *(min(max(bar.value, -reach), reach) for bar in bars)]
     labels = [bar.label if len(bar.label) <= _LONGEST_LABEL else f"…{bar.label[1 - _LONGEST_LABEL :]}" for bar in bars]
-    x = Axis(nice_ticks(min(values), max(values)), 20 + 7 * max(map(len, labels), default=0), 750)
+    x = Axis(nice_ticks(min(values), max(values)), 20 + 7 * max(map(len, labels), default=0), 720)
     return fragment("bars", title=title, rows=list(zip(labels, bars, strict=True)), x=x, axis_label=axis_label)
 
 

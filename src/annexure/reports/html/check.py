@@ -9,12 +9,12 @@ from itertools import groupby
 from markupsafe import Markup
 
 from annexure.analysis.charting import fit_plot, headroom_share, over_years
-from annexure.analysis.check import CheckResult, Finding
+from annexure.analysis.check import CheckResult, Finding, remarks
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.figures import Figure
 from annexure.analysis.fits import field_units
 from annexure.engine.evaluator import Evaluator
-from annexure.errors import AnnexureError
+from annexure.errors import AnnexureError, Problem
 from annexure.reports.html.charts import Bar, bar_chart, plot_chart
 from annexure.reports.html.frame import fragment, page
 from annexure.reports.html.inputs import input_tables
@@ -27,7 +27,7 @@ from annexure.values.unknown import Unknown
 _MOST_BARS = 20
 _MOST_FITS = 12
 _MOST_FINDINGS = 200
-_MOST_FIGURES = 24
+_MOST_FIGURES = 12
 _MOST_WORKINGS = 300
 _URGENCY = {"fail": 0, "undecided": 1, "pass": 2, "not applicable": 3}
 
@@ -145,13 +145,22 @@ class _Report:
             working = self._working(name, key) if position in (0, len(figures) - 1) or len(figures) <= 5 else None
             if isinstance(figure.raw, Row) and (name, key) in self._run.finds:
                 units = field_units(self._run, (name, key))
-                for field, value in figure.raw.fields.items():
-                    shown = Figure(value, units.get(field, PLAIN))
-                    rows.append((f"{label}.{field}", shown, working if field == "objective" else None))
+                node = self._run.finds[name, key].node
+                fields = [each.name for each in node.unknowns] + ["objective"] * (node.objective is not None)
+                for field in fields:
+                    shown = Figure(figure.raw.fields[field], units.get(field, PLAIN))
+                    rows.append((f"{label}.{field}", shown, working if field == fields[-1] else None))
             else:
                 rows.append((label, figure, working))
         plot = over_years(name, figures)
         return Calculated(provision, rows, len(figures[_MOST_FIGURES:]), plot_chart(plot, 220) if plot else None)
+
+    def warnings(self) -> tuple[Problem, ...]:
+        """The check's own, and those about fits and defaults that only the report's other figures rest on."""
+        try:
+            return remarks(self.result.case, self._run)[1] if self._figures else self.result.warnings
+        except AnnexureError:
+            return self.result.warnings
 
     def inputs(self) -> Markup:
         return fragment("inputs", tables=input_tables(self.result.case, self._run.inputs_read()))
@@ -163,7 +172,7 @@ def _per_cent(share: float) -> str:
 
 def verdict_body(result: CheckResult) -> Markup:
     """The verdict, the breaches, the headroom, and the warnings and notes."""
-    return fragment("verdict", report=_Report(result), result=result)
+    return fragment("verdict", report=_Report(result), result=result, warnings=result.warnings)
 
 
 def clauses_body(result: CheckResult) -> Markup:
@@ -172,7 +181,8 @@ def clauses_body(result: CheckResult) -> Markup:
 
 
 def check_body(result: CheckResult) -> Markup:
-    return fragment("check", report=_Report(result), result=result)
+    report = _Report(result)
+    return fragment("check", report=report, result=result, warnings=report.warnings())
 
 
 def check_page(result: CheckResult) -> str:
