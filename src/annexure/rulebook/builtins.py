@@ -25,7 +25,8 @@ from annexure.values.unknown import Unknown, unknown_among
 class Builtin(NamedTuple):
     """`usage` shows its arguments. An aggregate's `gives` sees the type of one item, and its `exact` the meter
     and all the items. `exact` is None where the evaluator decides what to evaluate. `symbolic` builds its
-    evaluated SymPy form, for proofs and derivatives. `floating` is given NumPy, then floats or arrays."""
+    evaluated SymPy form, for proofs and derivatives. `floating` is given NumPy, then floats or arrays. `excel` is
+    its spreadsheet formula, where `{0}` is all the items of an aggregate and a rounding's `{2}` is its guard."""
 
     usage: str
     summary: str
@@ -34,6 +35,7 @@ class Builtin(NamedTuple):
     is_aggregate: bool = False
     symbolic: Callable[..., Any] | None = None
     floating: Callable[..., Any] | None = None
+    excel: str | None = None
 
     @property
     def name(self) -> str:
@@ -217,6 +219,7 @@ _ALL = [
         Meter.total,
         symbolic=sympy.Add,
         floating=lambda np, *x: reduce(np.add, x),
+        excel="SUM({0})",
     ),
     _aggregate(
         "product",
@@ -225,6 +228,7 @@ _ALL = [
         Meter.product,
         symbolic=sympy.Mul,
         floating=lambda np, *x: reduce(np.multiply, x),
+        excel="PRODUCT({0})",
     ),
     _aggregate(
         "mean",
@@ -233,6 +237,7 @@ _ALL = [
         _mean,
         symbolic=_symbolic_mean,
         floating=lambda np, *x: reduce(np.add, x) / len(x),
+        excel="AVERAGE({0})",
     ),
     _aggregate(
         "stdev",
@@ -241,6 +246,7 @@ _ALL = [
         _stdev,
         symbolic=_symbolic_stdev,
         floating=lambda np, *x: np.std(np.broadcast_arrays(*x), axis=0, ddof=1),
+        excel="STDEV({0})",
     ),
     _aggregate(
         "min",
@@ -249,6 +255,7 @@ _ALL = [
         partial(_extreme, -1),
         symbolic=sympy.Min,
         floating=lambda np, *x: reduce(np.minimum, x),
+        excel="MIN({0})",
     ),
     _aggregate(
         "max",
@@ -257,6 +264,7 @@ _ALL = [
         partial(_extreme, 1),
         symbolic=sympy.Max,
         floating=lambda np, *x: reduce(np.maximum, x),
+        excel="MAX({0})",
     ),
     _aggregate("count", "How many there are.", _count_type, lambda meter, items: len(items)),
     _aggregate("any", "Whether at least one is true.", _takes("flag", gives=types.FLAG), None),
@@ -275,6 +283,7 @@ _ALL = [
         numbers.exp,
         symbolic=sympy.exp,
         floating=lambda np, x: np.exp(x),
+        excel="EXP({0})",
     ),
     Builtin(
         "ln(x)",
@@ -283,12 +292,25 @@ _ALL = [
         numbers.ln,
         symbolic=sympy.log,
         floating=lambda np, x: np.log(x),
+        excel="LN({0})",
     ),
     Builtin(
-        "sqrt(x)", "The square root.", _root_type, numbers.sqrt, symbolic=sympy.sqrt, floating=lambda np, x: np.sqrt(x)
+        "sqrt(x)",
+        "The square root.",
+        _root_type,
+        numbers.sqrt,
+        symbolic=sympy.sqrt,
+        floating=lambda np, x: np.sqrt(x),
+        excel="SQRT({0})",
     ),
     Builtin(
-        "abs(x)", "The size, without the sign.", _like_number, abs, symbolic=sympy.Abs, floating=lambda np, x: np.abs(x)
+        "abs(x)",
+        "The size, without the sign.",
+        _like_number,
+        abs,
+        symbolic=sympy.Abs,
+        floating=lambda np, x: np.abs(x),
+        excel="ABS({0})",
     ),
     Builtin(
         "round(x, step)",
@@ -296,6 +318,7 @@ _ALL = [
         _rounded_type,
         numbers.round_half_away,
         floating=lambda np, x, step: np.trunc(x / step + np.copysign(0.5, x)) * step,
+        excel="ROUND(({0}+SIGN({0})*{2})/{1},0)*{1}",
     ),
     Builtin(
         "round_down(x, step)",
@@ -303,6 +326,7 @@ _ALL = [
         _rounded_type,
         numbers.round_down,
         floating=lambda np, x, step: np.floor(x / step) * step,
+        excel="INT(({0}+{2})/{1})*{1}",
     ),
     Builtin(
         "round_up(x, step)",
@@ -310,6 +334,7 @@ _ALL = [
         _rounded_type,
         numbers.round_up,
         floating=lambda np, x, step: np.ceil(x / step) * step,
+        excel="-INT(({2}-{0})/{1})*{1}",
     ),
     Builtin(
         "keys(series)",

@@ -1,0 +1,1 @@
+"""A case as an Excel workbook with live formulas."""

@@ -1,0 +1,131 @@
+"""The sheets of definitions and of expected figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from annexure.engine.evaluator import Partial
+from annexure.engine.terms import Term, terms_in
+from annexure.errors import AnnexureError
+from annexure.inputs.case import Case, Claim
+from annexure.inputs.cells import Cell
+from annexure.reports.excel.graph import Label
+from annexure.reports.excel.live_run import LiveRun
+from annexure.reports.excel.pages import Band, Page, Shown
+from annexure.rulebook import nodes, types
+from annexure.rulebook.loading import Formula, read_formula
+from annexure.rulebook.model import Definition, Input, Rulebook
+from annexure.rulebook.notation import notation
+from annexure.values.collections import Lookup, Row, Value
+from annexure.values.display import reference, show
+from annexure.values.units import PLAIN, Unit
+from annexure.values.unknown import Unknown
+
+
+def name_of(run: LiveRun, label: Label) -> str:
+    key = run.exact_key(label.key)
+    is_entry = len(key) > len(run.rulebook.declared[label.name].variables)
+    name = reference(label.name, key) if is_entry else run.name_of((label.name, key))
+    return f"{name}.{label.part}" if label.part else name
+
+
+def unit_of(rulebook: Rulebook, name: str) -> Unit:
+    """A function that serves several units is shown in base units."""
+    general = rulebook.checker.general(name).result
+    kinds = [each.result for use, each in rulebook.checker.signatures.items() if use[0] == name]
+    units = {types.unit_of(kind) for kind in (general, *kinds) if kind not in (types.UNKNOWN, types.ZERO)}
+    return units.pop() if len(units) == 1 else PLAIN
+
+
+def why_unknown(unknown: Unknown) -> str:
+    return f"Not worked out: {unknown.causes[0].problem.message}."
+
+
+def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
+    page = Page(
+        "Calculations",
+        "Calculations",
+        "Each definition of the rulebook, as a live formula. A small function is written out where it is used. "
+        "Dates, text and collections show as they were at export.",
+        [("Name", 40), ("Value", 20), ("Unit", 10), ("Clause", 20), ("Description", 52), ("Rule", 62)],
+    )
+    figures: dict[str, list[tuple[Label, Value]]] = {}
+    for cell in cells:
+        if not cell.args[0].part:
+            figures.setdefault(cell.args[0].name, []).append((cell.args[0], cell))
+    for (name, key), step in run.steps.items():
+        if name in run.rulebook.definitions and _is_listed(run, name, key, step.value):
+            figures.setdefault(name, []).append((Label(name, key), run.graph.exact(step.value)))
+    cited = None
+    for name, entry in run.rulebook.declared.items():
+        if name not in figures or not isinstance(entry, Definition | Input):
+            continue
+        if entry.cited != cited:
+            cited = entry.cited
+            page.rows.append(Band(" ".join(filter(None, cited)) if cited else "General definitions"))
+        unit, own = unit_of(run.rulebook, name), figures[name]
+        with suppress(TypeError):
+            own = sorted(own, key=lambda figure: run.exact_key(figure[0].key))
+        formula = entry.default if isinstance(entry, Input) else entry.expression
+        rule = "" if isinstance(formula, nodes.Optimum) else f"{entry.head} = {notation(formula)}"
+        for at, (label, value) in enumerate(own):
+            about = [entry.description] if entry.description and not at else []
+            shown = _figure(run, value, unit, about, True)
+            page.rows.append([name_of(run, label), shown, str(unit), entry.clause, " ".join(about), "" if at else rule])
+    return page
+
+
+def _is_listed(run: LiveRun, name: str, key: Any, value: Value) -> bool:
+    """Of the figures that have no cell: those that the case lacks inputs for, and those that are not numbers."""
+    if type(value) is Unknown:
+        return not key
+    is_single = type(value) not in (Term, Row, Lookup, Partial) and not any(map(terms_in, key))
+    return is_single and run.rulebook.declared[name].square
+
+
+def _figure(run: LiveRun, value: Value, unit: Unit, about: list[str], is_home: bool = False) -> Shown | None:
+    """What does not fit in a figure's cell is added to `about`."""
+    exact = run.graph.exact(value)
+    if type(exact) is Unknown:
+        about.append(why_unknown(exact))
+        return Shown(value, unit, is_home=is_home) if type(value) is Term else None
+    if isinstance(exact, tuple | Lookup | Row):
+        about.append(f"At export: {show(exact, unit)}")
+        return None
+    return Shown(value, unit, is_home=is_home)
+
+
+def claimed_figures(case: Case) -> list[tuple[Claim, Formula]]:
+    """Those under `[expect]`, less the statuses of requirements. `annexure test` reports any that cannot be read."""
+    found = []
+    for claim in case.claims:
+        with suppress(AnnexureError):
+            formula = read_formula(case.rulebook, claim.expression)
+            is_status = claim.expected.published in ("pass", "fail", "undecided", "not applicable")
+            if not (
+                is_status and any(name in case.rulebook.requirements for name in nodes.names_in(formula.expression))
+            ):
+                found.append((claim, formula))
+    return found
+
+
+def expected_page(run: LiveRun, claims: list[tuple[Claim, Formula]]) -> Page:
+    page = Page(
+        "Expected",
+        "Expected figures",
+        "The figures that the case lists under [expect], worked out live, beside what it says of each.",
+        [("Figure", 56), ("Value", 18), ("Unit", 10), ("Published", 18), ("Remarks", 80)],
+    )
+    for claim, formula in claims:
+        run.subject, expected, unit = claim.expression, claim.expected, types.unit_of(formula.signature.result)
+        about = [text for text in (expected.source, expected.why) if text]
+        about += [] if expected.correct is None else [f"Corrected to {_published(expected.correct)}."]
+        shown = _figure(run, run.evaluate(formula.expression), unit, about)
+        page.rows.append([claim.expression, shown, str(unit), Shown(_published(expected.published)), "; ".join(about)])
+    return page
+
+
+def _published(given: Any) -> str:
+    return ", ".join(map(_published, given)) if isinstance(given, list) else Cell(given).written

@@ -1,0 +1,113 @@
+"""A sheet for each `find`: its solution, with live residuals, objective and constraints."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from annexure.engine.evaluator import Ref
+from annexure.engine.terms import Term
+from annexure.reports.excel.figure_pages import name_of
+from annexure.reports.excel.graph import Label
+from annexure.reports.excel.live_run import LiveRun, Solved
+from annexure.reports.excel.pages import CHECK, OK, STALE, UNSOLVED, Band, Page, Shown, Written
+from annexure.reports.excel.precision import as_float, rounded_up
+from annexure.rulebook import types
+from annexure.rulebook.checker import sides_type
+from annexure.rulebook.notation import notation
+from annexure.values.collections import Value
+from annexure.values.display import show
+from annexure.values.numbers import midpoint
+from annexure.values.units import PLAIN
+
+_SOLVED_TO = 1e-9
+
+
+def find_page(run: LiveRun, ref: Ref, solved: Solved, sheet: str) -> Page:
+    entry, node, graph = run.rulebook.declared[ref[0]], solved.node, run.graph
+    title = name_of(run, Label(*ref)) + (f" ({entry.clause})" if entry.clause else "")
+    columns = [("Figure", 50.0), ("Value", 20), ("Unit", 10), (CHECK, 13), ("At export", 20), ("Remarks", 64)]
+    page = Page(sheet, title, "", columns, [Band("Solution, found at export")])
+    first = page.next_row
+    for each, leaf, start in zip(node.unknowns, solved.unknowns, solved.starts, strict=True):
+        row, value = page.next_row, graph.value(leaf)
+        check = None if solved.objective is None else Written(f'IF(B{row}=E{row},"{OK}","{STALE}")', OK)
+        about = "" if start is None else f"Starts from {show(graph.value(start), each.unit)}."
+        cell = Shown(leaf, each.unit, "input" if check is None else "fixed", True)
+        page.rows.append([each.name, cell, str(each.unit), check, Shown(value, each.unit, "copy"), about])
+    changing = f"B{first}" + (f":B{page.next_row - 1}" if solved.unknowns[1:] else "")
+    aim = "leave Set Objective empty"
+    if solved.objective is not None:
+        page.rows.append(Band("Objective"))
+        row, value = page.next_row, graph.value(solved.objective)
+        aim = f"Set Objective B{row} To {'Max' if node.goal == 'maximise' else 'Min'}"
+        check = unchanged(run, solved.objective, f"B{row}", f"E{row}")
+        cells = [Shown(solved.objective, is_home=True), "", check, Shown(value, style="copy")]
+        page.rows.append(["objective", *cells, f"{node.goal} {notation(node.objective)}"])
+    limits = _constraints(page, run, ref[0], solved)
+    if residuals := _residuals(solved.objective):
+        page.rows.append(Band("Residuals, in base units and in the order of the observations"))
+        for at, residual in enumerate(residuals, 1):
+            copy = Shown(graph.value(residual), style="copy")
+            page.rows.append([f"residual {at}", Shown(residual, is_home=True), "", None, copy])
+    page.introduction = (
+        f"{entry.description}\nSolver: {aim}; By Changing {changing}; "
+        + (f"Subject to {', '.join(limits)}; " if limits else "")
+        + f"GRG Nonlinear{' with Multistart' if node.search == 'global' else ''}; Constraint Precision 1E-10; "
+        + "untick Make Unconstrained Variables Non-Negative.\n"
+        + (
+            f"If an input moves the root, the verdict says to {UNSOLVED} until the constraints are met once more."
+            if solved.objective is None
+            else "Later figures follow these cells. A formula cannot tell whether a new fit is the best one, so "
+            f"after any change to the solution or its data the verdict says to {STALE}."
+        )
+    ).strip()
+    return page
+
+
+def unchanged(run: LiveRun, term: Term, cell: str, copy: str) -> Written:
+    """Checks that a formula's cell still has the value that it had at export, as nearly as a spreadsheet can tell."""
+    slack = float(rounded_up(8 * run.graph.drift(term)))
+    test = f"ABS({cell}-{copy})<={slack:G}+1E-14*ABS({copy})" if slack else f"{cell}={copy}"
+    return Written(f'IF(IFERROR({test},FALSE),"{OK}","{STALE}")', OK)
+
+
+def _constraints(page: Page, run: LiveRun, name: str, solved: Solved) -> list[str]:
+    graph, limits, signature = run.graph, [], run.rulebook.checker.general(name)
+    page.rows += [Band("Constraints: the left side less the right")] if solved.constraints else []
+    for claim, (left, right) in zip(solved.node.constraints, solved.constraints, strict=True):
+        gap = left if right == 0 else graph.make("-", left, right)
+        unit = types.unit_of(sides_type(signature, claim))
+        exact = graph.value(gap)
+        size = max(abs(as_float(graph.value(side))) for side in (left, right))
+        slack = max(_SOLVED_TO * size, 8 * graph.drift(gap), 2 * abs(as_float(exact)) if claim.tag == "=" else 0)
+        test = "ABS({0})<={1}" if claim.tag == "=" else "{0}<={1}" if "<" in claim.tag else "{0}>=-{1}"
+        word = UNSOLVED if solved.objective is None else STALE
+        operands: tuple[Value, Fraction] = gap, rounded_up(slack)
+        limits.append(f"B{page.next_row} {claim.tag[0] + '=' if claim.tag != '=' else '='} 0")
+        page.rows.append(
+            [
+                notation(claim),
+                Shown(gap, unit, is_home=gap is not left),
+                str(unit),
+                Written(f'IF(IFERROR({test},FALSE),"{OK}","{word}")', OK, operands=operands),
+                Shown(midpoint(exact), unit, "copy"),
+                f"Taken as met within {show(operands[1], unit.base if unit.dimension else PLAIN)}."
+                if claim.tag == "="
+                else "",
+            ]
+        )
+    return limits
+
+
+def _residuals(objective: Value) -> list[Term]:
+    """What is squared in each part of the objective, however the parts are weighted or chosen."""
+    found, seen, pending = dict[Term, None](), set[Term](), [objective]
+    while pending:
+        if type(term := pending.pop()) is not Term or term in seen:
+            continue
+        seen.add(term)
+        if term.op == "^" and term.args[1] == 2 and type(term.args[0]) is Term:
+            found[term.args[0]] = None
+        elif term is objective or term.op in ("sum", "mean", "sqrt", "+", "-", "*", "/", "if"):
+            pending += reversed(term.args[:1] if term.op == "/" else term.args)
+    return [term for term in found if term.op not in ("leaf", "cell")]

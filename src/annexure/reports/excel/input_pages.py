@@ -1,0 +1,142 @@
+"""The input sheets. Each row checks that its values are allowed, and that none of those fixed at export has changed."""
+
+from __future__ import annotations
+
+from xlsxwriter.utility import xl_col_to_name
+
+from annexure.inputs.case import Case
+from annexure.reports.blank_case import sheet_names
+from annexure.reports.excel.formulas import constant
+from annexure.reports.excel.live_run import LiveRun
+from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, Band, Page, Shown, Written, scale_of
+from annexure.reports.excel.precision import is_number
+from annexure.rulebook.model import Input, Slot
+from annexure.values.collections import Key, Value
+
+_MOST_SHARING_A_SHEET = 100
+_LEGEND = (
+    "Yellow cells are live: change one and the results follow. Grey cells in italics were fixed at export: change one "
+    "and the verdict says to export again. Names and keys are only labels, and rows cannot be added."
+)
+_COLUMNS = [
+    ("Input", 32.0),
+    ("Value", 17),
+    ("Unit", 11),
+    (CHECK, 13),
+    ("At export", 17),
+    ("Fixed because", 30),
+    ("Source", 72),
+]
+
+
+def input_pages(case: Case, run: LiveRun, reserved: tuple[str, ...]) -> list[Page]:
+    shared = Page("Inputs", "Inputs", _LEGEND, _COLUMNS)
+    pages, names = [shared], sheet_names(list(case.rulebook.inputs), reserved)
+    for name, entry in case.rulebook.inputs.items():
+        values = dict(case.inputs[name].values) if name in case.inputs else {}
+        values |= {key: value for (owner, key), value in run.defaults.items() if owner == name}
+        if not values:
+            continue
+        about = f"{entry.head} : {'table' if entry.columns else entry.type_text}. {entry.description}".strip()
+        about += " Illustrative, not published." if name in case.illustrative else ""
+        if entry.columns:
+            pages.append(_table(Page(names[name], name, f"{about}\n{_LEGEND}", []), case, run, entry))
+            continue
+        if len(values) > _MOST_SHARING_A_SHEET:
+            pages.append(page := Page(names[name], name, f"{about}\n{_LEGEND}", _COLUMNS))
+        else:
+            (page := shared).rows.append(Band(about))
+        for key in sorted(values):
+            page.rows.append(_single(case, run, entry, key, values[key], page.next_row))
+    return [page for page in pages if page.rows]
+
+
+def _entered(run: LiveRun, name: str, key: Key, slot: Slot, value: Value) -> tuple[Shown, str]:
+    """The cell, and the reason that it is fixed, if it is."""
+    leaf = run.entry((name, key), slot, value)
+    if leaf is None:
+        return Shown(value, slot.type.unit, "fixed"), "years, dates and text are not live"
+    reason = run.graph.pinned.get(leaf, "")
+    return Shown(leaf, slot.type.unit, "fixed" if reason else "input", True), reason
+
+
+def _single(case: Case, run: LiveRun, entry: Input, key: Key, value: Value, row: int) -> list[object]:
+    cell, reason = _entered(run, entry.name, key, entry.value, value)
+    is_default = (entry.name, key) in run.defaults
+    return [
+        entry.entry_name(key),
+        cell,
+        str(cell.unit),
+        _check([] if reason else [_allowed(entry.value, f"B{row}")], [_same(f"B{row}", f"E{row}")] if reason else []),
+        Shown(value, cell.unit, "copy"),
+        reason,
+        "the rulebook's default" if is_default else str(case.inputs[entry.name].cells[key].place),
+    ]
+
+
+def _table(page: Page, case: Case, run: LiveRun, entry: Input) -> Page:
+    given, count = case.inputs[entry.name], len(entry.columns)
+    for row in given.values[()]:
+        values = [row.fields.get(slot.name, slot.default) for slot in entry.columns]
+        cells, allowed, same = [], [], []
+        for at, (slot, value) in enumerate(zip(entry.columns, values, strict=True)):
+            cell, reason = _entered(run, entry.name, (row.number, slot.name), slot, value)
+            here, copy = (f"{xl_col_to_name(column)}{page.next_row}" for column in (at + 1, at + count + 3))
+            cells.append(cell)
+            if reason:
+                same.append(_same(here, copy))
+            else:
+                allowed.append(_allowed(slot, here))
+        first = next((given.cells[row.number, name] for name in row.fields if (row.number, name) in given.cells), None)
+        copies = [Shown(value, slot.type.unit, "copy") for slot, value in zip(entry.columns, values, strict=True)]
+        page.rows.append([str(row.number), *cells, _check(allowed, same), str(first.place) if first else "", *copies])
+    own = [
+        (
+            f"{slot.name} ({slot.type.unit})" if slot.type.unit.powers else slot.name,
+            22.0 if slot.type.kind == "text" else 14.0,
+        )
+        for slot in entry.columns
+    ]
+    page.printed_columns = count + 3
+    page.columns = [
+        ("Row", 7),
+        *own,
+        (CHECK, 13),
+        ("Source", 62),
+        *((f"{name} at export", width) for name, width in own),
+    ]
+    return page
+
+
+def _same(cell: str, copy: str) -> str:
+    return f"AND(EXACT({cell},{copy}),{cell}={copy})"
+
+
+def _allowed(slot: Slot, cell: str) -> str:
+    if slot.type.kind == "flag":
+        return f"IF(ISBLANK({cell}),FALSE,OR({cell}=TRUE,{cell}=FALSE))" + "".join(
+            f"*({_bound(slot, cell, *bound)})" for bound in slot.bounds
+        )
+    tests = [f"{cell}=INT({cell})"] if slot.type.kind == "integer" else []
+    tests += [_bound(slot, cell, *bound) for bound in slot.bounds]
+    tests += [_bound(slot, cell, "in", slot.type.labels)] if slot.type.labels and slot.type.set_name else []
+    return f"IF(ISNUMBER({cell}),AND({','.join(tests)}),FALSE)" if tests else f"ISNUMBER({cell})"
+
+
+def _bound(slot: Slot, cell: str, operator: str, limit: Value) -> str:
+    def written(value: Value) -> str:
+        return constant(value * (1 / scale_of(slot.type.unit)) if is_number(value) else value).text
+
+    if "in" not in operator:
+        return f"{cell}{operator.replace('!=', '<>')}{written(limit)}"
+    matches = "+".join(f"({cell}={written(each)})" for each in limit) or "0"
+    return f"{matches}{'>' if operator == 'in' else '='}0"
+
+
+def _check(allowed: list[str], same: list[str]) -> Written:
+    formula = f'"{OK}"'
+    for tests, otherwise in ((same, STALE), (allowed, INVALID)):
+        if tests:
+            test = f"AND({','.join(tests)})" if tests[1:] else tests[0]
+            formula = f'IF({test},{formula},"{otherwise}")'
+    return Written(f'IFERROR({formula},"{INVALID}")', OK)

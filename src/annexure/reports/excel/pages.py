@@ -1,0 +1,81 @@
+"""A workbook as plain data: sheets of rows, whose formulas are still terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from xlsxwriter.utility import xl_col_to_name
+
+from annexure.values.collections import Value
+from annexure.values.units import PERCENT, PLAIN, Unit
+
+# Counted from 1, below the title, the introduction and the headings.
+FIRST_ROW = 4
+OK, INVALID, STALE, UNSOLVED = "ok", "invalid", "export again", "solve again"
+CHECK = "Check"
+
+
+def is_percentage(unit: Unit) -> bool:
+    return unit == Unit.of(PERCENT)
+
+
+def scale_of(unit: Unit) -> Fraction:
+    """What a cell's number is multiplied by to give base units. Excel itself holds 2.5% as 0.025."""
+    return Fraction(1) if is_percentage(unit) else unit.scale
+
+
+class Shown(NamedTuple):
+    """A value or a term. With `is_home`, this is the cell by which other formulas refer to the term."""
+
+    value: Value
+    unit: Unit = PLAIN
+    style: str = "figure"
+    is_home: bool = False
+
+
+class Written(NamedTuple):
+    """A formula, in which `{0}` and so on stand for `operands`, and the value that it has at export."""
+
+    formula: str
+    value: Any
+    style: str = "status"
+    operands: tuple[Value, ...] = ()
+
+
+class Band(NamedTuple):
+    """A row that is one piece of text or one formula, across the sheet."""
+
+    content: str | Written
+    style: str = "section"
+
+
+@dataclass
+class Page:
+    """`columns` are headings with widths. `lead` goes between the title and the introduction."""
+
+    name: str
+    title: str
+    introduction: str
+    columns: list[tuple[str, float]]
+    rows: list[list[Any] | Band] = field(default_factory=list)
+    lead: list[Band] = field(default_factory=list)
+    printed_columns: int | None = None
+
+    @property
+    def first_row(self) -> int:
+        return FIRST_ROW + len(self.lead)
+
+    @property
+    def next_row(self) -> int:
+        return self.first_row + len(self.rows)
+
+    @property
+    def prefix(self) -> str:
+        return f"'{self.name}'!"
+
+    def range_of(self, heading: str) -> str:
+        """The last column with this heading, since a table's own columns come first."""
+        letter = xl_col_to_name(max(at for at, (name, _) in enumerate(self.columns) if name == heading))
+        return f"{self.prefix}{letter}{self.first_row}:{letter}{max(self.first_row, self.next_row - 1)}"

@@ -1,0 +1,142 @@
+"""The first sheet: the overall verdict, and each requirement."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from annexure.analysis.check import finding_of, verdict_of
+from annexure.engine.requirements import Weighing
+from annexure.engine.terms import Term
+from annexure.inputs.case import Case
+from annexure.reports.excel.figure_pages import why_unknown
+from annexure.reports.excel.live_run import LiveRun
+from annexure.reports.excel.pages import CHECK, INVALID, STALE, UNSOLVED, Band, Page, Shown, Written
+from annexure.reports.phrases import SIGNS, VERDICTS, caveats
+from annexure.rulebook.model import Requirement
+from annexure.rulebook.notation import notation
+from annexure.values.collections import Key, Lookup, Value
+from annexure.values.display import show
+from annexure.values.units import PLAIN, Unit
+from annexure.values.unknown import Unknown
+
+NO_RESULT = "no result"
+_INAPPLICABLE = "not applicable"
+_STATUS = 2
+# Where `conclude` puts the state of the checks, which every status defers to.
+_STATE = "$A$3"
+_SOUND = "The inputs are valid, and nothing fixed at export has changed."
+_ALARMS = [
+    (INVALID, "INVALID INPUT", "An input is blank or not allowed."),
+    (STALE, "EXPORT AGAIN", "Something fixed at export has changed, so change the case and export it again."),
+    (UNSOLVED, "SOLVE AGAIN", "An equation is no longer solved, so run Solver on its sheet or export again."),
+]
+_COLUMNS = [
+    *[("Clause", 16.0), ("Requirement", 26), ("Status", 14), ("Left", 15), ("", 4), ("Right", 15), ("Tolerance", 13)],
+    *[("Headroom", 15), ("Unit", 10), ("Guard", 10), ("Rule", 58)],
+]
+
+
+def verdict_page(case: Case, run: LiveRun) -> Page:
+    about = [
+        f"Under {case.rulebook.title}.",
+        *caveats(case),
+        "Headroom is how far a requirement is from failing. One no larger than its guard is rounding noise, and "
+        "counts as exactly zero.",
+    ]
+    page = Page("Verdict", case.title or case.rulebook.title, " ".join(about), _COLUMNS, lead=[Band("")] * 2)
+    for requirement in case.rulebook.requirements.values():
+        run.subject = requirement.name
+        for at, index in enumerate(list(run.instances(requirement)) or [None]):
+            if index is None or isinstance(index, Unknown):
+                weighing, index = Weighing(True, False) if index is None else Weighing(index), ()
+            else:
+                weighing = run.weigh_at(requirement, index)
+            page.rows.append(_row(run, requirement, index, weighing, not at))
+    return page
+
+
+def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing, is_first: bool) -> list[object]:
+    exact = Weighing(*map(run.graph.exact, weighing))
+    finding = finding_of(run.rulebook, requirement, index, exact)
+    is_fault = isinstance(exact.holds, Unknown) and not exact.holds.only_too_close
+    status = NO_RESULT if is_fault else finding.status
+    outcome = f'"{status}"'
+    if Term in (type(weighing.holds), type(weighing.applies)):
+        outcome = 'IF({0},"pass","fail")'
+        outcome = f'IF({{1}},{outcome},"{_INAPPLICABLE}")' if type(weighing.applies) is Term else outcome
+        outcome = f'IFERROR({outcome},"{status if status == "undecided" else NO_RESULT}")'
+    # The units do not depend on whether it applies at present.
+    measured = finding_of(run.rulebook, requirement, index, exact._replace(applies=True))
+    unit = measured.left.shown_in if measured.left else PLAIN
+    gap_unit = measured.headroom.shown_in if measured.headroom else unit
+    rule = [_rule(requirement)] if is_first else []
+    rule += [why_unknown(exact.holds)] if isinstance(exact.holds, Unknown) else []
+    return [
+        requirement.clause,
+        finding.label,
+        Written(outcome, status, operands=(_claim_of(weighing), weighing.applies)),
+        _side(run, weighing.left, unit),
+        Shown(SIGNS.get(measured.operator or "", measured.operator) if measured.left else None, style="status"),
+        _side(run, weighing.right, unit),
+        _side(run, weighing.tolerance, gap_unit),
+        _side(run, weighing.headroom, gap_unit),
+        str(gap_unit),
+        Shown(_guard_of(weighing.headroom), gap_unit, "copy", True),
+        " ".join(rule),
+    ]
+
+
+def _claim_of(weighing: Weighing) -> Value:
+    """`holds` is "it does not apply, or the claim is true", and the status tests the first part by itself."""
+    holds = weighing.holds
+    is_conditional = type(weighing.applies) is Term and type(holds) is Term and holds.op == "or"
+    return holds.args[1] if is_conditional and weighing.applies in holds.args[0].args else holds
+
+
+def _rule(requirement: Requirement) -> str:
+    when = "" if requirement.when is None else f"when {notation(requirement.when)}: "
+    return (
+        when
+        + notation(requirement.claim)
+        + ("" if requirement.within is None else f" within {notation(requirement.within)}")
+    )
+
+
+def _side(run: LiveRun, value: Value, unit: Unit) -> Shown:
+    if isinstance(value, tuple | Lookup):
+        return Shown(show(run.graph.exact(value), unit))
+    return Shown(value, unit, is_home=type(value) is Term and value.op == "cell" and bool(value.args[0].part))
+
+
+def _guard_of(headroom: Value) -> Term | None:
+    snapped = headroom.args[1] if type(headroom) is Term else None
+    return (
+        snapped.args[0].args[-1] if type(snapped) is Term and snapped.op == "if" and snapped.args[0].args[2:] else None
+    )
+
+
+def conclude(page: Page, checked: Page) -> None:
+    """Fills in the verdict, and makes it and every status defer to the checks on the `checked` sheet."""
+    rows = [row for row in page.rows if isinstance(row, list)]
+    statuses: Sequence[str] = [row[_STATUS].value for row in rows]
+    for row in rows:
+        row[_STATUS] = row[_STATUS]._replace(
+            formula=f'IF(LEFT({_STATE},10)="{_SOUND[:10]}",{row[_STATUS].formula},"withheld")'
+        )
+
+    def count(word: str) -> str:
+        return f'COUNTIF({page.range_of("Status")},"{word}")'
+
+    verdict = f'IF({count("pass")}*({count("undecided")}=0)>0,"PASS","UNDECIDED")'
+    verdict = f'IF({count(NO_RESULT)}>0,"{NO_RESULT.upper()}",IF({count("fail")}>0,"FAIL",{verdict}))'
+    state = f'"{_SOUND}"'
+    for word, headline, advice in reversed(_ALARMS):
+        is_raised = f'COUNTIF({checked.range_of(CHECK)},"{word}")>0'
+        verdict = f'IF({is_raised},"{headline}",{verdict})'
+        state = f'IF({is_raised},"{advice} The {checked.name} sheet says where.",{state})'
+    value = NO_RESULT.upper() if NO_RESULT in statuses else VERDICTS[verdict_of(statuses)]  # type: ignore[arg-type]
+    page.lead = [Band(Written(verdict, value), "verdict"), Band(Written(state, _SOUND), "note")]
+    if set(statuses) <= {_INAPPLICABLE}:
+        page.introduction = (
+            f"No requirement applied at export; the figures are on the other sheets. {page.introduction}"
+        )

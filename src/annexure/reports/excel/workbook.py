@@ -1,0 +1,53 @@
+"""`export`: puts the sheets of a case's workbook together."""
+
+from __future__ import annotations
+
+from annexure.analysis.check import weigh_all
+from annexure.analysis.evaluate import every_figure
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.terms import in_order
+from annexure.inputs.case import Case
+from annexure.reports.blank_case import sheet_names
+from annexure.reports.excel.figure_pages import calculations_page, claimed_figures, expected_page
+from annexure.reports.excel.find_pages import find_page
+from annexure.reports.excel.formulas import Formulas
+from annexure.reports.excel.input_pages import input_pages
+from annexure.reports.excel.live_run import LiveRun
+from annexure.reports.excel.pages import Page
+from annexure.reports.excel.record_pages import fixed_page, sources_page, working_page
+from annexure.reports.excel.verdict_page import conclude, verdict_page
+from annexure.reports.excel.writing import xlsx
+
+_OWN_SHEETS = ("Verdict", "Expected", "Calculations", "Inputs", "Fixed", "Working", "Sources")
+
+
+def case_workbook(case: Case) -> bytes:
+    exact, claims = Evaluator(case.rulebook, case.inputs), claimed_figures(case)
+    weigh_all(exact)
+    for _, formula in claims:
+        exact.evaluate(formula.expression)
+    figures = [(entry, key) for entry, key, _ in every_figure(exact) if len(key) == len(entry.parameters)]
+
+    run = LiveRun(exact)
+    verdict, expected = verdict_page(case, run), expected_page(run, claims)
+    for entry, key in figures:
+        if all(parameter.over is not None for parameter in entry.parameters):
+            run.subject = entry.name
+            run.figure(entry.name, key)
+
+    roots = [step.value for step in run.steps.values()]
+    cells = [term for term in in_order([*roots, *run.graph.assumed]) if term.op == "cell"]
+    inputs = input_pages(case, run, _OWN_SHEETS)
+    finds: list[Page] = []
+    for ref, solved in run.solved.items():
+        taken = (*_OWN_SHEETS, *(page.name for page in (*inputs, *finds)))
+        (name,) = sheet_names([f"find {ref[0]}"], taken).values()
+        finds.append(find_page(run, ref, solved, name))
+    fixed, working = fixed_page(run, inputs, finds), working_page()
+    conclude(verdict, fixed)
+
+    pages = [verdict, expected, *inputs, calculations_page(run, cells), *finds, fixed]
+    formulas = Formulas(pages, working)
+    pages += [working, sources_page(case, run)]
+    kept = [page for page in pages if page.rows or page is verdict or page is fixed]
+    return xlsx(kept, verdict.title, run.graph, formulas)

@@ -1,0 +1,194 @@
+"""Writes pages as an .xlsx file, styled for the screen and for print."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import xlsxwriter
+
+from annexure.reports.excel.formulas import Formulas
+from annexure.reports.excel.graph import LiveGraph
+from annexure.reports.excel.pages import CHECK, Band, Page, Shown, Written, is_percentage, scale_of
+from annexure.reports.excel.precision import as_float, is_number
+from annexure.values.calendar import Month
+from annexure.values.collections import Value
+from annexure.values.display import show
+from annexure.values.units import PLAIN, Unit
+from annexure.values.unknown import Unknown
+
+_RULED = {"bottom": 1, "bottom_color": "#DDE2E8"}
+_BOXED = {"border": 1, "border_color": "#C9CED6", "align": "right"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 14, "font_color": "#1F3552"},
+    "note": {"font_color": "#505A66"},
+    "verdict": {"bold": True, "font_size": 18, "valign": "vcenter", "align": "left"},
+    "heading": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3552"},
+    "section": {"bold": True, "bg_color": "#E8EEF4"},
+    "text": _RULED,
+    "status": {**_RULED, "align": "center"},
+    "figure": {**_RULED, "align": "right"},
+    "copy": {**_RULED, "align": "right", "font_color": "#6B7480"},
+    "input": {**_BOXED, "font_color": "#0000FF", "bg_color": "#FFF9DB"},
+    "fixed": {**_BOXED, "italic": True, "bg_color": "#ECECEC"},
+}
+_COLOURS = [
+    (("pass",), {"font_color": "#14602E", "bg_color": "#E2F3E6"}),
+    (("fail", "invalid", "invalid input"), {"font_color": "#A11212", "bg_color": "#FBE3E3", "bold": True}),
+    (("export again", "solve again", "undecided", "no result"), {"font_color": "#7A4B00", "bg_color": "#FFE9BF"}),
+]
+_EARLIEST = datetime.date(1900, 3, 1)
+_TALLEST = 409
+
+
+def number_format(number: float, unit: Unit, is_input: bool) -> str:
+    """An input shows every digit. A result shows about seven, and never shows as zero unless it is."""
+    size, sign = (abs(number) * 100, "%") if is_percentage(unit) else (abs(number), "")
+    if size and not 1e-6 <= size < 1e15:
+        return "0.00E+00"
+    own = len(f"{size:.{max(0, 13 - len(str(int(size))))}f}".partition(".")[2].rstrip("0"))
+    most = 10 if is_input else max(2, min(9, 6 - math.floor(math.log10(size or 1))))
+    places = max(min(own, most), 2 if sign or str(unit).startswith("$") else 0)
+    if not places and size < 10_000:
+        return "General"
+    return "#,##0" + ("." + "0" * places if places else "") + sign
+
+
+def _clean(text: str) -> str:
+    text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)[:32_000]
+    # XlsxWriter would take this for its own markup.
+    return f"{text} " if text.startswith("<r>") else text
+
+
+def _lines(text: str, width: float) -> int:
+    return sum(max(1, math.ceil(len(line) / width)) for line in text.split("\n"))
+
+
+def _height(cells: Sequence[Any], page: Page) -> float:
+    """Not every viewer grows a row to fit its text."""
+    contents = (cell.value if isinstance(cell, Shown) else cell for cell in cells)
+    sized = zip(contents, page.columns, strict=False)
+    lines = max((_lines(text, width * 1.08 - 1) for text, (_, width) in sized if isinstance(text, str)), default=1)
+    return min(_TALLEST, 13 * lines + 3)
+
+
+class _EveryDigit(float):
+    """XlsxWriter writes 16 digits, and a fitted value whose terms nearly cancel needs its 17th."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(self).removesuffix(".0").upper()
+
+
+class _Writer:
+    def __init__(self, book: Any, graph: LiveGraph, formulas: Formulas) -> None:
+        self._book, self._graph, self._formulas = book, graph, formulas
+        self._formats: dict[tuple[str, str, str], Any] = {}
+
+    def _format(self, style: str, digits: str = "General", align: str = "") -> Any:
+        if (key := (style, digits, align)) not in self._formats:
+            base = {"font_name": "Calibri", "font_size": 10, "valign": "top", "text_wrap": True, "num_format": digits}
+            own = base | _STYLES[style] | ({"align": align} if align else {})
+            is_indented = style in ("text", "heading") and not align
+            self._formats[key] = self._book.add_format(own | ({"indent": 1, "align": "left"} if is_indented else {}))
+        return self._formats[key]
+
+    def page(self, page: Page) -> None:
+        sheet, top = self._book.add_worksheet(page.name), page.first_row - 1
+        for row, band in enumerate([Band(page.title, "title"), *page.lead, Band(page.introduction, "note")]):
+            self._band(sheet, page, row, band)
+        for column, (heading, width) in enumerate(page.columns):
+            sheet.set_column(column, column, width)
+            below = (cells[column] for cells in page.rows if isinstance(cells, list) and column < len(cells))
+            is_figure = any(isinstance(cell, Shown | Written) and cell.style != "status" for cell in below)
+            align = "right" if is_figure else "center" if heading in (CHECK, "Status") else ""
+            sheet.write_string(top - 1, column, _clean(heading), self._format("heading", align=align))
+            if align == "center":
+                self._colour(sheet, top, column, max(top, page.next_row - 2))
+        for row, cells in enumerate(page.rows, top):
+            if isinstance(cells, Band):
+                self._band(sheet, page, row, cells)
+                continue
+            for column in range(len(page.columns)):
+                self._cell(sheet, page, row, column, cells[column] if column < len(cells) else None)
+            sheet.set_row(row, _height(cells, page))
+        if page.printed_columns:
+            sheet.print_area(0, 0, page.next_row - 2, page.printed_columns - 1)
+        sheet.freeze_panes(top, 0)
+        sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.set_paper(9)
+        sheet.set_margins(0.5, 0.5, 0.6, 0.7)
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(top - 1)
+        sheet.set_footer("&L&8&A&R&8Page &P of &N")
+
+    def _colour(self, sheet: Any, first: int, column: int, last: int) -> None:
+        for words, look in _COLOURS:
+            style = self._book.add_format(look)
+            for word in words:
+                rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": style}
+                sheet.conditional_format(first, column, last, column, rule)
+
+    def _band(self, sheet: Any, page: Page, row: int, band: Band) -> None:
+        style, content = self._format(band.style), band.content
+        sheet.merge_range(row, 0, row, len(page.columns) - 1, "", style)
+        if isinstance(content, Written):
+            sheet.write_formula(row, 0, self._local(page, content.formula), style, content.value)
+        else:
+            sheet.write_string(row, 0, _clean(content), style)
+        if band.style == "verdict":
+            self._colour(sheet, row, 0, row)
+        # A merged cell does not grow to fit its text.
+        size = _STYLES[band.style].get("font_size", 10)
+        room = sum(width for _, width in page.columns) * 11 / size
+        sheet.set_row(row, min(_TALLEST, 1.3 * size * _lines(content if isinstance(content, str) else "", room) + 5))
+
+    def _local(self, page: Page, formula: str) -> str:
+        return "=" + formula.replace(page.prefix, "")
+
+    def _cell(self, sheet: Any, page: Page, row: int, column: int, cell: Any) -> None:
+        if isinstance(cell, Written):
+            formula, cell = self._formulas.filled(cell), Shown(cell.value, PLAIN, cell.style)
+        elif isinstance(cell, Shown):
+            formula = self._formulas.of(cell, page, column, row + 1) or ""
+        else:
+            formula, cell = "", Shown(cell, PLAIN, "text")
+        value, digits = self._stored(self._graph.value(cell.value), cell)
+        style = self._format(cell.style, digits)
+        if formula:
+            sheet.write_formula(row, column, self._local(page, formula), style, value)
+        elif isinstance(value, str) and value:
+            sheet.write_string(row, column, value, style)
+        elif isinstance(value, float):
+            sheet.write_number(row, column, _EveryDigit(value), style)
+        else:
+            sheet.write(row, column, value, style)
+
+    def _stored(self, value: Value, cell: Shown) -> tuple[Any, str]:
+        if is_number(value):
+            number = as_float(value) if cell.unit is PLAIN else as_float(value * (1 / scale_of(cell.unit)))
+            if math.isnan(number):
+                return "#NUM!", "General"
+            return number, number_format(number, cell.unit, cell.style in ("input", "fixed", "copy"))
+        if isinstance(value, datetime.date) and value >= _EARLIEST:
+            return value, "yyyy-mm-dd"
+        if value is None or isinstance(value, bool):
+            return value, "General" if value is None or cell.style == "input" else '"TRUE";"TRUE";"FALSE"'
+        if isinstance(value, Unknown):
+            return "#N/A", "General"
+        text = str(value) if isinstance(value, str | Month) else show(value, cell.unit)
+        return _clean(text), "@" if cell.style == "fixed" else "General"
+
+
+def xlsx(pages: Sequence[Page], title: str, graph: LiveGraph, formulas: Formulas) -> bytes:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"title": _clean(title)[:255], "created": datetime.datetime(2000, 1, 1)})
+        writer = _Writer(book, graph, formulas)
+        for page in pages:
+            writer.page(page)
+    return buffer.getvalue()

@@ -1,0 +1,263 @@
+"""LibreOffice recalculates each export from its formulas alone, and must agree with the exact engine."""
+
+import io
+import re
+import subprocess
+import zipfile
+from fractions import Fraction
+from typing import NamedTuple
+
+import openpyxl
+import pytest
+import support
+
+import annexure
+from annexure import files
+from annexure.analysis.check import verdict_of, weigh_all
+from annexure.analysis.evaluate import every_figure, figure_of
+from annexure.engine.evaluator import Evaluator
+from annexure.reports.excel.workbook import case_workbook
+from annexure.rulebook.loading import read_formula
+
+SHIPPED = files.shipped_names(".toml")
+UPDATE, AEMO = "atco-2015/cases/annual-update-2016", "aemo-2017/cases/october-2016"
+PRICE = 'P[2016, "B3", 3]'
+
+BOUNDARIES = """
+input big : number
+input base : number
+input a : number
+input b : number
+input half : number
+input extra : number default 0.000001
+input zero : number
+input fine : number
+input cost : $m
+input spread : bp
+require cancels: big - base <= 0.01
+require strict: big - base < 0.01
+require tiny_breach: big + extra - base <= 0.01
+require finer_than_a_double: fine + 1e-20 <= fine
+require tenths: a + b = 0.3
+require unequal: a + b != 0.3
+require branch: (if a + b > 0.3 then 1 else 2) = 2
+require halves: round(half, 0.01) = 2.68 and round(-half, 0.01) = -2.68
+require floors: round_down(-half, 0.01) = -2.68 and round_down(0.3 - a + a, 0.1) = 0.3
+require ceilings: round_up(-half, 0.01) = -2.67 and round_up(a + b, 0.1) = 0.3
+require signs: -b^2 = -0.04 and (-b)^2 = 0.04 and 2^(10 * b)^3 = 256 and a - (b - a) = 0 and zero^0 = 1
+require guarded: zero = 0 or 1 / zero > 1
+require units: cost * spread = $22050 within $0
+"""
+SHAPES = """
+input start : integer
+input n : integer in 1..3
+input rate : % >= 0 default 5%
+input on : flag
+input rows : table(issuer: text, x: number > 0)
+let pick = {1: 10, 2: 20, 3: 30}
+let chosen = pick[n]
+let grown[y] = if y <= start then 100 else grown[y - 1] * (1 + rate)
+let last = grown[120]
+let large = sum(r.x^2 for r in rows where r.x > 2)
+let spread = stdev(r.x * 2 for r in rows)
+let label = first(r.issuer for r in rows)
+let optional = if on then 1 else pick[7]
+require small: large < 1e9
+require every when on: all(r.x < 1000 for r in rows)
+require ranged: start in 0..5
+"""
+ROWS = [{"issuer": text, "x": 1} for text in ("=1+1", "<r>&</r>", "{=1+1}")] + [
+    {"issuer": "plain", "x": x} for x in range(1, 400)
+]
+
+
+def boundaries(**changes):
+    given = {"big": "20000000.01", "base": 20000000, "a": "0.1", "b": "0.2", "half": "2.675", "zero": 0, "fine": 1}
+    return support.case(BOUNDARIES, **given | {"cost": "2.1", "spread": "105 bp"} | changes)
+
+
+def shapes(**changes):
+    return support.case(SHAPES, **{"start": 0, "n": 2, "on": True, "rows": ROWS} | changes)
+
+
+def proposal(**changes):
+    return annexure.load_case(support.PROPOSAL, changes=changes)
+
+
+class Edit(NamedTuple):
+    """`outcome` is the verdict to expect, or the changed case whose every figure the workbook must match."""
+
+    base: str
+    cells: dict
+    outcome: object
+
+
+EDITS = {
+    "price": Edit(support.PROPOSAL, {PRICE: 30}, lambda: proposal(**{PRICE: "30"})),
+    "x-factor": Edit(support.PROPOSAL, {"X[2016]": -0.2}, lambda: proposal(**{"X[2016]": "-20%"})),
+    "year": Edit(support.PROPOSAL, {"N": 2017}, "EXPORT AGAIN"),
+    "negative": Edit(support.PROPOSAL, {PRICE: -1}, "INVALID INPUT"),
+    "blank": Edit(support.PROPOSAL, {PRICE: None}, "INVALID INPUT"),
+    "text": Edit(support.PROPOSAL, {PRICE: "ten"}, "INVALID INPUT"),
+    "after-a-root": Edit(UPDATE, {PRICE: 30}, lambda: annexure.load_case(UPDATE, changes={PRICE: "30"})),
+    "root": Edit(UPDATE, {("find price_path", "B5"): 0.2}, "SOLVE AGAIN"),
+    "after-a-fit": Edit(
+        AEMO, {"government_yield": 0.03}, lambda: annexure.load_case(AEMO, changes={"government_yield": "3%"})
+    ),
+    "fitted-data": Edit(AEMO, {("averaged_bonds", "F4"): 0.09}, "EXPORT AGAIN"),
+    "larger": Edit(
+        "boundaries",
+        {"big": 30000000000.01, "base": 30000000000, "extra": 0.001, "cost": 3},
+        lambda: boundaries(big="30000000000.01", base=30000000000, extra="0.001", cost=3),
+    ),
+    "smaller": Edit("boundaries", {"big": 0.010000001, "base": 0}, lambda: boundaries(big="0.010000001", base=0)),
+    "too-fine": Edit("boundaries", {"fine": 2}, "EXPORT AGAIN"),
+    "filter": Edit(
+        "shapes",
+        {("rows", "C4"): 5000, "rate": 0.01, "start": 7},
+        lambda: shapes(rows=[{"issuer": "=1+1", "x": 5000}, *ROWS[1:]], rate="1%", start=7),
+    ),
+    "index": Edit("shapes", {"n": 3}, "EXPORT AGAIN"),
+    "issuer": Edit("shapes", {("rows", "B4"): "other"}, "EXPORT AGAIN"),
+    "added-row": Edit("shapes", {("rows", "B900"): "other"}, "EXPORT AGAIN"),
+    "fraction": Edit("shapes", {"start": 0.5}, "INVALID INPUT"),
+}
+
+
+def opened(content, **options):
+    return openpyxl.load_workbook(io.BytesIO(content), **options)
+
+
+def without_results(content, cells):
+    """openpyxl saves a formula without its stored value."""
+    book = opened(content)
+    for cell in (cell for sheet in book if sheet.title.startswith("find ") for row in sheet.rows for cell in row):
+        if isinstance(cell.value, float):
+            # It would also drop a fitted value's 17th digit, which Excel keeps.
+            cell.value, cell.data_type = repr(cell.value), "n"
+    for where, value in cells.items():
+        if isinstance(where, str):
+            (row,) = [row for row in book["Inputs"].rows if row[0].value == where]
+            row[1].value = value
+        else:
+            book[where[0]][where[1]] = value
+    return book
+
+
+def sheets_of(content):
+    book = opened(content, data_only=True, read_only=True)
+    return {name: list(book[name].values) for name in ("Verdict", "Calculations", "Expected") if name in book}
+
+
+@pytest.fixture(scope="module")
+def cases():
+    return {name: annexure.load_case(name) for name in SHIPPED} | {"boundaries": boundaries(), "shapes": shapes()}
+
+
+@pytest.fixture(scope="module")
+def exports(cases):
+    return {name: case_workbook(case) for name, case in cases.items()}
+
+
+@pytest.fixture(scope="module")
+def soffice():
+    return support.program("soffice")
+
+
+@pytest.fixture(scope="module")
+def recalculated(soffice, exports, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("excel")
+    paths = {name: folder / f"{number}.xlsx" for number, name in enumerate([*exports, *EDITS])}
+    for name, content in exports.items():
+        with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(paths[name], "w") as new:
+            for part in old.namelist():
+                new.writestr(part, re.sub(rb"</f><v>[^<]*</v>", b"</f>", old.read(part)))
+    for name, edit in EDITS.items():
+        without_results(exports[edit.base], edit.cells).save(paths[name])
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [soffice, "--headless", profile, "--convert-to", "xlsx", "--outdir", folder / "out", *paths.values()]
+    subprocess.run(command, check=True, capture_output=True, timeout=600)
+    return {name: sheets_of((folder / "out" / path.name).read_bytes()) for name, path in paths.items()}
+
+
+def assert_shows(cell, figure, what, size=0):
+    scale = 1 if str(figure.shown_in) == "%" else figure.shown_in.scale
+    slack = 1e-9 * float(size / scale) + 1e-14
+    assert cell == pytest.approx(float(Fraction(figure.value) / scale), rel=1e-9, abs=slack), what
+
+
+def assert_agrees(sheets, case):
+    run = Evaluator(case.rulebook, case.inputs)
+    findings, causes = weigh_all(run)
+    rows = sheets["Verdict"][5:]
+    assert sheets["Verdict"][1][0] == ("NO RESULT" if causes else verdict_of(f.status for f in findings).upper())
+    for finding, row in zip(findings, rows, strict=True):
+        assert (row[1], row[2].replace("no result", "undecided")) == (finding.label, finding.status)
+        if finding.headroom and finding.left.is_number:
+            # These rows subtract large amounts, which leaves a spreadsheet fewer than nine digits.
+            size = 1e5 if finding.name in ("cancels", "strict", "tiny_breach") else abs(finding.left.value)
+            assert_shows(row[3], finding.left, finding.label, size)
+            assert_shows(row[5], finding.right, finding.label)
+            assert_shows(row[7], finding.headroom, finding.label, size)
+    calculated = {row[0]: row[1] for row in sheets.get("Calculations", ())}
+    for entry, key, figure in every_figure(run):
+        if figure.is_number and (name := run.name_of((entry.name, key))) in calculated:
+            assert_shows(calculated[name], figure, name)
+        else:
+            assert not figure.is_number or key, f"{entry.name} has no cell"
+    for row in sheets.get("Expected", ())[3:]:
+        if (figure := figure_of(run, read_formula(case.rulebook, row[0]))).is_number:
+            assert_shows(row[1], figure, row[0])
+
+
+@pytest.mark.parametrize("name", [*SHIPPED, "boundaries", "shapes"])
+def test_recalculation_agrees_with_the_engine(name, cases, recalculated):
+    assert_agrees(recalculated[name], cases[name])
+
+
+@pytest.mark.parametrize("name", [support.PROPOSAL, AEMO, "boundaries", "shapes"])
+def test_stored_values_agree_with_the_engine(name, cases, exports):
+    assert_agrees(sheets_of(exports[name]), cases[name])
+
+
+@pytest.mark.parametrize("name", EDITS)
+def test_a_changed_cell_changes_the_results(name, recalculated):
+    sheets, (base, _, outcome) = recalculated[name], EDITS[name]
+    assert sheets != recalculated[base]
+    if isinstance(outcome, str):
+        assert sheets["Verdict"][1][0] == outcome
+        assert {row[2] for row in sheets["Verdict"][5:]} == {"withheld"}
+    else:
+        assert_agrees(sheets, outcome())
+
+
+def test_a_higher_price_turns_a_pass_into_a_fail(recalculated):
+    assert [recalculated[name]["Verdict"][1][0] for name in (support.PROPOSAL, "price")] == ["PASS", "FAIL"]
+
+
+def test_only_the_real_breaches_fail_at_a_boundary(recalculated):
+    failed = [row[1] for row in recalculated["boundaries"]["Verdict"][5:] if row[2] != "pass"]
+    assert failed == ["strict", "tiny_breach", "finer_than_a_double", "unequal"]
+
+
+def test_text_stays_text(exports):
+    cells = [row[1] for row in opened(exports["shapes"])["rows"]["A4:B6"]]
+    assert [(cell.value.strip(), cell.data_type) for cell in cells] == [(row["issuer"], "s") for row in ROWS[:3]]
+
+
+def test_formulas_are_within_excels_limits(exports):
+    for content in exports.values():
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            text = "".join(book.read(part).decode() for part in book.namelist() if "worksheets/" in part)
+        for formula in re.findall(r"<f>(.*?)</f>", text):
+            assert len(formula) <= 8192
+            commas = [0]
+            for mark in re.findall(r"[(),]", formula):
+                commas = [*commas, 0] if mark == "(" else commas[:-1] if mark == ")" else [*commas[:-1], commas[-1] + 1]
+                assert len(commas) <= 64
+                assert commas[-1] < 255
+
+
+def test_the_command_gives_the_same_bytes(cli, folder, exports):
+    assert cli("export", AEMO, "--output", "out.xlsx").status == 0
+    assert (folder / "out.xlsx").read_bytes() == exports[AEMO]
