@@ -11,7 +11,8 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from annexure.errors import Problem
-from annexure.reports.terminal.page import Page, printable
+from annexure.reports.safe_text import printable
+from annexure.reports.terminal.page import Page
 
 Result = TypeVar("Result")
 

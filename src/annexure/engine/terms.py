@@ -8,7 +8,7 @@ from typing import Any
 
 from annexure.values.collections import Lookup, Row, Value
 from annexure.values.inexact import Inexact
-from annexure.values.unknown import Unknown
+from annexure.values.unknown import Unknown, unknown_among
 
 COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 
@@ -85,6 +85,8 @@ class Graph:
     def choose(self, test: Value, value: Value, otherwise: Value) -> Value:
         if type(test) is not Term:
             return value if test is True else otherwise if test is False else test
+        if type(value) is type(otherwise) is Unknown:
+            return unknown_among((value, otherwise))
         if not (is_arithmetic(value) and is_arithmetic(otherwise)):
             raise NeedsValue(test)
         return self.make("if", test, value, otherwise)

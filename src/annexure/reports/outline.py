@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 from annexure.errors import cite
 from annexure.reports.phrases import SIGNS
-from annexure.rulebook import model
+from annexure.rulebook import model, nodes
+from annexure.rulebook.inlining import written_out
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.rulebook.notation import notation
 from annexure.rulebook.statements import statement_text
 from annexure.rulebook.typesetting.boxes import Box
-from annexure.rulebook.typesetting.layout import head_box, statement_lines
+from annexure.rulebook.typesetting.layout import formula_box, head_box, line, statement_lines, word
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,11 @@ class Section:
     readings: tuple[str, ...]
 
 
-def provision_of(entry: Declared) -> Provision:
-    return Provision(entry.name, isinstance(entry, model.Requirement), entry.description, tuple(statement_lines(entry)))
+def provision_of(rulebook: Rulebook, entry: Declared) -> Provision:
+    lines = statement_lines(entry)
+    if isinstance(entry, model.Requirement) and (claim := written_out(rulebook, entry)) is not None:
+        lines.insert(1, line(word("that is,"), formula_box(claim)))
+    return Provision(entry.name, isinstance(entry, model.Requirement), entry.description, tuple(lines))
 
 
 def term_of(entry: Declared) -> Term:
@@ -101,10 +105,14 @@ def sections_of(rulebook: Rulebook) -> list[Section]:
     for clause in _in_order(list(by_clause)):
         own = by_clause[clause]
         shown = [entry for entry in own if not isinstance(entry, model.Input | model.UnitDefinition)]
+        in_full = [written_out(rulebook, entry) for entry in shown if isinstance(entry, model.Requirement)]
         used = {name for entry in shown for name in entry.mentions} | {entry.name for entry in own}
+        used |= {name for claim in in_full if claim is not None for name in nodes.names_in(claim)}
         where = [term_of(entry) for entry in entries if entry.name in used and entry not in shown]
         title = next((entry.cited.title for entry in own if entry.cited and entry.cited.title), "")
         readings = tuple(reading.text for reading in rulebook.readings if reading.clause == clause)
         heading = f"{clause} {title}".strip() if clause else "General definitions"
-        sections.append(Section(clause, heading, tuple(map(provision_of, shown)), tuple(where), readings))
+        sections.append(
+            Section(clause, heading, tuple(provision_of(rulebook, entry) for entry in shown), tuple(where), readings)
+        )
     return sections

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from annexure.engine.closures import Closure, Closures, Variables, is_available
 from annexure.engine.evaluator import Evaluator, Partial, Ref
 from annexure.engine.requirements import Weighing
+from annexure.engine.term_closures import TermClosures
 from annexure.engine.terms import NeedsValue, Several, Term, in_order, is_arithmetic, terms_in
-from annexure.engine.unrolling import Unroller, _OnTerms
+from annexure.engine.unrolling import Unroller
 from annexure.errors import Fault
 from annexure.reports.excel.graph import Label, LiveGraph
 from annexure.reports.excel.pages import scale_of
@@ -230,7 +231,7 @@ class _WholeCollections(Closures):
         return super()._strict(node, operands, at_once)
 
 
-class _Live(_OnTerms, _WholeCollections):
+class _Live(TermClosures, _WholeCollections):
     """Each formula recovers from needing a value by itself, so nothing has to be unrolled twice."""
 
     def of(self, node: Expr) -> Closure:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from annexure.errors import cite, counted, listed
 from annexure.reports import diff_phrases, phrases
 from annexure.reports.html.mathml import displayed, inline
-from annexure.reports.terminal.page import printable
+from annexure.reports.safe_text import printable
 
 
 @cache

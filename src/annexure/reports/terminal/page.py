@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -10,14 +9,9 @@ from typing import NamedTuple
 from annexure.analysis.check import Note
 from annexure.errors import cite
 from annexure.files import Source
+from annexure.reports.safe_text import printable
 
 _CODES = {"bold": "1", "dim": "2", "pass": "32", "fail": "1;31", "undecided": "1;33", "not applicable": "2"}
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def printable(text: str) -> str:
-    """A user's text cannot move the cursor or reorder a line."""
-    return _CONTROL.sub("�", text)
 
 
 class Styled(NamedTuple):

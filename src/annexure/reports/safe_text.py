@@ -1,0 +1,10 @@
+"""Users' text, made safe to show."""
+
+import re
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """A user's text cannot move the cursor or reorder a line."""
+    return _CONTROL.sub("�", text)
