@@ -17,9 +17,11 @@ test: .venv/installed
 schemas: .venv/installed
 	$(BIN)/python -m annexure.reports.data.schemas schemas
 
+# The peers get an environment of their own, so that their pins do not touch the tests'.
 bench: .venv/installed
-	$(BIN)/pip install --quiet --editable ".[bench]"
-	$(BIN)/python benchmarks/run.py
+	$(PYTHON) -m venv .venv/bench
+	.venv/bench/bin/pip install --quiet --editable ".[bench]"
+	.venv/bench/bin/python benchmarks/run.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

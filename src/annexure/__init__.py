@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from annexure.analysis.lint import lint as lint
     from annexure.analysis.solving.solve import SolveResult as SolveResult
     from annexure.analysis.solving.solve import solve as solve
+    from annexure.analysis.sweeping.sweep import Sweep as Sweep
+    from annexure.analysis.sweeping.sweep import sweep as sweep
     from annexure.errors import AnnexureError as AnnexureError
     from annexure.errors import Problem as Problem
     from annexure.inputs.case import Case as Case
@@ -47,6 +49,7 @@ _HOMES = {
     "analysis.library": ("library",),
     "analysis.lint": ("lint",),
     "analysis.solving.solve": ("SolveResult", "solve"),
+    "analysis.sweeping.sweep": ("Sweep", "sweep"),
     "errors": ("AnnexureError", "Problem"),
     "inputs.case": ("Case", "load_case", "make_case"),
     "reports.blank_case": ("new_case",),

@@ -123,6 +123,13 @@ class OverLimit(Fault):
     """One of the stated limits was passed, so the whole run stops."""
 
 
+def missing_extra(what: str, extra: str) -> AnnexureError:
+    remedy = f'in the folder that Annexure was installed from, run: pip install ".[{extra}]"'
+    return AnnexureError(
+        Problem(f"{what} needs the optional part annexure[{extra}], which is not installed", None, remedy)
+    )
+
+
 def nearest(word: str, candidates: Iterable[str]) -> list[str]:
     """The candidates that `word` may be a misspelling of, best first."""
     pool = [candidate for candidate in dict.fromkeys(candidates) if candidate != word]

@@ -27,6 +27,7 @@ def test_the_schemas_are_current():
         ("solve", ["solve", PROPOSAL, "--vary", "X[2016]"]),
         ("diff", ["diff", "atco-2015/tariff-variation-june", "atco-2015/tariff-variation", "--case", PROPOSAL]),
         ("test", ["test", PROPOSAL]),
+        ("sweep", ["sweep", PROPOSAL, "allowed_change", "--draw", "X[2016]=normal(-10%, 1%)", "--count", "50"]),
         ("list", ["list"]),
         ("lint", ["lint", "atco-2015/tariff-variation"]),
         ("error", ["check", "nowhere.toml"]),

@@ -87,6 +87,18 @@ def _commands() -> dict[str, _Parser]:
     limit = "the time allowed for proofs and searches (default 30)"
     parser.add_argument("--seconds", type=whole_number, default=30, metavar="N", help=limit)
 
+    parser = commands.on_case("sweep", "Many scenarios at once, each with the verdict that `check` would give.")
+    parser.add_argument("expressions", nargs="*", metavar="EXPR", help="figures to give for each scenario")
+    parser.add_argument("--scenarios", metavar="FILE", help="CSV, a workbook or Parquet, with a column for each input")
+    forms = "uniform(low, high), normal(mean, sd), triangular(low, mode, high), choice(a, b…), "
+    forms += "grid(first, last, n) and each(a, b…)"
+    draw = f"such as 'X[2016]=uniform(-12%%, -8%%)'; the forms are {forms}"
+    parser.add_argument("--draw", nargs="+", action="extend", default=[], metavar="SPEC", help=draw)
+    parser.add_argument("--count", type=whole_number, metavar="N", help="draws at each grid point (default 10,000)")
+    parser.add_argument("--seed", type=whole_number, default=0, metavar="S", help="for the draws (default 0)")
+    parser.add_argument("--output", metavar="FILE", help="write a row for each scenario, as .csv or .parquet")
+    parser.add_argument("--report", metavar="FILE.html", help="also write the summary with charts")
+
     parser = commands.add("test", "Published figures against recomputed ones: every [expect] in some cases.")
     parser.add_argument("paths", nargs="+", metavar="PATH", help="a case or a folder of them; `rules` is the library")
     parser.add_argument("--rules", metavar="RULES", help="apply this rulebook in place of each case's own")

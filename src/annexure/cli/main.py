@@ -16,6 +16,7 @@ _MODULES = {
     **dict.fromkeys(("render", "export"), "document_commands"),
     "solve": "solve_command",
     "test": "audit_command",
+    "sweep": "sweep_command",
     "diff": "diff_command",
     **dict.fromkeys(("lint", "new", "schema", "list", "version"), "rule_commands"),
 }

@@ -25,6 +25,7 @@ _WRITERS: Mapping[str, Mapping[str, tuple[str, str]]] = {
         ".docx": ("word.rulebook", "rulebook_document"),
         ".tex": ("tex", "rulebook_tex"),
     },
+    "SweepSummary": {".html": ("html.sweep", "sweep_page")},
     "Case": {".xlsx": ("excel.workbook", "case_workbook")},
 }
 

@@ -65,6 +65,7 @@ class Assembly:
         self.readings: list[Reading] = []
         self.files: list[tree.RuleFile] = []
         self.sources: list[files.Source] = []
+        self.contents: dict[str, bytes] = {}
         self.problems: list[Problem] = []
         self._open: list[Path] = []
         self._reach: dict[Path, set[Path]] = {}
@@ -90,6 +91,7 @@ class Assembly:
             content = files.read_bytes(path, limits.RULE_FILE_BYTES, asked_at)
         elif len(content) > limits.RULE_FILE_BYTES:
             raise files.too_big(name, limits.RULE_FILE_BYTES, Place(name))
+        self.contents[name] = content
         self.sources.append(files.Source.of(name, content))
         self.files.append(_parsed(name, files.decode(content, name)))
         return self.files[-1]

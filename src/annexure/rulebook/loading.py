@@ -31,6 +31,13 @@ def parse_rulebook(text: str, path: str | os.PathLike[str] = "untitled.rule") ->
     return read_rulebook(own, lambda asked: text.encode(errors="replace") if asked == own else None)
 
 
+def reloaded(name: str, is_shipped: bool, contents: dict[str, bytes]) -> Rulebook:
+    """From the very text that it was first loaded from, whatever is on this machine's disk."""
+    return read_rulebook(
+        files.LIBRARY / name if is_shipped else Path(name), lambda path: contents.get(files.shown(path))
+    )
+
+
 def read_rulebook(path: Path, reader: Reader | None = None, asked_at: Place | None = None) -> Rulebook:
     rulebook, problems = draft_rulebook(path, reader, asked_at)
     if problems:
@@ -54,6 +61,7 @@ def draft_rulebook(
         tuple(assembly.readings),
         tuple(assembly.sources),
         tuple(assembly.files),
+        assembly.contents,
     )
     rulebook.checker = Checker(rulebook)
     try:

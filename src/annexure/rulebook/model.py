@@ -238,6 +238,7 @@ class Rulebook:
     readings: tuple[Reading, ...]
     sources: tuple[Source, ...]
     files: tuple[tree.RuleFile, ...]
+    contents: dict[str, bytes]
     declared: dict[str, Declared] = field(default_factory=dict)
     units: dict[str, NamedUnit] = field(default_factory=dict)
     # By the identity of a node, which the entry keeps alive.
@@ -250,6 +251,11 @@ class Rulebook:
 
     def __repr__(self) -> str:
         return f"<Rulebook {self.name}: {self.title}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from annexure.rulebook.loading import reloaded
+
+        return reloaded, (self.sources[0].path, self.path.is_relative_to(LIBRARY), self.contents)
 
     @property
     def has_header(self) -> bool:

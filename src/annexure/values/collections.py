@@ -41,6 +41,10 @@ class Items(tuple[Value, ...]):
     def __hash__(self) -> int:
         return self._hash
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The hash of text differs from one process to the next.
+        return Items, (tuple(self),)
+
 
 class Series(ABC):
     """Values by key: an input, a definition or a `{key: value}` list, with some leading indices fixed."""

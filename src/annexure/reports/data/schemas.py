@@ -16,7 +16,7 @@ from annexure import files
 from annexure.inputs.case import RulesArgument, as_rulebook
 from annexure.inputs.case_file import CaseFile, Expected, Figure, FileOptions
 from annexure.inputs.models import input_model
-from annexure.reports.data import audits, diffs, results, solving, values
+from annexure.reports.data import audits, diffs, results, solving, sweeps, values
 
 OUTPUTS: dict[str, Any] = {
     "check": results.CheckJson,
@@ -25,6 +25,7 @@ OUTPUTS: dict[str, Any] = {
     "solve": solving.SolveJson,
     "diff": diffs.DiffJson,
     "test": audits.AuditJson,
+    "sweep": sweeps.SweepJson,
     "list": results.ListJson,
     "lint": values.ErrorJson,
     "error": values.ErrorJson,

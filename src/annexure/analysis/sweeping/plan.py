@@ -1,0 +1,126 @@
+"""A rulebook compiled for scenarios that share one shape of calculation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from annexure.analysis.solving.problem import Conflict
+from annexure.analysis.sweeping.exactly import NOTHING_APPLIES, Settled, figures_and_reason, reason_for
+from annexure.analysis.sweeping.outcomes import FAIL, PASS, UNDECIDED, Outcomes
+from annexure.engine.arrays.careful import run_carefully
+from annexure.engine.arrays.fast import FastPath, Interval
+from annexure.engine.arrays.program import Program
+from annexure.engine.evaluator import Ref
+from annexure.engine.term_values import exact_values
+from annexure.engine.terms import Term, in_order
+from annexure.engine.unrolling import Unroller
+from annexure.rulebook.loading import Formula
+from annexure.rulebook.model import Requirement
+from annexure.values.collections import Value
+from annexure.values.display import reference
+from annexure.values.unknown import Unknown
+
+BLOCK = 1 << 15
+
+
+class Plan:
+    """Its outputs are the figures, then whether each requirement holds, then whether any applies, then the terms that
+    matter only if they have no value. `always_unknown` lists what has no value in any scenario."""
+
+    def __init__(self, run: Unroller, formulas: Sequence[Formula], refs: Sequence[Ref]) -> None:
+        self._formulas, graph = formulas, run.graph
+        self._requirements: list[Conflict] = []
+        self.always_unknown: list[tuple[Unknown, Requirement | None]] = []
+        holds, applies = [], False
+        for requirement in run.rulebook.requirements.values():
+            for index in run.instances(requirement):
+                weighing = None if isinstance(index, Unknown) else run.weigh_at(requirement, index)
+                verdict = index if weighing is None else weighing.holds
+                applies = (
+                    True if weighing is None or weighing.applies is True else graph.either(applies, weighing.applies)
+                )
+                if verdict is not True:
+                    label = reference(requirement.name, () if isinstance(index, Unknown) else index)
+                    self._requirements.append(Conflict(label, requirement.clause))
+                    holds.append(verdict)
+                    self.always_unknown += [(verdict, requirement)] if isinstance(verdict, Unknown) else []
+        figures = [run.evaluate(formula.expression) for formula in formulas]
+        self.always_unknown += [(figure, None) for figure in figures if isinstance(figure, Unknown)]
+        outputs = [*figures, *holds, applies, *run.also_needed]
+        self._outputs = [graph.make("fault", each) if isinstance(each, Unknown) else each for each in outputs]
+        self._terms = in_order(self._outputs)
+        self._program = Program(self._outputs, refs)
+        self._accurate = [
+            at for at in range(len(figures)) if not self._program.operations[self._program.results[at]].is_flag
+        ]
+        self._fast = FastPath(self._program, self._accurate)
+        self._applies_at = len(figures) + len(holds)
+
+    def run_block(
+        self, columns: list[Any], ranges: Sequence[Interval], rows: Any, into: Outcomes, scratch: dict[Any, Any]
+    ) -> Any:
+        """Fills in these rows. Returns the positions in the block that only exact arithmetic can settle, or None."""
+        quick = self._fast(columns, ranges, scratch)
+        if quick is not None:
+            results, doubtful = quick
+            self._record(results, rows, doubtful, into, len(columns[0]))
+            if doubtful is None:
+                return None
+        at = np.arange(len(columns[0])) if quick is None else np.flatnonzero(doubtful)
+        results = run_carefully(self._program, self._accurate, [column[at] for column in columns])
+        unsure = reduce(np.logical_or, map(np.isnan, results))
+        flags = [values if output < len(self._formulas) else values == 1 for output, values in enumerate(results)]
+        self._record(flags, numbered(rows)[at], unsure, into, len(at))
+        return at[unsure]
+
+    def _record(self, results: list[Any], rows: Any, doubtful: Any, into: Outcomes, count: int) -> None:
+        """Doubtful rows are written too, to be overwritten later, but are not counted."""
+        for values, result in zip(into.figures.values(), results, strict=False):
+            values[rows] = result
+        holds = results[len(self._formulas) : self._applies_at]
+        breaches = [np.logical_not(each if each.ndim else np.full(count, each)) for each in holds]
+        if doubtful is not None:
+            breaches = [each & ~doubtful for each in breaches]
+        tallies = [np.count_nonzero(each) for each in breaches]
+        live = [each for each, tally in zip(breaches, tallies, strict=True) if tally]
+        into.codes[rows] = reduce(np.logical_or, live).view(np.int8) if live else PASS
+        alone = reduce(np.add, (each.astype(np.int16) for each in live)) == 1 if live[1:] else None
+        for requirement, each, tally in zip(self._requirements, breaches, tallies, strict=True):
+            into.count_breach(
+                requirement, tally, tally if alone is None or not tally else np.count_nonzero(each & alone)
+            )
+        if not (applies := results[self._applies_at]).all():
+            idle = np.logical_not(np.broadcast_to(applies, count))
+            idle_rows = numbered(rows)[idle if doubtful is None else idle & ~doubtful]
+            into.codes[idle_rows] = UNDECIDED
+            into.explain(idle_rows, NOTHING_APPLIES)
+
+    def settle(self, leaves: dict[Ref, Value], checker: Callable[[dict[Ref, Value]], Settled]) -> Settled:
+        """The terms are enough unless something is too close to call, where only the checker knows what follows."""
+        known = exact_values(self._terms, leaves)
+        results = [known[each] if type(each) is Term else each for each in self._outputs]
+        holds = results[len(self._formulas) : self._applies_at]
+        unknowns = [each for each in results[len(self._formulas) :] if isinstance(each, Unknown)]
+        faults = [
+            cause for each in holds if isinstance(each, Unknown) for cause in each.causes if cause.kind != "close"
+        ]
+        is_unsure = any(isinstance(each, Unknown) for each in results[self._applies_at + 1 :])
+        if (unknowns and not faults) or (is_unsure and self._formulas):
+            return checker(leaves)
+        figures, lack = figures_and_reason(self._formulas, results[: len(self._formulas)])
+        if faults:
+            at = next(at for at, each in enumerate(holds) if isinstance(each, Unknown) and faults[0] in each.causes)
+            return Settled(UNDECIDED, figures, (), f"{self._requirements[at].name}: {reason_for(faults[0].problem)}")
+        breached = tuple(requirement for requirement, each in zip(self._requirements, holds, strict=True) if not each)
+        if not results[self._applies_at]:
+            return Settled(UNDECIDED, figures, (), NOTHING_APPLIES)
+        return Settled(FAIL if breached else PASS, figures, breached, lack)
+
+
+def numbered(rows: Any) -> Any:
+    """Rows are a slice where they run on, which is quicker, and otherwise an array."""
+    return np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows

@@ -1,0 +1,130 @@
+"""What a whole sweep came to, gathered batch by batch in a fixed amount of memory."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from annexure.analysis.solving.problem import Conflict
+from annexure.analysis.sweeping.outcomes import VERDICTS, Outcomes
+from annexure.analysis.sweeping.sweep import Sweep
+from annexure.errors import Problem
+from annexure.files import Source
+from annexure.inputs.case import Case
+from annexure.inputs.scenarios import Scenarios
+from annexure.rulebook.types import unit_of
+from annexure.values.units import Unit
+
+PERCENTILES = (0, 1, 5, 25, 50, 75, 95, 99, 100)
+SAMPLE = 1_000_000
+_BINS = 40
+_MOST_REASONS = 1000
+
+
+class Binding(NamedTuple):
+    """`alone` counts the scenarios that would comply but for this requirement."""
+
+    requirement: Conflict
+    breached: int
+    alone: int
+
+
+class Spread(NamedTuple):
+    """Of one expression, in base units, over the scenarios in which it has a value."""
+
+    expression: str
+    unit: Unit
+    scenarios: int
+    mean: float
+    percentiles: dict[int, float]
+    edges: list[float]
+    counts: list[int]
+
+
+@dataclass(frozen=True)
+class SweepSummary:
+    """`is_sampled` is true where the inner percentiles come from a seeded sample of the scenarios."""
+
+    case: Case
+    varied: tuple[str, ...]
+    scenarios: int
+    verdicts: dict[str, int]
+    binding: tuple[Binding, ...]
+    reasons: tuple[tuple[str, int], ...]
+    spreads: tuple[Spread, ...]
+    is_sampled: bool
+    redone_exactly: int
+    sources: tuple[Source, ...]
+    warnings: tuple[Problem, ...]
+
+
+class Tally:
+    def __init__(self, sweep: Sweep, scenarios: Scenarios) -> None:
+        self._sweep, self._scenarios = sweep, scenarios
+        self._share = min(1.0, SAMPLE / max(scenarios.total, 1))
+        self._random = np.random.default_rng(0)
+        self._verdicts = np.zeros(len(VERDICTS), dtype=int)
+        self._reasons: Counter[str] = Counter()
+        self._all = Outcomes((), 0)
+        self._samples: dict[str, list[Any]] = {text: [] for text in sweep.expressions}
+        self._totals = dict.fromkeys(sweep.expressions, (0, 0.0, np.inf, -np.inf))
+
+    def add(self, outcomes: Outcomes) -> None:
+        self._verdicts += np.bincount(outcomes.codes, minlength=len(VERDICTS))
+        self._all.redone_exactly += outcomes.redone_exactly
+        for requirement, counts in outcomes.breaches.items():
+            self._all.count_breach(requirement, *counts)
+        for reason, places in outcomes.reasons.items():
+            is_kept = reason in self._reasons or len(self._reasons) < _MOST_REASONS
+            self._reasons[reason if is_kept else "other reasons"] += sum(map(np.size, places))
+        for text, figures in outcomes.figures.items():
+            values, (count, total, least, most) = figures[np.isfinite(figures)], self._totals[text]
+            self._totals[text] = (
+                count + len(values),
+                total + values.sum(),
+                values.min(initial=least),
+                values.max(initial=most),
+            )
+            self._samples[text].append(
+                values[self._random.random(len(values)) < self._share] if self._share < 1 else values
+            )
+
+    def _spread(self, text: str, unit: Unit) -> Spread:
+        count, total, least, most = self._totals[text]
+        if not count:
+            return Spread(text, unit, 0, np.nan, {}, [], [])
+        sample = np.concatenate(self._samples[text])
+        sample = sample if len(sample) else np.array([least, most])
+        levels = [least, *np.percentile(sample, PERCENTILES[1:-1]), most]
+        room = 0 if most - least > 1e-9 * max(-least, most) else (abs(most) or 1) / 100
+        counts, edges = np.histogram(sample, _BINS, (least - room, most + room))
+        scaled = np.rint(counts * count / len(sample)).astype(int)
+        return Spread(
+            text,
+            unit,
+            count,
+            float(total / count),
+            dict(zip(PERCENTILES, map(float, levels), strict=True)),
+            edges.tolist(),
+            scaled.tolist(),
+        )
+
+    def summary(self) -> SweepSummary:
+        sweep, scenarios = self._sweep, self._scenarios
+        binding = [Binding(requirement, *counts) for requirement, counts in self._all.breaches.items()]
+        return SweepSummary(
+            sweep.case,
+            tuple(each.label for each in sweep.varied),
+            int(self._verdicts.sum()),
+            dict(zip(VERDICTS, map(int, self._verdicts), strict=True)),
+            tuple(sorted(binding, key=lambda each: (-each.breached, each.requirement.name))),
+            tuple((reason, count) for reason, count in self._reasons.most_common() if count),
+            tuple(self._spread(each.text, unit_of(each.signature.result)) for each in sweep.formulas),
+            self._share < 1,
+            self._all.redone_exactly,
+            (*sweep.case.sources, *scenarios.sources),
+            (*sweep.case.warnings, *scenarios.warnings),
+        )

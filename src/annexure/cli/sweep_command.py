@@ -1,0 +1,95 @@
+"""`annexure sweep`."""
+
+from __future__ import annotations
+
+import re
+import signal
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from annexure.analysis.sweeping.exactly import NOTHING_APPLIES
+from annexure.analysis.sweeping.summary import Tally
+from annexure.analysis.sweeping.sweep import Sweep
+from annexure.cli.case_commands import assignments, case_of
+from annexure.cli.console import also_written, present
+from annexure.errors import AnnexureError, Place, Problem
+from annexure.inputs.case import Case
+from annexure.inputs.draws import draw_scenarios
+from annexure.inputs.scenario_files import read_scenarios
+from annexure.inputs.scenarios import BATCH, Batch, Scenarios
+from annexure.reports.data.sweeps import sweep_json
+from annexure.reports.documents import refuse_overwriting, suffix_for
+from annexure.reports.scenario_rows import row_writer
+from annexure.reports.terminal.sweeps import show_sweep
+
+_BAR = 30
+
+
+def _scenarios(case: Case, options: Namespace) -> Scenarios:
+    if bool(options.scenarios) == bool(options.draw):
+        raise AnnexureError(
+            Problem("a sweep needs its scenarios from one place", None, "give --scenarios FILE, or --draw")
+        )
+    if options.draw:
+        written = [re.sub(r"^([^=~]*)~", r"\1=", text) for text in options.draw]
+        draws = assignments(written, "--draw", "X[2016]=uniform(-12%, -8%)")
+        return draw_scenarios(case.rulebook, draws, options.count, options.seed)
+    scenarios = read_scenarios(case.rulebook, Path(options.scenarios))
+    if not scenarios.total:
+        raise AnnexureError(
+            Problem("there are no scenarios under the header", Place(options.scenarios), "add a row for each")
+        )
+    return scenarios
+
+
+def _with_progress(scenarios: Scenarios, is_slow: bool) -> Iterator[Batch]:
+    """Where each scenario needs a `find`, batches are cut small enough for the bar to move."""
+    done, is_shown = 0, sys.stderr.isatty()
+    try:
+        for whole in scenarios.batches:
+            for batch in whole.pieces(200 if is_slow else BATCH):
+                yield batch
+                done += len(batch.columns[0].values)
+                if is_shown:
+                    filled = _BAR * done // scenarios.total
+                    print(
+                        f"\r[{'#' * filled:.<{_BAR}}] {done:,} of {scenarios.total:,}",
+                        end="",
+                        file=sys.stderr,
+                        flush=True,
+                    )
+    finally:
+        if is_shown:
+            print("\r\x1b[K", end="", file=sys.stderr)
+
+
+def run_sweep(options: Namespace) -> int:
+    if threading.current_thread() is threading.main_thread():
+        # Being told to stop then tidies up as Ctrl-C does.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if options.report:
+        suffix_for("SweepSummary", options.report)
+    case = case_of(options)
+    scenarios = _scenarios(case, options)
+    if options.output:
+        refuse_overwriting(options.output, (*case.sources, *scenarios.sources))
+    sweep = Sweep(case, [each.label for each in scenarios.varied], *options.expressions)
+    tally = Tally(sweep, scenarios)
+    with row_writer(sweep, options.output) as write:
+        for batch in _with_progress(scenarios, sweep.needs_finds):
+            outcomes = sweep.run(batch.columns)
+            tally.add(outcomes)
+            write(batch, outcomes)
+    summary = tally.summary()
+    with also_written(summary, options.report):
+        present(summary, options.json, sweep_json, show_sweep)
+    if options.output:
+        print(f"Wrote {options.output}.", file=sys.stderr)
+    if summary.verdicts["fail"]:
+        return 1
+    # Figures may be swept under a rulebook that requires nothing.
+    excused = dict(summary.reasons).get(NOTHING_APPLIES, 0) if options.expressions else 0
+    return 2 if summary.verdicts["undecided"] > excused else 0
