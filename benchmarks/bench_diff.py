@@ -1,4 +1,4 @@
-"""Every pair of shipped rulebooks, in one process; then the slowest pair as a whole process."""
+"""Every pair of shipped rulebooks from one decision, in one process; then the slowest pair as a whole process."""
 
 import itertools
 import time
@@ -11,7 +11,9 @@ import annexure
 def measure(folder):
     names = [each.name for each in annexure.library().rulebooks]
     seconds = {}
-    for pair in itertools.permutations(names, 2):
+    for pair in itertools.combinations(names, 2):
+        if len({name.split("/")[0] for name in pair}) > 1:
+            continue
         start = time.perf_counter()
         annexure.diff(*pair)
         seconds[pair] = time.perf_counter() - start
