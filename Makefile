@@ -11,6 +11,7 @@ test: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/annexure fmt --check rules
 	$(BIN)/annexure test rules
 	$(BIN)/pytest -q -n auto
 

@@ -7,7 +7,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -117,6 +117,16 @@ def decode(content: bytes, name: str) -> str:
     if text is None or re.search(r"[\x00-\x08]", text):
         raise AnnexureError(Problem(f"{name} is not a plain text file", Place(name), "save it as plain text, in UTF-8"))
     return plain_lines(text)
+
+
+def encoded_like(text: str, original: bytes) -> bytes:
+    """Text with the encoding, byte order mark and line ends of the file that it was read from."""
+    for encoding in ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252"):
+        with suppress(UnicodeError):
+            if plain_lines(raw := original.decode(encoding)) == decode(original, ""):
+                ending = "\r\n" if 2 * raw.count("\r\n") > raw.count("\n") else "\n"
+                return ("\ufeff" * raw.startswith("\ufeff") + text.replace("\n", ending)).encode(encoding)
+    return text.encode()
 
 
 def plain_lines(text: str) -> str:

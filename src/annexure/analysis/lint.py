@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from annexure.errors import AnnexureError, Problem
-from annexure.rulebook.loading import load_rulebook
+from annexure.rulebook import nodes
+from annexure.rulebook.loading import in_reading_order, load_rulebook
+from annexure.rulebook.model import Declared, Definition, Input, Requirement, Rulebook
+from annexure.rulebook.nodes import Expr
+from annexure.rulebook.types import is_whole
 
 
 @dataclass(frozen=True)
@@ -18,9 +23,59 @@ class LintResult:
 def lint(*rules: str | os.PathLike[str]) -> LintResult:
     """Everything wrong with these rulebooks. Unlike loading, it raises nothing."""
     errors: list[Problem] = []
+    warnings: list[Problem] = []
     for each in rules:
         try:
-            load_rulebook(each)
+            warnings += warnings_in(load_rulebook(each))
         except AnnexureError as error:
             errors += error.problems
-    return LintResult(tuple(dict.fromkeys(errors)), ())
+    return LintResult(tuple(dict.fromkeys(errors)), tuple(dict.fromkeys(warnings)))
+
+
+def warnings_in(rulebook: Rulebook) -> list[Problem]:
+    """Of the rulebook's own file: one that it uses or amends answers for itself."""
+    used = {name for entry in rulebook.declared.values() for name in rulebook.names_written_in(entry) - {entry.name}}
+    found: list[Problem] = []
+    for entry in rulebook.declared.values():
+        if entry.statement.span.source is rulebook.files[0].source:
+            found += _unused(entry) if entry.name not in used else ()
+            found += _undocumented(entry)
+            found += _strict_equalities(rulebook, entry) if isinstance(entry, Requirement) else ()
+    return in_reading_order(found)
+
+
+def _unused(entry: Declared) -> Iterator[Problem]:
+    if isinstance(entry, Input):
+        yield Problem(f"the input `{entry.name}` is never used", entry.place, "use it in a formula, or remove it")
+    # A rulebook's results are used by no formula, and it is the description that marks them as meant.
+    elif isinstance(entry, Definition) and not entry.description:
+        remedy = "use it or remove it; if it is a result in its own right, describe it in a `##` line above"
+        yield Problem(f"the definition `{entry.name}` is never used", entry.place, remedy)
+
+
+def _undocumented(entry: Declared) -> Iterator[Problem]:
+    if isinstance(entry, Input) and not entry.description:
+        remedy = "say what it is in a `##` line above it, for whoever fills in a case"
+        yield Problem(f"the input `{entry.name}` has no description", entry.place, remedy)
+    if isinstance(entry, Requirement) and entry.clause is None:
+        remedy = 'put a line such as clause "1.1" above it, so that a verdict can cite its source'
+        yield Problem(f"the requirement `{entry.name}` has no clause", entry.place, remedy)
+
+
+def _strict_equalities(rulebook: Rulebook, requirement: Requirement) -> Iterator[Problem]:
+    signature = rulebook.checker.general(requirement.name)
+    for claim in nodes.walk(requirement.claim) if requirement.within is None else ():
+        if not isinstance(claim, nodes.Compare) or claim.tag != "=" or any(map(_is_nil, claim.operands)):
+            continue
+        sides = [signature.type_of(side) for side in claim.operands]
+        if any(side.family == "number" and not is_whole(side) for side in sides):
+            message = f"`{requirement.name}` needs two figures to be exactly equal, with no tolerance for rounding"
+            remedy = "end it with a tolerance, such as `within $0.005`, or `within 0` if exactly is meant"
+            if claim is not requirement.claim:
+                remedy = f"make the equality a requirement of its own, and {remedy}"
+            yield Problem(message, rulebook.place_of(claim) or requirement.place, remedy)
+
+
+def _is_nil(side: Expr) -> bool:
+    """A charge that must be nil is not a rounded figure."""
+    return isinstance(side, nodes.Literal) and side.value == 0

@@ -109,6 +109,10 @@ def _commands() -> dict[str, _Parser]:
         "rules", nargs="+", metavar="RULES", help="a .rule file, a folder of them, or a shipped rulebook"
     )
 
+    parser = commands.add("fmt", "Put rule files in the one layout.")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a .rule file, or a folder of them")
+    parser.add_argument("--check", action="store_true", help="change nothing, and exit with 1 if a file would change")
+
     parser = commands.add("render", "A rulebook as a document, with typeset formulas.")
     parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
     parser.add_argument("--output", required=True, metavar="FILE", help="a name ending in .html, .docx or .tex")
@@ -124,6 +128,14 @@ def _commands() -> dict[str, _Parser]:
     parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
 
     commands.add("list", "The shipped rulebooks and cases.")
+
+    parser = commands.add("serve", "The workbench in a browser: draft, check and compare.", prints_json=False)
+    parser.add_argument("folder", nargs="?", default=".", metavar="DIR", help="the only folder it may read and write")
+    parser.add_argument("--port", type=whole_number, default=0, metavar="N", help="by default, any that is free")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+
+    parser = commands.add("lsp", "The language server, for an editor to start.", prints_json=False)
+    parser.add_argument("--stdio", action="store_true", help="accepted for editors that pass it; always so")
     return commands.parsers
 
 

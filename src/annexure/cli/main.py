@@ -18,7 +18,9 @@ _MODULES = {
     "test": "audit_command",
     "sweep": "sweep_command",
     "diff": "diff_command",
-    **dict.fromkeys(("lint", "new", "schema", "list", "version"), "rule_commands"),
+    "lsp": "lsp_command",
+    "serve": "serve_command",
+    **dict.fromkeys(("lint", "fmt", "new", "schema", "list", "version"), "rule_commands"),
 }
 
 

@@ -12,7 +12,8 @@ from annexure.analysis.lint import lint
 from annexure.cli.console import present, print_json, say
 from annexure.errors import counted, listed
 from annexure.reports.data.results import list_json
-from annexure.reports.data.values import error_json, written_json
+from annexure.reports.data.values import error_json, format_json, written_json
+from annexure.reports.safe_text import printable
 from annexure.reports.terminal.results import show_library
 
 
@@ -34,6 +35,23 @@ def run_lint(options: Namespace) -> int:
         outcome = found if result.errors or result.warnings else "no problems"
         print(f"{counted(len(names), 'rulebook')} checked: {outcome}.")
     return 2 if result.errors else 0
+
+
+def run_fmt(options: Namespace) -> int:
+    from annexure.analysis.formatting import format_files
+
+    names = rule_files(options.files)
+    result = format_files(*names, write=not options.check)
+    if options.json:
+        print_json(format_json(result.changed, result.errors))
+    else:
+        say(result.errors, "error")
+        for name in result.changed:
+            print(printable(f"{'Would format' if options.check else 'Formatted'} {name}"))
+        outcome = f"{len(result.changed)} {'to format' if options.check else 'formatted'}"
+        errors = f", {counted(len(result.errors), 'error')}" if result.errors else ""
+        print(f"{counted(len(names), 'file')} checked: {outcome}{errors}.")
+    return 2 if result.errors else int(options.check and bool(result.changed))
 
 
 def run_new(options: Namespace) -> int:

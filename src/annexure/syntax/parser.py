@@ -9,7 +9,7 @@ import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import lark
 
@@ -52,11 +52,11 @@ def _lark() -> lark.Lark:
     return lark.Lark(_grammar(), **options)
 
 
-def _parse(source: SourceText, start: str, offset: int = 0) -> Any:
+def _parse(source: SourceText, start: str, offset: int, tokens: list[lark.Token]) -> Any:
+    """Adds each token to `tokens` as it is read."""
     # Loading walks a formula with several calls a level, through definitions that call one another.
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 50 * limits.NESTING))
     parser = _lark().parse_interactive(" " * offset + source.text[offset:], start)
-    tokens: list[lark.Token] = []
     try:
         for token in parser.iter_parse():
             # Where no name can stand, the lexer would read `order` as `or der`.
@@ -84,11 +84,10 @@ def parse_file(source: SourceText) -> tree.RuleFile:
     offset: int | None = 0
     while offset is not None and len(problems) < _MOST_ERRORS:
         try:
-            parsed, offset = _parse(source, "file", offset), None
+            parsed, offset = _parse(source, "file", offset, []), None
         except _Stopped as stop:
             problems.append(stop.problem)
-            following = _NEXT_STATEMENT.search(source.text, max(stop.offset, (offset or 0) + 1))
-            offset = following.start() if following else None
+            offset = _next_statement(source, max(stop.offset, (offset or 0) + 1))
             continue
         for statement in parsed.children:
             try:
@@ -100,9 +99,42 @@ def parse_file(source: SourceText) -> tree.RuleFile:
     return tree.RuleFile(source, tuple(statements), _descriptions(source, statements))
 
 
+def _next_statement(source: SourceText, offset: int) -> int | None:
+    following = _NEXT_STATEMENT.search(source.text, offset)
+    return following.start() if following else None
+
+
+class Word(NamedTuple):
+    """A token. `kind` is the grammar's name for it, such as NAME or TEXT."""
+
+    start: int
+    end: int
+    kind: str
+    text: str
+
+
+def words_of(source: SourceText) -> list[Word]:
+    """The tokens as the parser takes them, less those from a syntax error to the next statement."""
+    words: dict[int, Word] = {}
+    offset: int | None = 0
+    for _ in range(_MOST_ERRORS):
+        if offset is None:
+            break
+        tokens: list[lark.Token] = []
+        try:
+            _parse(source, "file", offset, tokens)
+            offset = None
+        except _Stopped as stop:
+            offset = _next_statement(source, max(stop.offset, (offset or 0) + 1))
+        for token in filter(None, tokens):
+            start = token.start_pos or 0
+            words[start] = Word(start, start + len(token), token.type, str(token))
+    return sorted(words.values())
+
+
 def parse_expression(source: SourceText) -> tree.Expression:
     try:
-        expression: tree.Expression = Builder(source).build(_parse(source, "expression"))
+        expression: tree.Expression = Builder(source).build(_parse(source, "expression", 0, []))
     except _Stopped as stop:
         raise AnnexureError(stop.problem) from None
     return expression

@@ -28,6 +28,7 @@ OUTPUTS: dict[str, Any] = {
     "sweep": sweeps.SweepJson,
     "list": results.ListJson,
     "lint": values.ErrorJson,
+    "fmt": values.FormatJson,
     "error": values.ErrorJson,
     "written": values.WrittenJson,
 }

@@ -55,6 +55,10 @@ class ErrorJson(Output):
     errors: list[ProblemJson]
 
 
+class FormatJson(ErrorJson):
+    changed: list[str]
+
+
 class WrittenJson(Output):
     """What a command prints when its result is in files."""
 
@@ -71,6 +75,10 @@ def output(warnings: Iterable[Problem] = ()) -> Output:
 
 def error_json(errors: Iterable[Problem], warnings: Iterable[Problem] = ()) -> ErrorJson:
     return {**output(warnings), "errors": [problem_json(error) for error in errors]}
+
+
+def format_json(changed: Iterable[str], errors: Iterable[Problem]) -> FormatJson:
+    return {**error_json(errors), "changed": list(changed)}
 
 
 def place_json(place: Place | None) -> PlaceJson:
