@@ -1,0 +1,18 @@
+"""`annexure serve`."""
+
+from __future__ import annotations
+
+import importlib.util
+import sys
+from argparse import Namespace
+
+from annexure.errors import missing_extra
+
+
+def run_serve(options: Namespace) -> int:
+    if not all(map(importlib.util.find_spec, ("starlette", "uvicorn"))):
+        raise missing_extra("the workbench", "workbench")
+    from annexure.workbench.server import serve
+
+    serve(options.folder, options.port, open_browser=not options.no_browser and sys.stdout.isatty())
+    return 0
