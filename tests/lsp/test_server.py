@@ -109,6 +109,7 @@ def test_a_function_has_a_unit_only_if_its_uses_agree(editor):
 def test_definitions_and_references_cross_files(editor):
     base, later = editor.save("base.rule", BASE), editor.open("later.rule", AMENDMENT + "repeal cap\n")
     assert definition(editor, later, "bi|ll") == (base, 10, "bill")
+    assert hover(editor, later, "bi|ll").endswith("From base.rule")
     assert definition(editor, later, "let |average") == (base, 11, "average")
     assert definition(editor, later, "repeal c|ap") == (base, 14, "cap")
     assert definition(editor, later, "base|.rule") == (base, 0, "")
@@ -225,3 +226,10 @@ def test_without_pygls(cli, monkeypatch):
     run = cli("lsp")
     assert (run.status, run.out) == (2, "")
     assert "annexure[editor]" in run.err
+
+
+def test_a_note_can_be_repealed_but_has_no_value(editor):
+    editor.save("base.rule", BASE + 'note aside: "Hello"\n')
+    uri = editor.open("later.rule", AMENDMENT + "repeal ")
+    assert "aside" in offered(editor, uri, "repeal |")
+    assert "aside" not in offered(editor, uri, "extra = |")

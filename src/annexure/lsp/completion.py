@@ -47,7 +47,8 @@ def completions(document: Document, offset: int, rulebooks: list[Rulebook]) -> l
         items = [] if is_number else list(_fields(receiver[1] if receiver else "", code, cursor, rulebooks))
     else:
         items = [CompletionItem(name, kind=CompletionItemKind.Variable) for name in _locals(code, cursor)]
-        items += [item for rulebook in rulebooks for item in _declared(rulebook)]
+        is_amending = bool(re.search(r"\b(?:repeal|replace\s+\w+)\s+\Z", before))
+        items += [item for rulebook in rulebooks for item in _declared(rulebook, is_amending)]
         items += _always()
     # The first of a name hides the rest, as it does in a formula.
     unique = list({item.label: item for item in reversed(items)}.values())[::-1]
@@ -116,9 +117,9 @@ def _fields(receiver: str, code: str, cursor: int, rulebooks: list[Rulebook]) ->
             yield CompletionItem(field, kind=CompletionItemKind.Field, detail=f"{type_text(kind)} ({row.name})".strip())
 
 
-def _declared(rulebook: Rulebook) -> Iterator[CompletionItem]:
+def _declared(rulebook: Rulebook, with_remarks: bool) -> Iterator[CompletionItem]:
     for entry in rulebook.declared.values():
-        if not isinstance(entry, model.Remark):
+        if with_remarks or not isinstance(entry, model.Remark):
             usual = CompletionItemKind.Variable if entry.square else CompletionItemKind.Function
             yield CompletionItem(
                 entry.name,

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 
 from lsprotocol import types
 
 from annexure.errors import cite
+from annexure.files import relative
 from annexure.lsp.names import Mention, declarations_of, fields_of, mention_at, mentions_in, names_under
 from annexure.lsp.workspace import Draft
 from annexure.reports.safe_text import printable
@@ -73,7 +75,8 @@ def _measure(kind: Type) -> str:
 
 def about_declared(rulebook: Rulebook, entry: Declared) -> types.MarkupContent:
     cited = f"{cite(entry.cited.number, capital=True)} {entry.cited.title or ''}" if entry.cited else ""
-    elsewhere = f"From {entry.file}" if entry.statement.span.source is not rulebook.files[0].source else ""
+    file = relative(Path(entry.file), rulebook.path.parent) if Path(entry.file).is_absolute() else entry.file
+    elsewhere = f"From {file}" if entry.statement.span.source is not rulebook.files[0].source else ""
     facts = filter(None, [_measure(type_of(rulebook, entry)), escaped(cited), escaped(elsewhere)])
     return markdown(_fenced(entry.statement.span.text), escaped(entry.description), " · ".join(facts))
 
