@@ -35,6 +35,9 @@ class _Positions:
     def between(self, start: int, end: int) -> list[int]:
         return [offset + bisect.bisect_left(self._wide, offset) for offset in (start, end)]
 
+    def colours(self, rulebook: Rulebook | None) -> list[list[int | str]]:
+        return [[*self.between(each.start, each.end), each.kind] for each in highlights(self._source, rulebook)]
+
     def located(self, problem: Problem, severity: str) -> Reply:
         reply = problem_json(problem, severity)
         for place in (problem.place, *(other for other, _ in problem.also)):
@@ -50,7 +53,7 @@ def _source(folder: Folder, question: Question) -> SourceText:
 
 
 def draft(folder: Folder, question: Question) -> Iterator[Reply]:
-    """Colours and problems, then the verdict."""
+    """Problems, then the verdict. Colouring takes a second parse, so for sound text it is left to `typeset`."""
     source, rulebook = _source(folder, question), None
     try:
         with as_edited(folder, question.rules) as path:
@@ -60,12 +63,13 @@ def draft(folder: Folder, question: Question) -> Iterator[Reply]:
     positions = _Positions(source)
     warnings = warnings_in(rulebook) if rulebook and not errors else []
     yield {
-        "colours": [[*positions.between(each.start, each.end), each.kind] for each in highlights(source, rulebook)],
         "problems": [positions.located(each, "error") for each in errors]
         + [positions.located(each, "warning") for each in warnings],
         "rests_on": list(rulebook.contents) if rulebook else None,
     }
-    if rulebook and not errors and question.case:
+    if errors:
+        yield {"colours": positions.colours(rulebook)}
+    elif question.case:
         yield {"verdict": verdict_body(check(case_of(folder, question, rulebook)))}
 
 
@@ -74,6 +78,7 @@ def typeset(folder: Folder, question: Question) -> Iterator[Reply]:
     rulebook = rulebook_of(folder, question.rules)
     source = rulebook.files[0].source
     positions = _Positions(source)
+    yield {"colours": positions.colours(rulebook)}
     shown = [rulebook.declared[each.name] for section in sections_of(rulebook) for each in section.provisions]
     yield {
         "html": rulebook_body(rulebook),

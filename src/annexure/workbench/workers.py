@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import gc
 import importlib
 import multiprocessing
 import os
@@ -49,6 +50,8 @@ def _work(pipe: Any, root: Path) -> None:
             except Exception as error:
                 pipe.send(failure(error))
             pipe.send(_DONE)
+            # Now, while nobody is waiting, and not in the middle of some later keystroke.
+            gc.collect(0)
     except (EOFError, OSError):
         return
 

@@ -40,9 +40,9 @@ async function run() {
     report.html(reply.html);
     return offerWorking(report.node, asked);
   }
-  const isBare = !asked.case && !dropped.length && reply.inputs?.length;
-  const words = isBare ? "Drop in a filled-in blank workbook, and type any single values." : "This cannot be checked yet.";
-  report.show(noResult("No verdict", words), problemList(reply.errors));
+  const isBare = reply.inputs?.length && !asked.case && !dropped.length && !Object.keys(asked.changes).length;
+  if (isBare) report.hint("Download the blank workbook, fill it in and drop it here. Type any single values on the left.");
+  else report.show(noResult("No verdict", "This cannot be checked yet."), problemList(reply.errors));
 }
 
 function listInputs(declared) {
@@ -135,8 +135,7 @@ export function showCheck() {
 
 function startAfresh() {
   changes = {};
-  for (const input of byId("single-fields").querySelectorAll("input")) input.value = "";
-  inputs = [];
+  listInputs([]);
   byId("singles").open = !cases.value;
   report.node.parentElement.scrollTop = 0;
   run();

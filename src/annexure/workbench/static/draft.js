@@ -67,6 +67,8 @@ async function create(name, text, chosenCase = null) {
   remember(`case:${name}`, chosenCase);
   await refreshCatalogue();
   await open(name);
+  // Once the dialog has closed and handed back the focus.
+  setTimeout(() => editor.goTo(editor.text.length));
 }
 
 function saveCopy() {

@@ -46,7 +46,8 @@ export class Editor {
     this.#before = this.#area.value = text;
     this.#area.setSelectionRange(0, 0);
     byId("editor").scrollTop = 0;
-    this.mark([], []);
+    this.#colours = [];
+    this.mark([]);
   }
 
   /** Changes only the part that differs, as one step that Ctrl+Z undoes. */
@@ -70,8 +71,12 @@ export class Editor {
     this.#lines.children[this.text.slice(0, start).split("\n").length - 1].scrollIntoView({ block: "center" });
   }
 
-  mark(colours, problems) {
+  colour(colours) {
     this.#colours = colours;
+    this.#draw();
+  }
+
+  mark(problems) {
     this.#problems = problems.filter((problem) => problem.range);
     this.#area.ariaInvalid = String(problems.some((problem) => problem.severity === "error"));
     byId("problems").replaceChildren(...problems.map((each) => problemItem(each, () => this.goTo(...each.range))));

@@ -74,6 +74,7 @@ export class Effects {
     const question = (this.#asking = this.#question);
     const reply = await this.#lanes.draft.ask(question, (part) => {
       if (part.problems) this.#showProblems(part);
+      if (part.colours) this.#editor.colour(part.colours);
       if (part.verdict) this.#showVerdict(part.verdict, question);
     });
     if (reply?.errors) this.#verdict.show(noResult("No verdict", "This case cannot be checked."), problemList(reply.errors));
@@ -82,8 +83,8 @@ export class Effects {
     if (this.#waiting) this.#ask();
   }
 
-  #showProblems({ colours, problems, rests_on: restsOn }) {
-    this.#editor.mark(colours, problems);
+  #showProblems({ problems, rests_on: restsOn }) {
+    this.#editor.mark(problems);
     const errors = problems.filter((problem) => problem.severity === "error").length;
     const warnings = problems.length - errors;
     const tally = [errors && counted(errors, "error"), warnings && counted(warnings, "warning")].filter(Boolean);
@@ -117,7 +118,9 @@ export class Effects {
   }
 
   async #askClauses() {
-    const reply = await this.#lanes.typeset.ask({ rules: this.#question.rules });
+    const reply = await this.#lanes.typeset.ask({ rules: this.#question.rules }, (part) => {
+      if (part.colours) this.#editor.colour(part.colours);
+    });
     if (reply?.errors) return this.#clauses.show(problemList(reply.errors));
     if (!reply) return;
     this.#clauses.html(reply.html);
