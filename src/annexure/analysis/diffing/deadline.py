@@ -34,9 +34,9 @@ def within(seconds: float, work: Callable[[], Result]) -> Result | None:
             threading.Thread(target=interrupt, daemon=True).start()
             return work()
         finally:
+            # An interruption already sent lands in this call. Withdrawing it would hang Python 3.11 under a profiler.
             with lock:
                 finished.set()
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, None)
     except (_OutOfTime, RecursionError):
         finished.set()
         return None

@@ -111,6 +111,7 @@ class _Comparison:
         self._old, self._new, self._renames, self._cases = old, new, renames, cases
         self._old_names = {now: was for was, now in renames.items()}
         self._end, self._share = time.monotonic() + seconds, seconds / SECONDS
+        self._spare = 1.0
 
     def _timed(self, seconds: float, work: Callable[[], Result]) -> Result | None:
         return within(min(seconds * self._share, self._end - time.monotonic()), work)
@@ -244,6 +245,13 @@ class _Comparison:
             (1.5, partial(search.by_sampling, range(12, 1500))),
             (3, partial(search.by_sampling, range(6, 40), True)),
         ]
+        if search.fallback:
+            # The kind is settled. A witness on which both sides have a value would only read better.
+            start, better = time.monotonic(), None
+            for _, work in searches[1::-1]:
+                better = better or self._timed(self._spare - (time.monotonic() - start) / self._share, work)
+            self._spare -= (time.monotonic() - start) / self._share
+            return "changed", better or search.fallback, []
         for seconds, work in searches:
             if witness := self._timed(seconds, work) or (search.fallback if work is not searches[0][1] else None):
                 return "changed", witness, []
