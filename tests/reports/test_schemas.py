@@ -29,6 +29,7 @@ def test_the_schemas_are_current():
         ("test", ["test", PROPOSAL]),
         ("sweep", ["sweep", PROPOSAL, "allowed_change", "--draw", "X[2016]=normal(-10%, 1%)", "--count", "50"]),
         ("list", ["list"]),
+        ("fmt", ["fmt", "--check", "atco-2015/tariff-variation"]),
         ("lint", ["lint", "atco-2015/tariff-variation"]),
         ("error", ["check", "nowhere.toml"]),
         ("written", ["new", "atco-2015/tariff-variation", "p"]),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from annexure.rulebook.loading import in_reading_order, load_rulebook
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.types import is_whole
+
+_MARK = "# used elsewhere"
 
 
 @dataclass(frozen=True)
@@ -38,19 +41,31 @@ def warnings_in(rulebook: Rulebook) -> list[Problem]:
     found: list[Problem] = []
     for entry in rulebook.declared.values():
         if entry.statement.span.source is rulebook.files[0].source:
-            found += _unused(entry) if entry.name not in used else ()
+            found += _unused(rulebook, entry) if entry.name not in used else ()
             found += _undocumented(entry)
             found += _strict_equalities(rulebook, entry) if isinstance(entry, Requirement) else ()
     return in_reading_order(found)
 
 
-def _unused(entry: Declared) -> Iterator[Problem]:
+def _unused(rulebook: Rulebook, entry: Declared) -> Iterator[Problem]:
+    if not isinstance(entry, Input | Definition) or _is_marked(entry):
+        return
     if isinstance(entry, Input):
-        yield Problem(f"the input `{entry.name}` is never used", entry.place, "use it in a formula, or remove it")
-    # A rulebook's results are used by no formula, and it is the description that marks them as meant.
-    elif isinstance(entry, Definition) and not entry.description:
-        remedy = "use it or remove it; if it is a result in its own right, describe it in a `##` line above"
-        yield Problem(f"the definition `{entry.name}` is never used", entry.place, remedy)
+        message, remedy = f"the input `{entry.name}` is never used", "use it in a formula, or remove it"
+    elif entry.description and not rulebook.requirements:
+        # A rulebook that only calculates exists for such results.
+        return
+    else:
+        message, remedy = f"the definition `{entry.name}` is never used", "use it, report it in a `note`, or remove it"
+    yield Problem(message, entry.place, f"{remedy}; if it is there for other files, end its line with `{_MARK}`")
+
+
+def _is_marked(entry: Declared) -> bool:
+    span = entry.statement.span
+    comments = span.source.comments
+    line_end = span.source.text.find("\n", span.end) % (len(span.source.text) + 1)
+    first, end = (bisect.bisect(comments, offset, key=lambda each: each.start) for offset in (span.start, line_end))
+    return any(each.text.startswith(_MARK) for each in comments[first:end])
 
 
 def _undocumented(entry: Declared) -> Iterator[Problem]:
