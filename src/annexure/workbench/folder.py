@@ -8,6 +8,7 @@ import os
 import re
 import threading
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import dropwhile, islice
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from annexure.errors import AnnexureError, Place, Problem
 
 _MOST_FOLDERS = 2000
 _LIBRARY = Path(os.path.realpath(files.LIBRARY))
+# Each look-up walks the library, and a keystroke needs several.
+_shipped_path = lru_cache(maxsize=256)(files.shipped_path)
 
 
 class Conflict(AnnexureError):
@@ -60,7 +63,7 @@ class Folder:
         """One of the user's own is given from the folder, so that no message or report shows where that is."""
         if name.endswith(suffix):
             return self.readable(Path(name))
-        if shipped := files.shipped_path(name, suffix):
+        if shipped := _shipped_path(name, suffix):
             return shipped
         raise AnnexureError(Problem(f"nothing shipped is called {name}", None, f"end a file's name in {suffix}"))
 

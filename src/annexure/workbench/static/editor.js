@@ -48,6 +48,7 @@ export class Editor {
     byId("editor").scrollTop = 0;
     this.#colours = [];
     this.mark([]);
+    this.#draw();
   }
 
   /** Changes only the part that differs, as one step that Ctrl+Z undoes. */
@@ -77,6 +78,7 @@ export class Editor {
   }
 
   mark(problems) {
+    if (!problems.length && !byId("problems").children.length) return;
     this.#problems = problems.filter((problem) => problem.range);
     this.#area.ariaInvalid = String(problems.some((problem) => problem.severity === "error"));
     byId("problems").replaceChildren(...problems.map((each) => problemItem(each, () => this.goTo(...each.range))));
