@@ -51,6 +51,8 @@ def assert_kept(text):
         ('rulebook "T" source "S" use "u"', 'rulebook "T"\n  source "S"\n\nuse "u"\n'),
         ('let a=1\n# why\nclause "1"\n## b\nlet b=2\n\n\n\n', 'let a = 1\n\n# why\nclause "1"\n\n## b\nlet b = 2\n'),
         ("let a = 1 # one\n      + 2#two", "let a =\n  1  # one\n  + 2  #two\n"),
+        ("input t:table(a:text,# a\nb:date # b\n)", "input t : table(\n  a: text,  # a\n  b: date  # b\n)\n"),
+        ("let t={1:2,# a\n3:4}", "let t =\n  {\n    1: 2,  # a\n    3: 4}\n"),
         ("find f vary x:% from 1 subject to x>0", "find f\n  vary x : % from 1\n  subject to x > 0\n"),
         ("let a = if p then 1 else if q then 2 else 3", "let a =\n  if p then 1\n  else if q then 2\n  else 3\n"),
         ('reading "a  #  b\n     c"', 'reading "a  #  b\n     c"\n'),

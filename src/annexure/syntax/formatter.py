@@ -25,7 +25,7 @@ def format_source(source: SourceText) -> str:
         follows_blank = _follows_blank(source, statement.span.start)
         _add(lines, comments.get(first, []), stands_apart and previous is not None, follows_blank)
         inner = {at - first: comments[at] for at in range(first + 1, end) if at in comments}
-        lines.append(LineBreaker(words[first:end], LayoutPlan(statement, words[first:end]), inner).text())
+        lines.append(LineBreaker(words[first:end], LayoutPlan(statement, words[first:end], inner), inner).text())
         previous = statement
     _add(lines, comments.get(len(words), []), False, False)
     formatted = "".join(f"{line}\n" for line in lines)

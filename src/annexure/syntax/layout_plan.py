@@ -31,7 +31,8 @@ class Box:
 class LayoutPlan:
     """`tight` holds the words with no space before them. `boxes` has each box before those inside it."""
 
-    def __init__(self, statement: tree.Statement, words: list[Word]) -> None:
+    def __init__(self, statement: tree.Statement, words: list[Word], commented: Iterable[int]) -> None:
+        self._commented = sorted(commented)
         self._words, self._starts = words, [word.start for word in words]
         self.tight = {
             at
@@ -60,6 +61,14 @@ class LayoutPlan:
             breaks = [self._first(item) for item in items[1:]]
             self.boxes.append(Box(self._first(items[0]), self._after(items[-1]) - 1, breaks, fills=True, aligns=True))
 
+    def _one_a_line(self, items: Any, closing: int) -> bool:
+        """Items with comments among them each get a line, so that a comment stays beside its own."""
+        opening = self._first(items[0]) - 1 if items else closing
+        if bisect.bisect(self._commented, opening) == bisect.bisect(self._commented, closing):
+            return False
+        self.boxes.append(Box(opening, closing, [self._first(item) for item in items], always=True))
+        return True
+
     def _head(self, node: Any, parameters: Any) -> None:
         if parameters:
             self.tight.add(self._after(node.name))
@@ -82,7 +91,9 @@ class LayoutPlan:
             opening = self._first(node.columns[0]) - 1
             self.tight.add(opening)
             self.tight.discard(opening - 2)
-            self._list(node.columns)
+            after = self._after(node.columns[-1])
+            if not self._one_a_line(node.columns, after + (self._words[after].text == ",")):
+                self._list(node.columns)
         self._box(node, [self._first(node.default) - 1] if node.default else [])
 
     def _let(self, node: tree.Let) -> None:
@@ -148,7 +159,8 @@ class LayoutPlan:
         self._list(node.arguments)
 
     def _braces(self, node: tree.Braces) -> None:
-        self._box(node, map(self._first, (node.keys or node.items)[1:]), fills=True)
+        if not self._one_a_line(items := node.keys or node.items, self._after(node) - 1):
+            self._box(node, map(self._first, items[1:]), fills=True)
 
     def _each(self, node: tree.Each) -> None:
         breaks = [self._first(loop) - (self._words[self._first(loop) - 1].text == "for") for loop in node.loops]

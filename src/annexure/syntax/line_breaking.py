@@ -75,7 +75,8 @@ class LineBreaker:
             own = next((each for each in reversed(stack) if each.box is self._box_at.get(at)), None)
             starts_line = at in self._comments or (own is not None and self._breaks_at(at, own))
             if starts_line:
-                self._new_line(at, own.indent if own else max([2, *(each.indent for each in stack)]))
+                indent = own.indent if own else max([2, *(each.indent for each in stack)])
+                self._new_line(at, indent - 2 * (word.text in ")]}" and bool(stack) and stack[-1].box.last == at))
             elif at and at not in self._plan.tight:
                 self._lines[-1] += " "
             while waiting and waiting[-1].first == at:
