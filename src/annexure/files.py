@@ -6,10 +6,12 @@ import codecs
 import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 from annexure.errors import AnnexureError, Place, Problem, suggest
 
@@ -23,6 +25,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+# Gives a file's content, or None to leave it to the disk. It may also refuse, by raising an error.
+Interceptor: TypeAlias = Callable[[Path, Place | None], bytes | None]
+_interceptors: ContextVar[tuple[Interceptor, ...]] = ContextVar("interceptors", default=())
 
 
 @dataclass(frozen=True)
@@ -89,9 +95,24 @@ def shown(path: Path) -> str:
     return os.path.normpath(path)
 
 
+@contextmanager
+def intercepted(interceptor: Interceptor) -> Iterator[None]:
+    """Meanwhile it is asked first for every rule, case and data file. The innermost to give content is believed."""
+    token = _interceptors.set((interceptor, *_interceptors.get()))
+    try:
+        yield
+    finally:
+        _interceptors.reset(token)
+
+
 def read_bytes(path: Path, limit: int, asked_at: Place | None = None) -> bytes:
     name = shown(path)
     place = asked_at or Place(name)
+    for interceptor in _interceptors.get():
+        if (held := interceptor(path, asked_at)) is not None:
+            if len(held) > limit:
+                raise too_big(name, limit, place)
+            return held
     if not os.path.isfile(path):
         near = suggest(path.name, [Path(p).name for p in _siblings(path)], "check the path and its spelling")
         raise AnnexureError(Problem(f"there is no file called {name}", place, near))
@@ -120,13 +141,14 @@ def decode(content: bytes, name: str) -> str:
 
 
 def encoded_like(text: str, original: bytes) -> bytes:
-    """Text with the encoding, byte order mark and line ends of the file that it was read from."""
+    """Text with the line ends of the file that it was read from, and its encoding too if that can hold the text."""
+    endings = re.findall(rb"\r\n|\r|\n", original.replace(b"\0", b""))
+    text = plain_lines(text).replace("\n", max((b"\n", b"\r\n", b"\r"), key=endings.count).decode())
     for encoding in ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252"):
         with suppress(UnicodeError):
-            if plain_lines(raw := original.decode(encoding)) == decode(original, ""):
-                ending = "\r\n" if 2 * raw.count("\r\n") > raw.count("\n") else "\n"
-                return ("\ufeff" * raw.startswith("\ufeff") + text.replace("\n", ending)).encode(encoding)
-    return text.encode()
+            if (raw := original.decode(encoding)) == _decoded(original) or raw[1:] == _decoded(original):
+                return ("\ufeff" * raw.startswith("\ufeff") + text).encode(encoding)
+    return text.encode(errors="replace")
 
 
 def plain_lines(text: str) -> str:

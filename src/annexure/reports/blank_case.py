@@ -38,7 +38,7 @@ def new_case(rules: RulesArgument, folder: str | os.PathLike[str]) -> list[Path]
     sheets = sheet_names([name for name, entry in rulebook.inputs.items() if entry.indices or entry.columns])
     contents: dict[Path, str | bytes] = {target / "case.toml": _case_text(rulebook, target, sheets)}
     if sheets:
-        contents[target / _WORKBOOK] = _workbook(rulebook, sheets)
+        contents[target / _WORKBOOK] = blank_workbook(rulebook, sheets)
     if taken := [path for path in contents if os.path.lexists(path)]:
         raise AnnexureError(Problem(f"{taken[0]} is already there", Place(str(taken[0])), "name another folder"))
     try:
@@ -103,7 +103,7 @@ def _case_text(rulebook: Rulebook, folder: Path, sheets: dict[str, str]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _workbook(rulebook: Rulebook, sheets: dict[str, str]) -> bytes:
+def blank_workbook(rulebook: Rulebook, sheets: dict[str, str]) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})

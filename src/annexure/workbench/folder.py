@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import hashlib
 import os
 import re
@@ -91,7 +90,7 @@ class Folder:
                 raise Conflict(Problem(f"there is already a file called {name}", None, "choose another name"))
             if old is not None and _version(old) != version:
                 raise Conflict(Problem(f"{name} has changed on disk since you opened it", None, "nothing was saved"))
-            content = _encoded_like(old or b"", text)
+            content = files.encoded_like(text, old or b"")
             if len(content) > limits.RULE_FILE_BYTES:
                 raise files.too_big(name, limits.RULE_FILE_BYTES, Place(name))
             files.write_file(path, content)
@@ -108,11 +107,3 @@ class Folder:
         if real.is_relative_to(_LIBRARY) or real.suffix != ".rule":
             raise AnnexureError(Problem(f"{name} is not a rule file of your own", None, "choose another name"))
         return path
-
-
-def _encoded_like(old: bytes, text: str) -> bytes:
-    """UTF-8, with the line ending that the old file mostly had, and its byte-order mark if it had one."""
-    endings = re.findall(rb"\r\n|\r|\n", old.replace(b"\0", b""))
-    ending = max((b"\n", b"\r\n", b"\r"), key=endings.count)
-    mark = codecs.BOM_UTF8 if old.startswith(codecs.BOM_UTF8) else b""
-    return mark + files.plain_lines(text).encode(errors="replace").replace(b"\n", ending)

@@ -16,7 +16,7 @@ from annexure.analysis.diffing.diff import DiffResult, diff
 from annexure.analysis.explain import explain
 from annexure.analysis.library import library
 from annexure.errors import AnnexureError, Problem
-from annexure.reports import blank_case
+from annexure.reports.blank_case import blank_workbook
 from annexure.reports.documents import document
 from annexure.reports.html.check import check_body
 from annexure.reports.html.diff import diff_body
@@ -106,7 +106,7 @@ def _blank_workbook(folder: Folder, question: Question) -> bytes:
     rulebook = applied_rulebook(folder, question)
     if not (sheets := tabular_sheets(rulebook)):
         raise AnnexureError(Problem("this rulebook takes only single values", None, "type them in"))
-    return blank_case._workbook(rulebook, sheets)
+    return blank_workbook(rulebook, sheets)
 
 
 _DOCUMENTS: dict[str, Callable[[Folder, Question], bytes]] = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -51,13 +52,17 @@ class Calculated:
 
 class _Report:
     def __init__(self, result: CheckResult) -> None:
-        self.result, self.sections = result, sections_of(result.case.rulebook)
+        self.result = result
         # A report asks for more than the check did, and must leave the check's own record as it was.
         self._run = Evaluator(result.case.rulebook, result.case.inputs)
         self._run.steps, self._run.finds = dict(result.run.steps), dict(result.run.finds)
         self._workings, self._workings_left = RunWorkings(self._run), _MOST_WORKINGS
         self.by_urgency = sorted(result.requirements, key=lambda finding: _URGENCY[finding.status])
         self.cut_short: list[str] = []
+
+    @cached_property
+    def sections(self) -> Sequence[Section]:
+        return sections_of(self.result.case.rulebook)
 
     def _working(self, name: str, key: Key) -> Shown | None:
         self._workings_left -= 1
