@@ -91,7 +91,8 @@ class Sweep:
             for first in range(0, count, BLOCK):
                 rows: Any = slice(first, min(first + BLOCK, count))
                 block = [column.values[rows] for column in columns]
-                ranges = [(float(np.minimum.reduce(each)), float(np.maximum.reduce(each))) for each in block]
+                # These cost less for each call than `min` and `max`, and stop at a NaN just the same.
+                ranges = [(each.item(each.argmin()), each.item(each.argmax())) for each in block]
                 own = long_decimals[(long_decimals >= rows.start) & (long_decimals < rows.stop)]
                 if len(own) or not all(map(_is_plainly_valid, self.varied, ranges, block)):
                     rows = self._valid_rows(columns, numbered(rows), own, outcomes)
