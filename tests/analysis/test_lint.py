@@ -30,6 +30,9 @@ def warnings(write, text):
         ("require same: price = limit", "exactly equal"),
         ("require same: N > 1 and price / limit = 1", "exactly equal"),
         ("require same: all(price * k = limit for k in 1..2)", "exactly equal"),
+        ("require r: price <= limit * (1 + price / limit + 2)", "2 is added to a rate"),
+        ("require r: 3% - 1.5 < 1", "where it means 150%"),
+        ("require r: max(N,1,200) > 1", "`1,200` is read as two numbers"),
     ],
 )
 def test_warned(write, added, words):
@@ -45,6 +48,7 @@ def test_warned(write, added, words):
         'let result = 1 note told: "It is ", result',
         "require same: price = limit within $0.005",
         "require same: price = limit within 0",
+        'require r: N + 1 + 2 > 2016 - 2015 and 1 + 2% > max(1, 200) and "1,200" != "" # 1,200',
         "require free: price = 0",
         'require whole: N = 2016 and count({1}) = 1 and "a" = "a"',
     ],

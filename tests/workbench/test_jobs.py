@@ -56,7 +56,7 @@ def test_a_filled_in_blank_workbook_is_checked_without_a_case(bench):
     book["prices"].append([2017])
     book.save(filled)
     asked["dropped"] = [dropped("in.xlsx", filled.getvalue())]
-    assert "limit" in bench.refusal("check", **asked)
+    assert "limit" in (refusal := bench.refusal("check", **asked)) and "in the case" not in refusal
     html = bench.post("check", changes={"limit": "10.50"}, **asked)["html"]
     assert '"verdict pass"' in html and "is named for no input" in html
     assert '"verdict fail"' in bench.post("check", changes={"limit": "10.49"}, **asked)["html"]

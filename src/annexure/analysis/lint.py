@@ -7,12 +7,18 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import sympy
+
 from annexure.errors import AnnexureError, Problem
 from annexure.rulebook import nodes
 from annexure.rulebook.loading import in_reading_order, load_rulebook
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
-from annexure.rulebook.types import is_whole
+from annexure.rulebook.types import is_whole, unit_of
+from annexure.syntax.lookalikes import THOUSANDS, either_way
+from annexure.syntax.parser import words_of
+from annexure.syntax.source import SourceText
+from annexure.values.display import show
 
 _MARK = "# used elsewhere"
 
@@ -44,7 +50,8 @@ def warnings_in(rulebook: Rulebook) -> list[Problem]:
             found += _unused(rulebook, entry) if entry.name not in used else ()
             found += _undocumented(entry)
             found += _strict_equalities(rulebook, entry) if isinstance(entry, Requirement) else ()
-    return in_reading_order(found)
+            found += _bare_rates(rulebook, entry)
+    return in_reading_order([*found, *_possible_thousands(rulebook.files[0].source)])
 
 
 def _unused(rulebook: Rulebook, entry: Declared) -> Iterator[Problem]:
@@ -89,6 +96,29 @@ def _strict_equalities(rulebook: Rulebook, requirement: Requirement) -> Iterator
             if claim is not requirement.claim:
                 remedy = f"make the equality a requirement of its own, and {remedy}"
             yield Problem(message, rulebook.place_of(claim) or requirement.place, remedy)
+
+
+def _bare_rates(rulebook: Rulebook, entry: Declared) -> Iterator[Problem]:
+    """`X + 2`, or `1 + change + 2`, where 2% is meant."""
+    signature = rulebook.checker.general(entry.name)
+    for node in (node for formula in entry.formulas() for node in nodes.walk(formula) if type(node) is sympy.Add):
+        parts, kind = [part for _, part in nodes.terms(node)], signature.type_of(node)
+        bare = [part for part in parts if isinstance(part, nodes.Literal) and part.is_quantity and not part.unit.powers]
+        is_growth = kind.family == "number" and not is_whole(kind) and any(part.value == 1 for part in bare)
+        has_rate = any(unit_of(signature.type_of(part)).is_rate for part in parts)
+        for part in bare:
+            if part.value > 1 and (has_rate or (is_growth and part is not parts[0])):
+                message = f"{part.digits} is added to a rate here, where it means {show(part.value * 100)}%"
+                remedy = f"write {part.digits}% if that is meant, or else {show(part.value * 100)}%"
+                yield Problem(message, rulebook.place_of(part) or entry.place, remedy)
+
+
+def _possible_thousands(source: SourceText) -> Iterator[Problem]:
+    found = list(THOUSANDS.finditer(source.text))
+    commas = {word.start for word in words_of(source) if word.text == ","} if found else ()
+    for each in found:
+        if each.end() - 4 in commas:
+            yield Problem(f"`{each[0]}` is read as two numbers", source.place(*each.span()), either_way(each[0]))
 
 
 def _is_nil(side: Expr) -> bool:

@@ -116,5 +116,7 @@ def _syntax_problem(origin: TomlOrigin, said: str) -> Problem:
         remedy = "write a path with forward slashes, as in data/cpi.xlsx"
     elif re.search(r"= *[-+(−]?(\$|[\d.,]+ ?(%|bp)|\d+,\d|[−(]\d)", line):
         remedy = 'put a figure with a sign, a unit or commas in quotes, as in "-10%" or "$1,234.50"'
+    elif year := re.search(r"= *(\d{4}[-/]\d{2,4})(?![-\d])", line):
+        remedy = f'put it in quotes, as in "{year[1]}"'
     reason = said[: where.start()] if where else said
     return Problem(f"this line of the case file cannot be read ({reason[0].lower()}{reason[1:]})", place, remedy)

@@ -88,7 +88,10 @@ def read_numeral(text: str, style: str, in_file: bool) -> tuple[Exact, str]:
         is_plain = style == "point?" and ("." in digits or match["money"])
         if style not in _FORMS and not is_plain:
             small, large = digits.replace(",", "."), re.sub("[.,]", "", digits)
-            raise Fault(f"`{text}` can be read two ways: as {small} or as {large}", _ADVICE)
+            raise Fault(
+                f"`{text}` can be read two ways: as {small} or as {large}",
+                f"retype it as {large} or {small}0, or {_ADVICE}",
+            )
         mark = "point" if is_plain else style
     elif len(fitting) == 1 and mark != {"point?": "point", "both": "point", "either": mark}.get(style, style):
         other = "point" if mark == "comma" else "comma"

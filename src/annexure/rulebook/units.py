@@ -10,10 +10,15 @@ from annexure.values.numbers import bits
 from annexure.values.units import BUILT_IN_UNITS, MOST_POWER, PLAIN, NamedUnit, Unit
 
 _LONGEST_SCALE = 400
+_SPELT_OUT = {"percent": "%", "percentage": "%", "dollar": "$", "dollars": "$"}
 
 
 def unknown_unit(name: tree.Name, known: list[str], what: str = "unit") -> Problem:
     remedy = suggest(name.text, known, f"declare it with `unit {name.text}`")
+    if name.text in ("c", "cent", "cents"):
+        remedy = f"declare it with `unit {name.text} = $0.01`"
+    elif name.text.lower() in _SPELT_OUT:
+        remedy = f"write `{_SPELT_OUT[name.text.lower()]}`"
     return Problem(f"there is no {what} called `{name.text}`", name.span.place, remedy)
 
 

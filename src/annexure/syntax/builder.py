@@ -11,6 +11,7 @@ from lark import Token, Tree
 from annexure import limits
 from annexure.errors import AnnexureError, Fault, Problem
 from annexure.syntax import tree
+from annexure.syntax.lookalikes import refuse_lookalike, refuse_thousands
 from annexure.syntax.source import SourceText, Span
 from annexure.values.calendar import make_date
 from annexure.values.numbers import from_digits
@@ -196,16 +197,11 @@ class Builder:
         return tree.Apply(span, target, keys, True)
 
     def _call(self, span: Span, target: tree.Expression, *arguments: tree.Expression) -> tree.Apply:
+        refuse_thousands(arguments)
         return tree.Apply(span, target, arguments, False)
 
     def _number(self, span: Span, digits: Token, unit: tree.Name | None) -> tree.Number:
-        before = self._source.text[max(0, span.start - 2) : span.start]
-        if re.match(r"0\d\d", digits) and re.fullmatch(r"\d,", before):
-            raise Fault("a comma separates items, not thousands", "write 1000 or 1_000 for a thousand")
-        if re.fullmatch(r"0\d", digits) and re.fullmatch(r"\d[-/]", before):
-            raise Fault(
-                "this looks like part of a date", "write a date as 2015-09-30, and a month or quarter as Sep(2015)"
-            )
+        refuse_lookalike(_plain(self._source.text[max(0, span.start - 8) : span.start]), digits)
         return tree.Number(span, from_digits(_plain(digits)), _plain(digits), unit)
 
     def _money(self, span: Span, token: Token) -> tree.Number:
@@ -222,6 +218,7 @@ class Builder:
         return tree.Constant(span, token == "true")
 
     def _items(self, span: Span, *items: tree.Expression) -> tree.Braces:
+        refuse_thousands(items)
         return tree.Braces(span, items)
 
     def _lookup(self, span: Span, *entries: Any) -> tree.Braces:

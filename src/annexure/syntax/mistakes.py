@@ -54,6 +54,13 @@ _CHARACTERS = {
     "…": "write two dots for a range, as in 2016..2019",
     "%": "`%` goes straight after a number, as in 2.5%",
 }
+# Prose that a decision uses, matched from the word before the one that stopped the parser.
+_PHRASES = {
+    r"\$[\d.]+ (million|m)\b": "write millions as `$2.5m`",
+    r"per ?cent\b": "write `%`, as in 2.5%",
+    r"(\S+ )?((must|shall|may|does) not exceed|is (at most|no more than))": "write `<=`",
+    r"(\S+ )?((must|shall) (not be less than|be at least)|is (at least|no less than))": "write `>=`",
+}
 
 
 def describe(
@@ -78,7 +85,14 @@ class _Scene:
         self.keyword = str(self.tokens[0]) if opening else ""
 
     def diagnose(self) -> tuple[Problem, int]:
-        for test in (self._open_quote, self._unfinished, self._misspelt_statement, self._habit, self._misplaced):
+        for test in (
+            self._open_quote,
+            self._unfinished,
+            self._misspelt_statement,
+            self._habit,
+            self._prose,
+            self._misplaced,
+        ):
             if problem := test():
                 return problem, len(self.source.text) if test == self._open_quote else self.start
         return self._here(f"`{self.word[:40]}` is not expected here", self._wanted()), self.start
@@ -134,6 +148,8 @@ class _Scene:
             return None
         if not tokens:
             return self._here("there is no formula here", "give a name or a formula")
+        if tokens[-1] == ".":
+            return self._at(tokens[-1], "a statement does not end with a full stop", "remove it")
         if opened := self._open_brackets(tokens):
             closer = _CLOSERS[opened[-1]]
             return self._at(opened[-1], f"this `{opened[-1]}` is never closed", f"add `{closer}` where it ends")
@@ -171,6 +187,22 @@ class _Scene:
         if len(self.word) == 1 and not self.word.isprintable():
             name = unicodedata.name(self.word, f"U+{ord(self.word):04X}").lower()
             return self._here(f"there is an invisible character here ({name})", "delete it and retype the line")
+        return None
+
+    def _prose(self) -> Problem | None:
+        if not self.tokens:
+            return None
+        last, is_naming = self.tokens[-1], len(self.tokens) == 2 and self.tokens[1].type == "NAME"
+        for phrase, remedy in _PHRASES.items():
+            if re.compile(phrase).match(self.source.text, last.start_pos or 0):
+                return self._here(f"`{self.word[:40]}` is not expected here", remedy)
+        if self.word == "if" and self.keyword in ("require", "note", "warn") and "WHEN" in self.allowed:
+            return self._here("a condition here starts with `when`", "write `when` in place of `if`")
+        joined = self.source.text[last.start_pos or 0 : self.start + len(self.word)]
+        if is_naming and re.fullmatch(r"\w+(-| [^\W\d]\w*)", joined) and self.keyword in ("let", "require", "input"):
+            following = self.source.text[self.start + len(self.word) :].lstrip(" ")[:1]
+            if self.word == "-" or following in ("=", ":", "["):
+                return self._here("a name is one word", "join its parts with `_`, as in `revenue_ceiling`")
         return None
 
     def _misplaced(self) -> Problem | None:

@@ -7,6 +7,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -75,7 +76,15 @@ def checked(folder: Folder, question: Question) -> Iterator[Reply]:
     }
     placement = placement_of(folder, question, rulebook)
     yield {"uses": placement.uses}
-    yield {"html": check_body(check(placement.read(question.changes)))}
+    try:
+        yield {"html": check_body(check(placement.read(question.changes)))}
+    except AnnexureError as error:
+        raise AnnexureError(*(each if question.case else _without_a_case(each) for each in error.problems)) from None
+
+
+def _without_a_case(problem: Problem) -> Problem:
+    remedy = problem.remedy and problem.remedy.replace("in the case:", "in a spreadsheet, or under Single values:")
+    return replace(problem, remedy=remedy)
 
 
 def report(folder: Folder, question: Question) -> Iterator[Reply]:

@@ -15,7 +15,7 @@ export async function refreshCatalogue() {
 }
 
 const option = ({ name, title, shipped }) =>
-  new Option(!title ? name : `${title} (${shipped ? name.split("/").pop() : name})`, name);
+  new Option(!title ? name : `${title} (${shipped ? name.replace("/cases/", "/") : name})`, name);
 
 /** `first` holds [value, words] pairs to go above the groups. A choice that is gone becomes the first. */
 function fill(select, first, groups, chosen) {
