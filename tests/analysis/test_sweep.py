@@ -226,8 +226,11 @@ def test_the_summary_against_numpy(cli, folder):
 def test_an_interrupted_run_leaves_no_file(folder, stop):
     words = ["sweep", PROPOSAL, "--draw", "X[2016]=normal(-10%, 1%)", "--count", str(10**10), "--output", "o.csv"]
     with subprocess.Popen([sys.executable, "-m", "annexure", *words], stderr=subprocess.PIPE) as process:
-        while not any(path.stat().st_size for path in folder.iterdir()) and process.poll() is None:
-            time.sleep(0.02)
-        process.send_signal(getattr(signal, stop))
-        assert b"interrupted" in process.stderr.read()
+        try:
+            while not any(path.stat().st_size for path in folder.iterdir()) and process.poll() is None:
+                time.sleep(0.02)
+            process.send_signal(getattr(signal, stop))
+            assert b"interrupted" in process.communicate(timeout=30)[1]
+        finally:
+            process.kill()
     assert list(folder.iterdir()) == []
