@@ -91,7 +91,9 @@ def measure(folder):
     assert (ours()[0] == by_hand(values)[0]).all() and np.allclose(ours()[1], by_hand(values)[1], rtol=1e-12)
     assert (by_openfisca(system, values)[0] != ours()[0]).mean() < 1e-4
     peers = (lambda: by_openfisca(system, values), lambda: by_hand(values), lambda: validated_by_hand(values))
-    own, fisca, plain, validated = best_of(ours, *peers, rounds=9)
+    # Each goes twice running, or whichever follows OpenFisca would pay to win back the memory that it had freed.
+    times = best_of(*(work for work in (ours, *peers) for _ in range(2)), rounds=9)
+    own, fisca, plain, validated = (min(times[at : at + 2]) for at in range(0, 8, 2))
     what = "B3 cap and trailing average, 1,000,000 scenarios"
     yield Result(what, own, "OpenFisca", fisca, "ratio 0.2", own <= fisca / 5)
     yield Result(what, own, "hand-written NumPy", plain, "ratio 1", own <= plain)

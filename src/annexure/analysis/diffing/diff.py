@@ -235,7 +235,9 @@ class _Comparison:
                 None,
                 notes + [f"its value still follows any change to {listed(moving)}"] * bool(moving),
             )
-        if witness := self._timed(1, partial(search.by_sampling, range(12))):
+        if witness := self._timed(
+            1, partial(search.by_sampling if self._spare > 0.1 else search.until_fallback, range(12))
+        ):
             return "changed", witness, []
         if (notes := self._timed(4, partial(prove_same, pair, True))) is not None:
             return "equivalent", None, notes

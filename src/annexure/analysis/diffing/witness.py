@@ -62,6 +62,13 @@ class WitnessSearch:
                         return found
         return None
 
+    def until_fallback(self, rounds: range) -> Witness | None:
+        """As `by_sampling`, but it gives up on a witness with two values once it has one with a single value."""
+        for number in rounds:
+            if (found := self.by_sampling(range(number, number + 1))) or self.fallback:
+                return found
+        return None
+
     def from_case(self, side: int, case: Case) -> Witness | None:
         """With a real case's values, cut down to those that matter."""
         world = World(self._books, self._pair.renames, sampler := Sampler(self._hints, 0))
