@@ -234,3 +234,16 @@ def test_an_interrupted_run_leaves_no_file(folder, stop):
         finally:
             process.kill()
     assert list(folder.iterdir()) == []
+
+
+def test_later_blocks_are_checked_as_the_first_is():
+    rules = "input a : number >= 0 input b : number require r: a - b <= 0.01"
+    compiled = annexure.Sweep(case(rules), ["a", "b"], "round(a, 0.01)")
+    a, b = np.full(400_000, 1.0), np.full(400_000, 2.0)
+    odd = {70_000: (np.nan, 2), 140_000: (-1, 2), 210_000: (20000000.01, 20000000), 280_000: (1.01, 1), 350_000: (4, 2)}
+    for row, pair in odd.items():
+        a[row], b[row] = pair
+    for _ in range(2):
+        results = compiled({"a": a, "b": b})
+        assert list(results["verdict"][list(odd)]) == ["undecided", "undecided", "pass", "pass", "fail"]
+        assert results.complies.sum() == 400_000 - 3 and results["round(a, 0.01)"][350_000] == 4

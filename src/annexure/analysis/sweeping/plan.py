@@ -57,14 +57,14 @@ class Plan:
         self._accurate = [
             at for at in range(len(figures)) if not self._program.operations[self._program.results[at]].is_flag
         ]
-        self._fast = FastPath(self._program, self._accurate)
+        self.fast = FastPath(self._program, self._accurate)
         self._applies_at = len(figures) + len(holds)
 
     def run_block(
         self, columns: list[Any], ranges: Sequence[Interval], rows: Any, into: Outcomes, scratch: dict[Any, Any]
     ) -> Any:
         """Fills in these rows. Returns the positions in the block that only exact arithmetic can settle, or None."""
-        quick = self._fast(columns, ranges, scratch)
+        quick = self.fast(columns, ranges, scratch)
         if quick is not None:
             results, doubtful = quick
             self._record(results, rows, doubtful, into, len(columns[0]))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from annexure.analysis.sweeping.exactly import Checker, Settled
 from annexure.analysis.sweeping.outcomes import Outcomes
 from annexure.analysis.sweeping.plan import BLOCK, Plan, numbered
 from annexure.engine.arrays.careful import run_carefully
+from annexure.engine.arrays.fast import range_of
 from annexure.engine.arrays.program import Program
 from annexure.engine.evaluator import Ref
 from annexure.engine.floats import to_float
@@ -52,6 +53,7 @@ class Sweep:
                 )
         if problems:
             raise AnnexureError(*problems)
+        self._insides = [_inside(each) for each in self.varied]
         self._refs = [each.ref for each in self.varied]
         # The values only hold the keys open: each is a leaf in every formula.
         self._inputs = with_values(case.inputs, dict.fromkeys(self._refs, 0), "a scenario")
@@ -91,10 +93,14 @@ class Sweep:
             for first in range(0, count, BLOCK):
                 rows: Any = slice(first, min(first + BLOCK, count))
                 block = [column.values[rows] for column in columns]
-                # These cost less for each call than `min` and `max`, and stop at a NaN just the same.
-                ranges = [(each.item(each.argmin()), each.item(each.argmax())) for each in block]
+                plan = self._plans.get(())
+                ranges = (
+                    plan.fast.ranges_running_ahead(block, scratch)
+                    if isinstance(plan, Plan)
+                    else [*map(range_of, block)]
+                )
                 own = long_decimals[(long_decimals >= rows.start) & (long_decimals < rows.stop)]
-                if len(own) or not all(map(_is_plainly_valid, self.varied, ranges, block)):
+                if len(own) or not all(map(_Inside.holds, self._insides, ranges, block)):
                     rows = self._valid_rows(columns, numbered(rows), own, outcomes)
                     block = [column.values[rows] for column in columns]
                     ranges = [
@@ -212,17 +218,24 @@ def _admits(varied: Varied, value: Value) -> bool:
     )
 
 
-def _is_plainly_valid(varied: Varied, ends: tuple[float, float], values: Any) -> bool:
-    """From the least and the greatest alone, which is all that most blocks need."""
-    slot = varied.slot
-    if not math.isfinite(ends[0] + ends[1]) or (is_whole(slot.type) and (values != np.rint(values)).any()):
-        return False
-    if slot.type.labels or not varied.is_number:
-        return not slot.bounds and not varied.is_number
-    return all(
-        operator in ORDERINGS and (ends[0] > float(limit) if operator[0] == ">" else ends[1] < float(limit))
-        for operator, limit in slot.bounds
-    )
+class _Inside(NamedTuple):
+    """Values strictly between these are plainly valid. The least and the greatest are all that most blocks need."""
+
+    low: float
+    high: float
+    must_be_whole: bool
+
+    def holds(self, ends: tuple[float, float], values: Any) -> bool:
+        is_between = self.low < ends[0] and ends[1] < self.high
+        return is_between and not (self.must_be_whole and (values != np.rint(values)).any())
+
+
+def _inside(varied: Varied) -> _Inside:
+    slot, is_number = varied.slot, varied.is_number
+    if (is_number and slot.type.labels) or any(not is_number or sign not in ORDERINGS for sign, _ in slot.bounds):
+        return _Inside(math.inf, -math.inf, False)
+    lows, highs = ([to_float(limit) for sign, limit in slot.bounds if sign[0] == side] for side in "><")
+    return _Inside(max(lows, default=-math.inf), min(highs, default=math.inf), is_whole(slot.type))
 
 
 def _admitted(varied: Varied, column: Column, values: Any) -> Any:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,18 @@ _UFUNCS: dict[str, Any] = {
 _UNDERFLOW = 1e-300
 
 Interval = tuple[float, float]
+
+
+class _Ahead(NamedTuple):
+    columns: Sequence[Any]
+    margins: list[float]
+    results: list[Any]
+    doubts: list[Any]
+
+
+def range_of(column: Any) -> Interval:
+    # These cost less for each call than `min` and `max`, and stop at a NaN just the same.
+    return column.item(column.argmin()), column.item(column.argmax())
 
 
 def _size(interval: Interval, error: float) -> Size:
@@ -59,6 +71,26 @@ class FastPath:
         self._floors: list[tuple[int, float]] = []
         self._run, self._kinds = _generated(program)
 
+    def ranges_running_ahead(self, columns: Sequence[Any], scratch: dict[Any, Any]) -> list[Interval]:
+        """Each column's range. Taking it as the formulas reach the column saves fetching that from memory twice, so
+        they are run now, and their results kept for the call that follows if its bound turns out to be this one."""
+        ranges: dict[int, Interval] = {}
+
+        def measured(at: int) -> Any:
+            ranges[at] = range_of(columns[at])
+            return columns[at]
+
+        if self._margins is not None:
+            doubts: list[Any] = []
+            results = self._run(measured, self._buffers(len(columns[0]), scratch), self._margins, doubts.append)
+            scratch[self] = _Ahead(columns, self._margins, results, doubts)
+        return [ranges.get(at) or range_of(column) for at, column in enumerate(columns)]
+
+    def _buffers(self, count: int, scratch: dict[Any, Any]) -> Any:
+        if (self, count) not in scratch:
+            scratch[self, count] = [np.empty(count, dtype=kind) for kind in self._kinds]
+        return scratch[self, count]
+
     def __call__(
         self, columns: Sequence[Any], ranges: Sequence[Interval], scratch: dict[Any, Any]
     ) -> tuple[list[Any], Any] | None:
@@ -74,12 +106,12 @@ class FastPath:
         if self._margins is None:
             self._envelope = {}
             return None
-        count = len(columns[0])
-        if (self, count) not in scratch:
-            scratch[self, count] = [np.empty(count, dtype=kind) for kind in self._kinds]
-        buffers = scratch[self, count]
-        doubts: list[Any] = []
-        results = self._run(columns, buffers, self._margins, doubts.append)
+        buffers, ahead = self._buffers(len(columns[0]), scratch), scratch.pop(self, None)
+        if ahead and ahead.columns is columns and ahead.margins is self._margins:
+            results, doubts = ahead.results, ahead.doubts
+        else:
+            doubts = []
+            results = self._run(columns.__getitem__, buffers, self._margins, doubts.append)
         for output, floor in self._floors:
             if (sizes := np.abs(results[output], out=buffers[0])).min() < floor:
                 doubts.append(sizes < floor)
@@ -134,14 +166,16 @@ def _generated(program: Program) -> tuple[Callable[..., list[Any]], list[type]]:
     kinds: list[type] = [float]
     free: dict[bool, list[int]] = {False: [], True: []}
     buffer_of: dict[int, int] = {}
-    lines = []
+    lines: list[str] = []
+    unread: dict[int, str] = {}
     for position, operation in enumerate(operations):
         name, operands = f"v{position}", [f"v{at}" for at in operation.operands]
         if operation.op == "leaf":
-            lines.append(f"{name} = columns[{operation.value}]")
+            unread[position] = f"{name} = column({operation.value})"
         elif operation.op in ("constant", "fault"):
             namespace[name] = np.bool_(operation.value) if operation.is_flag else np.float64(operation.value or 0)
         else:
+            lines += [unread.pop(at) for at in operation.operands if at in unread]
             lines += _doubt_lines(position, operation, operations)
             for at in set(operation.operands):
                 if last_use[at] == position and at in buffer_of:
@@ -154,8 +188,9 @@ def _generated(program: Program) -> tuple[Callable[..., list[Any]], list[type]]:
                     kinds.append(bool if operation.is_flag else float)
                 buffer_of[position], namespace[f"f{position}"] = free[operation.is_flag].pop(), _UFUNCS[operation.op]
                 lines.append(f"{name} = f{position}({', '.join(operands)}, out=buffers[{buffer_of[position]}])")
+    lines += unread.values()
     lines.append(f"return [{', '.join(f'v{at}' for at in program.results)}]")
-    exec("def run(columns, buffers, margins, doubt):\n    " + "\n    ".join(lines), namespace)
+    exec("def run(column, buffers, margins, doubt):\n    " + "\n    ".join(lines), namespace)
     return namespace["run"], kinds
 
 
