@@ -4,7 +4,9 @@ import random
 import sys
 
 import pytest
-from support import ATCO, ROOT
+from support import ATCO
+
+from annexure.files import LIBRARY
 
 BASE = """rulebook "A cap"
 unit GJ
@@ -126,7 +128,7 @@ def test_an_untitled_document_reaches_the_library_and_the_folder(editor):
     uri = editor.open("untitled:Untitled-1", text)
     assert editor.diagnostics(uri) == []
     line = ATCO[: ATCO.index("let allowed_change")].count("\n")
-    shipped = (ROOT / "rules/atco-2015/tariff-variation.rule").as_uri()
+    shipped = (LIBRARY / "atco-2015/tariff-variation.rule").as_uri()
     assert definition(editor, uri, "allowed|_change") == (shipped, line, "allowed_change")
     assert definition(editor, uri, "let |z") == (uri, 2, "z")
 

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from importlib.resources import files
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from annexure.errors import cite, counted, listed
 from annexure.reports import diff_phrases, phrases
 from annexure.reports.html.mathml import displayed, inline
 from annexure.reports.safe_text import printable
+
+
+def _quoted(message: str) -> Markup:
+    """What a message puts in backticks is set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 @cache
@@ -24,7 +30,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(phrases=phrases, diff_phrases=diff_phrases, cite=cite, counted=counted, listed=listed)
-    environment.filters.update(displayed=displayed, inline=inline)
+    environment.filters.update(displayed=displayed, inline=inline, quoted=_quoted)
     return environment
 
 
