@@ -70,7 +70,7 @@ def _unused(rulebook: Rulebook, entry: Declared) -> Iterator[Problem]:
 def _is_marked(entry: Declared) -> bool:
     span = entry.statement.span
     comments = span.source.comments
-    line_end = span.source.text.find("\n", span.end) % (len(span.source.text) + 1)
+    line_end = (span.source.text + "\n").index("\n", span.end)
     first, end = (bisect.bisect(comments, offset, key=lambda each: each.start) for offset in (span.start, line_end))
     return any(each.text.startswith(_MARK) for each in comments[first:end])
 

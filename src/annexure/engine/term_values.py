@@ -96,7 +96,3 @@ def sympy_operation(op: str, args: list[Any]) -> Any:
         return _SYMPY[op](*args)
     form = BUILTINS[op].symbolic
     return args[0] if form is None else form(*args)
-
-
-def sympy_constant(value: Value) -> Any:
-    return sympy.sympify(value, strict=True) if isinstance(value, bool) else rational(value)

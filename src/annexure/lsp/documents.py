@@ -51,10 +51,6 @@ class Document:
     def line_end(self) -> str:
         return first[0] if (first := _LINE_END.search(self.raw)) else "\n"
 
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer("\n", self.text))]
-
     def _units(self, text: str) -> int:
         codec, size = _CODECS[self.encoding]
         return len(text.encode(codec, "surrogatepass")) // size
@@ -71,9 +67,9 @@ class Document:
 
     def offset(self, position: types.Position) -> int:
         """A position beyond the end of its line, or of the text, stands for that end."""
-        if position.line >= len(self._line_starts):
+        if position.line >= len(self.source.line_starts):
             return len(self.text)
-        offset = self._line_starts[position.line]
+        offset = self.source.line_starts[position.line]
         left = position.character - (self._mark_units if position.line == 0 else 0)
         while left > 0 and offset < len(self.text) and self.text[offset] != "\n":
             left -= self._units(self.text[offset])
@@ -90,7 +86,7 @@ class Document:
         return self.range(start, start + where.width)
 
     def offset_of(self, place: Place) -> int:
-        return self._line_starts[min(place.line or 1, len(self._line_starts)) - 1] + (place.column or 1) - 1
+        return self.source.line_starts[min(place.line or 1, len(self.source.line_starts)) - 1] + (place.column or 1) - 1
 
     def location(self, where: Span | Place) -> types.Location:
         return types.Location(self.uri, self.range_of(where))

@@ -35,7 +35,7 @@ _WORKBOOK = "inputs.xlsx"
 def new_case(rules: RulesArgument, folder: str | os.PathLike[str]) -> list[Path]:
     """Write `case.toml` in the folder and, if any input has indices or columns, `inputs.xlsx`. Returns the paths."""
     rulebook, target = as_rulebook(rules), Path(folder)
-    sheets = sheet_names([name for name, entry in rulebook.inputs.items() if entry.indices or entry.columns])
+    sheets = tabular_sheets(rulebook)
     contents: dict[Path, str | bytes] = {target / "case.toml": _case_text(rulebook, target, sheets)}
     if sheets:
         contents[target / _WORKBOOK] = blank_workbook(rulebook, sheets)
@@ -49,6 +49,11 @@ def new_case(rules: RulesArgument, folder: str | os.PathLike[str]) -> list[Path]
     for path, content in contents.items():
         files.write_file(path, content)
     return list(contents)
+
+
+def tabular_sheets(rulebook: Rulebook) -> dict[str, str]:
+    """The sheet that each input has in a blank workbook."""
+    return sheet_names([name for name, entry in rulebook.inputs.items() if entry.indices or entry.columns])
 
 
 def sheet_names(names: list[str], reserved: tuple[str, ...] = ()) -> dict[str, str]:

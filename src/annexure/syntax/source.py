@@ -19,7 +19,7 @@ class SourceText:
         self.name, self.text = name, text
 
     @cached_property
-    def _line_starts(self) -> list[int]:
+    def line_starts(self) -> list[int]:
         return [0] + [match.end() for match in re.finditer("\n", self.text)]
 
     @cached_property
@@ -33,12 +33,12 @@ class SourceText:
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of an offset, from 1."""
-        line = bisect.bisect_right(self._line_starts, offset)
-        return line, offset - self._line_starts[line - 1] + 1
+        line = bisect.bisect_right(self.line_starts, offset)
+        return line, offset - self.line_starts[line - 1] + 1
 
     def place(self, start: int, end: int) -> Place:
         line, column = self.position(start)
-        line_end = self._line_starts[line] - 1 if line < len(self._line_starts) else len(self.text)
+        line_end = self.line_starts[line] - 1 if line < len(self.line_starts) else len(self.text)
         before = bisect.bisect_right(self._clauses, start, key=lambda clause: clause[0])
         clause = self._clauses[before - 1][1] if before else None
         if clause is not None and "\n" in clause:

@@ -30,7 +30,7 @@ class _Positions:
     def __init__(self, source: SourceText) -> None:
         self._source = source
         self._wide = [match.start() for match in re.finditer("[\U00010000-\U0010ffff]", source.text)]
-        self._lines = [0, *(match.end() for match in re.finditer("\n", source.text))]
+        self._lines = source.line_starts
 
     def between(self, start: int, end: int) -> list[int]:
         return [offset + bisect.bisect_left(self._wide, offset) for offset in (start, end)]

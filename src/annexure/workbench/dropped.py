@@ -14,15 +14,10 @@ from annexure.inputs.cells import Origin
 from annexure.inputs.data_files import DataFiles
 from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering
-from annexure.reports.blank_case import sheet_names
+from annexure.reports.blank_case import tabular_sheets
 from annexure.rulebook.model import Rulebook
 from annexure.workbench.messages import Dropped
 from annexure.workbench.reading import overlaid
-
-
-def tabular_sheets(rulebook: Rulebook) -> dict[str, str]:
-    """The sheet that each input has in a blank workbook."""
-    return sheet_names([name for name, entry in rulebook.inputs.items() if entry.indices or entry.columns])
 
 
 def _label(file: Dropped) -> str:

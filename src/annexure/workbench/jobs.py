@@ -17,13 +17,12 @@ from annexure.analysis.diffing.diff import DiffResult, diff
 from annexure.analysis.explain import explain
 from annexure.analysis.library import library
 from annexure.errors import AnnexureError, Problem
-from annexure.reports.blank_case import blank_workbook
+from annexure.reports.blank_case import blank_workbook, tabular_sheets
 from annexure.reports.documents import document
 from annexure.reports.html.check import check_body
 from annexure.reports.html.diff import diff_body
 from annexure.reports.html.working import working_body
 from annexure.workbench import drafting
-from annexure.workbench.dropped import tabular_sheets
 from annexure.workbench.folder import Folder
 from annexure.workbench.messages import Question, Reply
 from annexure.workbench.subjects import applied_rulebook, case_of, case_path, placement_of, rulebook_of

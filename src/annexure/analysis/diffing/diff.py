@@ -116,6 +116,13 @@ class _Comparison:
     def _timed(self, seconds: float, work: Callable[[], Result]) -> Result | None:
         return within(min(seconds * self._share, self._end - time.monotonic()), work)
 
+    def _in_spare_time(self, work: Callable[[], Result]) -> Result | None:
+        """One allowance serves the whole comparison."""
+        start = time.monotonic()
+        result = self._timed(self._spare, work)
+        self._spare -= (time.monotonic() - start) / self._share
+        return result
+
     def changes(self) -> tuple[Change, ...]:
         found = [*self._headers()]
         for name, now in self._new.declared.items():
@@ -225,11 +232,8 @@ class _Comparison:
     def _formulas(self, pair: Pair) -> tuple[Kind, Witness | None, list[str]]:
         search = WitnessSearch(pair)
         if (notes := self._timed(1.5, partial(prove_same, pair, False))) is not None:
-            moving = [
-                n
-                for n in self._new.declared
-                if n in self._new.upstream(*pair.now.mentions) - {pair.now.name} and self._is_altered(n)
-            ]
+            used = self._new.upstream(*pair.now.mentions) - {pair.now.name}
+            moving = [name for name in self._new.declared if name in used and self._is_altered(name)]
             return (
                 "equivalent",
                 None,
@@ -241,21 +245,23 @@ class _Comparison:
             return "changed", witness, []
         if (notes := self._timed(4, partial(prove_same, pair, True))) is not None:
             return "equivalent", None, notes
-        searches: list[tuple[float, Callable[[], Witness | None]]] = [
-            (1.5, partial(search.by_sampling, range(1, 6), True)),
-            (3, lambda: next(filter(None, (search.from_case(*each) for each in self._real_cases())), None)),
-            (1.5, partial(search.by_sampling, range(12, 1500))),
-            (3, partial(search.by_sampling, range(6, 40), True)),
-        ]
+        on_boundaries = partial(search.by_sampling, range(1, 6), True)
+
+        def in_real_cases() -> Witness | None:
+            return next(filter(None, (search.from_case(*each) for each in self._real_cases())), None)
+
         if search.fallback:
             # The kind is settled. A witness on which both sides have a value would only read better.
-            start, better = time.monotonic(), None
-            for _, work in searches[1::-1]:
-                better = better or self._timed(self._spare - (time.monotonic() - start) / self._share, work)
-            self._spare -= (time.monotonic() - start) / self._share
+            better = self._in_spare_time(in_real_cases) or self._in_spare_time(on_boundaries)
             return "changed", better or search.fallback, []
-        for seconds, work in searches:
-            if witness := self._timed(seconds, work) or (search.fallback if work is not searches[0][1] else None):
+        if witness := self._timed(1.5, on_boundaries):
+            return "changed", witness, []
+        for seconds, work in (
+            (3, in_real_cases),
+            (1.5, partial(search.by_sampling, range(12, 1500))),
+            (3, partial(search.by_sampling, range(6, 40), True)),
+        ):
+            if witness := self._timed(seconds, work) or search.fallback:
                 return "changed", witness, []
         return "undecided", None, ["no difference was found, but neither was a proof that there is none"]
 
