@@ -5,11 +5,54 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Protocol
 
 from annexure.errors import AnnexureError, Fault, Place, Problem
+from annexure.inputs.formats.areas import DefinedName
 from annexure.inputs.formats.delimited import read_delimited
-from annexure.inputs.formats.grid import Grid, open_zip
+from annexure.inputs.formats.grid import Grid
+
+
+class _Reader(Protocol):
+    sheets: dict[str, bool]
+
+    def grid(self, title: str) -> Grid: ...
+
+    def defined_names(self) -> list[DefinedName]: ...
+
+
+class _TextBook:
+    def __init__(self, content: bytes, name: str) -> None:
+        self.sheets = {"": True}
+        self._grid = read_delimited(content, name)
+
+    def grid(self, title: str) -> Grid:
+        return self._grid
+
+    def defined_names(self) -> list[DefinedName]:
+        return []
+
+
+def _reader(content: bytes, name: str) -> _Reader:
+    """Each reader is imported only when it is needed, to keep the start quick."""
+    if content.startswith(b"PK\x03\x04"):
+        from annexure.inputs.formats.markup import open_zip
+
+        archive = open_zip(content)
+        if "content.xml" in archive.namelist():
+            from annexure.inputs.formats.ods import OdsBook
+
+            return OdsBook(archive, name)
+        from annexure.inputs.formats.xlsx import XlsxBook
+
+        return XlsxBook(archive, name)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        from annexure.inputs.formats.xls import XlsBook
+
+        return XlsBook(content, name)
+    if re.match(rb"\W{0,8}(%PDF|<!doctype|<html|<\?xml|<table)", content, re.I):
+        raise Fault("this is a web page or a document, not a spreadsheet", "save its table as .xlsx or .csv")
+    return _TextBook(content, name)
 
 
 class Book:
@@ -18,31 +61,21 @@ class Book:
     def __init__(self, content: bytes, name: str) -> None:
         self.name = name
         self._grids: dict[str, Grid] = {}
-        self._reader: Any = None
         with self._guarded():
-            if content.startswith(b"PK\x03\x04") and "content.xml" in open_zip(content).namelist():
-                from annexure.inputs.formats.ods import OdsBook
-
-                self._reader = OdsBook(content, name)
-            elif content.startswith(b"PK\x03\x04"):
-                from annexure.inputs.formats.xlsx import XlsxBook
-
-                self._reader = XlsxBook(content, name)
-            elif content.startswith(b"\xd0\xcf\x11\xe0"):
-                from annexure.inputs.formats.xls import XlsBook
-
-                self._reader = XlsBook(content, name)
-            elif re.match(rb"\W{0,8}(%PDF|<!doctype|<html|<\?xml|<table)", content, re.I):
-                raise Fault("this is a web page or a document, not a spreadsheet", "save its table as .xlsx or .csv")
-            else:
-                self._grids[""] = read_delimited(content, name)
-        self.sheets: dict[str, bool] = self._reader.sheets if self._reader else {"": True}
+            self._reader = _reader(content, name)
+            if not self._reader.sheets:
+                raise Fault("this file has no sheet of cells", "save its table as .xlsx or .csv")
+        self.sheets = self._reader.sheets
 
     def grid(self, sheet: str) -> Grid:
         if sheet not in self._grids:
             with self._guarded():
                 self._grids[sheet] = self._reader.grid(sheet)
         return self._grids[sheet]
+
+    def defined_names(self) -> list[DefinedName]:
+        with self._guarded():
+            return self._reader.defined_names()
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:

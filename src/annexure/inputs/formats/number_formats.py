@@ -1,18 +1,30 @@
-"""What a spreadsheet's number format says about a figure: its unit, and any scaling of the display."""
+"""What a spreadsheet's number format says about a figure: that it is a date, or its unit and any scaling."""
 
 from __future__ import annotations
 
+import math
 import operator
 import re
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from annexure.inputs.cells import Broken, Marked
+from annexure.inputs.formats.dates import Moment, from_serial
 
-_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|General|[eE][-+]|.', re.I | re.S)
+_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|General|E[-+]|/[0-9#?]+|.', re.I | re.S)
+_DIGIT_CODE = re.compile(r"[0#?.,%@]|/[0-9#?]+|General|E[-+]", re.I)
+_ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.I)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?[0-9]+(?:\.[0-9]+)?)\]")
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
 _DIGITS = re.compile(r"(?<!\w)(?<!')[0-9](?:[0-9.,\s']*[0-9])?(?:E[-+][0-9]+)?|(?<=[A-Z])[0-9][0-9.,]*")
+_RATE = re.compile(r"%|(?<![^\W\d])bps?(?![^\W\d])", re.I)
+_SIGNS = re.compile(r"[-+−–()▲▼△▽↑↓]|\b(?:CR|DR|Cr|Dr)\b")
+_NOT_FINITE = Broken("this cell holds no finite number", "mend the formula behind it, and save again")
+_TWO_UNITS = Broken(
+    "this cell's format shows one unit for negative numbers and another for positive ones",
+    "give it a number format with one unit",
+)
 
 
 class Formatted(Decimal):
@@ -22,70 +34,136 @@ class Formatted(Decimal):
     divisor = 1
 
 
-def _formatted(value: Decimal, words: str, divisor: int) -> Decimal:
-    words = " ".join(re.sub(r"[-+−()]", " ", words).split())
-    if not words and divisor == 1:
+class _Display(NamedTuple):
+    """How a number is shown. A percentage is shown multiplied by 100, which a `%` among the words is not."""
+
+    words: str
+    divisor: int = 1
+    is_percentage: bool = False
+
+
+class _Section(NamedTuple):
+    """A part of a format between semicolons."""
+
+    condition: re.Match[str] | None
+    display: _Display
+
+    def admits(self, number: float) -> bool:
+        return self.condition is None or bool(_TESTS[self.condition[1]](number, float(self.condition[2])))
+
+
+def _unsigned(words: str) -> str:
+    return " ".join(_SIGNS.sub(" ", words).split())
+
+
+def _figure(number: float, display: _Display) -> Decimal | Marked | Broken:
+    """To Excel's 15 significant digits, with the unit that is shown."""
+    if not math.isfinite(number):
+        return _NOT_FINITE
+    value, (words, divisor, is_percentage) = Decimal(f"{number:.15g}"), display
+    if not words and divisor == 1 and not is_percentage:
         return value
-    number = Formatted(value)
-    number.words, number.divisor = words, divisor
-    return number
+    if is_percentage:
+        return Marked(value.scaleb(2), _rate_unit("%", words))
+    if rate := _RATE.search(words):
+        return Marked(value / divisor, _rate_unit("%" if rate[0] == "%" else "bp", words))
+    formatted = Formatted(value)
+    formatted.words, formatted.divisor = words, divisor
+    return formatted
 
 
-@lru_cache(maxsize=256)
-def _sections(number_format: str) -> list[tuple[re.Match[str] | None, str, str]]:
-    """The condition, the digit codes and the literal text of each part between semicolons."""
-    sections: list[tuple[re.Match[str] | None, str, str]] = []
-    condition: re.Match[str] | None = None
-    codes, words = "", ""
-    for token in [*_TOKEN.findall(number_format), ";"]:
-        if token == ";":
-            sections.append((condition, codes, words))
-            condition, codes, words = None, "", ""
-        elif token.startswith("[$"):
+def _rate_unit(rate: str, words: str) -> str:
+    """Further words are kept, since 1% per month is not 1%."""
+    further = " ".join(_RATE.sub(" ", words).split())
+    return f"{rate} {further}" if re.search(r"[^\W\d]", further) else rate
+
+
+def _section(tokens: list[str]) -> _Section:
+    condition, codes, words = None, "", ""
+    for before, token in zip(["", *tokens], tokens, strict=False):
+        if token.startswith("[$"):
             words += token[2:-1].partition("-")[0]
         elif token[0] == "[":
             condition = _CONDITION.fullmatch(token) or condition
         elif token[0] in '"\\':
             words += token[1:].removesuffix('"')
-        elif token in "0#?.,%@/" or token.lower() in ("general", "e+", "e-"):
+        elif token == "." and len(before) == 1 and before.isalpha():
+            words += token
+        elif _DIGIT_CODE.fullmatch(token):
             codes, words = codes + token, words + " "
         elif token[0] not in "_*":
             words += token
-    return sections
-
-
-def spreadsheet_number(number: float, number_format: str = "") -> Decimal | Marked:
-    """To Excel's 15 significant digits, with the unit that its format shows."""
-    value = Decimal(f"{number:.15g}")
-    if number_format in ("", "General"):
-        return value
-    sections = _sections(number_format)
-    _, codes, words = sections[0]
-    if sections[0][0]:
-        met = (each for each in sections if not each[0] or _TESTS[each[0][1]](number, float(each[0][2])))
-        _, codes, words = next(met, sections[-1])
-    if "%" in codes:
-        return Marked(value.scaleb(2), "%")
-    if rate := re.search(r"%|bp", words, re.I):
-        return Marked(value, rate[0].lower())
     # Each comma after the last digit shows the number a thousand times smaller.
-    commas = sum(map(len, re.findall(r"(?<=[0#?]),+(?![,0#?])", codes)))
-    return _formatted(value, words, 1000**commas)
+    commas = sum(map(len, re.findall(r"(?<=[0#?.]),+(?![,0#?])", codes)))
+    return _Section(condition, _Display(_unsigned(words), 1000**commas, "%" in codes))
 
 
-def displayed_number(number: float, text: str, divisors: set[int]) -> Decimal | Broken:
+def _negative_display(positive: _Display, negative: _Display) -> _Display | None:
+    """Whichever says more, since a unit is often left off one section. None if they contradict each other."""
+
+    def marks(display: _Display) -> set[str]:
+        words = set(re.findall(r"\w+|\S", display.words))
+        return words | ({"per cent"} if display.is_percentage else set())
+
+    if marks(negative) == marks(positive):
+        return negative if negative.divisor != 1 else positive
+    if marks(negative) < marks(positive):
+        return positive
+    return negative if marks(negative) > marks(positive) else None
+
+
+class NumberFormat:
+    """An Excel format code, such as `"$"#,##0.0,,"m"` or `d/mm/yyyy`."""
+
+    def __init__(self, code: str) -> None:
+        parts: list[list[str]] = [[]]
+        for token in _TOKEN.findall(code):
+            if token == ";":
+                parts.append([])
+            else:
+                parts[-1].append(token)
+        self._is_duration = any(_ELAPSED.fullmatch(token) for token in parts[0])
+        # Letters after the digits are a unit that was not put in quotes, as in `0.0 kWh`.
+        leading = next((token for token in parts[0] if re.fullmatch("[dmyhs0#?]", token, re.I)), "")
+        self._is_date = self._is_duration or leading.isalpha()
+        # A fourth section is for text.
+        self._sections = [_section(tokens) for tokens in parts[:3]]
+        self._has_conditions = any(section.condition for section in self._sections)
+        self._positive = self._sections[0].display
+        self._negative = _negative_display(self._positive, self._sections[:2][-1].display)
+
+    def read(self, number: float, from_1904: bool) -> Decimal | Marked | Moment | Broken:
+        if self._is_date:
+            return from_serial(number, from_1904, self._is_duration)
+        display = self._display(number)
+        return _figure(number, display) if display else _TWO_UNITS
+
+    def _display(self, number: float) -> _Display | None:
+        if not self._has_conditions:
+            return self._negative if number < 0 else self._positive
+        # With no condition of its own, the first section is for positive numbers.
+        sections = self._sections if self._sections[0].condition or number > 0 else self._sections[1:]
+        return next((section for section in sections if section.admits(number)), sections[-1]).display
+
+
+@lru_cache(maxsize=256)
+def number_format(code: str) -> NumberFormat:
+    return NumberFormat(code)
+
+
+def displayed_number(number: float, text: str, divisors: set[int], is_percentage: bool) -> Decimal | Marked | Broken:
     """From the text that a cell shows, where its format is not at hand. `divisors` are those that the workbook uses."""
-    value, digits = Decimal(f"{number:.15g}"), _DIGITS.search(text)
+    digits = _DIGITS.search(text)
     if digits is None:
-        return value
-    words = f"{text[: digits.start()]} {text[digits.end() :]}"
-    if len(divisors) == 1 or not value or "E" in digits[0]:
-        return _formatted(value, words, 1)
-    fitting = {divisor for divisor in divisors if _shows(digits[0], abs(value) / divisor)}
+        return _figure(number, _Display("", 1, is_percentage))
+    words = _unsigned(f"{text[: digits.start()]} {text[digits.end() :]}")
+    if is_percentage or len(divisors) == 1 or not number or not math.isfinite(number) or "E" in digits[0]:
+        return _figure(number, _Display(words, 1, is_percentage))
+    fitting = {divisor for divisor in divisors if _shows(digits[0], Decimal(f"{abs(number):.15g}") / divisor)}
     if len(fitting) == 1:
-        return _formatted(value, words, fitting.pop())
-    if 1 in fitting and not re.search(r"[^\W\d]", words):
-        return _formatted(value, words, 1)
+        return _figure(number, _Display(words, fitting.pop()))
+    if 1 in fitting and not re.search(r"[^\W\d]", _RATE.sub("", words)):
+        return _figure(number, _Display(words))
     return Broken(f"cannot tell whether `{text[:40]}` shows this cell's number scaled", "give it a plain number format")
 
 

@@ -2,107 +2,143 @@
 
 from __future__ import annotations
 
-import datetime
 import re
+import zipfile
+from collections.abc import Iterator
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
 from annexure import limits
-from annexure.inputs.formats.grid import NOT_STORED, Grid, open_zip, too_long
-from annexure.inputs.formats.number_formats import displayed_number, spreadsheet_number
+from annexure.errors import Fault
+from annexure.inputs.formats.areas import SHEET_COLUMNS, Area, DefinedName, fixed_cells, unquoted
+from annexure.inputs.formats.grid import Grid, too_long
+from annexure.inputs.formats.markup import attributes_of, local
+from annexure.inputs.formats.ods_cells import Styles, cell_value
 
-_MOST_COLUMNS = 16_384
-
-
-def _local(name: str) -> str:
-    return name.rpartition("}")[2]
-
-
-def _attributes(element: Any) -> dict[str, str]:
-    # LibreOffice gives `value-type` twice; its own, which comes last, is the one that marks an error.
-    return {_local(name): value for name, value in element.attrib.items()}
-
-
-def _text(element: Any) -> str:
-    parts = [element.text or ""]
-    for child in element:
-        parts += [" " if _local(child.tag) in ("s", "tab", "line-break") else _text(child), child.tail or ""]
-    return "".join(parts)
+_SHEET = r"\$?('(?:[^']|'')+'|[^'.:\s]+)"
+_ADDRESS = re.compile(rf"{_SHEET}\.([$\w]+)(?::(?:{_SHEET})?\.([$\w]+))?")
 
 
 class OdsBook:
-    def __init__(self, content: bytes, name: str) -> None:
+    def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
+        self._name, self._styles, self._from_1904 = name, Styles(), False
         self._grids: dict[str, Grid] = {}
-        self._blank_rows = 0
-        self._merges: list[tuple[int, int, int]] = []
-        grid = Grid(name)
-        archive = open_zip(content)
-        styles = archive.read("styles.xml") if "styles.xml" in archive.namelist() else b""
-        self._divisors = {1, *map(int, re.findall(rb"display-factor=.([1-9][0-9]{0,15})", styles))}
+        self._names: list[tuple[str, str | None, str]] = []
+        self.sheets: dict[str, bool] = {}
+        if "styles.xml" in archive.namelist():
+            for factor in re.findall(rb"display-factor=.([0-9.]+)", archive.read("styles.xml")):
+                self._styles.add_divisor(factor.decode())
         with archive.open("content.xml") as markup:
-            for event, element in iterparse(markup, ("start", "end")):
-                tag = _local(element.tag)
-                if tag == "table" and event == "start":
-                    title = _attributes(element).get("name", "")
-                    grid = self._grids[title] = Grid(name, title)
-                    self._blank_rows, self._merges = 0, []
-                elif tag == "table":
-                    for merge in self._merges:
-                        grid.merge(*merge)
-                elif tag == "table-row" and event == "end":
-                    self._add_row(grid, element)
-                    element.clear()
-                elif tag == "number" and event == "end":
-                    self._divisors.add(int(float(_attributes(element).get("display-factor", 1))) or 1)
-        self.sheets = dict.fromkeys(self._grids, True)
+            self._read(iterparse(markup, ("start", "end")))
 
     def grid(self, title: str) -> Grid:
         return self._grids[title]
 
-    def _add_row(self, grid: Grid, element: Any) -> None:
-        values: list[Any] = []
-        blanks, row = 0, len(grid.rows) + self._blank_rows
-        for cell in element:
-            attributes = _attributes(cell)
-            repeats = int(attributes.get("number-columns-repeated", 1))
-            value = None if _local(cell.tag) == "covered-table-cell" else _value(cell, attributes, self._divisors)
-            if value is None:
-                blanks += repeats
+    def defined_names(self) -> list[DefinedName]:
+        return [DefinedName(name, scope, *self._target(address)) for name, scope, address in self._names]
+
+    def _target(self, address: str) -> tuple[str, str] | tuple[None, None]:
+        if match := _ADDRESS.fullmatch(address):
+            sheet, first, last_sheet, last = match.groups()
+            cells = fixed_cells(f"{first}:{last or first}")
+            if cells and unquoted(sheet) in self.sheets and unquoted(last_sheet or sheet) == unquoted(sheet):
+                return unquoted(sheet), cells
+        return None, None
+
+    def _read(self, events: Iterator[tuple[str, Element]]) -> None:
+        # A table within a drawing, or one that caches a link, is not a sheet.
+        sheet: _Sheet | None = None
+        depth = 0
+        for event, element in events:
+            tag = local(element.tag)
+            if tag in ("table", "dde-link"):
+                depth += 1 if event == "start" else -1
+                if tag == "table" and event == "start" and depth == 1:
+                    sheet = self._new_sheet(attributes_of(element))
+                elif sheet and depth == 0:
+                    sheet.finish()
+                    sheet = None
+            elif event == "start":
                 continue
-            if len(values) + blanks + repeats > _MOST_COLUMNS:
-                raise too_long(grid.origin.place((row, None)))
-            if (spanned := int(attributes.get("number-rows-spanned", 1))) > 1:
-                self._merges.append((row, row + spanned - 1, len(values) + blanks))
-            values, blanks = values + [None] * blanks + [value] * repeats, 0
-        repeats = int(_attributes(element).get("number-rows-repeated", 1))
-        if not values:
-            self._blank_rows += repeats
+            elif tag == "table-row" and sheet and depth == 1:
+                sheet.add_row(element)
+                element.clear()
+            elif tag in ("named-range", "named-expression"):
+                entry, scope = attributes_of(element), sheet.grid.origin.sheet if sheet else None
+                self._names.append((entry.get("name", ""), scope, entry.get("cell-range-address", "")))
+            elif tag == "null-date":
+                self._from_1904 = attributes_of(element).get("date-value", "").startswith("1904-01-01")
+            elif tag == "style":
+                self._styles.add(element)
+            elif tag == "number":
+                self._styles.add_divisor(attributes_of(element).get("display-factor", ""))
+
+    def _new_sheet(self, attributes: dict[str, str]) -> _Sheet:
+        title = attributes.get("name", "")
+        if title in self._grids:
+            raise Fault(f'this workbook has two sheets called "{title}"', "rename one of them")
+        grid = self._grids[title] = Grid(self._name, title)
+        grid.from_1904 = self._from_1904
+        self.sheets[title] = attributes.get("style-name") not in self._styles.hidden
+        return _Sheet(grid, self._styles)
+
+
+class _Sheet:
+    """Fills a grid row by row. Blanks are only counted, until a value follows them."""
+
+    def __init__(self, grid: Grid, styles: Styles) -> None:
+        self.grid, self._styles = grid, styles
+        self._row = 0
+        self._merges: list[Area] = []
+        self._formulas: list[Area] = []
+
+    def add_row(self, element: Element) -> None:
+        grid, row, column = self.grid, self._row, 0
+        rows = int(attributes_of(element).get("number-rows-repeated", 1))
+        values: list[Any] = []
+        for cell in element:
+            if local(cell.tag) not in ("table-cell", "covered-table-cell"):
+                continue
+            attributes = attributes_of(cell)
+            columns = int(attributes.get("number-columns-repeated", 1))
+            if (value := cell_value(cell, attributes, self._styles)) is not None:
+                if column + columns > SHEET_COLUMNS:
+                    raise too_long(grid.origin.place((row, None)))
+                values += [None] * (column - len(values)) + [value] * columns
+            self._note_spans(attributes, Area(row, column, row + rows - 1, column + columns - 1))
+            column += columns
+        self._row += rows
+        if values:
+            if self._row > limits.ROWS or rows * len(values) > limits.CELLS:
+                raise too_long(grid.origin.place((None, None)))
+            grid.extend_to(row - 1)
+            for _ in range(rows):
+                grid.add_row(values)
+
+    def _note_spans(self, attributes: dict[str, str], repeated: Area) -> None:
+        """`repeated` is all the cells that one element stands for."""
+        if "formula" in attributes:
+            down, across = _span(attributes, "number-matrix")
+            self._formulas.append(repeated._replace(bottom=repeated.bottom + down, right=repeated.right + across))
+        down, across = _span(attributes, "number")
+        if not (down or across):
             return
-        if row + repeats > limits.ROWS or repeats * len(values) > limits.CELLS:
-            raise too_long(grid.origin.place((None, None)))
-        for count in range(self._blank_rows + repeats):
-            grid.add_row(values if count >= self._blank_rows else ())
-        self._blank_rows = 0
+        rows = range(repeated.top, repeated.bottom + 1, down + 1)
+        columns = range(repeated.left, repeated.right + 1, across + 1)
+        if len(self._merges) + len(rows) * len(columns) > limits.ROWS:
+            raise too_long(self.grid.origin.place((None, None)))
+        self._merges += [Area(row, column, row + down, column + across) for row in rows for column in columns]
+
+    def finish(self) -> None:
+        for area in self._formulas:
+            self.grid.formulas.update(self.grid.filled(area))
+        for area in self._merges:
+            self.grid.merge(area)
 
 
-def _value(cell: Any, attributes: dict[str, str], divisors: set[int]) -> Any:
-    kind = attributes.get("value-type")
-    paragraphs = [_text(child) for child in cell if _local(child.tag) == "p"]
-    text = " ".join(paragraphs)
-    if kind == "error" or ("formula" in attributes and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text)):
-        return text if text.startswith("#") else "#VALUE!"
-    if kind in ("float", "currency", "percentage") and "value" in attributes:
-        suffix = re.search(r"%|bps?\b", text)
-        if kind != "percentage" and not suffix:
-            return displayed_number(float(attributes["value"]), text, divisors)
-        return spreadsheet_number(
-            float(attributes["value"]), f'"{suffix[0]}"' if suffix and kind != "percentage" else "%"
-        )
-    if kind == "date":
-        return datetime.date.fromisoformat(attributes["date-value"][:10])
-    if kind == "boolean":
-        return attributes.get("boolean-value") == "true"
-    if "formula" in attributes and kind != "string" and not paragraphs:
-        return NOT_STORED
-    return text or attributes.get("string-value") or None
+def _span(attributes: dict[str, str], prefix: str) -> tuple[int, int]:
+    """How many further rows and columns a cell reaches over."""
+    rows, columns = attributes.get(f"{prefix}-rows-spanned", 1), attributes.get(f"{prefix}-columns-spanned", 1)
+    return max(int(rows) - 1, 0), max(int(columns) - 1, 0)

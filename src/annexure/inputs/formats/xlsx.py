@@ -1,71 +1,122 @@
-"""Excel workbooks, through openpyxl."""
+"""Excel workbooks: .xlsx, .xlsm and their templates.
+
+Only the parts that bear on a cell's value are opened, so a flaw in any other does no harm. openpyxl would refuse such
+a file, and cannot read Strict Open XML or give a formula together with its value.
+"""
 
 from __future__ import annotations
 
-import datetime
-import io
+import posixpath
 import re
-import warnings
-from typing import Any
+import zipfile
+from functools import cached_property
+from typing import IO, NamedTuple
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
 
-import openpyxl
-from openpyxl.utils import coordinate_to_tuple, range_boundaries
+from defusedxml.ElementTree import fromstring, iterparse
 
-from annexure import limits
-from annexure.errors import Place
-from annexure.inputs.formats.grid import NOT_STORED, Grid, open_zip, too_long
-from annexure.inputs.formats.number_formats import spreadsheet_number
+from annexure.errors import Fault
+from annexure.inputs.formats.areas import DefinedName, fixed_cells, unquoted
+from annexure.inputs.formats.excel_styles import xlsx_formats
+from annexure.inputs.formats.grid import Grid
+from annexure.inputs.formats.markup import attributes_of, children, local
+from annexure.inputs.formats.number_formats import NumberFormat
+from annexure.inputs.formats.xlsx_sheet import SheetReader, string_text
 
-_FORMULA = re.compile(
-    rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?"
-)
-_MERGED = re.compile(rb"<(?:\w+:)?mergeCell ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_REFERENCE = re.compile(r"=?('(?:[^']|'')+'|[^'!]+)!([^!]+)")
+
+
+class _Link(NamedTuple):
+    """From one part of the file to another."""
+
+    kind: str
+    path: str
 
 
 class XlsxBook:
-    def __init__(self, content: bytes, name: str) -> None:
-        self._name, self._archive = name, open_zip(content)
-        with warnings.catch_warnings(action="ignore"):
-            self._book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        self.sheets = {sheet.title: sheet.sheet_state == "visible" for sheet in self._book.worksheets}
+    def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
+        self._name, self._archive = name, archive
+        self._members = {_plain_path(member): member for member in archive.namelist()}
+        path = self._part(self._links(""), "officeDocument", "xl/workbook.xml")
+        if path.endswith(".bin") or "xl/workbook.bin" in self._members:
+            raise Fault("this is an Excel binary workbook (.xlsb), which cannot be read", "save it as .xlsx")
+        self._workbook: Element = fromstring(self._read(path))
+        self._parts = self._links(path)
+        self._paths: dict[str, str] = {}
+        self.sheets: dict[str, bool] = {}
+        for sheet in map(attributes_of, children(self._workbook, "sheets", "sheet")):
+            # A sheet of Visual Basic has no link, and a chart has no cells.
+            if sheet.get("id") and (link := self._parts[sheet["id"]]).kind == "worksheet":
+                self._paths[sheet["name"]] = link.path
+                self.sheets[sheet["name"]] = sheet.get("state") not in ("hidden", "veryHidden")
 
     def grid(self, title: str) -> Grid:
-        sheet, grid = self._book[title], Grid(self._name, title)
-        markup = self._archive.read(sheet._worksheet_path)
-        if markup.count(b"<row") > limits.ROWS:
-            raise too_long(Place(self._name, sheet=title))
-        # Some programs record the wrong extent for a sheet.
-        sheet.reset_dimensions()
-        with warnings.catch_warnings(action="ignore"):
-            for row in sheet.iter_rows():
-                grid.add_row(map(_value, row))
-        for row_number, column_number in self._uncalculated(markup):
-            if row_number <= len(grid.rows):
-                cells = grid.rows[row_number - 1]
-                cells += [None] * (column_number - len(cells))
-                cells[column_number - 1] = NOT_STORED
-        for merged in _MERGED.findall(markup):
-            column, first_row, _, last_row = range_boundaries(merged.decode())
-            grid.merge(first_row - 1, last_row - 1, column - 1)
+        grid = Grid(self._name, title)
+        grid.from_1904 = self._is_set("workbookPr", "date1904")
+        reader = SheetReader(grid, self._strings, self._formats)
+        with self._open(self._paths[title]) as markup:
+            reader.read(markup, awaits_calculation=self._is_set("calcPr", "fullCalcOnLoad"))
         return grid
 
-    def _uncalculated(self, markup: bytes) -> list[tuple[int, int]]:
-        """openpyxl gives a cell's formula or its value, never both, so these are found in the markup."""
-        formulas = _FORMULA.findall(markup) if re.search(rb"<(?:\w+:)?f\b", markup) else []
-        # A program that cannot calculate stores 0 for every formula, and asks Excel to calculate on opening.
-        placeholders = all(stored in (b"0", b"") for _, stored in formulas) and bool(
-            re.search(rb"fullCalcOnLoad=.(1|true)", self._archive.read("xl/workbook.xml"))
+    def defined_names(self) -> list[DefinedName]:
+        sheets = children(self._workbook, "sheets", "sheet")
+        scopes = {None: None} | {str(number): sheet.get("name") for number, sheet in enumerate(sheets)}
+        titles = {title.casefold(): title for title in self.sheets}
+        names = []
+        for entry in children(self._workbook, "definedNames", "definedName"):
+            name, scope = entry.get("name", "").removeprefix("_xlnm."), entry.get("localSheetId")
+            if not name or scope not in scopes:
+                continue
+            match = _REFERENCE.fullmatch((entry.text or "").strip())
+            sheet, cells = (titles.get(unquoted(match[1]).casefold()), fixed_cells(match[2])) if match else (None, None)
+            names.append(DefinedName(name, scopes[scope], *((sheet, cells) if sheet and cells else ())))
+        return names
+
+    def _is_set(self, tag: str, option: str) -> bool:
+        return any(each.get(option, "").strip().lower() in ("1", "true") for each in children(self._workbook, tag))
+
+    @cached_property
+    def _formats(self) -> dict[int, NumberFormat]:
+        path = self._part(self._parts, "styles", "xl/styles.xml")
+        return xlsx_formats(self._read(path) if path in self._members else None)
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        path = self._part(self._parts, "sharedStrings", "xl/sharedstrings.xml")
+        strings = []
+        if path in self._members:
+            with self._open(path) as markup:
+                for _, element in iterparse(markup):
+                    if local(element.tag) == "si":
+                        strings.append(string_text(element))
+                        element.clear()
+        return strings
+
+    def _open(self, path: str) -> IO[bytes]:
+        return self._archive.open(self._members[path])
+
+    def _read(self, path: str) -> bytes:
+        return self._archive.read(self._members[path])
+
+    def _part(self, links: dict[str, _Link], kind: str, usual_path: str) -> str:
+        return next(
+            (link.path for link in links.values() if link.kind == kind and link.path in self._members), usual_path
         )
-        return [
-            coordinate_to_tuple(cell[1].decode())
-            for attributes, stored in formulas
-            if ((placeholders and stored) or not (stored or re.search(rb"t=.(str|inlineStr)", attributes)))
-            and (cell := re.search(rb"\br=.([A-Z]{1,3}\d+)", attributes))
-        ]
+
+    def _links(self, path: str) -> dict[str, _Link]:
+        folder, file = posixpath.split(path)
+        listing = posixpath.join(folder, "_rels", f"{file}.rels")
+        if listing not in self._members:
+            return {}
+        return {
+            link.get("Id", ""): _Link(
+                link.get("Type", "").rpartition("/")[2], _plain_path(posixpath.join(folder, link.get("Target", "")))
+            )
+            for link in fromstring(self._read(listing))
+        }
 
 
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if type(value) in (int, float):
-        return spreadsheet_number(value, cell.number_format or "")
-    return value.date() if isinstance(value, datetime.datetime) else value
+def _plain_path(path: str) -> str:
+    """Programs differ in how they spell the path of one part."""
+    return posixpath.normpath(unquote(path).replace("\\", "/")).lstrip("/").lower()
