@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from annexure import limits
-from annexure.errors import AnnexureError, Place, Problem
+from annexure.errors import AnnexureError, Fault, Place, Problem
 from annexure.inputs.cells import Broken, SheetOrigin
 from annexure.inputs.formats.areas import Area
 
@@ -105,6 +105,10 @@ class Grid:
         if after and row <= merges[after - 1].bottom:
             return merges[after - 1].top, merges[after - 1].left
         return row, column
+
+
+def same_title(title: str) -> Fault:
+    return Fault(f'this workbook has two sheets called "{title}"', "rename one of them")
 
 
 def too_long(place: Place) -> AnnexureError:

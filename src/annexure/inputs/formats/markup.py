@@ -8,7 +8,11 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element
+from functools import lru_cache
+from typing import IO
+from xml.etree.ElementTree import Element, iterparse
+
+import defusedxml.ElementTree
 
 from annexure import limits
 from annexure.errors import Fault
@@ -25,6 +29,15 @@ def open_zip(content: bytes) -> zipfile.ZipFile:
     return archive
 
 
+def streamed(markup: IO[bytes], with_starts: bool = False) -> Iterator[tuple[str, Element]]:
+    """Each element as it ends, and also as it starts if asked."""
+    # defusedxml refuses entities, but is slow. They are declared before the first element, so it reads that far.
+    next(defusedxml.ElementTree.iterparse(markup, ("start",)))
+    markup.seek(0)
+    return iterparse(markup, ("start", "end") if with_starts else ("end",))
+
+
+@lru_cache(maxsize=1024)
 def local(name: str) -> str:
     return name.rpartition("}")[2]
 

@@ -17,7 +17,7 @@ _DIGIT_CODE = re.compile(r"[0#?.,%@]|/[0-9#?]+|General|E[-+]", re.I)
 _ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.I)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?[0-9]+(?:\.[0-9]+)?)\]")
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
-_DIGITS = re.compile(r"(?<!\w)(?<!')[0-9](?:[0-9.,\s']*[0-9])?(?:E[-+][0-9]+)?|(?<=[A-Z])[0-9][0-9.,]*")
+_DIGITS = re.compile(r"(?<!\w)(?<!')\.?[0-9](?:[0-9.,\s']*[0-9])?(?:E[-+][0-9]+)?|(?<=[A-Z])[0-9][0-9.,]*")
 _RATE = re.compile(r"%|(?<![^\W\d])bps?(?![^\W\d])", re.I)
 _SIGNS = re.compile(r"[-+−–()▲▼△▽↑↓]|\b(?:CR|DR|Cr|Dr)\b")
 _NOT_FINITE = Broken("this cell holds no finite number", "mend the formula behind it, and save again")

@@ -8,13 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from defusedxml.ElementTree import iterparse
-
 from annexure import limits
-from annexure.errors import Fault
 from annexure.inputs.formats.areas import SHEET_COLUMNS, Area, DefinedName, fixed_cells, unquoted
-from annexure.inputs.formats.grid import Grid, too_long
-from annexure.inputs.formats.markup import attributes_of, local
+from annexure.inputs.formats.grid import Grid, same_title, too_long
+from annexure.inputs.formats.markup import attributes_of, local, streamed
 from annexure.inputs.formats.ods_cells import Styles, cell_value
 
 _SHEET = r"\$?('(?:[^']|'')+'|[^'.:\s]+)"
@@ -31,7 +28,7 @@ class OdsBook:
             for factor in re.findall(rb"display-factor=.([0-9.]+)", archive.read("styles.xml")):
                 self._styles.add_divisor(factor.decode())
         with archive.open("content.xml") as markup:
-            self._read(iterparse(markup, ("start", "end")))
+            self._read(streamed(markup, with_starts=True))
 
     def grid(self, title: str) -> Grid:
         return self._grids[title]
@@ -78,7 +75,7 @@ class OdsBook:
     def _new_sheet(self, attributes: dict[str, str]) -> _Sheet:
         title = attributes.get("name", "")
         if title in self._grids:
-            raise Fault(f'this workbook has two sheets called "{title}"', "rename one of them")
+            raise same_title(title)
         grid = self._grids[title] = Grid(self._name, title)
         grid.from_1904 = self._from_1904
         self.sheets[title] = attributes.get("style-name") not in self._styles.hidden

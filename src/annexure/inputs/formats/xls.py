@@ -20,6 +20,7 @@ _BEGIN, _END, _CALCULATED_BY = 0x0809, 0x000A, 0x01C1
 _FORMULA = (0x0006, 0x0206, 0x0406)
 # What a program that cannot calculate stores for a formula: empty text, and no options.
 _PLACEHOLDER = b"\x03\0\0\0\0\0\xff\xff" + bytes(6)
+_REFERENCE_TOKENS = (0x3A, 0x3B)
 _WORKBOOK_SCOPE = -1
 _SUPERSCRIPT = 1
 
@@ -49,13 +50,17 @@ class XlsBook:
     def defined_names(self) -> list[DefinedName]:
         titles = dict(enumerate(self._book.sheet_names()))
         return [
-            DefinedName(entry.name, titles.get(entry.scope), *self._target(entry.result, titles))
+            DefinedName(entry.name, titles.get(entry.scope), *self._target(entry, titles))
             for entry in self._book.name_obj_list
             if not entry.macro and (entry.scope == _WORKBOOK_SCOPE or entry.scope in titles)
         ]
 
-    def _target(self, result: Any, titles: dict[int, str]) -> tuple[str, str] | tuple[None, None]:
+    def _target(self, entry: Any, titles: dict[int, str]) -> tuple[str, str] | tuple[None, None]:
+        result = entry.result
         if result is None or result.kind != xlrd.oREF or len(result.value or ()) != 1:
+            return None, None
+        # xlrd also works some formulas out to a reference.
+        if entry.raw_formula[0] not in _REFERENCE_TOKENS:
             return None, None
         sheet, sheet_after, top, row_after, left, column_after = result.value[0].coords
         if sheet not in titles or sheet_after != sheet + 1:

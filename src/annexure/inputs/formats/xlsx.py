@@ -14,13 +14,13 @@ from typing import IO, NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
-from defusedxml.ElementTree import fromstring, iterparse
+from defusedxml.ElementTree import fromstring
 
 from annexure.errors import Fault
 from annexure.inputs.formats.areas import DefinedName, fixed_cells, unquoted
 from annexure.inputs.formats.excel_styles import xlsx_formats
-from annexure.inputs.formats.grid import Grid
-from annexure.inputs.formats.markup import attributes_of, children, local
+from annexure.inputs.formats.grid import Grid, same_title
+from annexure.inputs.formats.markup import attributes_of, children, local, streamed
 from annexure.inputs.formats.number_formats import NumberFormat
 from annexure.inputs.formats.xlsx_sheet import SheetReader, string_text
 
@@ -48,6 +48,8 @@ class XlsxBook:
         for sheet in map(attributes_of, children(self._workbook, "sheets", "sheet")):
             # A sheet of Visual Basic has no link, and a chart has no cells.
             if sheet.get("id") and (link := self._parts[sheet["id"]]).kind == "worksheet":
+                if sheet["name"] in self.sheets:
+                    raise same_title(sheet["name"])
                 self._paths[sheet["name"]] = link.path
                 self.sheets[sheet["name"]] = sheet.get("state") not in ("hidden", "veryHidden")
 
@@ -87,7 +89,7 @@ class XlsxBook:
         strings = []
         if path in self._members:
             with self._open(path) as markup:
-                for _, element in iterparse(markup):
+                for _, element in streamed(markup):
                     if local(element.tag) == "si":
                         strings.append(string_text(element))
                         element.clear()

@@ -6,14 +6,12 @@ import re
 from typing import IO, Any
 from xml.etree.ElementTree import Element
 
-from defusedxml.ElementTree import iterparse
-
 from annexure.inputs.cells import Broken
 from annexure.inputs.formats.areas import Area, read_area, read_cell
 from annexure.inputs.formats.dates import from_iso
 from annexure.inputs.formats.excel_styles import UNKNOWN_FORMAT
 from annexure.inputs.formats.grid import NOT_STORED, Grid
-from annexure.inputs.formats.markup import children, local
+from annexure.inputs.formats.markup import children, local, streamed
 from annexure.inputs.formats.number_formats import NumberFormat
 from annexure.inputs.formats.rich_text import joined
 
@@ -49,14 +47,17 @@ class SheetReader:
         self._has_results = False
 
     def read(self, markup: IO[bytes], awaits_calculation: bool) -> None:
-        grid, merges = self._grid, []
-        for _, element in iterparse(markup):
+        grid, merges, is_past_cells = self._grid, [], False
+        for _, element in streamed(markup):
             tag = local(element.tag)
-            if tag == "row" and not element.tag.endswith("spreadsheetDrawing}row"):
+            if tag == "row" and not is_past_cells:
                 self._add_row(element)
                 element.clear()
-            elif tag == "mergeCell" and element.get("ref"):
-                merges.append(read_area(element.get("ref")))
+            elif tag == "sheetData":
+                # The place of a button, further on, is also given by a `row`.
+                is_past_cells = True
+            elif tag == "mergeCell" and (reference := element.get("ref")):
+                merges.append(read_area(reference))
         # Only the first cell of an array holds its formula.
         for area in self._arrays:
             grid.formulas.update(grid.filled(area))
