@@ -3,8 +3,9 @@ BIN := .venv/bin
 
 .PHONY: demo test schemas bench
 
+# The submission breaches a clause, for which the exit status is 1.
 demo: .venv/installed
-	$(BIN)/annexure check atco-2015/cases/2016-proposal --report report.html
+	$(BIN)/annexure check atco-2015/cases/2016-submission --report report.html; test $$? -eq 1
 
 test: .venv/installed
 	$(BIN)/ruff check .

@@ -24,6 +24,11 @@ def column_letters(column: int) -> str:
     return letters
 
 
+def column_number(letters: str) -> int:
+    """The reverse of `column_letters`."""
+    return sum(26**place * (ord(letter) - 64) for place, letter in enumerate(letters.upper()[::-1]))
+
+
 @dataclass(frozen=True)
 class Place:
     """A position in a text file, or a cell (`line` is then its row) in a data file. Counts start at 1."""

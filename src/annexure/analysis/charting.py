@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import sympy
 
-from annexure.analysis.check import Finding
 from annexure.analysis.figures import Figure
+from annexure.analysis.findings import Finding
 from annexure.engine.closures import Variables
 from annexure.engine.evaluator import Evaluator, Ref
 from annexure.rulebook import nodes, types
@@ -52,7 +52,7 @@ def _in(unit: Unit, value: Value) -> float:
 
 
 def _labelled(text: str, unit: Unit) -> str:
-    return f"{text} ({unit})" if str(unit) else text
+    return f"{text} ({unit.label})" if str(unit) else text
 
 
 def headroom_share(finding: Finding) -> float | None:
@@ -81,7 +81,7 @@ def over_years(name: str, figures: Sequence[tuple[Key, Figure]]) -> Plot | None:
     if all(len({height for _, height in points}) == 1 for points in lines.values()):
         return None
     traces = [Trace(others, sorted(points), sorted(points)) for others, points in lines.items()]
-    return Plot(f"{name} by year", "year", str(unit), traces)
+    return Plot(f"{name} by year", "year", unit.shown_as({}).label, traces)
 
 
 def _mentions(node: Expr, names: set[str]) -> bool:

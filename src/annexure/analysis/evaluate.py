@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from annexure.analysis.check import Note, remarks, weigh_all
 from annexure.analysis.figures import Figure, problems_of
+from annexure.analysis.findings import weigh_all
+from annexure.analysis.left_out import never_read
+from annexure.analysis.measures import unit_of_figure, unit_shown
+from annexure.analysis.remarks import Note, remarks
 from annexure.engine.closures import settled
-from annexure.engine.evaluator import Evaluator, Partial
+from annexure.engine.evaluator import Evaluator, Partial, Ref
 from annexure.errors import AnnexureError, Problem, listed
 from annexure.files import Source
 from annexure.inputs.case import Case
@@ -17,6 +20,7 @@ from annexure.rulebook import types
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.model import Definition, Input, Rulebook
 from annexure.values.collections import Key, Lookup, Row, Value
+from annexure.values.units import Unit
 from annexure.values.unknown import Unknown
 
 
@@ -50,6 +54,8 @@ def evaluate(case: Case, *expressions: str) -> EvalResult:
     """Evaluate these expressions; with none, every definition for which the case has the inputs."""
     run = Evaluator(case.rulebook, case.inputs)
     values, left_out = (_asked(run, expressions), []) if expressions else _everything(run)
+    # One figure asked for by name is not expected to draw on the rest.
+    left_out += never_read(run) if not expressions else ()
     notes, warnings = remarks(case, run)
     return EvalResult(case, tuple(values), notes, (*warnings, *left_out))
 
@@ -76,7 +82,20 @@ def figure_of(run: Evaluator, formula: Formula) -> Figure:
             place = run.rulebook.place_of(formula.expression)
             raise AnnexureError(Problem(message, place, f"say which: it is declared as `{entry.head}`"))
         kind = run.rulebook.checker.general(kind.name).result
-    return Figure(settled(run.record(partial(_listed, value)).value), types.unit_of(kind))
+    listing, unit = settled(run.record(partial(_listed, value)).value), types.unit_of(kind)
+    if isinstance(value, Partial) and unit.varies:
+        return _measured(run, listing, unit, (value.name, value.prefix))
+    return Figure(listing, unit_shown(run, unit, [formula.expression], {}, formula.signature))
+
+
+def _measured(run: Evaluator, value: Value, unit: Unit, ref: Ref) -> Figure:
+    """A series, with each entry in its own measure."""
+    if not isinstance(value, Lookup):
+        return Figure(value, unit_of_figure(run, unit, ref))
+    name, prefix = ref
+    return Figure(
+        value, unit, {key: _measured(run, each, unit, (name, (*prefix, key))) for key, each in value.entries.items()}
+    )
 
 
 def _listed(value: Value) -> Value:
@@ -116,7 +135,11 @@ def every_figure(run: Evaluator) -> Iterator[tuple[Definition, Key, Figure]]:
             yield (
                 (entry, (), Figure(key))
                 if isinstance(key, Unknown)
-                else (entry, key, Figure(settled(run.figure(entry.name, key)), unit))
+                else (
+                    entry,
+                    key,
+                    Figure(settled(run.figure(entry.name, key)), unit_of_figure(run, unit, (entry.name, key))),
+                )
             )
 
 

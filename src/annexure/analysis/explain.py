@@ -8,10 +8,12 @@ from functools import partial
 
 import sympy
 
-from annexure.analysis.check import Finding, finding_of, remarks
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure, problems_of
+from annexure.analysis.findings import Finding, finding_of
 from annexure.analysis.fits import fit_details
+from annexure.analysis.measures import unit_of_figure
+from annexure.analysis.remarks import remarks
 from annexure.analysis.substitution import Substitution
 from annexure.engine.closures import Variables, settled
 from annexure.engine.evaluator import Evaluator, Partial, Ref
@@ -115,7 +117,7 @@ class Explainer:
             return self._input(entry, ref)
         checker = self._rulebook.checker
         signature = checker.signature(use) if use else checker.general(entry.name)
-        figure = Figure(settled(run.figure(*ref)), types.unit_of(signature.result))
+        figure = Figure(settled(run.figure(*ref)), unit_of_figure(run, types.unit_of(signature.result), ref))
         kind = (
             "default" if isinstance(entry, Input) else "requirement" if isinstance(entry, Requirement) else "definition"
         )
@@ -125,7 +127,7 @@ class Explainer:
         if ref in run.finds and ref not in self._shown:
             working.details = fit_details(run, ref)
         if isinstance(entry, Requirement):
-            working.finding = finding_of(self._rulebook, entry, ref[1], run.weigh_at(entry, ref[1]))
+            working.finding = finding_of(run, entry, ref[1], run.weigh_at(entry, ref[1]))
             parts = [
                 ("when ", entry.when),
                 (": " if entry.when is not None else "", entry.claim),
@@ -165,7 +167,9 @@ class Explainer:
         given, key = self._run.inputs.get(entry.name), ref[1]
         working = Working(self._run.name_of(ref), "input", None, entry.clause, entry.description, name=entry.name)
         slot, value, cell = entry.value, given and given.values.get(key), given and given.cells.get(key)
+        measured_by = key
         if given and entry.columns and key:
+            measured_by = entry.key_of(given.values[()][key[0] - 1])
             slot = next(column for column in entry.columns if column.name == key[1])
             value = given.values[()][key[0] - 1].fields.get(slot.name)
             if value is None and slot.default is not None:
@@ -173,7 +177,7 @@ class Explainer:
         elif given and len(key) < len(entry.indices) and (keys := given.keys_after(key)) is not None:
             working.label, working.figure = f"keys({working.label})", Figure(keys)
         if value is not None:
-            working.figure = Figure(value, slot.type.unit)
+            working.figure = Figure(value, self._rulebook.unit_shown(entry, slot, measured_by))
         if cell:
             working.source, working.written = cell.place, None if cell.value is None else cell.written
         elif (

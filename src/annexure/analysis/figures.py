@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from annexure.errors import Problem, cite, listed
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.values.collections import Items, Lookup, Value
-from annexure.values.display import PLACES, show, to_places, with_unit
+from annexure.values.display import PLACES, show, show_entries, to_places, with_unit
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import midpoint
 from annexure.values.units import PLAIN, Unit
@@ -24,6 +24,8 @@ class Figure:
 
     raw: Value
     shown_in: Unit = PLAIN
+    # The entries of a series whose unit has a measure for each key.
+    parts: Mapping[Value, Figure] | None = field(default=None, compare=False)
 
     @property
     def value(self) -> Value:
@@ -54,6 +56,8 @@ class Figure:
         return with_unit(to_places(amount, 60), self.shown_in if self.shown_in.is_rate else PLAIN)
 
     def text(self, places: int = PLACES) -> str:
+        if self.parts is not None:
+            return show_entries(self.parts, lambda part: part.text(places))
         return show(self.raw, self.shown_in, places)
 
     def __str__(self) -> str:

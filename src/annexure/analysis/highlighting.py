@@ -12,7 +12,7 @@ from annexure.syntax.parser import Word, words_of
 from annexure.syntax.source import SourceText
 
 _LITERALS = {"TEXT": "text"} | dict.fromkeys(("NUMBER", "MONEY", "DATE", "FINANCIAL_YEAR"), "number")
-_SIGNS = ("DOLLAR", "PERCENT")
+_SIGNS = ("CURRENCY_SIGN", "PERCENT")
 _BY_STATEMENT = {
     "input": "input",
     **dict.fromkeys(("let", "find"), "definition"),

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import sympy
 
 from annexure.errors import AnnexureError, Problem
+from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook import nodes
 from annexure.rulebook.loading import in_reading_order, load_rulebook
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Rulebook
@@ -79,6 +80,12 @@ def _undocumented(entry: Declared) -> Iterator[Problem]:
     if isinstance(entry, Input) and not entry.description:
         remedy = "say what it is in a `##` line above it, for whoever fills in a case"
         yield Problem(f"the input `{entry.name}` has no description", entry.place, remedy)
+    for text in entry.basis if isinstance(entry, Input) else ():
+        if not bases_in(text):
+            remedy = 'a sheet can be checked for words such as "nominal", "real June 2014" and "excluding GST"'
+            yield Problem(
+                f'the basis "{text}" is not one that Annexure knows, so it is never checked', entry.place, remedy
+            )
     if isinstance(entry, Requirement) and entry.clause is None:
         remedy = 'put a line such as clause "1.1" above it, so that a verdict can cite its source'
         yield Problem(f"the requirement `{entry.name}` has no clause", entry.place, remedy)

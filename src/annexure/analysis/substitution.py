@@ -7,6 +7,7 @@ from itertools import islice
 
 import sympy
 
+from annexure.analysis.measures import unit_shown
 from annexure.engine.closures import Variables
 from annexure.engine.evaluator import Evaluator, Partial, Ref
 from annexure.rulebook import nodes, types
@@ -16,6 +17,7 @@ from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import Level, Notation, notation
 from annexure.values.collections import Lookup, Row
 from annexure.values.display import show
+from annexure.values.units import Unit
 from annexure.values.unknown import Unknown
 
 _MOST_TERMS = 12
@@ -28,9 +30,23 @@ class Substitution:
         self._run, self._signature, self._used = run, signature, used
         # How each definition was called, which settles the unit to show it in.
         self.calls: dict[Ref, Use] = {}
+        self._beside: dict[int, tuple[Expr, ...]] = {}
 
     def text(self, node: Expr, variables: Variables, least: Level = Level.CHOICE) -> str:
+        for part in nodes.walk(node):
+            if isinstance(part, sympy.Add | sympy.Mul | nodes.Compare):
+                self._beside.update({id(operand): part.args for operand in part.args})
         return Notation(partial(self._part, variables)).text(node, least)
+
+    def _unit(self, node: Expr, variables: Variables) -> Unit:
+        """A constant has no measure of its own, so it takes that of what it is multiplied by or set against."""
+        unit = types.unit_of(self._signature.type_of(node))
+        unit = unit_shown(self._run, unit, [node], variables, self._signature)
+        return (
+            unit
+            if unit.measures
+            else unit_shown(self._run, unit, self._beside.get(id(node), ()), variables, self._signature)
+        )
 
     def _part(self, variables: Variables, node: Expr) -> tuple[str, Level] | None:
         if isinstance(node, nodes.Optimum):
@@ -58,7 +74,7 @@ class Substitution:
         is_set = type(node) is sympy.Symbol and isinstance(run.rulebook.declared[node.name], LabelSet)
         if isinstance(value, Unknown | Lookup) or is_set or (isinstance(value, Row) and not value.number):
             return notation(node), Level.ATOM
-        text = show(value, types.unit_of(self._signature.type_of(node)))
+        text = show(value, self._unit(node, variables))
         if isinstance(value, Row | Partial | tuple | str):
             return text, Level.ATOM
         return text, Level.SUM if text.lstrip("≈").startswith(

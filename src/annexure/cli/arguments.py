@@ -145,7 +145,7 @@ def _overview(commands: dict[str, _Parser]) -> _Parser:
         prog="annexure",
         usage="annexure COMMAND [options]",
         description=f"A rules engine for regulated tariffs.\n\ncommands:\n{jobs}",
-        epilog="Try: annexure check atco-2015/cases/2016-proposal\nEach command has its own --help.",
+        epilog="Try: annexure check atco-2015/cases/2016-submission\nEach command has its own --help.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="store_true", help="show the version and exit")

@@ -72,6 +72,8 @@ class Evaluator:
         self.meter = Meter()
         self.steps: dict[Ref, Step] = {}
         self.finds: dict[Ref, Found] = {}
+        # Of each input, the leading keys under which the rest were gone through.
+        self.listed: dict[str, set[Key]] = {}
         # The formula last entered, for the place of an error.
         self.at: Expr = None
         self._uses: dict[Ref, None] = {}
@@ -275,6 +277,7 @@ class Evaluator:
             items = self._range_of(entry, prefix)
             return items if type(items) is Unknown else items.ascending
         self._uses[name, prefix] = None
+        self.listed.setdefault(name, set()).add(prefix)
         found = self.inputs[name].keys_after(prefix) if name in self.inputs else None
         if found is None and entry.default is None:
             # No keys at all would let a requirement pass for want of anything to check.

@@ -7,29 +7,25 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from annexure import files, limits
-from annexure.errors import AnnexureError, Place, Problem, suggest
-from annexure.inputs.case_file import CaseFile, Expected, FileOptions, parse_toml, validated
+from annexure import files
+from annexure.errors import AnnexureError, Problem
+from annexure.inputs.case_file import FileOptions, validated
 from annexure.inputs.cells import Cell, Origin
+from annexure.inputs.claims import Claim, is_from_file, read_claims
 from annexure.inputs.gathering import Gathering
+from annexure.inputs.layers import Layer, read_layers, rulebook_of
 from annexure.inputs.store import Inputs
-from annexure.inputs.toml_places import TomlOrigin
-from annexure.rulebook.loading import load_rulebook, read_rulebook
+from annexure.rulebook.loading import load_rulebook
 from annexure.rulebook.model import Input, Rulebook
 from annexure.values.collections import Key
 from annexure.values.display import reference
 
+if TYPE_CHECKING:
+    from annexure.inputs.data_files import DataFiles
+
 RulesArgument = Rulebook | str | os.PathLike[str]
-
-
-class Claim(NamedTuple):
-    """An entry under `[expect]`."""
-
-    expression: str
-    expected: Expected
-    place: Place
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,6 +41,8 @@ class Case:
     illustrative: tuple[str, ...] = ()
     changes: Mapping[str, Any] = field(default_factory=dict)
     claims: tuple[Claim, ...] = ()
+    # What a report should say of how the inputs were read.
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Case {self.title or 'untitled'}, under {self.rulebook.name}>"
@@ -61,7 +59,10 @@ def make_case(rules: RulesArgument, inputs: Mapping[str, Any] | None = None, *, 
     """
     gathering = Gathering(as_rulebook(rules))
     gathering.add_nested(inputs or {}, Origin("the inputs given"))
-    return Case(gathering.rulebook, gathering.validated(), title, sources=gathering.rulebook.sources)
+    given = gathering.validated()
+    return Case(
+        gathering.rulebook, given, title, sources=gathering.rulebook.sources, warnings=tuple(gathering.warnings)
+    )
 
 
 def load_case(
@@ -74,85 +75,80 @@ def load_case(
     return read_case(files.locate(case, ".toml", "case"), None if rules is None else as_rulebook(rules), changes or {})
 
 
-def read_form(path: Path) -> tuple[CaseFile, TomlOrigin, files.Source]:
-    name, content = files.shown(path), files.read_bytes(path, limits.CASE_FILE_BYTES)
-    if path.suffix.lower() in (".rule", ".csv", ".xlsx", ".xls", ".ods"):
-        remedy = "give the .toml file that names the rulebook and the data; `annexure new` makes one"
-        raise AnnexureError(Problem(f"{name} is not a case file", Place(name), remedy))
-    origin = TomlOrigin(name, files.decode(content, name))
-    return validated(CaseFile, parse_toml(origin), origin), origin, files.Source.of(name, content)
-
-
-def rules_path(form: CaseFile, path: Path, origin: TomlOrigin) -> Path:
-    if form.rules is None:
-        remedy = 'add `rules = "…"` at the top, above any [heading]: a shipped rulebook, or a path ending in .rule'
-        raise AnnexureError(Problem("this case does not say which rulebook applies", Place(origin.name), remedy))
-    if form.rules.endswith(".rule"):
-        return files.beside(path, form.rules)
-    if shipped := files.shipped_path(form.rules, ".rule"):
-        return shipped
-    remedy = suggest(form.rules, files.shipped_names(".rule"), "for a file of your own, end its name in .rule", '"')
-    raise AnnexureError(
-        Problem(f'there is no shipped rulebook called "{form.rules}"', origin.place(("rules",)), remedy)
-    )
-
-
 def read_case(
     path: Path, rulebook: Rulebook | None, changes: Mapping[str, Any], spare: frozenset[str] = frozenset()
 ) -> Case:
     """Inputs named in `spare` are passed over, as when one case serves two versions of a rulebook."""
-    form, origin, source = read_form(path)
-    rulebook = rulebook or read_rulebook(rules_path(form, path, origin), asked_at=origin.place(("rules",)))
-    gathering = Gathering(rulebook)
-    gathering.add_nested({name: given for name, given in form.inputs.items() if name not in spare}, origin, ("inputs",))
-    data_files = _read_files({n: given for n, given in form.files.items() if n not in spare}, path, origin, gathering)
-    applied: dict[tuple[str, Key], tuple[str, Any]] = {}
-    overrides = [(written, Cell(value, origin, ("set", written))) for written, value in form.set.items()]
-    overrides += [(written, Cell(value, Origin(f"--set {written}={value}"))) for written, value in changes.items()]
-    for written, cell in overrides:
-        if written.partition("[")[0].strip() not in spare and (
-            target := input_reference(gathering, written, Origin(str(cell.place)))
-        ):
-            gathering.cells.setdefault(target[0].name, {})[target[1]] = cell
-            applied[target[0].name, target[1]] = reference(target[0].name, target[1]), cell.value
-    claims = []
-    for expression, given in form.expect.items():
-        at = ("expect", expression)
+    layers = read_layers(path)
+    own, gathering = layers[-1], Gathering(rulebook or rulebook_of(layers))
+    data = _data_files(layers, gathering)
+    for layer in layers:
+        with gathering.over_earlier():
+            _read_layer(layer, gathering, data, spare)
+            applied = _override(_set_in(layer), gathering, spare)
+    given = [(written, Cell(value, Origin(f"--set {written}={value}"))) for written, value in changes.items()]
+    applied |= _override(given, gathering, spare)
+    claims: list[Claim] = []
+    for expression, expected in own.form.expect.items():
         try:
-            expected = validated(Expected, given if isinstance(given, dict) else {"published": given}, origin, at)
-            claims.append(Claim(expression, expected, origin.place(at)))
+            claims += read_claims(expression, expected, own.origin, path, data)
         except AnnexureError as error:
             gathering.problems += error.problems
+    if data:
+        data.warn_of_edges()
     return Case(
-        rulebook,
+        gathering.rulebook,
         gathering.validated(),
-        form.title or path.stem,
+        own.form.title or path.stem,
         path,
-        (source, *rulebook.sources, *data_files),
-        tuple(gathering.warnings),
-        tuple(form.illustrative),
-        dict(applied.values()),
+        (*(layer.source for layer in reversed(layers)), *gathering.rulebook.sources, *(data.sources if data else ())),
+        tuple(dict.fromkeys(gathering.warnings)),
+        tuple(dict.fromkeys(each for layer in reversed(layers) for each in layer.form.illustrative)),
+        applied,
         tuple(claims),
+        gathering.notes,
     )
 
 
-def _read_files(listed: Mapping[str, Any], path: Path, origin: TomlOrigin, gathering: Gathering) -> list[files.Source]:
-    if not listed:
-        return []
+def _data_files(layers: list[Layer], gathering: Gathering) -> DataFiles | None:
+    """The readers take a while to import, and many cases have no files."""
+    if not any(layer.form.files for layer in layers) and not any(map(is_from_file, layers[-1].form.expect.values())):
+        return None
     from annexure.inputs.data_files import DataFiles
 
-    data = DataFiles(gathering)
-    for name, given in listed.items():
+    return DataFiles(gathering)
+
+
+def _read_layer(layer: Layer, gathering: Gathering, data: DataFiles | None, spare: frozenset[str]) -> None:
+    form, origin = layer.form, layer.origin
+    gathering.add_nested({name: given for name, given in form.inputs.items() if name not in spare}, origin, ("inputs",))
+    for name, given in form.files.items():
+        if name in spare or data is None:
+            continue
         entry = gathering.declared(name, origin.place(("files", name, None)))
         for position, each in enumerate(given if isinstance(given, list) else [given]):
             at = ("files", name, position) if isinstance(given, list) else ("files", name)
             try:
                 options = validated(FileOptions, {"path": each} if isinstance(each, str) else each, origin, at)
                 if entry:
-                    data.read(entry, files.beside(path, options.path), options, origin.place(at))
+                    data.read(entry, files.beside(layer.path, options.path), options, origin.place(at))
             except AnnexureError as error:
                 gathering.problems += error.problems
-    return data.sources
+
+
+def _set_in(layer: Layer) -> list[tuple[str, Cell]]:
+    return [(written, Cell(value, layer.origin, ("set", written))) for written, value in layer.form.set.items()]
+
+
+def _override(overrides: list[tuple[str, Cell]], gathering: Gathering, spare: frozenset[str]) -> dict[str, Any]:
+    applied = {}
+    for written, cell in overrides:
+        if written.partition("[")[0].strip() in spare:
+            continue
+        if target := input_reference(gathering, written, Origin(str(cell.place))):
+            gathering.override(*target, cell)
+            applied[reference(target[0].name, target[1])] = cell.value
+    return applied
 
 
 def input_reference(

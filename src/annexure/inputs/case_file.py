@@ -24,13 +24,20 @@ class FileOptions(_Form):
     """A data file, and how to read it."""
 
     path: str = Field(description="From the case file's folder.")
-    sheet: str | None = Field(None, description="The sheet of a workbook.")
+    sheet: str | list[str] | None = Field(None, description="The sheet of a workbook; in a map, perhaps several.")
     series: str | None = Field(None, description="The id of an ABS or RBA series.")
     columns: dict[str, str] = Field({}, description="The header under which each field or index stands.")
     unit: str | dict[str, str] | None = Field(None, description="The unit of bare numbers; for a table, by field.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, where the file does not show it.")
     at: list[Figure] = Field([], description="Keys for the leading indices, where the file holds only the others.")
     cell: str | None = Field(None, description="The cell of an input with no index, such as B3.")
+    where: dict[str, Figure] = Field({}, description='Keeps the rows that match, by header or by "column A".')
+    missing: list[Figure] = Field([], description="More marks for no value.")
+    values: str | None = Field(None, description='Makes this a map. The figures: "C5:D27", "C5:D", or a defined name.')
+    keys: dict[str, str | list[str]] = Field({}, description='In a map, where each index is, such as "row 4".')
+    units: str | list[str] | None = Field(None, description="In a map, where each figure's unit is.")
+    labels: dict[str, dict[str, Figure]] = Field({}, description="In a map, the sheet's words for each index's keys.")
+    skip: list[Figure] = Field([], description="In a map, the key texts whose rows or columns are not read.")
 
 
 class Expected(_Form):
@@ -43,12 +50,21 @@ class Expected(_Form):
     source: str | None = Field(None, description="Where it is printed.")
 
 
+class ExpectedInFile(FileOptions):
+    """Figures that a submission claims, in its own cells."""
+
+    within: Figure = Field(None, description="The tolerance. Without one, the precision typed is used.")
+    correct: Figure = Field(None, description="The right figure, where that in the one cell is a known slip.")
+    why: str | None = Field(None, description="The reason for the tolerance or the slip.")
+
+
 class CaseFile(_Form):
     """A rulebook to apply, its inputs, and perhaps the figures that someone claims."""
 
     format: Literal[1] = Field(1, description="The version of this format.")
     title: str | None = None
     rules: str | None = Field(None, description="A shipped rulebook, or a path ending in .rule.")
+    extends: str | None = Field(None, description="A case whose rules, inputs and files this one adds to.")
     illustrative: list[str] = Field([], description="Which inputs are made up. Every report says so.")
     inputs: dict[str, Any] = Field({}, description="Values, with a level of keys for each index.")
     set: dict[str, Figure] = Field({}, description="Single values that override the rest, as `--set` does.")

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from annexure.errors import Place
 from annexure.values.labels import fold
 
+if TYPE_CHECKING:
+    from annexure.inputs.wording.targets import Target
+
 _BLANKS = frozenset({"", "n/a", "#n/a", "#n/a n/a"})
 _NO_FIGURE = _BLANKS | {"na", "n.a.", "n.a", "n/a.", "np", "n.p.", "-", "--", "..", "...", "…", "nan", "null", "none"}
+# Eurostat's mark, which may have a flag after it.
+_COLON = re.compile(r":(?: ?[a-z@]{1,3})?")
 
 
 class Marked(NamedTuple):
@@ -20,7 +26,11 @@ class Marked(NamedTuple):
     unit: str
 
     def __str__(self) -> str:
-        return f"{self.number:f}{self.unit}"
+        return f"{self.number:f}{self.unit}" if self.unit in ("%", "bp") else f"{self.unit}{self.number:f}"
+
+
+class NoValue(str):
+    """A mark that the case lists under `missing`."""
 
 
 class Broken(NamedTuple):
@@ -35,13 +45,19 @@ class Style(NamedTuple):
 
     `decimal` is the file's decimal mark: `point?` where a point is merely likely, `either` where nothing shows, and
     `both` where the file contradicts itself. `factor` turns a bare number into base units, where a header or
-    `unit =` says how.
+    `unit =` says how, and `target` is what the figure must be in, where that depends on its key. An `annual` file
+    dates each year by its last month. One with `flags` puts letters after some figures. A `series` has gaps by nature.
     """
 
     decimal: Literal["point", "comma", "point?", "either", "both"] = "point"
     dates: Literal["day first", "month first", "both"] = "day first"
     factor: Fraction | None = None
     in_file: bool = False
+    target: Target | None = None
+    from_1904: bool = False
+    annual: bool = False
+    flags: bool = False
+    series: bool = False
 
 
 class Origin:
@@ -86,5 +102,9 @@ class Cell(NamedTuple):
 def is_blank(value: Any, is_text: bool = False) -> bool:
     """Whether a cell says that there is no value. A dash or `NA` may be a label, so in text it is kept."""
     if isinstance(value, str):
-        return len(value) < 12 and not value[-1:].isdigit() and fold(value) in (_BLANKS if is_text else _NO_FIGURE)
+        if type(value) is NoValue:
+            return True
+        if len(value) >= 12 or value[-1:].isdigit():
+            return False
+        return fold(value) in _BLANKS if is_text else fold(value) in _NO_FIGURE or bool(_COLON.fullmatch(value))
     return value is None or (isinstance(value, float) and value != value)

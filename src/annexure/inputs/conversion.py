@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import datetime
 import numbers
+import re
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from annexure.errors import Fault, listed, suggest
+from annexure.errors import Fault, Problem, listed, suggest
 from annexure.inputs import periods
 from annexure.inputs.cells import Broken, Cell, Marked, is_blank
 from annexure.inputs.numerals import read_numeral
-from annexure.inputs.unit_text import exact_factor
+from annexure.inputs.wording.phrases import is_currency
+from annexure.inputs.wording.targets import Target, target_in, target_of
+from annexure.inputs.wording.understanding import exact_factor
 from annexure.rulebook import nodes
 from annexure.rulebook.model import Rulebook, Slot
 from annexure.rulebook.types import Scalar
@@ -21,11 +25,18 @@ from annexure.values.collections import Value
 from annexure.values.display import show
 from annexure.values.labels import fold, plain
 from annexure.values.numbers import Exact, from_decimal, tidy
-from annexure.values.units import MILLION_DOLLARS
+from annexure.values.units import MONEY_UNITS
 
 _FIGURES = ("number", "integer")
 _SEVERAL = (dict, list, tuple, set)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1"), True) | dict.fromkeys(("false", "no", "n", "f", "0"), False)
+_STATUS_FLAG = re.compile(r"[(\[]?([bcdefnprsuz]{1,3})[)\]]?")
+# Outside a file that is known to have flags, these could be no unit or scale.
+_PLAIN_FLAG = re.compile(r"[(\[]?([efr]|rev|prov|est)\.?[)\]]?|(\*{1,3}|[†‡])")
+
+
+class NoUnit(Fault):
+    """A rate without `%` or `bp`. A file that has one has many, so they are told together."""
 
 
 def broken(value: Any) -> Broken | None:
@@ -43,7 +54,7 @@ class Converter:
         self.rulebook = rulebook
         self._spellings: dict[str, str] = {}
         self._sets: dict[str | None, dict[Value, Value]] = {}
-        self._factors: dict[tuple[str, str], Fraction] = {}
+        self._doubts: dict[tuple[object, ...], tuple[Problem, set[Any]]] = {}
 
     @cached_property
     def _rulebook_labels(self) -> set[str]:
@@ -58,6 +69,22 @@ class Converter:
     def _folded_labels(self) -> dict[str, str]:
         return {fold(label): label for label in sorted(self._rulebook_labels)}
 
+    @property
+    def warnings(self) -> list[Problem]:
+        """Figures that were read, but that a person should look at. Those of one kind in one file are told once."""
+        return [
+            replace(first, message=f"{first.message} (and {len(cells) - 1:,} more like it)")
+            if len(cells) > 1
+            else first
+            for first, cells in self._doubts.values()
+        ]
+
+    def _doubt(self, kind: str, cell: Cell, target: Target, fault: Fault) -> None:
+        if (key := (kind, cell.origin, target.name)) not in self._doubts:
+            lead = f"{target.name}: " if target.name else ""
+            self._doubts[key] = Problem(lead + fault.message, cell.place, fault.remedy), set()
+        self._doubts[key][1].add(cell.at)
+
     def is_rulebook_label(self, text: str) -> bool:
         return fold(text) in self._folded_labels
 
@@ -66,28 +93,33 @@ class Converter:
         raw, kind = cell.value, slot.type
         if is_blank(raw, kind.kind == "text") and not (kind.labels and raw in kind.labels):
             return None
-        value = self.typed(cell, kind)
+        value = self.typed(cell, kind, slot)
         if slot.bounds and not slot.admits(value):
-            raise Fault(
-                f"{show(value, kind.unit, 15)} is out of bounds", f"the rulebook requires a value {slot.bounds_text}"
-            )
+            unit = cell.style.target.declared if cell.style.target else kind.unit
+            limits = slot._replace(type=replace(kind, unit=unit)).bounds_text
+            raise Fault(f"{show(value, unit, 15)} is out of bounds", f"the rulebook requires a value {limits}")
         return value
 
-    def typed(self, cell: Cell, kind: Scalar) -> Value:
+    def key(self, cell: Cell, slot: Slot) -> Value:
+        if is_blank(cell.value, True) and cell.value not in (slot.type.labels or ()):
+            raise Fault(f"there is no {slot.name} here", "fill it in, or remove the value beside it")
+        return self.typed(cell, slot.type)
+
+    def typed(self, cell: Cell, kind: Scalar, slot: Slot | None = None) -> Value:
         raw = cell.value
         if type(raw) is str and raw[-1:].isdigit() and kind.kind in _FIGURES and not kind.labels:
-            return self._number(cell, kind)
+            return self._number(cell, kind, slot)
         if flaw := broken(raw):
             raise Fault(*flaw)
         if isinstance(raw, _SEVERAL) and not isinstance(raw, Marked):
             raise Fault("a single value belongs here, not a list or a table", "check the number of indices")
         if kind.kind in periods.READERS:
-            return periods.READERS[kind.kind](raw, cell.style.dates)
+            return _period(cell, kind.kind)
         if kind.kind == "flag":
             if fold(cell.written) not in _FLAGS:
                 raise Fault(f"`{cell.written}` is neither true nor false", "write true, false, yes or no")
             return _FLAGS[fold(cell.written)]
-        value = self._text(cell, kind) if kind.kind == "text" else self._number(cell, kind)
+        value = self._text(cell, kind) if kind.kind == "text" else self._number(cell, kind, slot)
         return self._label(value, kind) if kind.labels else value
 
     def _label(self, value: Value, kind: Scalar) -> Value:
@@ -108,33 +140,90 @@ class Converter:
         # Otherwise "aud " in a file would silently fail to equal "AUD" in a formula.
         return self._folded_labels.get(fold(text)) or self._spellings.setdefault(fold(text), plain(text))
 
-    def _number(self, cell: Cell, kind: Scalar) -> Exact:
+    def _target(self, cell: Cell, kind: Scalar, slot: Slot | None) -> Target:
+        if cell.style.target:
+            return cell.style.target
+        return target_of(self.rulebook, slot) if slot else target_in(self.rulebook, kind.unit)
+
+    def _number(self, cell: Cell, kind: Scalar, slot: Slot | None) -> Exact:
         number, written_unit = _numeral(cell)
-        unit, factor = kind.unit, cell.style.factor
-        if written_unit == "$" and factor is not None and unit.dimension:
-            # A currency format puts `$` before figures that the header says are in thousands.
-            self._factor(written_unit, kind)
-        elif written_unit == "$" and MILLION_DOLLARS in dict(unit.powers) and cell.style.in_file:
-            message = f"`{cell.written}` can be read two ways: as dollars, or as millions like the rest of this input"
-            raise Fault(message, 'add `unit = "$"` or `unit = "$m"` beside the file\'s path in the case')
-        elif written_unit:
-            factor = self._factor(written_unit, kind)
-        elif factor is None and unit.is_rate and number:
+        factor = cell.style.factor
+        if written_unit:
+            factor = self._own_factor(cell, written_unit, self._target(cell, kind, slot))
+        if factor is None and kind.unit.is_rate and number:
             remedy = f'write "{cell.written}%" or "{cell.written} bp"'
             if cell.style.in_file:
                 remedy += ', put (%) in the header, or add `unit = "%"` beside the file\'s path in the case'
-            raise Fault(f"the rate {cell.written} has no unit, so it can be read more than one way", remedy)
-        factor = unit.scale if factor is None else factor
+            raise NoUnit(f"the rate {cell.written} has no unit, so it can be read more than one way", remedy)
+        factor = kind.unit.scale if factor is None else factor
         value = number if factor.numerator == factor.denominator else tidy(number * factor)
         if kind.kind == "integer" and not isinstance(value, int):
             raise Fault(f"`{cell.written}` is not a whole number", "give a whole number")
         return value
 
-    def _factor(self, text: str, kind: Scalar) -> Fraction:
-        key = text, str(kind.unit)
-        if key not in self._factors:
-            self._factors[key] = exact_factor(text, kind.unit, self.rulebook.units)
-        return self._factors[key]
+    def _own_factor(self, cell: Cell, text: str, target: Target) -> Fraction | None:
+        """For a number with words of its own."""
+        stated = cell.style.factor
+        if cell.style.in_file and (flag := _flag(text, cell, target)):
+            message = f"`{cell.written}` was read as a figure with its publisher's flag `{flag}`"
+            self._doubt(
+                f"flag {flag}", cell, target, Fault(message, "see what the flag means, such as an estimate or a break")
+            )
+            return stated
+        if text not in target.factors:
+            doubts: list[Fault] = []
+            target.factors[text] = exact_factor(text, target, doubts), doubts
+        factor, doubts = target.factors[text]
+        for doubt in doubts:
+            self._doubt(doubt.message, cell, target, doubt)
+        if is_currency(text) and target.unit.dimension:
+            return self._signed_factor(cell, factor, target)
+        if not target.unit.powers and factor < 1 and stated != factor:
+            read = show(_numeral(cell)[0] * factor)
+            message = f"`{cell.written}` is a rate, but the rulebook takes a plain number, so it was read as {read}"
+            self._doubt(
+                "rate",
+                cell,
+                target,
+                Fault(message, "if an index or a count is meant, give that; otherwise write it as a decimal"),
+            )
+        return factor
+
+    def _signed_factor(self, cell: Cell, own: Fraction, target: Target) -> Fraction:
+        """A currency format puts `$` before figures that the header says are in thousands."""
+        if cell.style.factor is not None:
+            if cell.style.factor * 100 == own:
+                message = f"`{cell.written}` has a currency sign, but was read in hundredths, as its header says"
+                self._doubt("sign", cell, target, Fault(message, "check which is right"))
+            return cell.style.factor
+        for named, power in target.unit.powers if cell.style.in_file else ():
+            if power > 0 and named.name in MONEY_UNITS and named.scale > 1:
+                sign = named.name[0]
+                message = (
+                    f"`{cell.written}` can be read two ways: in {sign}, or in {named.name} like the rest of this input"
+                )
+                raise Fault(
+                    message, f'add `unit = "{sign}"` or `unit = "{named.name}"` beside the file\'s path in the case'
+                )
+        return own
+
+
+def _flag(text: str, cell: Cell, target: Target) -> str | None:
+    if text in target.names:
+        return None
+    found = (_STATUS_FLAG.fullmatch(text) if cell.style.flags else None) or _PLAIN_FLAG.fullmatch(text)
+    if found is None and text.strip("()[]") == "p" and not target.currency:
+        return "p"
+    return found and next(filter(None, found.groups()))
+
+
+def _period(cell: Cell, kind: str) -> Value:
+    raw, style = cell.value, cell.style
+    if style.from_1904:
+        raw = periods.from_1904(raw)
+    if style.annual and kind in ("year", "financial_year") and (year := periods.year_ending(raw, kind, style.dates)):
+        return year
+    return periods.READERS[kind](raw, style.dates)
 
 
 def _numeral(cell: Cell) -> tuple[Exact, str]:

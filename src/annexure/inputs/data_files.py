@@ -3,46 +3,147 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from annexure import files, limits
-from annexure.errors import AnnexureError, Place, Problem, listed, suggest
+from annexure.errors import AnnexureError, Fault, Place, Problem, listed, suggest
 from annexure.inputs.case_file import FileOptions
 from annexure.inputs.cells import Cell, Origin
 from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.indexed import IndexedReader, series_layout
 from annexure.inputs.layouts import LayoutFinder
+from annexure.inputs.maps.plan import MAP_OPTIONS, Subject, plan_of
+from annexure.inputs.maps.reading import MapReader
+from annexure.inputs.maps.sources import locate
 from annexure.inputs.sheets import Sheet, heading
 from annexure.inputs.single import read_single
 from annexure.inputs.tables import find_header, read_table
+from annexure.inputs.wording.targets import target_of
 from annexure.rulebook.model import Input
 from annexure.values.collections import Key
 from annexure.values.labels import fold
 
+_MOST_SLIPS = 3
+
 
 class DataFiles:
     def __init__(self, gathering: Gathering) -> None:
-        self._gathering = gathering
+        self.gathering = gathering
         self._books: dict[Path, Book] = {}
+        self._maps: list[MapReader] = []
+        self._single_cells: set[tuple[Origin, tuple[int, int]]] = set()
         self.sources: list[files.Source] = []
 
-    def read(self, entry: Input, path: Path, options: FileOptions, asked_at: Place) -> None:
-        _check_options(entry, options, asked_at)
-        if path not in self._books:
+    def book(self, path: Path, asked_at: Place) -> Book:
+        name = Path(files.shown(path))
+        if name not in self._books:
             content = files.read_bytes(path, limits.DATA_FILE_BYTES, asked_at)
-            self._books[path] = Book(content, files.shown(path))
+            self._books[name] = Book(content, files.shown(path))
             self.sources.append(files.Source.of(files.shown(path), content))
-        origin = Origin(str(asked_at))
+        return self._books[name]
+
+    def read(self, entry: Input, path: Path, options: FileOptions, asked_at: Place) -> None:
+        gathering, origin = self.gathering, Origin(str(asked_at))
+        _check_options(entry, options, asked_at)
+        book = self.book(path, asked_at)
         prefix = tuple(
-            self._gathering.key(entry, slot, Cell(key, origin))
-            for slot, key in zip(entry.indices, options.at, strict=False)
+            gathering.key(entry, slot, Cell(key, origin)) for slot, key in zip(entry.indices, options.at, strict=False)
         )
-        if None not in prefix:
-            _Reading(self._books[path], entry, prefix, options, self._gathering, asked_at).read()
+        if None in prefix:
+            return
+        if options.values is None:
+            _Reading(book, entry, prefix, options, self, asked_at).read()
+            return
+        slots, target_at = entry.columns or entry.indices[len(prefix) :], partial(target_of, gathering.rulebook)
+        subject = Subject(entry.name, entry.head, slots, entry.value, target_at, prefix, bool(entry.columns))
+        for reader in self.maps(book, subject, options, asked_at):
+            if entry.columns:
+                gathering.rows.setdefault(entry.name, []).extend(reader.records())
+            else:
+                for key, cell in reader.entries():
+                    gathering.add(entry, key, cell)
+
+    def maps(self, book: Book, subject: Subject, options: FileOptions, asked_at: Place) -> Iterator[MapReader]:
+        """A reader for each sheet that the map covers."""
+        plan = plan_of(subject, options, asked_at)
+        is_by_sheet = any(source.kind == "sheet" for source in plan.sources)
+        if is_by_sheet and list(book.sheets) == [""]:
+            raise AnnexureError(
+                Problem(f"{book.name} has no sheets to take a key from", asked_at, "give the key with `at`")
+            )
+        if isinstance(options.sheet, list) and len(options.sheet) > 1 and not is_by_sheet:
+            remedy = 'take a key from each sheet\'s name, as in `keys = { year = "sheet" }`, or give each a map'
+            raise AnnexureError(Problem("this map lists several sheets, but no key tells them apart", asked_at, remedy))
+        titles: list[str | None] = [*sheet_titles(book, options, asked_at)] if options.sheet or is_by_sheet else [None]
+        for title in titles:
+            try:
+                area, fixed = locate(book, options.values or "", title)
+            except Fault as fault:
+                raise AnnexureError(fault.at(asked_at)) from None
+            if title and fold(title) in {fold(str(text)) for text in options.skip}:
+                continue
+            if fixed is not None or title is not None:
+                sheet = Sheet(book.grid(fixed or title or ""), options, self.gathering, asked_at)
+            else:
+                sheet = self.only_sheet(book, options, asked_at)
+            self._maps.append(MapReader(sheet, area, plan, subject))
+            yield self._maps[-1]
+
+    def only_sheet(self, book: Book, options: FileOptions, asked_at: Place) -> Sheet:
+        titles = sheet_titles(book, options, asked_at)
+        titles = titles if len(titles) == 1 else [title for title in titles if any(book.grid(title).rows)] or titles[:1]
+        if len(titles) > 1:
+            choices = listed([f'"{title}"' for title in titles], "or")
+            raise AnnexureError(
+                Problem(f"{book.name} has several sheets", asked_at, f"add `sheet = …` beside its path: {choices}")
+            )
+        return Sheet(book.grid(titles[0]), options, self.gathering, asked_at)
+
+    def note_read(self, cell: Cell) -> None:
+        self._single_cells.add((cell.origin, cell.at))
+
+    def warn_of_edges(self) -> None:
+        """Once every map has been read, since one may take up where another stops."""
+        for reader in self._maps:
+            self.gathering.warnings += reader.surroundings.edge_warnings(
+                partial(self._is_read, reader.region.sheet.grid.origin)
+            )
+
+    def _is_read(self, origin: Origin, row: int, column: int) -> bool:
+        regions = (each.region for each in self._maps if each.region.sheet.grid.origin is origin)
+        return (origin, (row, column)) in self._single_cells or any(region.covers(row, column) for region in regions)
+
+
+def sheet_titles(book: Book, options: FileOptions, asked_at: Place) -> list[str]:
+    """Those that the case names, or else all that are visible."""
+    titles = list(book.sheets)
+    if not options.sheet or titles == [""]:
+        return [title for title in titles if book.sheets[title]] or titles
+    found = []
+    for asked in [options.sheet] if isinstance(options.sheet, str) else options.sheet:
+        matching = [title for title in titles if title == asked] or [t for t in titles if fold(t) == fold(asked)]
+        if not matching:
+            remedy = suggest(asked, titles, f"its sheets are {listed(titles)}", '"')
+            raise AnnexureError(Problem(f'{book.name} has no sheet called "{asked}"', asked_at, remedy))
+        found += matching
+    return list(dict.fromkeys(found))
+
+
+def check_map_options(options: FileOptions, place: Place) -> None:
+    given = [name for name in MAP_OPTIONS if getattr(options, name)]
+    if isinstance(options.sheet, list) and len(options.sheet) > 1:
+        given.append("sheet")
+    if given and options.values is None:
+        what = "a list of sheets" if given[0] == "sheet" else f"`{given[0]}`"
+        remedy = 'add `values`, the range of the figures, as in `values = "C5:D27"`'
+        raise AnnexureError(Problem(f"{what} belongs in a map, and this entry is not one", place, remedy))
 
 
 def _check_options(entry: Input, options: FileOptions, place: Place) -> None:
+    check_map_options(options, place)
     fields = [slot.name for slot in entry.columns] or [*(slot.name for slot in entry.indices), entry.name, "value"]
     problems = [
         Problem(
@@ -54,57 +155,78 @@ def _check_options(entry: Input, options: FileOptions, place: Place) -> None:
         if name not in fields
     ]
     left = len(entry.indices) - len(options.at)
-    if options.at and left < 1:
+    if options.at and left < (0 if options.values or options.cell else 1):
         problems.append(Problem(f"`at` leaves no index of `{entry.head}` for the file", place, "give fewer keys"))
     elif options.series and left != 1:
         remedy = (
             "give the keys of its other indices, as in `at = [10]`" if left else "use it for an input indexed by date"
         )
         problems.append(Problem(f"a series has one index, which does not fit `{entry.head}`", place, remedy))
-    if options.cell and (entry.indices or entry.columns):
-        problems.append(Problem(f"`{entry.name}` takes more than one cell", place, "leave out `cell`"))
+    if options.cell and (left > 0 or entry.columns):
+        remedy = "leave out `cell`" if entry.columns else "give the cell's keys with `at`, or leave out `cell`"
+        problems.append(Problem(f"`{entry.name}` takes more than one cell", place, remedy))
     if problems:
         raise AnnexureError(*problems)
 
 
 class _Reading:
     def __init__(
-        self, book: Book, entry: Input, prefix: Key, options: FileOptions, gathering: Gathering, asked_at: Place
+        self, book: Book, entry: Input, prefix: Key, options: FileOptions, data: DataFiles, asked_at: Place
     ) -> None:
+        self._data = data
         self._book, self._entry, self._prefix = book, entry, prefix
-        self._options, self._gathering, self._asked_at = options, gathering, asked_at
+        self._options, self._gathering, self._asked_at = options, data.gathering, asked_at
         self._slots = entry.indices[len(prefix) :]
 
-    def _sheet(self, title: str) -> Sheet:
-        return Sheet(self._book.grid(title), self._options, self._gathering, self._asked_at)
+    def _sheets(self, titles: list[str]) -> list[Sheet]:
+        """`where` rules out a sheet that lacks its column or its rows."""
+        sheets, refusals = [], []
+        for title in titles:
+            grid = self._book.grid(title)
+            try:
+                sheets.append(Sheet(grid, self._options, self._gathering, self._asked_at))
+            except AnnexureError as refusal:
+                refusals.append(refusal)
+        if not sheets:
+            raise refusals[0]
+        return sheets
 
     def read(self) -> None:
-        entry, titles = self._entry, self._titles()
+        entry, titles = self._entry, sheet_titles(self._book, self._options, self._asked_at)
         if self._options.series:
             self._read_series(titles, self._options.series)
             return
         sheet = self._only_sheet(titles)
         if entry.columns:
             read_table(sheet, entry)
-        elif not entry.indices:
-            read_single(sheet, entry)
+        elif not self._slots:
+            cell = read_single(sheet, entry, self._prefix)
+            self._gathering.add(entry, self._prefix, cell)
+            self._data.note_read(cell)
         else:
-            IndexedReader(sheet, entry, self._prefix, LayoutFinder(sheet, entry, self._slots).find()).read()
+            before = len(self._gathering.problems)
+            reader = IndexedReader(sheet, entry, self._prefix, LayoutFinder(sheet, entry, self._slots).find())
+            try:
+                reader.read()
+            except AnnexureError as error:
+                self._gathering.problems += error.problems
+            self._condense(sheet, before, reader)
 
-    def _titles(self) -> list[str]:
-        asked, titles = self._options.sheet, list(self._book.sheets)
-        if asked is None or titles == [""]:
-            return [title for title in titles if self._book.sheets[title]] or titles
-        if found := [title for title in titles if title == asked] or [t for t in titles if fold(t) == fold(asked)]:
-            return found
-        remedy = suggest(asked, titles, f"its sheets are {listed(titles)}", '"')
-        raise AnnexureError(Problem(f'{self._book.name} has no sheet called "{asked}"', self._asked_at, remedy))
+    def _condense(self, sheet: Sheet, before: int, reader: IndexedReader) -> None:
+        """Many faults in the keys mean that the layout was mistaken, and listing them would not help."""
+        problems = self._gathering.problems
+        if reader.bad_keys + reader.clashes > _MOST_SLIPS and 4 * (reader.bad_keys + reader.clashes) > reader.row_count:
+            first = problems[before]
+            tried = f"read as {reader.description}, it gives {len(problems) - before:,} errors"
+            tried += f", such as: {first.message} ({first.place})"
+            problems[before:] = sheet.unrecognised(self._entry.head, tried).problems
+            self._gathering.cells.pop(self._entry.name, None)
 
     def _only_sheet(self, titles: list[str]) -> Sheet:
         named = [title for title in titles if heading(title) == heading(self._entry.name)]
-        sheets = [self._sheet(title) for title in (named if len(named) == 1 else titles)]
+        sheets = self._sheets(named if len(named) == 1 else titles)
         sheets = [sheet for sheet in sheets if sheet.opening_rows] or sheets[:1]
-        if self._entry.indices and (ids := _series_ids(sheets)) and not self._options.columns:
+        if self._slots and (ids := _series_ids(sheets)) and not (self._options.columns or self._options.where):
             remedy = f'say which, as in `series = "{ids[0]}"` beside the file\'s path in the case'
             raise AnnexureError(
                 Problem(f"{self._book.name} holds statistical series, picked by id", self._asked_at, remedy)
@@ -114,18 +236,19 @@ class _Reading:
             return fitting[0]
         choices = listed([f'"{sheet.grid.origin.sheet}"' for sheet in fitting or sheets], "or")
         message = f"cannot tell which sheet of {self._book.name} holds `{self._entry.name}`"
-        raise AnnexureError(Problem(message, self._asked_at, f"add `sheet = …` beside its path: {choices}"))
+        remedy = f"add `sheet = …` beside its path: {choices}; or {sheets[0].map_advice}"
+        raise AnnexureError(Problem(message, self._asked_at, remedy))
 
     def _could_hold(self, sheet: Sheet) -> bool:
         entry = self._entry
         if entry.columns:
             return sum(map(bool, find_header(sheet, entry)[1].values())) * 2 > len(entry.columns)
-        if not entry.indices:
+        if not self._slots:
             return any(sheet.columns_headed(row, entry.name) for row in sheet.opening_rows)
         return bool(LayoutFinder(sheet, entry, self._slots).candidates())
 
     def _read_series(self, titles: list[str], series: str) -> None:
-        sheets = [self._sheet(title) for title in titles]
+        sheets = self._sheets(titles)
         found = [(sheet, layout) for sheet in sheets if (layout := series_layout(sheet, self._slots[0], series))]
         if not found:
             ids = _series_ids(sheets)
@@ -141,4 +264,10 @@ class _Reading:
 def _series_ids(sheets: list[Sheet]) -> list[str]:
     rows = [sheet.rows[row] for sheet in sheets for row in sheet.opening_rows]
     labelled = [row for row in rows if isinstance(row[0], str) and re.fullmatch("series id|mnemonic", heading(row[0]))]
+    # In a long file, `series_id` heads a column, beside `year` and `value`.
+    labelled = [
+        row
+        for row in labelled
+        if not any(heading(str(value)) in ("value", "year", "period", "date") for value in row[1:])
+    ]
     return [value for row in labelled for value in row[1:] if isinstance(value, str)]

@@ -56,15 +56,13 @@ def _parsed(gathering: Gathering, varied: Varied, text: str) -> _Draw:
     if form in ("choice", "each"):
         return _Draw(
             form,
-            options=column_of(
-                gathering, varied, [Cell(gathering.converter.typed(cell, kind), style=_BASE) for cell in cells]
-            ),
+            options=column_of(gathering, varied, [Cell(varied.read(gathering, cell), style=_BASE) for cell in cells]),
         )
     if not varied.is_number or (is_whole(kind) and form not in ("uniform", "grid")):
         raise Fault(f"{varied.label} cannot be drawn from `{form}`", "list its values with `choice` or `each`")
     if len(cells) != _FORMS[form].count(",") + 1:
         raise wrong
-    numbers = [gathering.converter.typed(cell, kind) for cell in cells[: 2 if form == "grid" else 3]]
+    numbers = [varied.read(gathering, cell) for cell in cells[: 2 if form == "grid" else 3]]
     if form == "grid":
         count = gathering.converter.typed(cells[2], quantity(PLAIN))
         if count not in range(2, limits.COLLECTION + 1):

@@ -3,125 +3,149 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from annexure.errors import AnnexureError, Fault
-from annexure.inputs.cells import Cell, Marked, Style, is_blank
+from annexure.inputs.cells import Cell, Marked, NoValue, Style
 from annexure.inputs.formats.number_formats import Formatted
-from annexure.inputs.remarks import check_remarks
+from annexure.inputs.remarks import Remark, check_basis, check_units
 from annexure.inputs.sheets import Sheet
-from annexure.inputs.unit_columns import UnitColumns
-from annexure.inputs.unit_text import exact_factor
-from annexure.inputs.unit_wording import is_money, is_unit, label_unit, stated_factor, unit_parts
-from annexure.rulebook.model import Slot
+from annexure.inputs.wording import understanding
+from annexure.inputs.wording.bases import without_bases
+from annexure.inputs.wording.conversion import OVERRULE, OtherDivisor, Unconvertible
+from annexure.inputs.wording.phrases import is_currency, label_unit, read_phrase
+from annexure.inputs.wording.targets import Target
 
 _SCALE_WORDS = {"k": "thousand", "m": "million", "mm": "million", "b": "billion"}
-_GIVE_UNIT = "or add `unit = …` beside the file's path in the case"
 
 
-@dataclass
-class Figures:
-    """One column, read for one slot. `headers` may state a unit among other words; `units` are there to state one.
+class Statement(NamedTuple):
+    """A cell that may give a figure's unit: a cell for units, one under the header, a header, or a label."""
 
-    The rows above `top` are titles. With no `top`, titles and notes are not looked at.
-    """
+    text: str
+    at: tuple[int, int]
+    role: Literal["unit", "under header", "header", "label"]
 
-    sheet: Sheet
-    slot: Slot
-    column: int
-    style: Style
-    headers: Sequence[tuple[int, int]] = ()
-    units: Sequence[tuple[int, int]] = ()
-    beside: UnitColumns | None = None
-    top: int | None = None
-    _styles: dict[tuple[Any, ...], Style] = field(default_factory=dict)
-    _formats: dict[tuple[str, int, Fraction | None], Fraction | None] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        self._is_figure = self.slot.type.kind in ("number", "integer")
-        self._wanted = self.slot.type.unit
-        asked = self.sheet.options.unit
-        self._asked = asked.get(self.slot.name) if isinstance(asked, dict) else asked
+class FigureReader:
+    """For one input on one sheet. `asked` is the unit that the case gives."""
 
-    def cell(self, row: int) -> Cell:
-        sheet, value = self.sheet, self.sheet.grid.at(row, self.column)
-        if not self._is_figure or value is None:
-            return Cell(value, sheet.grid.origin, (row, self.column), self.style)
-        own = self.beside.cells(row, self.column) if self.beside and self.beside.texts else ()
-        stated = tuple(sheet.grid.at(*at) for at in own) if own else ()
-        if (style := self._styles.get(stated)) is None:
-            style = self.style
-            if not is_blank(value):
-                style = self._styles[stated] = style._replace(factor=self._row_factor(row, own))
-        cell = Cell(value, sheet.grid.origin, (row, self.column), style)
-        return self._as_formatted(cell, value) if type(value) is Formatted else cell
+    def __init__(self, sheet: Sheet, style: Style, asked: str | None) -> None:
+        self._sheet, self.style, self._asked = sheet, style, asked
+        self._formats: dict[tuple[Any, ...], Fraction | None] = {}
 
-    def _row_factor(self, row: int, own: Sequence[tuple[int, int]]) -> Fraction | None:
-        factor = self._factor(own)
-        if own or self._asked or self._wanted.is_rate:
-            return factor
-        for at in self.beside.elsewhere(self.column) if self.beside and factor is None else ():
-            if self._factor([at]) not in (None, self._wanted.scale):
-                message = f"this row states no unit, but another is in `{self.sheet.grid.at(*at)}`"
-                raise self.sheet.refusal(message, "give the unit in every row", row, at[1])
-        if self.top is not None:
-            header_rows = {at[0] for at in (*self.headers, *self.units)}
-            check_remarks(self.sheet, self.slot, factor, self.top, header_rows)
-        return factor
+    def cell(self, row: int, column: int, style: Style | None = None) -> Cell:
+        sheet, value = self._sheet, self._sheet.grid.at(row, column)
+        if sheet.grid.covered and (row, column) in sheet.grid.covered:
+            message = f"a merge hides `{Cell(sheet.grid.covered[row, column]).written}` in this cell"
+            sheet.warn(
+                f"{message}, which was read as `{Cell(value).written}`", "unmerge it to see what is meant", row, column
+            )
+        if sheet.marks and sheet.is_marked_missing(value):
+            value = NoValue(Cell(value).written)
+        cell = Cell(value, sheet.grid.origin, (row, column), style or self.style)
+        return (
+            self._as_formatted(cell, value, style.target)
+            if type(value) is Formatted and style and style.target
+            else cell
+        )
 
-    def _factor(self, own: Sequence[tuple[int, int]]) -> Fraction | None:
-        """For bare numbers, from `unit =`, the row's `own` unit cells, the units row and the headers."""
-        sheet, wanted, asked = self.sheet, self._wanted, self._asked
+    def style_for(
+        self,
+        target: Target,
+        statements: Sequence[Statement],
+        remarks: Callable[[], Sequence[Remark]],
+        heeds_remarks: bool = True,
+    ) -> Style:
+        """`statements` come nearest first. `remarks` are the titles and notes, whose unit is never applied."""
+        factor = self.factor(target, statements)
+        if heeds_remarks and not self._asked and not target.unit.is_rate:
+            is_complete = any(re.search(r"/|\bper\b", each.text) for each in statements if each.role != "label")
+            check_units(self._sheet, target, factor, is_complete, remarks())
+        if target.bases or target.currency:
+            near = [Remark(each.text, each.at, "header") for each in statements]
+            near += [each for each in remarks() if each.kind in ("header", "label")]
+            check_basis(self._sheet, target, self._asked, near, [each for each in remarks() if each not in near])
+        return self.style._replace(factor=factor, target=target)
+
+    def factor(self, target: Target, statements: Sequence[Statement]) -> Fraction | None:
+        """For bare numbers."""
+        sheet, asked = self._sheet, self._asked
         try:
-            factor = exact_factor(asked, wanted, sheet.units) if asked else None
+            factor = (
+                understanding.exact_factor(without_bases(asked), target) if asked and without_bases(asked) else None
+            )
         except Fault as fault:
             raise AnnexureError(fault.at(sheet.asked_at)) from None
         source = f'`unit = "{asked}"`'
-        for at in (*own, *self.units, *self.headers):
-            text = sheet.grid.at(*at)
-            if not isinstance(text, str):
-                continue
-            parts = [text] if at in own or at in self.units else unit_parts(text, wanted, sheet.units)
-            if at in own and (unit := label_unit(text, sheet.units)) and not is_unit(text, sheet.units):
-                parts = [unit]
+        for statement in statements:
+            doubts: list[Fault] = []
             try:
-                found = stated_factor(parts, wanted, sheet.units)
-                if found is None and at in own and wanted.dimension and not re.match("real|nominal", text, re.I):
-                    found = exact_factor(text, wanted, sheet.units)
+                found = _stated(statement, target, doubts)
             except Fault as fault:
-                if asked:
-                    continue
-                raise AnnexureError(fault.at(sheet.place(*at))) from None
+                found = self._overruled(fault, statement, target)
             if factor is not None and found not in (None, factor):
-                raise sheet.refusal(f"`{text}` here disagrees with {source}", "make the two state the same unit", *at)
+                message = f"`{statement.text}` here disagrees with {source}"
+                raise sheet.refusal(message, "make the two state the same unit", *statement.at)
+            for doubt in doubts if not asked else ():
+                sheet.warn(doubt.message, doubt.remedy, *statement.at)
             if found is not None:
-                factor, source = found, f"`{text}`"
+                factor, source = found, f"`{statement.text}`"
         return factor
 
-    def _as_formatted(self, cell: Cell, value: Formatted) -> Cell:
-        if value.words == "$" and value.divisor == 1:
-            # A currency format is read as the same `$` typed before the figure would be.
-            is_open = is_money(self._wanted) and cell.style.factor is None and self._wanted.scale != 1
-            return cell._replace(value=Marked(Decimal(value), "$")) if is_open else cell
-        key = value.words, value.divisor, cell.style.factor
+    def _overruled(self, fault: Fault, statement: Statement, target: Target) -> Fraction | None:
+        """`unit =` overrules wording that is refused, but not a plain scale, or a divisor that it leaves out."""
+        asked, place = self._asked, self._sheet.place(*statement.at)
+        if asked and isinstance(fault, OtherDivisor) and any(power < 0 for _, power in target.unit.dimension):
+            asked = asked if read_phrase(asked, target.names).below else None
+        if not asked or not without_bases(asked):
+            raise AnnexureError(fault.at(place)) from None
+        self._sheet.gathering.note(
+            f"{target.name} was read in `{asked}`, as the case says, under `{statement.text[:80]}` ({place})."
+        )
+        return fault.factor if isinstance(fault, OtherDivisor) and not read_phrase(asked, target.names).below else None
+
+    def _as_formatted(self, cell: Cell, value: Formatted, target: Target) -> Cell:
+        if value.divisor == 1 and is_currency(value.words) and (target.currency or value.words == "$"):
+            # A currency format is read as the same sign typed before the figure would be.
+            return (
+                cell._replace(value=Marked(Decimal(value), value.words))
+                if self._sign_matters(cell, value.words, target)
+                else cell
+            )
+        key = value.words, value.divisor, cell.style.factor, target
         if key not in self._formats:
+            doubts: list[Fault] = []
             try:
-                self._formats[key] = self._format_factor(*key)
+                self._formats[key] = self._format_factor(*key, doubts)
             except Fault as fault:
                 raise AnnexureError(fault.at(cell.place)) from None
+            for doubt in doubts if not self._asked else ():
+                self._sheet.warn(f"in this cell's format, {doubt.message}", doubt.remedy, *cell.at)
         return cell._replace(style=cell.style._replace(factor=self._formats[key]))
 
-    def _format_factor(self, words: str, divisor: int, stated: Fraction | None) -> Fraction | None:
+    def _sign_matters(self, cell: Cell, sign: str, target: Target) -> bool:
+        if target.currency is None:
+            return False
+        try:
+            factor = understanding.exact_factor(sign, target)
+        except Fault:
+            return not self._asked
+        return cell.style.factor is None and factor != target.declared.scale
+
+    def _format_factor(
+        self, words: str, divisor: int, stated: Fraction | None, target: Target, doubts: list[Fault]
+    ) -> Fraction | None:
         """For the number as stored. The format's words are about the number as shown."""
         spelt = words
-        if is_money(self._wanted) or divisor != 1:
+        if target.currency or divisor != 1:
             spelt = " ".join(_SCALE_WORDS.get(word.lower(), word) for word in words.split())
         try:
-            shown = None if words == "$" else stated_factor([spelt], self._wanted, self.sheet.units)
+            is_sign = is_currency(words) and (not target.currency or understanding.exact_factor(words, target))
+            shown = None if is_sign else understanding.format_factor(spelt, target, doubts)
         except Fault:
             if not self._asked:
                 raise
@@ -131,11 +155,42 @@ class Figures:
                 return shown / divisor
             message = f"this cell's format shows `{words}`, which disagrees with the unit stated for it"
             raise Fault(message, "make the two state the same unit")
-        scale = self._wanted.scale if stated is None else stated
+        scale = target.declared.scale if stated is None else stated
         if divisor == 1 or scale == 1 or self._asked:
             return stated
         if scale == divisor:
             # Dollars shown in thousands, under a header that says thousands.
             return Fraction(1)
         message = f"this cell's format shows its number divided by {divisor:,}, so its unit can be read two ways"
-        raise Fault(message, f"give it a plain number format, {_GIVE_UNIT}")
+        raise Fault(message, f"give it a plain number format, {OVERRULE}")
+
+
+def _stated(statement: Statement, target: Target, doubts: list[Fault]) -> Fraction | None:
+    text = statement.text
+    match statement.role:
+        case "unit":
+            return understanding.unit_cell_factor(text, target, doubts)
+        case "under header":
+            return understanding.bracket_factor(text, target, doubts)
+        case "header":
+            return understanding.header_factor(text, target, doubts)
+        case "label":
+            return _labelled(text, target, doubts)
+
+
+def _labelled(label: str, target: Target, doubts: list[Fault]) -> Fraction | None:
+    """In `Usage (GJ)` over revenue, the unit may only name what is charged for."""
+    if not target.unit.powers or (unit := label_unit(label, target.names)) is None:
+        return None
+    try:
+        return understanding.bracket_factor(unit, target, doubts)
+    except Fault as fault:
+        if isinstance(fault, Unconvertible) or read_phrase(unit, target.names).unclear or not target.currency:
+            raise
+        doubts.append(
+            Fault(
+                f"`{unit}` in this label was not taken for the unit of its figures",
+                f"check that they are in {target.unit}",
+            )
+        )
+        return None

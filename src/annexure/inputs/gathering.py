@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +11,17 @@ from pydantic import ValidationError
 
 from annexure.errors import AnnexureError, Fault, Place, Problem, counted, listed, suggest
 from annexure.inputs.cells import Cell, Origin, is_blank
-from annexure.inputs.conversion import Converter
+from annexure.inputs.conversion import Converter, NoUnit
 from annexure.inputs.models import input_model
+from annexure.inputs.periods import READERS, run_together
 from annexure.inputs.store import Given, TableCells
+from annexure.inputs.wording.targets import target_of
 from annexure.rulebook.model import Input, Rulebook, Slot
 from annexure.values.collections import Items, Key, Row, Value
-from annexure.values.display import reference
+from annexure.values.display import reference, show
 
 MOST_PROBLEMS = 200
+_MOST_REPLACED = 20
 
 
 class Gathering:
@@ -28,6 +32,72 @@ class Gathering:
         self.warnings: list[Problem] = []
         self.cells: dict[str, dict[Key, Cell]] = {}
         self.rows: dict[str, list[dict[str, Cell]]] = {}
+        self._notes: dict[str, None] = {}
+        self._bases: dict[tuple[str, str], tuple[dict[str, None], Place]] = {}
+
+    def note(self, text: str) -> None:
+        """Something about the reading that belongs in a report, and calls for no action."""
+        self._notes[text] = None
+
+    def note_basis(self, name: str, words: str, place: Place) -> None:
+        self._bases.setdefault((place.file, " ".join(words.split())[:200]), ({}, place))[0][name] = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        bases = (
+            f'Of the basis of {listed(list(names))}, the sheet says "{words}" ({place}).'
+            for (_, words), (names, place) in self._bases.items()
+        )
+        return (*self._notes, *bases)
+
+    @contextmanager
+    def over_earlier(self) -> Iterator[None]:
+        """What is gathered meanwhile is added, key by key, to what there was. Where both have a value, it wins."""
+        cells, rows = self.cells, self.rows
+        self.cells, self.rows = {}, {}
+        yield
+        for name, later in self.cells.items():
+            if not (earlier := cells.setdefault(name, later)) or earlier is later:
+                cells[name] = later
+                continue
+            entry = self.rulebook.inputs[name]
+            is_text = entry.value.type.kind == "text"
+            given = {
+                key: cell for key, cell in later.items() if key not in earlier or not is_blank(cell.value, is_text)
+            }
+            self._note_replaced(entry, {key: (earlier[key], cell) for key, cell in given.items() if key in earlier})
+            earlier.update(given)
+        for name in self.rows.keys() & rows.keys():
+            self.note(f"The table {name} replaces that of the case that this one extends.")
+        self.cells, self.rows = cells, rows | self.rows
+
+    def _note_replaced(self, entry: Input, pairs: dict[Key, tuple[Cell, Cell]]) -> None:
+        changed, same = [], 0
+        for key, (old, new) in pairs.items():
+            values = [self._value_or_none(cell, entry.value) for cell in (old, new)]
+            if values[0] == values[1]:
+                same += 1
+            elif not is_blank(old.value):
+                unit = self.rulebook.unit_shown(entry, entry.value, key)
+                was, now = (
+                    cell.written if value is None else show(value, unit, 15)
+                    for cell, value in zip((old, new), values, strict=True)
+                )
+                changed.append(f"{entry.entry_name(key)} is {now} ({new.place}), in place of {was} ({old.place})")
+        for text in changed[:_MOST_REPLACED]:
+            self.note(f"This case overrides the one that it extends: {text}.")
+        if len(changed) > _MOST_REPLACED:
+            self.note(f"It also overrides {counted(len(changed) - _MOST_REPLACED, 'other value')} of {entry.name}.")
+        if same:
+            self.note(
+                f"This case and the one that it extends both give {counted(same, 'value')} of {entry.name}, and agree."
+            )
+
+    def _value_or_none(self, cell: Cell, slot: Slot) -> Value:
+        try:
+            return self.converter.value(cell, slot)
+        except Fault:
+            return None
 
     def declared(self, name: str, place: Place) -> Input | None:
         if name in self.rulebook.inputs:
@@ -42,15 +112,38 @@ class Gathering:
     def key(self, entry: Input, slot: Slot, cell: Cell) -> Value:
         """None, with the problem noted, if the cell is no key of that index."""
         try:
-            if is_blank(cell.value, True) and cell.value not in (slot.type.labels or ()):
-                raise Fault(f"there is no {slot.name} here", "fill it in, or remove the value beside it")
-            return self.converter.typed(cell, slot.type)
+            return self.converter.key(cell, slot)
         except Fault as fault:
             if len(self.problems) <= MOST_PROBLEMS:
                 self.problems.append(Problem(f"{entry.head}: {fault.message}", cell.place, fault.remedy))
             return None
 
+    def _measured(self, slot: Slot, key: Key, cell: Cell) -> Cell:
+        """Where the unit has a measure for each key, the cell must be in this key's."""
+        if not slot.type.unit.varies or cell.style.target or is_blank(cell.value):
+            return cell
+        try:
+            return cell._replace(style=cell.style._replace(target=target_of(self.rulebook, slot, key)))
+        except Fault as fault:
+            self.problems.append(fault.at(cell.place))
+            return cell
+
+    def override(self, entry: Input, key: Key, cell: Cell) -> None:
+        self.cells.setdefault(entry.name, {})[key] = self._measured(entry.value, key, cell)
+
+    def row_key(self, entry: Input, record: Mapping[str, Cell]) -> Key:
+        """A row's labels and whole numbers, by which its measures go. A faulty one is reported with the rest."""
+        key = []
+        for slot in entry.columns:
+            try:
+                is_key = slot.name in record and slot.type.kind != "number"
+                key.append(self.converter.value(record[slot.name], slot) if is_key else None)
+            except Fault:
+                key.append(None)
+        return tuple(slot.default if part is None else part for slot, part in zip(entry.columns, key, strict=True))
+
     def add(self, entry: Input, key: Key, cell: Cell) -> None:
+        cell = self._measured(entry.value, key, cell)
         cells = self.cells.setdefault(entry.name, {})
         earlier = cells.setdefault(key, cell)
         if earlier is cell or len(self.problems) > MOST_PROBLEMS:
@@ -94,6 +187,7 @@ class Gathering:
         if not hasattr(given, "items"):
             self._wrong_depth(entry, len(key), origin.place(at))
             return
+        spelt: dict[Key, Key] = {}
         for written, inner in given.items():
             parts, here = written if isinstance(written, tuple) else (written,), (*at, written)
             if len(key) + len(parts) > len(entry.indices):
@@ -103,7 +197,18 @@ class Gathering:
             found = [
                 self.key(entry, s, Cell(part, origin, (*here, None))) for s, part in zip(slots, parts, strict=False)
             ]
-            if None not in found:
+            if None in found:
+                continue
+            earlier = spelt.setdefault(tuple(found), parts)
+            pairs = zip(slots, earlier, parts, strict=False) if earlier is not parts else ()
+            faults = (
+                run_together(a, b, slot.type.kind, "day first") for slot, a, b in pairs if slot.type.kind in READERS
+            )
+            if fault := next(filter(None, faults), None):
+                self.problems.append(
+                    Problem(f"{entry.head}: {fault.message}", origin.place((*here, None)), fault.remedy)
+                )
+            else:
                 self._add_level(entry, (*key, *found), inner, origin, here)
 
     def _wrong_depth(self, entry: Input, given: int, place: Place) -> None:
@@ -127,9 +232,11 @@ class Gathering:
                 remedy = suggest(str(field), fields, f"its columns are {listed(fields)}")
                 place = origin.place((*at, number, field, None))
                 self.problems.append(Problem(f"`{entry.name}` has no column called `{field}`", place, remedy))
-            rows.append(
-                {field: Cell(record[field], origin, (*at, number, field)) for field in fields if field in record}
-            )
+            cells = {field: Cell(record[field], origin, (*at, number, field)) for field in fields if field in record}
+            for slot in entry.columns:
+                if slot.type.unit.varies and slot.name in cells:
+                    cells[slot.name] = self._measured(slot, self.row_key(entry, cells), cells[slot.name])
+            rows.append(cells)
 
     def validated(self) -> dict[str, Given]:
         """Raises `AnnexureError` with every problem that the sources or their values have."""
@@ -143,6 +250,7 @@ class Gathering:
             self.problems[MOST_PROBLEMS:] = [more]
         if self.problems:
             raise AnnexureError(*self.problems)
+        self.warnings += self.converter.warnings
         values = dict(zip(self.rulebook.inputs, model.__dict__.values(), strict=True))
         inputs = {
             name: Given(dict(_flat(values[name], len(self.rulebook.inputs[name].indices))) if cells else {}, cells)
@@ -150,15 +258,30 @@ class Gathering:
         }
         return inputs | {name: self._table(name, values[name]) for name in self.rows}
 
-    def _refusals(self, error: ValidationError) -> Iterator[Problem]:
-        for details in error.errors(include_url=False)[: MOST_PROBLEMS + 1]:
-            name, cell = str(details["loc"][0]), details["input"]
-            if name in self.rows:
-                subject = f"{name}, {details['loc'][-1]}"
-            else:
+    def _refusals(self, error: ValidationError) -> list[Problem]:
+        problems: list[Problem] = []
+        bare_rates: dict[tuple[str, Origin], list[int]] = {}
+        for details in error.errors(include_url=False):
+            name, cell, refused = str(details["loc"][0]), details["input"], details["ctx"]["error"]
+            subject = f"{name}, {details['loc'][-1]}" if name in self.rows else name
+            if isinstance(refused.fault, NoUnit) and cell.style.in_file:
+                position_and_count = bare_rates.setdefault((subject, cell.origin), [len(problems), 0])
+                position_and_count[1] += 1
+                if position_and_count[1] > 1:
+                    continue
+            elif len(problems) > MOST_PROBLEMS:
+                continue
+            if name not in self.rows:
                 subject = reference(name, next(key for key, each in self.cells[name].items() if each is cell))
-            problem = details["ctx"]["error"].problem
-            yield replace(problem, message=f"{subject}: {problem.message}")
+            problems.append(replace(refused.problem, message=f"{subject}: {refused.problem.message}"))
+        for position, count in bare_rates.values():
+            if count > 1:
+                remedy = (
+                    'add `unit = "%"` or `unit = "bp"` beside the file\'s path in the case, or put it in the header'
+                )
+                message = f"{problems[position].message}; so can {counted(count - 1, 'other')} in this file"
+                problems[position] = replace(problems[position], message=message, remedy=remedy)
+        return problems
 
     def _table(self, name: str, records: Iterable[dict[str, Value]]) -> Given:
         rows = (

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from annexure.errors import Problem, listed, suggest
-from annexure.inputs.cells import is_blank
 from annexure.inputs.conversion import broken
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import UNIT_HEADINGS, Sheet, heading
@@ -49,21 +48,38 @@ class LayoutFinder:
         if sheet.options.columns:
             self._check_columns()
             found = [each for each in found if self._has_columns(each)]
-        layout = max(found, key=lambda each: (each.by_name, -each.first, each.header is not None), default=None)
+        layout = max(found, key=self._rank, default=None)
         if layout is None:
             names = listed([slot.name for slot in self._slots])
             remedy = (
                 f"head a column with each of {names}, then one with {self._entry.name}; or put one index across the top"
             )
-            raise sheet.refusal(f"cannot find the values of `{self._entry.head}` in this file", remedy)
+            raise sheet.unrecognised(self._entry.head, remedy=remedy)
         if layout.across is None and len(layout.values) != 1:
             headers = [f"`{sheet.grid.at(layout.header or 0, column)}`" for column in layout.values]
             problem = f"could be {listed(headers, 'or')}" if headers else "is missing"
             remedy = (
                 f'head it {self._entry.name}, or add `columns = {{ {self._entry.name} = "its header" }}` in the case'
             )
-            raise sheet.refusal(f"the column of values for `{self._entry.name}` {problem}", remedy, layout.header)
+            raise sheet.refusal(
+                f"the column of values for `{self._entry.name}` {problem}",
+                f"{remedy}; or {sheet.map_advice}",
+                layout.header,
+            )
         return layout if layout.upper is None else self._own_group(layout, layout.upper)
+
+    def _rank(self, layout: Layout) -> tuple[int, bool, int, bool]:
+        """Above a table, `Period,D` names an index, but heads nothing."""
+        below = next((row for row in self._sheet.opening_rows if row >= layout.first), None)
+        heads_data = below is not None and all(
+            self._sheet.converts(below, c, self._slots[p]) for p, c in layout.keys.items()
+        )
+        is_followed = (
+            layout.header is None
+            or len(self._sheet.rows) <= layout.header + 1
+            or bool(self._sheet.rows[layout.header + 1])
+        )
+        return layout.by_name, heads_data or is_followed, -layout.first, layout.header is not None
 
     def _has_columns(self, layout: Layout) -> bool:
         sheet, rows = self._sheet, [row for row in (layout.header, layout.upper) if row is not None]
@@ -147,7 +163,8 @@ class LayoutFinder:
         if not heads_wide and len(filled) == count + 1 and self._is_data(row, leading, filled[count:], all):
             yield Layout(None, row, leading, None, filled[count:], 0)
         is_named = len(named) == count
-        if is_named or not any(looks_numeric(sheet.rows[row][column]) for column in filled):
+        is_asked = any(sheet.columns_headed(row, header) for header in sheet.options.columns.values())
+        if is_named or is_asked or not any(looks_numeric(sheet.rows[row][column]) for column in filled):
             keys = self._completed(named, range(count), used)
             if keys is not None and (is_named or len(filled) > 1):
                 values = self._value_columns(row, [column for column in used if column not in keys.values()], below)
@@ -201,6 +218,7 @@ class LayoutFinder:
         # A lone index may be named in the corner, with its keys beside it.
         taken = {*keys.values(), *named.values()}
         rest = [column for column in used if column not in taken and not self._is_aside(row, column)]
+        rest = self._asked_group(row, rest) or rest
         headed = [column for column in rest if sheet.fits(sheet.header_key(row, column, slot), slot)]
         # A misspelt key heads figures too, and must be reported, not passed over.
         values = [column for column in rest if column in headed or any(self._is_value(r, column) for r in below[:5])]
@@ -220,6 +238,13 @@ class LayoutFinder:
             return None
         is_long_too = sheet.converts((own or body)[0], used[0], slot) and not own
         return None if is_long_too else Layout(row, (own or body)[0], {}, across, values, len(named))
+
+    def _asked_group(self, row: int, columns: list[int]) -> list[int]:
+        """The columns under the upper header that the case names. Other groups may have keys of another kind."""
+        sheet = self._sheet
+        asked = sheet.options.columns.get(self._entry.name) or sheet.options.columns.get("value")
+        named = sheet.columns_headed(row - 1, asked) if asked and row and columns else []
+        return [column for column in columns if named and spanning(sheet, row - 1, min(columns), column) in named]
 
     def _is_aside(self, row: int, column: int) -> bool:
         text = self._sheet.grid.at(row, column)
@@ -257,7 +282,7 @@ class LayoutFinder:
         if is_named:
             return True
         grid = self._sheet.grid
-        rows = [row for row in below if not all(is_blank(grid.at(row, column)) for column in values)]
+        rows = [row for row in below if not all(self._sheet.is_blank(grid.at(row, column)) for column in values)]
         return (
             bool(rows)
             and any(self._is_value(rows[0], column) for column in values)

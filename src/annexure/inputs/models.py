@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo, WithJsonSchema, create_model
 from typing_extensions import TypedDict
 
-from annexure.errors import Fault, Problem
+from annexure.errors import Fault
 from annexure.inputs.cells import Cell
 from annexure.inputs.conversion import Converter
 from annexure.rulebook.model import Input, Rulebook, Slot
@@ -28,9 +28,9 @@ _JSON_TYPES: dict[str, str | list[str]] = {
 class Refused(ValueError):
     """Carries a problem out through Pydantic's `ValidationError`."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem.message)
-        self.problem = problem
+    def __init__(self, fault: Fault, cell: Cell) -> None:
+        super().__init__(fault.message)
+        self.fault, self.problem = fault, fault.at(cell.place)
 
 
 def _validator(rulebook: Rulebook, slot: Slot) -> Callable[[Any, ValidationInfo], Value]:
@@ -43,7 +43,7 @@ def _validator(rulebook: Rulebook, slot: Slot) -> Callable[[Any, ValidationInfo]
         try:
             return (info.context or Converter(rulebook)).value(cell, slot)
         except Fault as fault:
-            raise Refused(fault.at(cell.place)) from None
+            raise Refused(fault, cell) from None
 
     return validate
 

@@ -14,7 +14,8 @@ from annexure.values.numbers import Exact, from_digits, tidy
 
 _SIMPLE = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
 _NUMERAL = re.compile(
-    r"(?P<sign>[-+]?) ?(?P<money>(?:AU?D? ?)?\$|AUD)? ?(?P<inner>[-+(]?) ?"
+    r"(?P<sign>[-+]?) ?(?P<money>(?:AU?D? ?|NZD? ?|USD? ?|CA?|HK|SG?)?\$|[£€]|(?:AUD|NZD|USD|CAD|GBP|EUR))? ?"
+    r"(?P<inner>[-+(]?) ?"
     r"(?P<digits>(?:[0-9]|[.,](?=[0-9]))(?:[0-9]|[.,'](?=[0-9])| (?=[0-9]{3}(?![0-9])))*\.?)"
     r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<closer>\)?) ?(?P<unit>[^-+0-9.,:][^0-9]*|)"
 )
@@ -99,4 +100,4 @@ def read_numeral(text: str, style: str, in_file: bool) -> tuple[Exact, str]:
         raise Fault(f"`{text}` has a decimal {mark}, but {why}", f"write it with a decimal {other}")
     whole, _, decimals = digits.partition("." if mark == "point" else ",")
     number = from_digits(f"{re.sub('[^0-9]', '', whole) or 0}.{decimals or 0}{match['exponent'] or ''}")
-    return -number if negative else number, f"{'$' if match['money'] else ''} {match['unit']}".strip()
+    return -number if negative else number, f"{match['money'] or ''} {match['unit']}".strip()

@@ -39,13 +39,14 @@ _DATES = (
     rf"{_MONTH} {_DAY},? {_YEAR}{_TIME}",
 )
 _MONTH_FORMS = (
-    r"(?P<y>\d{4})(?:[-/](?P<m>\d{1,2})|m(?P<n>\d\d))",
+    r"(?P<y>\d{4})(?:[-/ ](?P<m>\d{1,2})|[- ]?m(?P<n>\d\d))",
     r"(?P<m>\d{1,2})[-/](?P<y>\d{4})",
     rf"{_MONTH}[-/ ,(]*(?:q|qtr\.?|quarter)?[- ]*{_YEAR}\)?(?: quarter| qtr)?",
     rf"(?P<y>\d{{4}})[-/ ]*{_MONTH}",
 )
 _QUARTER_FORMS = (r"(?P<y>\d{4})[-/ :]*q(?P<q>[1-4])", rf"q(?P<q>[1-4])[-/ ]*{_YEAR}", rf"(?P<q>[1-4])q ?{_YEAR}")
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
+_DAYS_TO_1904 = 1462
 _YEARS = range(1000, 3000)
 
 
@@ -158,3 +159,61 @@ READERS = {
     "year": read_year,
     "financial_year": read_financial_year,
 }
+
+
+def from_1904(value: Any) -> Any:
+    """A serial number of a workbook that counts from 1904, as the date that it stands for."""
+    text = _text(value)
+    is_serial = not isinstance(value, datetime.date) and re.fullmatch(r"[1-7][0-9]{4}", text)
+    return _EXCEL_ZERO + datetime.timedelta(int(text) + _DAYS_TO_1904) if is_serial else value
+
+
+def year_ending(value: Any, kind: str, order: str) -> int | None:
+    """In an annual series, the year that is dated by its last month."""
+    if frequency_of(value) not in ("month", "date") or re.fullmatch(r"\d{4}[-/]\d\d", _text(value)):
+        return None
+    month = _month_or_none(value, order)
+    return month.year if month and month.month == (6 if kind == "financial_year" else 12) else None
+
+
+def frequency_of(value: Any) -> str | None:
+    """Whether a key is spelt as a `year`, a `quarter`, a `month` or a `date`."""
+    if isinstance(value, datetime.date):
+        return "date"
+    text = _text(value)
+    if re.fullmatch(r"(?:19|20)[0-9]{2}", text):
+        return "year"
+    if _first_match(_QUARTER_FORMS, text):
+        return "quarter"
+    if _first_match(_MONTH_FORMS, text):
+        return "quarter" if "q" in text else "month"
+    is_date = re.fullmatch(rf"[1-7][0-9]{{4}}|{_NUMERIC_DATE}", text, re.A) or _first_match(_DATES, text)
+    return "date" if is_date else None
+
+
+def instant_of(value: Any, order: str) -> tuple[int, ...]:
+    """The year and month, and for a date the day and the second too. Empty for anything else."""
+    frequency = frequency_of(value)
+    if frequency == "date" and (day := _date_or_none(value, order)):
+        text = _text(value)
+        clock = re.search(r"[ t](\d{1,2}):(\d\d)(?::(\d\d))?[\d.]* ?([ap]m)?", text)
+        hour, minute, second = (int(part or 0) for part in clock.groups()[:3]) if clock else (0, 0, 0)
+        if clock and clock[4]:
+            hour = hour % 12 + (12 if clock[4] == "pm" else 0)
+        return day.year, day.month, day.day, (hour * 60 + minute) * 60 + second
+    month = _month_or_none(value, order) if frequency == "month" else None
+    return (month.year, month.month) if month else ()
+
+
+def run_together(first: Any, second: Any, kind: str, order: str) -> Fault | None:
+    """Of two spellings that give one key: whether they are in truth two different times."""
+    pairs = zip(instant_of(first, order), instant_of(second, order), strict=False)
+    differing = next((position for position, (one, other) in enumerate(pairs) if one != other), None)
+    if differing is None:
+        return None
+    finer = ("years", "months", "days", "times of day")[differing]
+    period = "day" if kind == "date" else kind.replace("_", " ")
+    message = f"`{first}` and `{second}` are different {finer}, but the input takes one figure for each {period}"
+    if (finer, kind) == ("months", "quarter"):
+        message = f"this file is monthly: {message}"
+    return Fault(message, f"give one figure for each {period}, or have the rulebook take them all as a table")

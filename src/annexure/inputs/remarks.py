@@ -1,80 +1,156 @@
-"""Titles and notes that speak of a unit. They may be about other figures, so their unit is never applied."""
+"""Titles and notes that speak of a unit or a basis. They may be about other figures, so their unit is never applied."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
-from annexure.errors import Fault, Problem
+from annexure.errors import Fault, column_letters
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import NOTE, UNIT_HEADINGS, Sheet, heading
-from annexure.inputs.unit_wording import UnknownUnit, stated_factor, unit_parts
-from annexure.rulebook.model import Slot
+from annexure.inputs.wording.bases import Basis, bases_in
+from annexure.inputs.wording.conversion import OtherDivisor, Unconvertible
+from annexure.inputs.wording.phrases import Phrase
+from annexure.inputs.wording.targets import Target
+from annexure.inputs.wording.understanding import remark_factor, remark_phrases
+from annexure.inputs.wording.words import without_asides
 
-_HINT = re.compile(r"[$€£¥¢(\[]|\b000|\bx ?10|thousand|illion|cents|dollars|\bin |AUD|\b[kmgtp](?:j|wh?)\b", re.I)
+_HINT = re.compile(
+    r"[$€£¥¢(\[/]|\b000|\bx ?10|thousand|illion|cents|pence|dollars|pounds|euro|\bin |\bper |p\.a|\b[A-Z]{2}D\b|EUR|GBP"
+    r"|\b[kmgtp](?:j|wh?|va)\b|real|nominal|gst|vat|tax|prices",
+    re.I,
+)
 # "Includes $5 million of grants" gives an amount; `$2015 million` and `$000` give a unit.
 _AMOUNT = re.compile(
-    r"(?:\$ ?|(?<![\w,.'-]))(?!000|(?:19|20)\d\d[km]?\b|1,?000s?\b(?![,.]\d))\d[\d,.]*"
-    r"(?: ?(?:[km]|mn|bn|thousand|[mb]illion|cents|[kmgtp](?:j|wh?))\b)?(?: dollars)?",
+    r"(?:[$£€] ?|(?<![\w,.'/-]))(?!000|(?:19|20)\d\d[km]?\b|1,?000s?\b(?![,.]\d))\d[\d,.]*"
+    r"(?: ?(?:[kmcp]|mn|bn|thousand|[mb]illion|cents|pence|[kmgtp](?:j|wh?))\b)?(?: dollars| pounds| euros)?"
+    r"(?: ?(?:/|per |a )\w+)*",
     re.I,
 )
 _ABOUT_FIGURES = re.compile(r"(?:^|\b(?:figures|amounts|values|numbers|are|expressed|stated) )in ", re.I)
 
 
-def check_remarks(sheet: Sheet, slot: Slot, factor: Fraction | None, top: int, header_rows: set[int]) -> None:
-    """`factor` is what the header states, if anything. The rows above `top` are titles."""
-    unit = slot.type.unit
-    known = {value for row in header_rows for value in sheet.rows[row]}
-    if sheet.remarks is None:
-        inputs = sheet.gathering.rulebook.inputs.values()
-        is_list = any(entry.value is slot and not entry.indices for entry in inputs)
-        sheet.remarks = _remarks(sheet, top, is_list)
-    for text, (row, column) in sheet.remarks.items():
-        if text in known or not _differs(sheet, text, slot, unit.scale if factor is None else factor):
+class Remark(NamedTuple):
+    """`kind` is how a message names it, such as `title` or `note`."""
+
+    text: str
+    at: tuple[int, int]
+    kind: str
+
+
+def check_units(
+    sheet: Sheet, target: Target, factor: Fraction | None, is_complete: bool, remarks: Sequence[Remark]
+) -> None:
+    """`factor` is what the header states, if anything. It `is_complete` if it says what each figure is for."""
+    remedy = "put the unit in the column's header, or add `unit = …` beside the file's path in the case"
+    if sheet.options.values:
+        remedy = 'if it is about these figures, add `units = "{}"` to the map; if not, give their own with `unit = …`'
+    for remark in remarks:
+        if (phrase := _differing(remark.text, target, factor, is_complete)) is None:
             continue
-        stated = f"the {slot.type} that `{slot.name}` is declared in" if factor is None else "the header"
-        message = f"this {'title' if row < top else 'note'} speaks of another unit than {stated}"
-        remedy = "put the unit in the column's header, or add `unit = …` beside the file's path in the case"
+        stated = f"the {target.unit if target.unit.powers else 'number'} that `{target.name}` is declared in"
+        message = f"this {remark.kind} speaks of another unit than {stated if factor is None else 'the header'}"
         # A header's bare `$` may only name the currency; one with a scale is the better witness.
-        if factor in (None, 1):
-            raise sheet.refusal(message, remedy, row, column)
-        warning = Problem(f"{message}, which was followed", sheet.place(row, column), "check which is right")
-        if warning not in sheet.gathering.warnings:
-            sheet.gathering.warnings.append(warning)
+        if factor in (None, 1) and (phrase.above or phrase.scales):
+            raise sheet.refusal(message, remedy.format(_source_of(remark)), *remark.at)
+        sheet.warn(f"{message}, which was followed", "check which is right", *remark.at)
 
 
-def _differs(sheet: Sheet, text: str, slot: Slot, factor: Fraction) -> bool:
-    unit = slot.type.unit
+def _source_of(remark: Remark) -> str:
+    letters = column_letters(remark.at[1] + 1)
+    return f"column {letters}" if remark.kind == "column" else f"cell {letters}{remark.at[0] + 1}"
+
+
+def _differing(text: str, target: Target, factor: Fraction | None, is_complete: bool) -> Phrase | None:
     # One note may give several units, as in "prices in $/GJ; revenue in $m".
-    for clause in re.split(r"[;.] |,? and ", _AMOUNT.sub(" ", text[:2000])):
-        parts = [part for part in unit_parts(clause, unit, sheet.units) if len(part) > 1 or not part.isalpha()]
-        try:
-            found = stated_factor(parts, unit, sheet.units)
-        except UnknownUnit:
-            return True
-        except Fault:
+    for clause in re.split(r"[;.] |,? and ", _AMOUNT.sub(" ", without_asides(text))):
+        if not (phrases := remark_phrases(clause, target)):
             continue
+        try:
+            found = remark_factor(phrases, target)
+        except Fault as fault:
+            if isinstance(fault, Unconvertible) and not (is_complete and isinstance(fault, OtherDivisor)):
+                return phrases[0]
+            continue
+        is_currency_alone = not any(phrase.scales or phrase.below for phrase in phrases) and found == 1
         # "Real 2015 dollars" gives the basis of the prices, whatever their scale.
-        if found not in (None, factor) and not (found == 1 and re.search(r"real|nominal|\d{4}", text, re.I)):
-            return True
-    return False
+        if is_currency_alone and (factor is not None or re.search(r"real|nominal|\d{4}", text, re.I)):
+            continue
+        if found not in (None, target.declared.scale if factor is None else factor):
+            return phrases[0]
+    return None
 
 
-def _remarks(sheet: Sheet, top: int, is_list: bool) -> dict[str, tuple[int, int]]:
+def check_basis(sheet: Sheet, target: Target, asked: str | None, near: Sequence[Remark], far: Sequence[Remark]) -> None:
+    """The case and a header each outrank a title. Words that the input does not answer go to the report."""
+    wanted = [basis for text in target.bases for basis in bases_in(text)]
+    given = bases_in(asked or "")
+    for basis in wanted:
+        if any(each.aspect == basis.aspect and each.agrees_with(basis) is False for each in given):
+            raise sheet.refusal_in_case(
+                f'`unit = "{asked}"` is not on the basis of `{target.name}`, "{basis.words}"', "convert the figures"
+            )
+        is_settled = _check_one(sheet, target, basis, near, False)
+        if not any(each.aspect == basis.aspect for each in given):
+            _check_one(sheet, target, basis, far, is_settled)
+    answered = {basis.aspect for basis in wanted}
+    for remark in (*near, *far):
+        if aspects := {basis.aspect for basis in bases_in(remark.text)} - answered:
+            answered |= aspects
+            sheet.gathering.note_basis(target.name, remark.text, sheet.place(*remark.at))
+
+
+def _check_one(sheet: Sheet, target: Target, wanted: Basis, remarks: Sequence[Remark], is_settled: bool) -> bool:
+    """Returns whether some words agree with it in full."""
+    declared = next(text for text in target.bases if wanted in bases_in(text))
+    for remark in remarks:
+        stated = [basis for basis in bases_in(remark.text) if basis.aspect == wanted.aspect]
+        verdicts = [basis.agrees_with(wanted) for basis in stated]
+        if all(verdicts):
+            is_settled = is_settled or any(basis.date or not wanted.date for basis in stated)
+            continue
+        message = f'this {remark.kind} says `{remark.text[:80]}`, but `{target.name}` is to be "{declared}"'
+        if is_settled or verdicts.count(False) < len(verdicts):
+            sheet.warn(message, "check which basis these figures are on", *remark.at)
+            continue
+        remedy = "put the figures on that basis"
+        if remark.kind in ("title", "note", "sheet's name"):
+            remedy += f'; if those words are about other figures, add `unit = "{declared}"` beside the file\'s path'
+        raise sheet.refusal(message, remedy, *remark.at)
+    return is_settled
+
+
+def may_state_unit(text: object) -> bool:
+    return (
+        isinstance(text, str) and _HINT.search(text) is not None and not (looks_numeric(text) and text.strip("$£€'0s"))
+    )
+
+
+def sheet_remarks(sheet: Sheet, top: int, is_list: bool) -> list[Remark]:
     """Each text that might state a unit, where it first stands outside the data. In a list, rows are other inputs."""
+    if sheet.remarks is None:
+        sheet.remarks = [
+            Remark(text, at, "title" if at[0] < top else "note") for text, at in _texts(sheet, top, is_list).items()
+        ]
+    return sheet.remarks
+
+
+def _texts(sheet: Sheet, top: int, is_list: bool) -> dict[str, tuple[int, int]]:
     texts = {
         value
         for row in sheet.rows
         for value in row
         if type(value) is str and (" " in value or not value[-1].isdigit() or value.endswith("000"))
     }
-    texts = {text for text in texts if _HINT.search(text) and not (looks_numeric(text) and text.strip("$'0s"))}
+    texts = set(filter(may_state_unit, texts))
     inputs = {heading(name) for name in sheet.gathering.rulebook.inputs}
     found: dict[str, tuple[int, int]] = {}
     for number, row in enumerate(sheet.rows if texts else ()):
         if texts.isdisjoint(row):
             continue
-        lead = next(value for value in row if value is not None)
+        lead = sheet.lead(number)
         has_figures = any(looks_numeric(value) for value in row if value not in texts)
         is_note = number < top or (isinstance(lead, str) and (NOTE.match(lead) or heading(lead) in UNIT_HEADINGS))
         for column, text in enumerate(row):

@@ -14,7 +14,7 @@ from annexure.inputs.case_file import FileOptions
 from annexure.inputs.cells import Cell, SheetOrigin, Style
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.scenarios import BATCH, Batch, Column, Scenarios, Varied, column_of, from_array, varied_inputs
-from annexure.inputs.unit_text import exact_factor
+from annexure.inputs.wording.understanding import exact_factor
 from annexure.rulebook.model import Rulebook
 
 # Columns that name a scenario. They are carried through to the output.
@@ -41,7 +41,7 @@ def _headers(rulebook: Rulebook, written: list[tuple[int, str, Place]]) -> tuple
 def read_scenarios(rulebook: Rulebook, path: Path) -> Scenarios:
     if path.suffix.lower() in (".parquet", ".pq"):
         return _read_parquet(rulebook, path)
-    from annexure.inputs.figures import Figures
+    from annexure.inputs.columns import FigureColumn
     from annexure.inputs.formats.books import Book
     from annexure.inputs.sheets import Sheet
 
@@ -74,8 +74,8 @@ def read_scenarios(rulebook: Rulebook, path: Path) -> Scenarios:
     columns = []
     for at, varied in inputs.items():
         stated = [(header, at)] if _HEADER_UNIT.fullmatch(str(sheet.rows[header][at])) else []
-        figures = Figures(sheet, varied.slot, at, style, stated, [(units_row, at)] if units_row else [], top=header)
-        columns.append(column_of(gathering, varied, map(figures.cell, rows)))
+        figures = FigureColumn(sheet, varied.slot, at, style, header, stated, [(units_row, at)] if units_row else [])
+        columns.append(column_of(gathering, varied, (figures.cell(row, varied.ref[1]) for row in rows)))
     if gathering.problems:
         raise AnnexureError(*gathering.problems)
     carried = {
@@ -87,7 +87,7 @@ def read_scenarios(rulebook: Rulebook, path: Path) -> Scenarios:
         len(rows),
         [Batch(columns, carried)],
         (files.Source.of(name, content),),
-        tuple(gathering.warnings),
+        (*gathering.warnings, *gathering.converter.warnings),
     )
 
 
@@ -132,7 +132,9 @@ def _read_parquet(rulebook: Rulebook, path: Path) -> Scenarios:
         varied, stated = inputs[at], _HEADER_UNIT.fullmatch(headers[at])
         unit = varied.slot.type.unit
         try:
-            factor = exact_factor(stated[2], unit, rulebook.units) if stated else None if unit.is_rate else unit.scale
+            factor = (
+                exact_factor(stated[2], varied.target(rulebook)) if stated else None if unit.is_rate else unit.scale
+            )
         except Fault as fault:
             raise AnnexureError(fault.at(Place(name))) from None
         if (

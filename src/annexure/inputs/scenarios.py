@@ -15,6 +15,7 @@ from annexure.errors import AnnexureError, Fault, Place, Problem
 from annexure.inputs.case import input_reference
 from annexure.inputs.cells import Cell, Origin, Style, is_blank
 from annexure.inputs.gathering import MOST_PROBLEMS, Gathering
+from annexure.inputs.wording.targets import Target, target_of
 from annexure.rulebook.model import Rulebook, Slot
 from annexure.values.collections import Key, Value
 from annexure.values.numbers import tidy
@@ -35,6 +36,14 @@ class Varied(NamedTuple):
     @property
     def is_number(self) -> bool:
         return self.slot.type.family == "number"
+
+    def target(self, rulebook: Rulebook) -> Target:
+        return target_of(rulebook, self.slot, self.ref[1])
+
+    def read(self, gathering: Gathering, cell: Cell) -> Value:
+        """A value for it, which may be out of bounds. Raises `Fault`."""
+        style = cell.style._replace(target=self.target(gathering.rulebook))
+        return gathering.converter.typed(cell._replace(style=style), self.slot.type)
 
 
 @dataclass
@@ -114,7 +123,7 @@ def column_of(gathering: Gathering, varied: Varied, cells: Iterable[Cell]) -> Co
         key = (type(raw), raw, cell.style.factor) if isinstance(raw, Hashable) else object()
         if key not in known:
             try:
-                value = None if is_blank(raw, kind.kind == "text") else gathering.converter.typed(cell, kind)
+                value = None if is_blank(raw, kind.kind == "text") else varied.read(gathering, cell)
             except Fault as fault:
                 if len(gathering.problems) < MOST_PROBLEMS:
                     gathering.problems.append(Problem(f"{varied.label}: {fault.message}", cell.place, fault.remedy))

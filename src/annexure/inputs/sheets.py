@@ -5,20 +5,27 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from annexure.errors import AnnexureError, Fault, Place, Problem
+from annexure.errors import AnnexureError, Fault, Place, Problem, listed
 from annexure.inputs.case_file import FileOptions
-from annexure.inputs.cells import Cell, Style
+from annexure.inputs.cells import Cell, Style, is_blank
 from annexure.inputs.conversion import Converter
+from annexure.inputs.formats.areas import Area, area_text
 from annexure.inputs.formats.grid import Grid
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.numerals import decimal_marks, decimal_style, looks_numeric
 from annexure.inputs.periods import date_order
-from annexure.inputs.unit_text import exact_factor, read_unit
-from annexure.inputs.unit_wording import is_unit
+from annexure.inputs.selection import Selection
+from annexure.inputs.wording.bases import without_bases
+from annexure.inputs.wording.phrases import is_unit, read_phrase
+from annexure.inputs.wording.targets import own_unit_names, target_of
+from annexure.inputs.wording.understanding import exact_factor
 from annexure.rulebook.model import Slot
 from annexure.values.labels import fold
+
+if TYPE_CHECKING:
+    from annexure.inputs.remarks import Remark
 
 HEADER_SEARCH_ROWS = 60
 NOTE = re.compile(
@@ -26,7 +33,19 @@ NOTE = re.compile(
     r"|\([a-z0-9]\) |page \d+( of \d+)?$|\(?continued\b",
     re.I,
 )
-UNIT_HEADINGS = ("unit", "units", "uom", "u o m", "unit of measure", "units of measure", "unit of measurement")
+UNIT_HEADINGS = (
+    "unit",
+    "units",
+    "uom",
+    "u o m",
+    "unit of measure",
+    "units of measure",
+    "unit of measurement",
+    "unit measure",
+    "unit measure unit of measure",
+    "preunit",
+)
+_FREQUENCIES = {"month": "month", "quart": "quarter", "annua": "year", "year": "year", "yearl": "year"}
 _STATUSES = ("actual", "actuals", "forecast", "estimate", "estimated", "budget", "proposed", "approved")
 
 
@@ -41,10 +60,14 @@ class Sheet:
     """One grid, as it is being read for one input."""
 
     def __init__(self, grid: Grid, options: FileOptions, gathering: Gathering, asked_at: Place) -> None:
-        self.grid, self.rows, self.options = grid, grid.rows, options
-        self.gathering, self.asked_at = gathering, asked_at
-        self.units = gathering.rulebook.units
-        self.remarks: dict[str, tuple[int, int]] | None = None
+        self.gathering, self.options, self.asked_at = gathering, options, asked_at
+        self.selection = Selection(grid, options.where, asked_at) if options.where else None
+        # A map says where its figures are, so it needs no help in finding them.
+        self.grid = self.selection.applied(gathering.warnings) if self.selection and not options.values else grid
+        self.rows = self.grid.rows
+        self.unit_names = own_unit_names(gathering.rulebook)
+        self.marks = {fold(Cell(mark).written) for mark in options.missing}
+        self.remarks: list[Remark] | None = None
         # Trying a cell out must not settle how its text is spelt.
         self._trial = Converter(gathering.rulebook)
 
@@ -54,6 +77,66 @@ class Sheet:
     def refusal(self, message: str, remedy: str, row: int | None = None, column: int | None = None) -> AnnexureError:
         return AnnexureError(Problem(message, self.place(row, column), remedy))
 
+    @property
+    def map_advice(self) -> str:
+        words = [self.gathering.rulebook.name, self.grid.origin.name]
+        command = " ".join(f'"{word}"' if re.search(r"[^\w./\\:-]", word) else word for word in words)
+        return f"run `annexure map {command}`, which proposes a map that says where the figures are"
+
+    def unrecognised(self, head: str, tried: str | None = None, remedy: str | None = None) -> AnnexureError:
+        """One message for a layout that is none of the usual ones, with what the sheet does hold."""
+        figures = [
+            (r, c) for r, row in enumerate(self.rows[:5000]) for c, value in enumerate(row) if looks_numeric(value)
+        ]
+        found = "no figures"
+        if figures:
+            rows, columns = zip(*figures, strict=True)
+            last = len(self.rows) - 1 if len(self.rows) > 5000 else max(rows)
+            found = f"figures in {area_text(Area(min(rows), min(columns), last, max(columns)))}"
+        top = max(
+            self.opening_rows[:12],
+            key=lambda row: sum(isinstance(v, str) and not looks_numeric(v) for v in self.rows[row]),
+            default=None,
+        )
+        if top is not None and (
+            texts := [f"`{' '.join(v.split())[:40]}`" for v in self.rows[top] if isinstance(v, str)]
+        ):
+            found += f", and row {top + 1} has {listed(texts, most=6)}"
+        message = f"cannot find the values of `{head}` in this file: it has {found}" + (f"; {tried}" if tried else "")
+        return self.refusal(message, self.map_advice + (f"; or {remedy}" if remedy else ""))
+
+    def refusal_in_case(self, message: str, remedy: str) -> AnnexureError:
+        return AnnexureError(Problem(message, self.asked_at, remedy))
+
+    def warn(self, message: str, remedy: str | None, row: int | None = None, column: int | None = None) -> None:
+        if (warning := Problem(message, self.place(row, column), remedy)) not in self.gathering.warnings:
+            self.gathering.warnings.append(warning)
+
+    def lead(self, row: int) -> Any:
+        """The first thing in a row."""
+        return next((value for value in self.rows[row] if value is not None), None)
+
+    def is_marked_missing(self, value: Any) -> bool:
+        return value is not None and fold(Cell(value).written) in self.marks
+
+    def is_blank(self, value: Any) -> bool:
+        """Whether a cell says that there is no figure."""
+        return is_blank(value) or (bool(self.marks) and self.is_marked_missing(value))
+
+    def unit_asked(self, name: str) -> str | None:
+        asked = self.options.unit
+        return asked.get(name, asked.get("value")) if isinstance(asked, dict) else asked
+
+    @cached_property
+    def _frequency_row(self) -> int | None:
+        return next((row for row in self.opening_rows if heading(str(self.lead(row))) == "frequency"), None)
+
+    def frequency(self, column: int) -> tuple[str, int] | None:
+        """Whether a statistical series says that it is by `month`, `quarter` or `year`, and in which row."""
+        row = self._frequency_row
+        found = None if row is None else _FREQUENCIES.get(fold(str(self.grid.at(row, column)))[:5])
+        return None if row is None or found is None else (found, row)
+
     @cached_property
     def opening_rows(self) -> list[int]:
         """The first rows that are not blank, among which the header must be."""
@@ -62,7 +145,17 @@ class Sheet:
 
     @cached_property
     def _style(self) -> Style:
-        return Style("point?", date_order(value for row in self.rows for value in row), None, True)
+        opening = [value for row in self.opening_rows for value in self.rows[row]]
+        width = 0 if self._frequency_row is None else len(self.rows[self._frequency_row])
+        return Style(
+            "point?",
+            date_order(value for row in self.rows for value in row),
+            in_file=True,
+            from_1904=self.grid.from_1904,
+            annual=any(stated and stated[0] == "year" for stated in map(self.frequency, range(width))),
+            flags=any(isinstance(value, str) and "\\time" in value.lower() for value in opening),
+            series=bool(self.options.series),
+        )
 
     def cell(self, row: int, column: int, style: Style | None = None) -> Cell:
         cells = self.rows[row]
@@ -77,14 +170,14 @@ class Sheet:
         """A key across the top may carry the unit of its column, as in `2016 (%)`."""
         cell = self.cell(row, column)
         if isinstance(cell.value, str) and (match := re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", cell.value)):
-            return cell._replace(value=match[1]) if read_unit(match[2], self.units).says_something else cell
+            return cell._replace(value=match[1]) if read_phrase(match[2], self.unit_names).says_something else cell
         return cell
 
     def unit_fits(self, text: str, slot: Slot) -> bool:
         try:
-            return bool(exact_factor(text, slot.type.unit, self.units))
+            return bool(exact_factor(without_bases(text), target_of(self.gathering.rulebook, slot)))
         except Fault:
-            return False
+            return slot.type.unit.varies
 
     def fits(self, cell: Cell, slot: Slot) -> bool:
         try:
@@ -132,7 +225,7 @@ class Sheet:
         is_labelled = heading(own[0]) in UNIT_HEADINGS
         in_brackets = all(value[0] + value[-1] in ("()", "[]") for value in own)
         # The first column is left out, since BP may well be an issuer.
-        has_unit = any(is_unit(value, self.units) for value in self.rows[row][1:] if value in own)
+        has_unit = any(is_unit(value, self.unit_names) for value in self.rows[row][1:] if value in own)
         is_status = all(heading(value) in _STATUSES for value in own)
         return (
             row
@@ -148,7 +241,7 @@ class Sheet:
         names = self.rows[header] if header is not None else []
         corner, name = next(((c, heading(text)) for c, text in enumerate(names) if isinstance(text, str)), (0, ""))
         for number in range(first, len(self.rows)):
-            if not (row := self.rows[number]):
+            if not (row := self.rows[number]) or (self.selection and not self.selection.keeps(number)):
                 continue
             lead = row[0] if row[0] is not None else next(value for value in row if value is not None)
             if _folded(lead) in openers and _outline(row) in above:
@@ -167,7 +260,7 @@ class Sheet:
 
     def second_header(self, row: int, column: int) -> AnnexureError:
         message = "this row starts a second block under another header, so its figures may be of another kind or unit"
-        remedy = "give each block a file or a sheet of its own, or make the headers the same"
+        remedy = f"make the headers the same, or give each block a map: {self.map_advice}"
         return self.refusal(message, remedy, row, column)
 
     def _is_label(self, text: str) -> bool:

@@ -4,58 +4,78 @@ from __future__ import annotations
 
 import re
 
-from annexure.inputs.cells import Marked
-from annexure.inputs.figures import Figures
+from annexure.errors import AnnexureError, Fault
+from annexure.inputs.cells import Cell, Marked
+from annexure.inputs.columns import FigureColumn
+from annexure.inputs.formats.areas import read_cell
 from annexure.inputs.layouts import is_value
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.unit_columns import UnitColumns
-from annexure.inputs.unit_wording import is_unit
-from annexure.rulebook.model import Input
+from annexure.inputs.wording.phrases import is_unit
+from annexure.inputs.wording.targets import Target, target_of
+from annexure.rulebook.model import Input, Slot
+from annexure.values.collections import Key
 
 _VALUE_HEADINGS = ("value", "values", "amount", "figure")
 _NAME_HEADINGS = ("name", "item", "input", "parameter", "description")
 
 
-def read_single(sheet: Sheet, entry: Input) -> None:
+def read_single(sheet: Sheet, entry: Input, key: Key) -> Cell:
     """From the cell that the case names, or the one figure to the right of the input's name."""
+    try:
+        target = target_of(sheet.gathering.rulebook, entry.value, key)
+    except Fault as fault:
+        raise AnnexureError(fault.at(sheet.asked_at)) from None
+    if sheet.options.cell:
+        return named_cell(sheet, entry.value, target)
     named = [(row, column) for row in sheet.opening_rows for column in sheet.columns_headed(row, entry.name)]
-    if match := re.fullmatch(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})", (sheet.options.cell or "").upper()):
-        row = int(match[2]) - 1
-        column = sum(26**place * (ord(letter) - 64) for place, letter in enumerate(match[1][::-1])) - 1
-        if row >= len(sheet.rows):
-            raise sheet.refusal(f"the cell given for `{entry.name}` is below the last row", "check `cell`", row, column)
-        label = _label(sheet, row, column)
-    elif len(named) == 1 and not sheet.options.cell:
-        row, label = named[0]
-        column = _value_column(sheet, entry, row, label)
-    else:
+    if len(named) != 1:
         remedy = (
             f'put {entry.name} once, to the left of its value, or add `cell = "B3"` beside the file\'s path in the case'
         )
-        raise sheet.refusal(f"cannot tell which cell holds `{entry.name}`", remedy)
+        raise sheet.refusal(f"cannot tell which cell holds `{entry.name}`", f"{remedy}; or {sheet.map_advice}")
+    row, label = named[0]
+    return _figure(sheet, entry.value, target, row, _value_column(sheet, entry, row, label), label)
+
+
+def named_cell(sheet: Sheet, slot: Slot, target: Target) -> Cell:
+    try:
+        row, column = read_cell((sheet.options.cell or "").strip())
+    except ValueError:
+        raise sheet.refusal_in_case(
+            f"cannot tell which cell holds `{slot.name}`", 'write it as in `cell = "B3"`'
+        ) from None
+    if row >= len(sheet.rows):
+        raise sheet.refusal(f"the cell given for `{slot.name}` is below the last row", "check `cell`", row, column)
+    return _figure(sheet, slot, target, row, column, _label(sheet, row, column))
+
+
+def _figure(sheet: Sheet, slot: Slot, target: Target, row: int, column: int, label: int | None) -> Cell:
     above = _header_rows(sheet, row, column)
     labels = [] if label is None else [label]
     value = sheet.grid.at(row, column)
     # A list mixes kinds of figure, so one that has its own unit does not answer to the column's header.
     has_unit = isinstance(value, Marked) or (isinstance(value, str) and not re.search(r"[\d.]\)?$", value))
-    figures = Figures(
+    figures = FigureColumn(
         sheet,
-        entry.value,
+        slot,
         column,
         sheet.number_style([row], [column]),
         headers=[*((row, c) for c in labels), *((r, column) for r in above if not has_unit)],
-        beside=UnitColumns(sheet, _names_row(sheet, above), [row], {column: entry.value}, labels),
-        top=None if has_unit else 0,
+        beside=UnitColumns(sheet, _names_row(sheet, above), [row], {column: slot}, labels),
+        top=0,
+        heeds_remarks=not has_unit,
+        target=target,
     )
-    sheet.gathering.add(entry, (), figures.cell(row))
+    return figures.cell(row)
 
 
 def _label(sheet: Sheet, row: int, column: int) -> int | None:
     """The nearest text to the left that is not a unit."""
     for at in reversed(range(min(column, len(sheet.rows[row])))):
         text = sheet.rows[row][at]
-        if isinstance(text, str) and not looks_numeric(text) and not is_unit(text, sheet.units):
+        if isinstance(text, str) and not looks_numeric(text) and not is_unit(text, sheet.unit_names):
             return at
     return None
 
@@ -107,4 +127,4 @@ def _value_column(sheet: Sheet, entry: Input, row: int, label: int) -> int:
         message = f"`{entry.name}` takes one value, but its row has {len(figures)}"
         raise sheet.refusal(message, remedy, row, figures[1])
     beside = sheet.grid.at(row, first)
-    return figures[0] if figures and isinstance(beside, str) and is_unit(beside, sheet.units) else first
+    return figures[0] if figures and isinstance(beside, str) and is_unit(beside, sheet.unit_names) else first

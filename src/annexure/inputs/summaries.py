@@ -20,15 +20,15 @@ _POSSIBLE = re.compile(
 )
 
 
+def may_be_summary(sheet: Sheet, text: str) -> bool:
+    return _POSSIBLE.fullmatch(text) is not None and not sheet.gathering.converter.is_rulebook_label(text)
+
+
 def without_summaries(sheet: Sheet, rows: list[int], labels: Sequence[int], figures: Sequence[int]) -> list[int]:
     """`labels` are the columns of free text, where a summary would pass for data."""
     leads = [cells[0] or _lead(cells) for cells in map(sheet.rows.__getitem__, rows)]
     texts = {*leads, *(sheet.grid.at(row, column) for column in labels for row in rows)}
-    suspects = {
-        text
-        for text in texts
-        if isinstance(text, str) and _POSSIBLE.fullmatch(text) and not sheet.gathering.converter.is_rulebook_label(text)
-    }
+    suspects = {text for text in texts if isinstance(text, str) and may_be_summary(sheet, text)}
     if not suspects:
         return rows
     kept, reported, sums = [], set(), _Sums(sheet, figures)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from annexure.errors import AnnexureError, Problem, listed, suggest
 from annexure.inputs.cells import Cell
-from annexure.inputs.figures import Figures
+from annexure.inputs.columns import FigureColumn
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import Sheet, heading
 from annexure.inputs.summaries import without_summaries
@@ -43,6 +43,9 @@ def _columns(sheet: Sheet, entry: Input) -> tuple[int, dict[Slot, int]]:
         elif not found[slot.name]:
             message = f"no column is headed `{wanted}`, so every row of `{entry.name}` takes its default"
             sheet.gathering.warnings.append(Problem(message, place))
+    if problems and 2 * sum(map(bool, found.values())) < len(found) and len(problems) > 1:
+        names = listed([slot.name for slot in entry.columns])
+        raise sheet.unrecognised(entry.name, remedy=f"head its columns {names}, or name each header under `columns`")
     if problems:
         raise AnnexureError(*problems)
     return header, {slot: found[slot.name][0] for slot in entry.columns if found[slot.name]}
@@ -80,25 +83,29 @@ def read_table(sheet: Sheet, entry: Input) -> None:
     label: Cell | None = None
     carried = []
     readers = {
-        slot.name: Figures(
+        slot.name: FigureColumn(
             sheet,
             slot,
             column,
             style,
+            header,
             headers=[(header, column)],
             units=[(units_row, column)] if units_row else [],
             beside=beside,
             # A title's "thousands" are not taken to be about a plain count among other columns.
-            top=header if slot.type.unit.powers or len(numeric) == 1 else None,
+            heeds_remarks=bool(slot.type.unit.powers) or len(numeric) == 1,
         )
         for slot, column in columns.items()
     }
+    measured = [slot.name for slot in columns if slot.type.unit.varies]
     for row in rows:
-        record = {name: reader.cell(row) for name, reader in readers.items()}
+        record = {name: reader.cell(row) for name, reader in readers.items() if name not in measured}
         if grouping and record[grouping].value is None and label:
             record[grouping] = label
             carried.append(row)
         label = record[grouping] if grouping and record[grouping].value is not None else None
+        for name in measured:
+            record[name] = readers[name].cell(row, sheet.gathering.row_key(entry, record))
         records.append(record)
     if carried:
         message = (

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from annexure.errors import Fault, Problem, listed
 from annexure.inputs.cells import is_blank
+from annexure.inputs.figures import Statement
 from annexure.inputs.numerals import looks_numeric
+from annexure.inputs.scale_columns import is_scale_column, with_scale
 from annexure.inputs.sheets import UNIT_HEADINGS, Sheet, heading
-from annexure.inputs.unit_text import read_unit
-from annexure.inputs.unit_wording import UnknownUnit, is_unit, label_unit, stated_factor
+from annexure.inputs.wording.conversion import Unconvertible
+from annexure.inputs.wording.phrases import is_currency, is_unit, label_unit
+from annexure.inputs.wording.targets import target_of
+from annexure.inputs.wording.understanding import format_factor
 from annexure.rulebook.model import Slot
 from annexure.values.labels import fold
 
 _MAY_HOLD_UNITS = ("", "currency", "ccy", "scale", "measure", "basis", "note", "notes", "comment", "comments")
+_MAY_END_IN_UNIT = re.compile(r"[)\]]$|[$£€¢%/]")
 
 
 class UnitColumns:
@@ -30,6 +36,8 @@ class UnitColumns:
             c for c, name in sorted(self._names.items()) if name in UNIT_HEADINGS or self._named_for(header, c)
         ]
         self._owners = {column: self._named_for(header, column) for column in self._headed}
+        self._scales = [c for c in sorted(free) if header is not None and is_scale_column(sheet.grid.at(header, c))]
+        self._labels: set[int] = set()
         # The units in each column, with a row that has each.
         self.texts: dict[int, dict[Any, int]] = {}
         for column, name in sorted(self._names.items()):
@@ -47,22 +55,47 @@ class UnitColumns:
             for text, row in texts.items()
         }
 
+    @property
+    def says_something(self) -> bool:
+        return bool(self.texts or self._scales)
+
     def add_labels(self, rows: Sequence[int], columns: Iterable[int]) -> None:
         """A label may give its row's unit, as in `Capex ($m)`."""
         sheet = self._sheet
+        is_one_input = len({id(slot) for slot in self._figures.values()}) == 1
         for column in columns:
+            self._labels.add(column)
             for text, row in {sheet.grid.at(row, column): row for row in reversed(rows)}.items():
-                if isinstance(text, str) and text[-1] in ")]" and (unit := label_unit(text, sheet.units)):
+                if (
+                    isinstance(text, str)
+                    and _MAY_END_IN_UNIT.search(text)
+                    and (unit := label_unit(text, sheet.unit_names))
+                ):
                     self.texts.setdefault(column, {})[text] = row
-                    self._about[column, text] = [c for c, slot in self._figures.items() if self._concerns(unit, slot)]
+                    self._about[column, text] = [
+                        c for c, slot in self._figures.items() if is_one_input or self._concerns(unit, slot)
+                    ]
 
-    def cells(self, row: int, column: int) -> list[tuple[int, int]]:
-        """Where this row states the unit of the figure in this column."""
-        return [(row, c) for c in self.texts if column in self._about.get((c, self._sheet.grid.at(row, c)), ())]
+    def statements(self, row: int, column: int) -> list[Statement]:
+        """What this row states of the unit of the figure in this column."""
+        stating = (c for c in self.texts if column in self._about.get((c, self._sheet.grid.at(row, c)), ()))
+        found = [self._statement(row, c) for c in stating]
+        slot = self._figures[column]
+        # In a table, a scale is not that of a year or a rate beside the amount.
+        if not self._scales or (
+            len(self._figures) > 1 and not slot.type.unit.dimension and len(set(self._figures.values())) > 1
+        ):
+            return found
+        return with_scale(self._sheet, row, self._scales, found, bool(slot.type.unit.powers))
 
-    def elsewhere(self, column: int) -> list[tuple[int, int]]:
+    def elsewhere(self, column: int) -> list[Statement]:
         """A cell for each unit that some row states for this column."""
-        return [(self.texts[c][text], c) for (c, text), subjects in self._about.items() if column in subjects]
+        return [
+            self._statement(self.texts[c][text], c) for (c, text), subjects in self._about.items() if column in subjects
+        ]
+
+    def _statement(self, row: int, column: int) -> Statement:
+        return Statement(self._sheet.grid.at(row, column), (row, column), "label" if column in self._labels else "unit")
 
     def _named_for(self, header: int | None, column: int) -> list[int]:
         """The figures that a header such as "Amount unit" names."""
@@ -78,9 +111,11 @@ class UnitColumns:
         if column in self._headed:
             return True
         # A bare currency leaves the scale open, and a lone letter may be a footnote.
-        if fold(text) in ("aud", "a$", "c") or (looks_numeric(text) and text.strip("$'0s")):
+        if fold(text) == "c" or (looks_numeric(text) and text.strip("$£€'0s")):
             return False
-        return is_unit(text, self._sheet.units)
+        if is_currency(text) and len(text) > 1 and any(self._fits(text, slot) for slot in self._figures.values()):
+            return False
+        return is_unit(text, self._sheet.unit_names)
 
     def _subjects(self, column: int, text: str, row: int) -> list[int]:
         sheet, left = self._sheet, column - 1
@@ -93,7 +128,11 @@ class UnitColumns:
             return [left] if left in self._figures else []
         fitting = [c for c, slot in self._figures.items() if self._concerns(text, slot)]
         names = list(dict.fromkeys(f"`{self._figures[c].name}`" for c in fitting))
-        if self._names[column] in ("currency", "ccy") and not read_unit(text, sheet.units).says_something:
+        if (
+            self._names[column] in ("currency", "ccy")
+            and is_currency(text)
+            and not any(self._fits(text, slot) for slot in self._figures.values())
+        ):
             # It may be the currency of issue, beside figures that are already converted.
             if names:
                 message = f"some rows are marked `{text}`, but their {listed(names)} was read as it stands, unconverted"
@@ -111,8 +150,13 @@ class UnitColumns:
     def _is_like(self, one: int, other: int) -> bool:
         return (one in self._headed) == (other in self._headed)
 
+    def _fits(self, text: str, slot: Slot) -> bool:
+        return bool(slot.type.unit.dimension) and self._sheet.unit_fits(text, slot)
+
     def _concerns(self, text: str, slot: Slot) -> bool:
         try:
-            return bool(slot.type.unit.powers and stated_factor([text], slot.type.unit, self._sheet.units))
+            return bool(
+                slot.type.unit.powers and format_factor(text, target_of(self._sheet.gathering.rulebook, slot), [])
+            )
         except Fault as fault:
-            return isinstance(fault, UnknownUnit)
+            return isinstance(fault, Unconvertible) or slot.type.unit.varies

@@ -21,6 +21,7 @@ from annexure.syntax.mistakes import STATEMENT_WORDS
 KEYWORDS = (
     *STATEMENT_WORDS,
     *("source", "amends", "table", "default", "when", "within", "vary", "from", "minimise", "maximise", "subject"),
+    *("currency", "basis"),
     *("to", "search", "if", "then", "else", "or", "and", "not", "in", "for", "where", "true", "false"),
 )
 _NAME = r"[^\W\d]\w*"

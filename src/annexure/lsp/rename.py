@@ -135,7 +135,11 @@ def _case_warning(workspace: Workspace, draft: Draft, found: dict[Site, Occurren
     if not in_input and old not in targets and targets.isdisjoint(fields):
         return None
     cases = filter(None, map(workspace.document_at, workspace.files_ending(".toml", draft.document)))
-    naming = [case.path.name for case in cases if _has_word(case, "rules") and _has_word(case, old)]
+    naming = [
+        case.path.name
+        for case in cases
+        if (_has_word(case, "rules") or _has_word(case, "extends")) and _has_word(case, old)
+    ]
     if not in_input and not naming:
         return None
     where = f"; it is in {listed(naming)}" if naming else ""

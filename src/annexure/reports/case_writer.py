@@ -24,6 +24,12 @@ def write_case(case: Case, path: str | os.PathLike[str]) -> None:
         raise AnnexureError(Problem(message, Place(str(target)), "give the equality a tolerance with `within`"))
     document: Any = tomlkit.parse(files.decode(files.read_bytes(case.path, limits.CASE_FILE_BYTES), str(case.path)))
     document["rules"] = case.rulebook.name_from(target.parent)
+    if str(document.get("extends", "")).endswith(".toml"):
+        if os.path.realpath(files.beside(case.path, document["extends"])) == os.path.realpath(target):
+            raise AnnexureError(
+                Problem(f"{target} is the case that this one extends", Place(str(target)), "give another name")
+            )
+        document["extends"] = _moved(document["extends"], case.path, target.parent)
     document.pop("expect", None)
     for name, entry in list(document.get("files", {}).items()):
         document["files"][name] = _moved(entry, case.path, target.parent)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 
-from annexure.analysis.check import CheckResult, Finding
+from annexure.analysis.check import CheckResult
+from annexure.analysis.differences import Difference
+from annexure.analysis.findings import Finding
 from annexure.errors import cite, counted, listed
 from annexure.inputs.case import Case
 from annexure.values.collections import Items, ordinal
@@ -72,3 +74,30 @@ def caveats(case: Case) -> list[str]:
     lines = [f"Illustrative, not published: {listed(case.illustrative)}."] if case.illustrative else []
     changed = [f"{name} = {value}" for name, value in case.changes.items()]
     return lines + ([f"Overridden: {listed(changed)}."] if changed else [])
+
+
+def submission_summary(result: CheckResult) -> str:
+    compared, differing = result.submission.compared, len(result.differences)
+    if not differing:
+        return (
+            "The one figure compared agrees with ours."
+            if compared == 1
+            else f"All {compared:,} figures compared agree with ours."
+        )
+    order = ", earliest in the calculation first" if differing > 1 else ""
+    verb = "differs" if differing == 1 else "differ"
+    return f"{differing:,} of {counted(compared, 'figure')} compared {verb} from ours{order}."
+
+
+def difference_remark(difference: Difference) -> str:
+    if difference.rests_on:
+        return f"This is worked out from {listed(difference.rests_on, most=4)}, so the slip may lie there."
+    return "No earlier figure that was compared accounts for this."
+
+
+def first_slip(result: CheckResult) -> str | None:
+    if not result.differences:
+        return None
+    first = result.differences[0].expectation
+    theirs = f"it has {first.published} ({first.cell})"
+    return f"The submission first differs from us at {first.expression}: {theirs}, and the rules give {first.shown}."

@@ -61,6 +61,9 @@ class Assembly:
     def __init__(self, reader: Reader | None = None) -> None:
         self._reader = reader
         self.entries: dict[str, Entry] = {}
+        # Units of the common library whose names a user's file has taken.
+        self.hidden: dict[str, Entry] = {}
+        self.shipped: set[SourceText] = set()
         self.repealed: dict[str, tree.Repeal] = {}
         self.readings: list[Reading] = []
         self.files: list[tree.RuleFile] = []
@@ -94,6 +97,8 @@ class Assembly:
         self.contents[name] = content
         self.sources.append(files.Source.of(name, content))
         self.files.append(_parsed(name, files.decode(content, name)))
+        if path.is_relative_to(files.LIBRARY):
+            self.shipped.add(self.files[-1].source)
         return self.files[-1]
 
     def _follow(self, target: tree.Constant, path: Path) -> set[Path]:
@@ -140,11 +145,25 @@ class Assembly:
         name = entry.statement.name
         if problem := reserved_word(name):
             self.problems.append(problem)
-        elif earlier := self.entries.get(name.text):
+        elif (earlier := self.entries.get(name.text)) is None:
+            self.entries[name.text] = entry
+        elif self._hides(earlier, entry):
+            self.hidden[name.text] = entry
+        elif self._hides(entry, earlier):
+            self.hidden[name.text] = self.entries.pop(name.text)
+            self.entries[name.text] = entry
+        else:
             remedy = "put `replace` in front to change it" if earlier.origin in base else "rename one of the two"
             self._clash(f"`{name.text}` is declared twice", name, earlier, remedy)
-        else:
-            self.entries[name.text] = entry
+
+    def _hides(self, own: Entry, other: Entry) -> bool:
+        return self.is_common_unit(other.statement) and own.statement.span.source not in self.shipped
+
+    def is_common_unit(self, statement: tree.Declaration) -> bool:
+        source = statement.span.source
+        return (
+            isinstance(statement, tree.UnitStatement) and source in self.shipped and source.name.startswith("common/")
+        )
 
     def _clash(self, message: str, name: tree.Name, earlier: Entry, remedy: str) -> None:
         other = ((earlier.statement.name.span.place, "and here"),)

@@ -73,9 +73,11 @@ class Checker:
             self.signatures = {use: known for use, known in self.signatures.items() if use in before}
         return signature, problems
 
-    def check_against(self, node: Expr, wanted: Type, complaint: str) -> tuple[Type, list[Problem]]:
+    def check_against(
+        self, node: Expr, wanted: Type, complaint: str, scope: dict[str, Type] | None = None
+    ) -> tuple[Type, list[Problem]]:
         inference = Inference(self, Signature())
-        found = inference.infer(node, {})
+        found = inference.infer(node, scope or {})
         inference.fit(node, found, wanted, complaint)
         return found, self._take_problems()
 

@@ -1,6 +1,8 @@
-"""Folds the formulas that must be known before any data is read: sets, bounds, and powers of units."""
+"""Folds the formulas that must be known before any data is read: sets, bounds, measures and powers of units."""
 
 from __future__ import annotations
+
+from collections.abc import Mapping
 
 from annexure import limits
 from annexure.errors import Fault
@@ -9,6 +11,7 @@ from annexure.rulebook.builtins import BUILTINS
 from annexure.rulebook.model import Definition, LabelSet, Rulebook
 from annexure.rulebook.nodes import Expr
 from annexure.values.collections import Items, Value, from_to
+from annexure.values.compare import compare
 from annexure.values.inexact import Inexact
 from annexure.values.meter import Meter
 from annexure.values.numbers import power
@@ -18,9 +21,9 @@ class NotFixed(Exception):
     """The formula depends on an input, or is more than plain arithmetic."""
 
 
-def fixed_value(rulebook: Rulebook, node: Expr) -> Value:
+def fixed_value(rulebook: Rulebook, node: Expr, variables: Mapping[str, Value] | None = None) -> Value:
     try:
-        value = _Folder(rulebook).fold(node)
+        value = _Folder(rulebook, variables or {}).fold(node)
     except (TypeError, AttributeError):
         # Sets are folded before types are checked, so the operands may not suit the operation.
         raise NotFixed from None
@@ -30,8 +33,8 @@ def fixed_value(rulebook: Rulebook, node: Expr) -> Value:
 
 
 class _Folder(nodes.Dispatcher):
-    def __init__(self, rulebook: Rulebook) -> None:
-        self._rulebook, self._meter = rulebook, Meter()
+    def __init__(self, rulebook: Rulebook, variables: Mapping[str, Value]) -> None:
+        self._rulebook, self._variables, self._meter = rulebook, variables, Meter()
         self._known: dict[str, Value] = {}
         self._depth = 0
 
@@ -59,6 +62,18 @@ class _Folder(nodes.Dispatcher):
         if node.name not in self._known:
             self._known[node.name] = self.fold(declared.expression)
         return self._known[node.name]
+
+    def on_variable(self, node: Expr) -> Value:
+        if node.name not in self._variables:
+            raise NotFixed
+        return self._variables[node.name]
+
+    def on_compare(self, node: nodes.Compare) -> Value:
+        return compare(node.tag, *map(self.fold, node.operands))
+
+    def on_logic(self, node: nodes.Logic) -> Value:
+        truths = [self.fold(operand) for operand in node.operands]
+        return not truths[0] if node.tag == "not" else all(truths) if node.tag == "and" else any(truths)
 
     def on_add(self, node: Expr) -> Value:
         return self._meter.total([self._number(term) for term in node.args])

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from annexure.errors import Fault, Problem, suggest
+from annexure.errors import AnnexureError, Fault, Problem, listed, suggest
 from annexure.rulebook import model, nodes, types
 from annexure.rulebook.assembly import Assembly
 from annexure.rulebook.constants import must_be_fixed
 from annexure.rulebook.lowering import Lowering, Scope
+from annexure.rulebook.measures import Measures
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.types import UNKNOWN, Scalar
 from annexure.rulebook.units import UnitTable, unknown_unit
@@ -17,7 +18,7 @@ from annexure.values.collections import Items, Value
 from annexure.values.display import show
 from annexure.values.labels import fold
 from annexure.values.numbers import tidy
-from annexure.values.units import PLAIN
+from annexure.values.units import DOLLARS, PLAIN
 
 _KINDS: dict[type, type[model.Declared]] = {
     tree.UnitStatement: model.UnitDefinition,
@@ -31,22 +32,19 @@ _KINDS: dict[type, type[model.Declared]] = {
 
 
 class Declarer:
-    """Its stages run in order, each needing the last: formulas, then sets and types, then bounds."""
+    """Its stages run in order, each needing the last: formulas, then sets and types, then bounds, then units."""
 
     def __init__(self, rulebook: model.Rulebook, assembly: Assembly) -> None:
         self._rulebook = rulebook
         for name, entry in assembly.entries.items():
             kind = _KINDS[type(entry.statement)]
             rulebook.declared[name] = kind(name, entry.description, entry.clause, entry.statement)
-        table = UnitTable(
-            [e.statement for e in assembly.entries.values() if isinstance(e.statement, tree.UnitStatement)]
-        )
-        rulebook.units = table.units
+        self._assembly, self._units = assembly, UnitTable(assembly)
+        rulebook.units = self._units.units
         self._lowering = Lowering(rulebook, assembly.repealed)
         self.problems = self._lowering.problems
-        self.problems += table.problems
+        self.problems += self._units.problems
         rulebook.references = self._lowering.references
-        rulebook.references += [(name.span, name.text) for name in table.mentions if name.text in rulebook.declared]
 
     def _complain(self, message: str, at: tree.Name | tree.TypeName | tree.Bound | tree.Index, remedy: str) -> None:
         self.problems.append(Problem(message, at.span.place, remedy))
@@ -178,6 +176,7 @@ class Declarer:
                 )
             entry.indices += (model.Slot((name or kind).text, scalar),)
         entry.value = model.Slot(entry.name, self._scalar(statement.type) if statement.type else UNKNOWN)
+        entry.basis = tuple(str(text.value) for text in statement.basis.texts) if statement.basis else ()
         entry.columns = tuple(model.Slot(column.name.text, self._scalar(column.type)) for column in statement.columns)
         if statement.columns and statement.indices:
             self._complain("a table cannot have indices", statement.indices[0], "make the index a column of the table")
@@ -200,6 +199,68 @@ class Declarer:
                     slot = slot._replace(default=default)
                 columns.append(slot)
             entry.columns = tuple(columns)
+
+    def units(self) -> None:
+        rulebook = self._rulebook
+        for entry in rulebook.every(model.UnitDefinition):
+            if isinstance(entry.statement, tree.UnitStatement) and entry.statement.indices:
+                self._measures(entry, entry.statement)
+        rulebook.references += [
+            (name.span, name.text) for name in self._units.mentions if name.text in rulebook.declared
+        ]
+        self._drop_unused_common_units()
+        self._currency()
+
+    def _measures(self, entry: model.UnitDefinition, statement: tree.UnitStatement) -> None:
+        before = len(self.problems)
+        self._distinct(index.name or index.type for index in statement.indices)
+        slots = [
+            model.Slot((name or kind).text, self._scalar(tree.TypeName(kind.span, ((kind, 1),))))
+            for _, name, kind in statement.indices
+        ]
+        try:
+            if len(self.problems) == before:
+                entry.measures = Measures(self._rulebook, statement, slots, self._lowering, self._units)
+        except AnnexureError as error:
+            self.problems += error.problems
+        if len(self.problems) > before:
+            entry.measures = None
+            if statement.span.source in self._assembly.shipped:
+                # An amendment that changes the keys is not at fault. Its figures are then in the unit as declared.
+                del self.problems[before:]
+
+    def _drop_unused_common_units(self) -> None:
+        """They can still be read and asked for, but are no part of what this rulebook says."""
+        rulebook = self._rulebook
+        common = {
+            entry.name: entry.statement.span
+            for entry in rulebook.every(model.UnitDefinition)
+            if self._assembly.is_common_unit(entry.statement) and entry.file != rulebook.files[0].source.name
+        }
+        sources = {span.source for span in common.values()}
+        outside = [(span, target) for span, target in rulebook.references if span.source not in sources]
+        used = {target for _, target in outside}
+        rulebook.references[:] = outside
+        for name in common:
+            if name in used:
+                rulebook.references.append((rulebook.declared[name].statement.name.span, name))
+            else:
+                del rulebook.declared[name]
+
+    def _currency(self) -> None:
+        headers = [each for file in self._rulebook.files for each in file.statements if isinstance(each, tree.Header)]
+        for stated in (header.currency for header in headers if header.currency):
+            code = str(stated.value).strip().upper()
+            if code not in DOLLARS:
+                remedy = f"give one of {listed(DOLLARS, 'or')}; for pounds or euros, write `£` or `€` in the formulas"
+                self.problems.append(
+                    Problem(f'"{stated.value}" is not a dollar that Annexure knows', stated.span.place, remedy)
+                )
+            elif self._rulebook.currency not in (None, code):
+                message = f"`$` is {code} in this file, but {self._rulebook.currency} in one that uses or amends it"
+                self.problems.append(Problem(message, stated.span.place, "keep to one currency"))
+            else:
+                self._rulebook.currency = code
 
     def _bounded(self, slot: model.Slot, written: tuple[tree.Bound, ...]) -> model.Slot:
         bounds = []

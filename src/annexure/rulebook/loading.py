@@ -70,6 +70,7 @@ def draft_rulebook(
         declarer.sets_and_types()
         problems = find_cycles(rulebook) + rulebook.checker.check_all()
         declarer.bounds()
+        declarer.units()
     except RecursionError:
         message = "the statements of this rulebook refer to one another too deeply to be checked"
         raise AnnexureError(Problem(message, Place(name), "shorten the longest chain of them")) from None

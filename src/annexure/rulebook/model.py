@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from annexure.errors import Place
+from annexure.errors import Fault, Place
 from annexure.files import LIBRARY, Source, relative
 from annexure.rulebook import nodes
 from annexure.rulebook.nodes import Expr
@@ -17,13 +17,14 @@ from annexure.rulebook.notation import notation
 from annexure.rulebook.types import UNKNOWN, Scalar
 from annexure.syntax import tree
 from annexure.syntax.source import Span
-from annexure.values.collections import Items, Key, Value
+from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import compare
-from annexure.values.display import show, show_key
-from annexure.values.units import NamedUnit
+from annexure.values.display import quoted, show, show_key
+from annexure.values.units import NamedUnit, Unit
 
 if TYPE_CHECKING:
     from annexure.rulebook.checker import Checker
+    from annexure.rulebook.measures import Measures
 
 
 class Clause(NamedTuple):
@@ -65,7 +66,10 @@ class Slot(NamedTuple):
 
     @property
     def bounds_text(self) -> str:
-        return " and ".join(f"{bound.operator} {show(bound.limit, self.type.unit)}" for bound in self.bounds)
+        # With no key in view, a unit that varies goes by its own name, as the rule file has it.
+        unit = self.type.unit
+        unit = unit if unit.measures else unit.shown_as({named.name: Unit.of(named) for named, _ in unit.powers})
+        return " and ".join(f"{bound.operator} {show(bound.limit, unit)}" for bound in self.bounds)
 
     @property
     def type_text(self) -> str:
@@ -140,6 +144,7 @@ class Declared:
 
 class UnitDefinition(Declared):
     unit: NamedUnit
+    measures: Measures | None = None
 
 
 class LabelSet(Declared):
@@ -158,6 +163,7 @@ class Input(Declared):
     value: Slot
     columns: tuple[Slot, ...] = ()
     default: Expr | None = None
+    basis: tuple[str, ...] = ()
 
     def own_formulas(self) -> list[Expr | None]:
         return [self.default]
@@ -170,6 +176,10 @@ class Input(Declared):
     def head(self) -> str:
         parts = [slot.name if slot.name == str(slot.type) else f"{slot.name}: {slot.type}" for slot in self.indices]
         return f"{self.name}[{', '.join(parts)}]" if parts else self.name
+
+    def key_of(self, row: Row) -> Key:
+        """A table's row, as the key by which its measures go."""
+        return tuple(row.fields.get(slot.name, slot.default) for slot in self.columns)
 
     def entry_name(self, key: Key) -> str:
         """As a user would type it, with a financial year as 2015-16."""
@@ -188,7 +198,8 @@ class Input(Declared):
             + ("" if slot.default is None else f" default {show(slot.default, slot.type.unit)}")
             for slot in self.columns
         ]
-        return f"table({', '.join(columns)})" if columns else self.value.type_text
+        kind = f"table({', '.join(columns)})" if columns else self.value.type_text
+        return f"{kind} basis {', '.join(map(quoted, self.basis))}" if self.basis else kind
 
 
 class Definition(Declared):
@@ -241,6 +252,8 @@ class Rulebook:
     contents: dict[str, bytes]
     declared: dict[str, Declared] = field(default_factory=dict)
     units: dict[str, NamedUnit] = field(default_factory=dict)
+    # Which dollar `$` is, where a header says.
+    currency: str | None = None
     # By the identity of a node, which the entry keeps alive.
     spans: dict[int, tuple[Expr, Span]] = field(default_factory=dict)
     # Each place at which a declared name is written, or a local one with the place that binds it.
@@ -279,6 +292,25 @@ class Rulebook:
     @cached_property
     def requirements(self) -> dict[str, Requirement]:
         return {entry.name: entry for entry in self.every(Requirement)}
+
+    def measures_at(self, entry: Input, slot: Slot, key: Key) -> dict[str, Unit]:
+        """What each unit that varies stands for in one figure of an input. For a table, `key` is the row's values.
+
+        Raises `Fault` if the unit gives no measure for this key.
+        """
+        found = {}
+        for named, _ in slot.type.unit.powers:
+            unit = self.declared.get(named.name)
+            if isinstance(unit, UnitDefinition) and unit.measures and (measure := unit.measures.at(entry, key)):
+                found[named.name] = measure
+        return found
+
+    def unit_shown(self, entry: Input, slot: Slot, key: Key) -> Unit:
+        """The unit of one figure of an input, labelled by its measure."""
+        try:
+            return slot.type.unit.shown_as(self.measures_at(entry, slot, key))
+        except Fault:
+            return slot.type.unit
 
     def place_of(self, node: Expr) -> Place | None:
         return self.spans[id(node)][1].place if id(node) in self.spans else None

@@ -10,6 +10,7 @@ import sympy
 from annexure.rulebook import nodes
 from annexure.rulebook.nodes import Expr
 from annexure.values.display import show
+from annexure.values.units import MONEY_UNITS
 
 
 class Level(IntEnum):
@@ -52,8 +53,8 @@ def literal_text(node: nodes.Literal) -> str:
     if not node.is_quantity:
         return show(node.value)
     unit, digits = str(node.unit), node.digits
-    if unit in ("$", "$m") and digits:
-        return f"${digits}{unit[1:]}"
+    if unit in MONEY_UNITS and digits:
+        return f"{unit[0]}{digits}{unit[1:]}"
     return f"{digits}{unit}" if unit == "%" else f"{digits} {unit}".strip()
 
 

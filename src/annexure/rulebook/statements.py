@@ -11,6 +11,8 @@ def statement_text(entry: model.Declared) -> str:
     opening = f"{entry.keyword} {entry.head}"
     if isinstance(entry, model.UnitDefinition):
         equals = getattr(entry.statement, "equals", None)
+        if indices := getattr(entry.statement, "indices", ()):
+            opening += f"[{', '.join(index.span.text for index in indices)}]"
         return f"{opening} = {' '.join(equals.span.text.split())}" if equals else opening
     if isinstance(entry, model.LabelSet):
         return f"{opening} = {{{', '.join(map(show, entry.members))}}}"

@@ -15,7 +15,7 @@ from annexure.syntax.lookalikes import refuse_lookalike, refuse_thousands
 from annexure.syntax.source import SourceText, Span
 from annexure.values.calendar import make_date
 from annexure.values.numbers import from_digits
-from annexure.values.units import MOST_POWER
+from annexure.values.units import BUILT_IN_UNITS, MOST_POWER
 
 _PLAIN = str.maketrans(
     {**dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("×·⋅∗", "*"), "÷": "/", "≠": "!="}
@@ -77,15 +77,18 @@ class Builder:
     def _header(self, span: Span, title: Any, *options: tuple[str, Any]) -> tree.Header:
         given = dict(options)
         if len(given) < len(options):
-            raise Fault("the header has more than one `source` or `amends`", "keep one of each")
+            raise Fault("the header has more than one `source`, `amends` or `currency`", "keep one of each")
         source = given["source"].value if "source" in given else None
-        return tree.Header(span, title.value, source, given.get("amends"))
+        return tree.Header(span, title.value, source, given.get("amends"), given.get("currency"))
 
     def _source_line(self, span: Span, text: tree.Constant) -> tuple[str, tree.Constant]:
         return "source", text
 
     def _amends(self, span: Span, text: tree.Constant) -> tuple[str, tree.Constant]:
         return "amends", text
+
+    def _currency(self, span: Span, text: tree.Constant) -> tuple[str, tree.Constant]:
+        return "currency", text
 
     def _clause(self, span: Span, number: Any, title: Any) -> tree.Clause:
         return tree.Clause(span, number.value, title.value if title else None)
@@ -101,13 +104,27 @@ class Builder:
     _use, _replace, _unit, _set = tree.Use, tree.Replace, tree.UnitStatement, tree.SetStatement
     _parameter, _loop, _field, _group = tree.Parameter, tree.Loop, tree.Field, tree.Group
 
-    def _input(self, span: Span, name: Any, indices: Any, kind: Any, bounds: Any, default: Any) -> tree.Input:
+    def _measured_unit(self, span: Span, name: tree.Name, *rest: Any) -> tree.UnitStatement:
+        return tree.UnitStatement(span, name, rest[-1], rest[:-1])
+
+    def _input(self, span: Span, name: Any, indices: Any, kind: Any, *terms: Any) -> tree.Input:
+        bounds = next((term for term in terms if type(term) is tuple), ())
+        basis = next((term for term in terms if isinstance(term, tree.Basis)), None)
+        default = next((term for term in terms if term is not bounds and term is not basis), None)
         if type(kind) is tuple:
-            return tree.Input(span, name, indices or (), None, kind, bounds or (), default)
-        return tree.Input(span, name, indices or (), _type_name(kind), (), bounds or (), default)
+            return tree.Input(span, name, indices or (), None, kind, bounds, default, basis)
+        return tree.Input(span, name, indices or (), _type_name(kind), (), bounds, default, basis)
+
+    def _fallback(self, span: Span, default: tree.Expression) -> tree.Expression:
+        return default
+
+    def _basis(self, span: Span, *texts: tree.Constant) -> tree.Basis:
+        return tree.Basis(span, texts)
 
     def _index(self, span: Span, first: tree.Name, second: tree.Name | None) -> tree.Index:
         return tree.Index(span, first, second) if second else tree.Index(span, None, first)
+
+    _measure_index = _index
 
     def _column(self, span: Span, name: tree.Name, kind: Any, bounds: Any, default: Any) -> tree.Column:
         return tree.Column(span, name, _type_name(kind), bounds or (), default)
@@ -188,7 +205,7 @@ class Builder:
         return tree.Unary(span, _plain(operator), operand)
 
     def _power(self, span: Span, base: tree.Expression, exponent: tree.Expression) -> tree.Expression:
-        if isinstance(base, tree.Number) and base.unit and base.unit.text not in ("%", "bp", "$", "$m"):
+        if isinstance(base, tree.Number) and base.unit and base.unit.text not in BUILT_IN_UNITS:
             # In `2 km^2` the power belongs to the unit.
             return base._replace(span=span, unit_power=_unit_exponent(_plain(exponent.span.text)))
         return tree.Binary(span, "^", base, exponent)
@@ -205,8 +222,9 @@ class Builder:
         return tree.Number(span, from_digits(_plain(digits)), _plain(digits), unit)
 
     def _money(self, span: Span, token: Token) -> tree.Number:
-        digits = _plain(token).strip("$m \xa0")
-        return tree.Number(span, from_digits(digits), digits, tree.Name(span, "$m" if token[-1] == "m" else "$"))
+        amount = _plain(token)[1:].strip()
+        digits = amount.rstrip("kmbn")
+        return tree.Number(span, from_digits(digits), digits, tree.Name(span, token[0] + amount[len(digits) :]))
 
     def _date(self, span: Span, token: Token) -> tree.Constant:
         return tree.Constant(span, make_date(*map(int, _plain(token).split("-"))))

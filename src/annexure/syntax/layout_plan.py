@@ -81,6 +81,11 @@ class LayoutPlan:
     def _header(self, node: tree.Header) -> None:
         self._box(node, range(self._first(node) + 2, self._after(node), 2), always=True)
 
+    def _unitstatement(self, node: tree.UnitStatement) -> None:
+        if node.indices and node.equals:
+            self._head(node, node.indices)
+            self._box(node, [self._first(node.equals)])
+
     def _setstatement(self, node: tree.SetStatement) -> None:
         self._box(node, [self._first(node.members)])
 
@@ -94,7 +99,9 @@ class LayoutPlan:
             after = self._after(node.columns[-1])
             if not self._one_a_line(node.columns, after + (self._words[after].text == ",")):
                 self._list(node.columns)
-        self._box(node, [self._first(node.default) - 1] if node.default else [])
+        breaks = [self._first(node.default) - 1] if node.default else []
+        breaks += [self._first(node.basis)] if node.basis else []
+        self._box(node, sorted(breaks))
 
     def _let(self, node: tree.Let) -> None:
         self._head(node, node.parameters)

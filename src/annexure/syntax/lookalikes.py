@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from annexure.errors import AnnexureError, Fault, Problem
 from annexure.syntax import tree
+from annexure.values.units import CURRENCY_SIGNS
 
 THOUSANDS = re.compile(r"(?<![\w.])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 _COMMA = "a comma separates items, not thousands"
@@ -33,7 +34,11 @@ def refuse_thousands(items: Sequence[tree.Expression]) -> None:
     is_spaced = any(start - end > 1 for _, end, start in gaps)
     for source, end, _ in gaps:
         found = THOUSANDS.search(source.text, max(0, end - 3), end + 5)
-        if found and found.end() == end + 4 and (is_spaced or source.text[: found.start()].endswith("$")):
+        if (
+            found
+            and found.end() == end + 4
+            and (is_spaced or source.text[: found.start()].endswith(tuple(CURRENCY_SIGNS)))
+        ):
             raise AnnexureError(Problem(_COMMA, source.place(*found.span()), either_way(found[0])))
 
 

@@ -56,7 +56,8 @@ _CHARACTERS = {
 }
 # Prose that a decision uses, matched from the word before the one that stopped the parser.
 _PHRASES = {
-    r"\$[\d.]+ (million|m)\b": "write millions as `$2.5m`",
+    r"[$£€][\d.]+ (million|m)\b": "write millions as `$2.5m`",
+    r"[$£€][\d.]+ ?(billion|bn?|thousand|k)\b": "write billions as `$2.5bn`, and thousands as `$2.5k`",
     r"per ?cent\b": "write `%`, as in 2.5%",
     r"(\S+ )?((must|shall|may|does) not exceed|is (at most|no more than))": "write `<=`",
     r"(\S+ )?((must|shall) (not be less than|be at least)|is (at least|no less than))": "write `>=`",
@@ -116,7 +117,7 @@ class _Scene:
             return f"{listed([*closing, 'an operator such as `+` or `*`'], 'or')} must come next"
         if "$END" in self.allowed:
             return f"check the statement's form{example}"
-        if "DOLLAR" in self.allowed:
+        if "CURRENCY_SIGN" in self.allowed:
             return f"a type or a unit must come next{example}"
         kinds = [kind for name, kind in (("NAME", "a name"), ("TEXT", "text in quotes")) if name in self.allowed]
         return f"{listed(kinds + [s for s in signs if s != '`(`'] or ['a statement'], 'or')} must come next{example}"
@@ -227,6 +228,6 @@ class _Scene:
             return self._here("comparisons cannot be chained", "join them with `and`: `a <= b and b <= c`")
         if self.tokens and self.tokens[-1] == "if" and self.tokens[-1].type == "NAME":
             return self._at(self.tokens[-1], "an `if` inside a formula needs parentheses", "write `(if … else …)`")
-        if after_value and re.match(r'[\w$"“]', word) and word not in ("then", "else", "in", "where", "when"):
+        if after_value and re.match(r'[\w$£€"“]', word) and word not in ("then", "else", "in", "where", "when"):
             return self._here(f"something is missing before `{word[:40]}`", self._wanted())
         return None

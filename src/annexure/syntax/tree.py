@@ -151,6 +151,7 @@ class Header(NamedTuple):
     title: str
     source: str | None
     amends: Constant | None
+    currency: Constant | None
 
 
 class Use(NamedTuple):
@@ -170,15 +171,23 @@ class Reading(NamedTuple):
 
 
 class UnitStatement(NamedTuple):
+    """With `indices`, `equals` gives the measure that the unit stands for at each key."""
+
     span: Span
     name: Name
     equals: Expression | None
+    indices: tuple[Index, ...] = ()
 
 
 class SetStatement(NamedTuple):
     span: Span
     name: Name
     members: Expression
+
+
+class Basis(NamedTuple):
+    span: Span
+    texts: tuple[Constant, ...]
 
 
 class Input(NamedTuple):
@@ -191,6 +200,7 @@ class Input(NamedTuple):
     columns: tuple[Column, ...]
     bounds: tuple[Bound, ...]
     default: Expression | None
+    basis: Basis | None
 
 
 class Let(NamedTuple):

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import datetime
 import math
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from itertools import islice
 
 from annexure.values.calendar import MONTHS, Month
 from annexure.values.collections import Items, Key, Lookup, Row, Series, Value
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, Real, midpoint
-from annexure.values.units import PLAIN, Unit
+from annexure.values.units import MONEY_UNITS, PLAIN, Unit
 
 PLACES = 9
 _LEAST_DIGITS = 4
@@ -56,12 +58,12 @@ def show_number(number: Real, unit: Unit = PLAIN, places: int = PLACES) -> str:
 
 
 def with_unit(digits: str, unit: Unit) -> str:
-    name = str(unit)
+    name = unit.label
     head, slash, rest = name.partition("/")
-    if head in ("$", "$m"):
-        cents = "0" if head == "$" and len(digits.partition(".")[2]) == 1 else ""
+    if head in MONEY_UNITS:
+        cents = "0" if len(head) == 1 and len(digits.partition(".")[2]) == 1 else ""
         minus = "-" if digits.startswith("-") else ""
-        return f"{minus}${digits.lstrip('-')}{cents}{head[1:]}{slash}{rest}"
+        return f"{minus}{head[0]}{digits.lstrip('-')}{cents}{head[1:]}{slash}{rest}"
     if head in ("%", "1"):
         return f"{digits}{head.strip('1')}{slash}{rest}"
     return f"{digits} {name}".rstrip()
@@ -83,13 +85,16 @@ def show(value: Value, unit: Unit = PLAIN, places: int = PLACES) -> str:
         fields = ", ".join(f"{name}: {show(each, places=places)}" for name, each in value.fields.items())
         return f"row {value.number} of {value.table}" if value.number else f"{{{fields}}}"
     if isinstance(value, Lookup):
-        entries = list(value.entries.items())
-        return _braced([f"{show(k)}: {show(v, unit, places)}" for k, v in entries[:_MOST_ITEMS]], len(entries))
+        return show_entries(value.entries, lambda each: show(each, unit, places))
     if isinstance(value, Items):
         if len(value) > 3 and all(isinstance(item, Row) for item in value):
             return f"{len(value):,} rows of {value[0].table}"
         return _braced([show(item, unit, places) for item in value[:_MOST_ITEMS]], len(value))
     return str(value) if isinstance(value, Series) else "unknown"
+
+
+def show_entries(entries: Mapping[Value, Value], shown: Callable[[Value], str]) -> str:
+    return _braced([f"{show(key)}: {shown(each)}" for key, each in islice(entries.items(), _MOST_ITEMS)], len(entries))
 
 
 def _braced(parts: list[str], count: int) -> str:

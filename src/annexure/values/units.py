@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
@@ -13,9 +13,12 @@ Dimension: TypeAlias = tuple[tuple[str, Fraction], ...]
 
 @dataclass(frozen=True)
 class NamedUnit:
+    """One that `varies` stands for another measure at each key, so its name means nothing beside a figure."""
+
     name: str
     scale: Fraction
     dimension: Dimension
+    varies: bool = field(default=False, compare=False)
 
     @staticmethod
     def base(name: str) -> NamedUnit:
@@ -27,6 +30,8 @@ class Unit:
     """A product of powers of named units. The empty product is a plain number."""
 
     powers: tuple[tuple[NamedUnit, Fraction], ...] = ()
+    # What each unit that varies stands for in the figure at hand. It changes only the label.
+    measures: tuple[tuple[str, Unit], ...] = field(default=(), compare=False)
 
     @staticmethod
     def of(named: NamedUnit) -> Unit:
@@ -52,6 +57,30 @@ class Unit:
     def is_rate(self) -> bool:
         """Whether `%` or `bp` is part of it, so that a bare number is open to two readings."""
         return any(named in (PERCENT, BASIS_POINT) for named, _ in self.powers)
+
+    @cached_property
+    def varies(self) -> bool:
+        return any(named.varies for named, _ in self.powers)
+
+    @property
+    def label(self) -> str:
+        """As people see it beside a figure: a unit that varies gives way to its measure, or else to a neutral word."""
+        if not self.varies:
+            return str(self)
+        neutral = Unit.of(NamedUnit.base("unit"))
+        return str(self.measured({named.name: neutral for named, _ in self.powers} | dict(self.measures)))
+
+    def measured(self, measures: Mapping[str, Unit]) -> Unit:
+        """With each unit that varies replaced by its measure."""
+        parts = (
+            (measures[named.name] if named.varies and named.name in measures else Unit.of(named)) ** power
+            for named, power in self.powers
+        )
+        return _collected(pair for part in parts for pair in part.powers)
+
+    def shown_as(self, measures: Mapping[str, Unit]) -> Unit:
+        """The same unit, labelled by these measures."""
+        return replace(self, measures=tuple(measures.items())) if self.varies else self
 
     @property
     def base(self) -> Unit:
@@ -100,9 +129,15 @@ def _raised(name: str, power: Fraction) -> str:
 
 
 PLAIN = Unit()
-DOLLAR = NamedUnit.base("$")
-MILLION_DOLLARS = NamedUnit("$m", Fraction(10**6), DOLLAR.dimension)
+CURRENCY_SIGNS = "$£€"
+DOLLARS = ("AUD", "NZD", "USD", "CAD", "HKD", "SGD", "FJD", "TWD")
+_MONEY_SCALES = {"": 1, "k": 10**3, "m": 10**6, "bn": 10**9}
+MONEY_UNITS = {
+    sign + suffix: NamedUnit(sign + suffix, Fraction(scale), NamedUnit.base(sign).dimension)
+    for sign in CURRENCY_SIGNS
+    for suffix, scale in _MONEY_SCALES.items()
+}
 PERCENT = NamedUnit("%", Fraction(1, 100), ())
 BASIS_POINT = NamedUnit("bp", Fraction(1, 10_000), ())
-BUILT_IN_UNITS = {named.name: named for named in (DOLLAR, MILLION_DOLLARS, PERCENT, BASIS_POINT)}
+BUILT_IN_UNITS = MONEY_UNITS | {named.name: named for named in (PERCENT, BASIS_POINT)}
 MOST_POWER = 20

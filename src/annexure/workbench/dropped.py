@@ -8,12 +8,13 @@ from pathlib import Path
 
 from annexure import files
 from annexure.errors import AnnexureError, Place, Problem, listed
-from annexure.inputs.case import Case, make_case, read_case, read_form
+from annexure.inputs.case import Case, make_case, read_case
 from annexure.inputs.case_file import FileOptions
 from annexure.inputs.cells import Origin
 from annexure.inputs.data_files import DataFiles
 from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering
+from annexure.inputs.layers import read_layers
 from annexure.reports.blank_case import tabular_sheets
 from annexure.rulebook.model import Rulebook
 from annexure.workbench.messages import Dropped
@@ -51,10 +52,7 @@ class Placement:
     def _data_files(self) -> set[Path]:
         if self.case is None:
             return set()
-        given = read_form(self.case)[0].files.values()
-        entries = [each for some in given for each in (some if isinstance(some, list) else [some])]
-        paths = [each.get("path") if isinstance(each, dict) else each for each in entries]
-        return {files.beside(self.case, path) for path in paths if isinstance(path, str)}
+        return {path for layer in read_layers(self.case) for path in layer.data_paths()}
 
     def _inputs_named_in(self, file: Dropped) -> dict[str, str | None]:
         book = Book(file.content, file.name)
@@ -93,6 +91,7 @@ class Placement:
                 options = FileOptions.model_validate({"path": path.name, "sheet": sheet, "series": file.series or None})
                 with overlaid({path: file.content}):
                     data.read(entry, path, options, place)
+        inputs = gathering.validated()
         renamed = {files.shown(path): _label(file) for path, file in self._replacing.items()}
         if unread := sorted(renamed.keys() - {source.path for source in case.sources}):
             message = f"{renamed[unread[0]]} would not be read, since what it holds is also given another way"
@@ -101,10 +100,11 @@ class Placement:
         sources = [replace(source, path=renamed.get(source.path, source.path)) for source in case.sources]
         return replace(
             case,
-            inputs={**case.inputs, **gathering.validated()},
+            inputs={**case.inputs, **inputs},
             title=f"{case.title}, with other inputs" if self.case else case.title,
             sources=(*sources, *data.sources),
             warnings=(*case.warnings, *gathering.warnings, *self._warnings),
             changes={**case.changes, **changes} if self.case else {},
-            claims=(),
+            claims=tuple(claim for claim in case.claims if claim.cell and not given),
+            notes=(*case.notes, *gathering.notes),
         )

@@ -7,6 +7,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from annexure.analysis.diffing.diff import DiffResult, diff
 from annexure.analysis.explain import explain
 from annexure.analysis.library import library
 from annexure.errors import AnnexureError, Problem
+from annexure.inputs.layers import read_layers
 from annexure.reports.blank_case import blank_workbook, tabular_sheets
 from annexure.reports.documents import document
 from annexure.reports.html.check import check_body
@@ -46,15 +48,19 @@ def _own_case(name: str) -> Reply | None:
         text = files.decode(files.read_bytes(Path(name), limits.CASE_FILE_BYTES), name)
     except AnnexureError:
         return None
-    if not re.search(r"(?m)^\s*(rules\s*=|\[(inputs|files)\b)", text):
+    if not re.search(r"(?m)^\s*((rules|extends)\s*=|\[(inputs|files)\b)", text):
         return None
     try:
         form = tomllib.loads(re.split(r"(?m)^\[", text, maxsplit=1)[0])
     except (ValueError, RecursionError):
         form = {}
-    rules = str(form.get("rules", ""))
+    rules, holder = str(form.get("rules", "")), Path(name)
+    if not rules and "extends" in form:
+        with suppress(AnnexureError):
+            named = [layer for layer in read_layers(holder) if layer.form.rules]
+            rules, holder = (named[-1].form.rules or "", named[-1].path) if named else ("", holder)
     if rules.endswith(".rule"):
-        rules = Path(os.path.normpath(files.beside(Path(name), rules))).as_posix()
+        rules = Path(os.path.normpath(files.beside(holder, rules))).as_posix()
     return {"name": name, "title": str(form.get("title", "")), "rules": rules, "shipped": False}
 
 

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from annexure.errors import AnnexureError, Problem
-from annexure.inputs.case import Case, read_form, rules_path
+from annexure.inputs import layers
+from annexure.inputs.case import Case
 from annexure.rulebook.loading import read_rulebook
 from annexure.rulebook.model import Rulebook
 from annexure.workbench.dropped import Placement
@@ -37,8 +38,7 @@ def case_path(folder: Folder, question: Question) -> Path | None:
 
 
 def _own_rulebook(case: Path) -> Rulebook:
-    form, origin, _ = read_form(case)
-    return read_rulebook(rules_path(form, case, origin), asked_at=origin.place(("rules",)))
+    return layers.rulebook_of(layers.read_layers(case))
 
 
 def applied_rulebook(folder: Folder, question: Question, loaded: Rulebook | None = None) -> Rulebook:

@@ -15,13 +15,15 @@ from annexure.analysis.diffing.sampling import Hints, Sampler
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
 from annexure.engine.evaluator import Evaluator
-from annexure.errors import AnnexureError
+from annexure.errors import AnnexureError, Fault
 from annexure.inputs.case import make_case
+from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook import model, types
 from annexure.rulebook.loading import read_formula
 from annexure.values.calendar import add_days, add_months
-from annexure.values.collections import Value
-from annexure.values.display import show
+from annexure.values.collections import Key, Value
+from annexure.values.display import reference, show
+from annexure.values.units import Unit
 
 
 def constant_witness(pair: Pair) -> Witness | None:
@@ -46,6 +48,39 @@ def constant_witness(pair: Pair) -> Witness | None:
         if differ(outcomes[0], outcomes[1], pair.renames)
         else None
     )
+
+
+def measure_witness(was: model.UnitDefinition, now: model.UnitDefinition) -> Witness | None:
+    """A key at which the unit stands for another measure."""
+    keys = [key for each in (was, now) if each.measures for key in each.measures.sample_keys()]
+    for key in keys:
+        old, new = (_measure_at(each, key) for each in (was, now))
+        if old and new and old != new:
+            return Witness(reference(now.name, key), {}, Outcome(status=old), Outcome(status=new), ({}, {}))
+    return None
+
+
+def _measure_at(entry: model.UnitDefinition, key: Key) -> str | None:
+    """None for a key that is not of its indices."""
+    if entry.measures is None:
+        return "no measure"
+    slots = entry.measures.indices
+    if len(key) != len(slots) or any(
+        isinstance(part, str) != (slot.type.family == "text") for slot, part in zip(slots, key, strict=True)
+    ):
+        return None
+    try:
+        return "*".join(sorted(str(Unit((power,))) for power in entry.measures.of(key).powers))
+    except Fault:
+        return "no measure"
+
+
+def basis_witness(was: model.Input, now: model.Input) -> Witness | None:
+    old, new = ({basis._replace(words="") for text in each.basis for basis in bases_in(text)} for each in (was, now))
+    if old == new:
+        return None
+    before, after = (Outcome(status=", ".join(each.basis) or "any basis") for each in (was, now))
+    return Witness(f"the basis of {now.name}", {}, before, after, ({}, {}))
 
 
 def _trial_values(slots: list[model.Slot]) -> Iterator[str]:

@@ -16,14 +16,16 @@ from annexure.analysis.diffing import declarations
 from annexure.analysis.diffing.changes import SAME_IN_MEANING, Change, Direction, Kind
 from annexure.analysis.diffing.deadline import within
 from annexure.analysis.diffing.impact import Impact, impact_of
-from annexure.analysis.diffing.outcomes import Witness
+from annexure.analysis.diffing.outcomes import Outcome, Witness
 from annexure.analysis.diffing.proof import Pair, prove_direction, prove_same
 from annexure.analysis.diffing.revisions import load_version
 from annexure.analysis.diffing.shapes import Name, find_renames, renamed, shape_of
 from annexure.analysis.diffing.witness import WitnessSearch
 from annexure.errors import AnnexureError, Problem, cite, listed
-from annexure.inputs.case import Case, RulesArgument, read_case, read_form
+from annexure.inputs.case import Case, RulesArgument, read_case
+from annexure.inputs.layers import read_layers
 from annexure.inputs.store import Given
+from annexure.inputs.wording.targets import USUAL_DOLLAR
 from annexure.rulebook import model, nodes
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.rulebook.statements import statement_text
@@ -145,6 +147,14 @@ class _Comparison:
         if old != new:
             texts = [f'rulebook "{title}"' + (f' source "{source}"' if source else "") for title, source in (old, new)]
             yield Change("rulebook", "reworded", "rulebook", None, texts[0], texts[1])
+        currencies = [each.currency for each in (self._old, self._new)]
+        if currencies[0] != currencies[1]:
+            before, after = (f'currency "{code}"' if code else "no currency" for code in currencies)
+            is_same = len({code or USUAL_DOLLAR for code in currencies}) == 1
+            witness = None if is_same else Witness("$", {}, Outcome(status=before), Outcome(status=after), ({}, {}))
+            yield Change(
+                "currency", "reworded" if is_same else "changed", "rulebook", None, before, after, witness=witness
+            )
 
     def _readings(self) -> Iterator[Change]:
         old, new = ([(reading.clause, reading.text) for reading in each.readings] for each in (self._old, self._new))
@@ -209,13 +219,24 @@ class _Comparison:
 
     def _judged(self, pair: Pair) -> tuple[Kind, Witness | None, list[str]]:
         was, now = pair.was, pair.now
+        if (
+            isinstance(was, model.UnitDefinition)
+            and isinstance(now, model.UnitDefinition)
+            and (was.measures or now.measures)
+        ):
+            witness = declarations.measure_witness(was, now)
+            return (
+                ("changed", witness, []) if witness else ("undecided", None, ["its measures are written differently"])
+            )
         if isinstance(was, model.LabelSet | model.UnitDefinition) or isinstance(
             now, model.LabelSet | model.UnitDefinition
         ):
             witness = declarations.constant_witness(pair)
             return ("changed", witness, []) if witness else ("undecided", None, ["it is now another kind of statement"])
         if isinstance(was, model.Input) and isinstance(now, model.Input):
-            if witness := self._timed(3, partial(declarations.input_witness, pair)):
+            if witness := self._timed(3, partial(declarations.input_witness, pair)) or declarations.basis_witness(
+                was, now
+            ):
                 return "changed", witness, []
             if not declarations.accepts_the_same(was, now):
                 return (
@@ -276,12 +297,9 @@ class _Comparison:
             own = {source.path.removesuffix(".rule") for source in rulebook.sources}
             for name in (name for name, rules in self._shipped_cases.items() if rules in own):
                 path = files.LIBRARY / f"{name}.toml"
-                form = read_form(path)[0]
+                given = {name for layer in read_layers(path) for name in (*layer.form.inputs, *layer.form.files)}
                 try:
-                    yield (
-                        side,
-                        read_case(path, rulebook, {}, frozenset({*form.inputs, *form.files} - rulebook.inputs.keys())),
-                    )
+                    yield (side, read_case(path, rulebook, {}, frozenset(given - rulebook.inputs.keys())))
                 except AnnexureError:
                     continue
 

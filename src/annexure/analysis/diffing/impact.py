@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
 
-from annexure.analysis.check import CheckResult, Finding, Status, Verdict, check
+from annexure.analysis.check import CheckResult, check
 from annexure.analysis.diffing.outcomes import values_differ
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.figures import Figure
+from annexure.analysis.findings import Finding, Status, Verdict
+from annexure.analysis.measures import unit_of_figure
 from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError
@@ -206,4 +208,4 @@ def _figure(run: Evaluator, name: str, key: Key, field: str | None) -> Figure | 
         return (
             Figure(value.fields[field], types.unit_of(dict(getattr(kind, "fields", ()))[field])) if is_there else None
         )
-    return None if isinstance(value, Unknown) else Figure(value, types.unit_of(kind))
+    return None if isinstance(value, Unknown) else Figure(value, unit_of_figure(run, types.unit_of(kind), (name, key)))

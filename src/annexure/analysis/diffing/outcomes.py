@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from annexure.analysis.check import finding_of, remark_text
 from annexure.analysis.figures import Figure
+from annexure.analysis.findings import finding_of
+from annexure.analysis.measures import unit_of_figure
+from annexure.analysis.remarks import remark_text
 from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import TooClose
@@ -60,7 +62,7 @@ def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type
         weighing = run.weigh_at(entry, key)
         value = weighing.holds
         if not isinstance(value, Unknown):
-            finding = finding_of(run.rulebook, entry, key, weighing)
+            finding = finding_of(run, entry, key, weighing)
             return Outcome(status=finding.status, detail=f"headroom {finding.headroom}" if finding.headroom else "")
     else:
         value = settled(run.figure(entry.name, key))
@@ -69,7 +71,8 @@ def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type
         return Outcome(status="no value", detail=faults[0]) if len(faults) == len(value.causes) else None
     if isinstance(entry, model.Input):
         kind = entry.value.type
-    return Outcome(Figure(value, types.unit_of(kind or run.rulebook.checker.general(entry.name).result)))
+    unit = types.unit_of(kind or run.rulebook.checker.general(entry.name).result)
+    return Outcome(Figure(value, unit_of_figure(run, unit, (entry.name, key))))
 
 
 def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:

@@ -11,6 +11,7 @@ import sympy
 from annexure.rulebook import model, nodes
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.rulebook.nodes import Expr
+from annexure.rulebook.statements import statement_text
 from annexure.values.units import Unit
 
 
@@ -71,6 +72,7 @@ def shape_of(entry: Declared) -> Shape:
         parts += formula_shape(parameter.over, bound[:position])
     if isinstance(entry, model.UnitDefinition):
         parts += [
+            statement_text(entry).partition(entry.name)[2] if entry.unit.varies else "",
             str(entry.unit.scale),
             *(part for name, power in entry.unit.dimension for part in (Name(name), str(power))),
         ]
@@ -81,7 +83,7 @@ def shape_of(entry: Declared) -> Shape:
         parts += [
             part for slot in sorted(entry.columns, key=lambda slot: slot.name) for part in (slot.name, *_slot(slot))
         ]
-        parts += formula_shape(entry.default, bound)
+        parts += [*formula_shape(entry.default, bound), repr(entry.basis)]
     else:
         parts += [part for formula in entry.own_formulas() for part in formula_shape(formula, bound)]
     return tuple(parts)

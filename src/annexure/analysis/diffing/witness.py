@@ -295,7 +295,7 @@ class WitnessSearch:
                     ]
                     cases[side][name] = [{field: each.written for field, each in row.items()} for row in figures]
                 else:
-                    figures, level = Figure(value, entry.value.type.unit), cases[side]
+                    figures, level = Figure(value, self._books[side].unit_shown(entry, entry.value, key)), cases[side]
                     *outer, last = (
                         name,
                         *(Figure(part, slot.type.unit).written for part, slot in zip(key, entry.indices, strict=True)),

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from annexure.analysis.check import verdict_of, weigh_all
 from annexure.analysis.crossings import simplest_between
 from annexure.analysis.figures import problems_of
+from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.engine.evaluator import Evaluator, Ref
 from annexure.engine.requirements import Weighing
 from annexure.engine.term_values import exact_value

@@ -116,9 +116,11 @@ def _refs(case: Case, written: Sequence[str]) -> list[Ref]:
 
 
 def _varied(case: Case, ref: Ref, step: Any) -> Varied:
-    slot = case.rulebook.inputs[ref[0]].value
+    entry = case.rulebook.inputs[ref[0]]
+    unit = case.rulebook.unit_shown(entry, entry.value, ref[1])
+    slot = entry.value._replace(type=replace(entry.value.type, unit=unit))
     try:
-        size = None if step is None else Gathering(case.rulebook).converter.typed(Cell(step), quantity(slot.type.unit))
+        size = None if step is None else Gathering(case.rulebook).converter.typed(Cell(step), quantity(unit))
         if size is not None and size <= 0:
             raise Fault("the step must be above zero", "give a step such as 0.01")
     except Fault as fault:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from annexure.analysis.check import verdict_of, weigh_all
+from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.analysis.solving.problem import Conflict
 from annexure.analysis.sweeping.outcomes import VERDICTS
 from annexure.engine.evaluator import Evaluator, Ref, Step

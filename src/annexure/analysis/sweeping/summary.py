@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from annexure.analysis.measures import unit_shown
 from annexure.analysis.solving.problem import Conflict
 from annexure.analysis.sweeping.outcomes import VERDICTS, Outcomes
 from annexure.analysis.sweeping.sweep import Sweep
+from annexure.engine.evaluator import Evaluator
 from annexure.errors import Problem
 from annexure.files import Source
 from annexure.inputs.case import Case
 from annexure.inputs.scenarios import Scenarios
+from annexure.rulebook.loading import Formula
 from annexure.rulebook.types import unit_of
 from annexure.values.units import Unit
 
@@ -112,6 +115,10 @@ class Tally:
             scaled.tolist(),
         )
 
+    def _unit(self, formula: Formula) -> Unit:
+        run = Evaluator(self._sweep.case.rulebook, self._sweep.case.inputs)
+        return unit_shown(run, unit_of(formula.signature.result), [formula.expression], {}, formula.signature)
+
     def summary(self) -> SweepSummary:
         sweep, scenarios = self._sweep, self._scenarios
         binding = [Binding(requirement, *counts) for requirement, counts in self._all.breaches.items()]
@@ -122,7 +129,7 @@ class Tally:
             dict(zip(VERDICTS, map(int, self._verdicts), strict=True)),
             tuple(sorted(binding, key=lambda each: (-each.breached, each.requirement.name))),
             tuple((reason, count) for reason, count in self._reasons.most_common() if count),
-            tuple(self._spread(each.text, unit_of(each.signature.result)) for each in sweep.formulas),
+            tuple(self._spread(each.text, self._unit(each)) for each in sweep.formulas),
             self._share < 1,
             self._all.redone_exactly,
             (*sweep.case.sources, *scenarios.sources),

@@ -4,7 +4,8 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from annexure.analysis.expectations import AuditResult, CaseAudit, Expectation
+from annexure.analysis.expectations import AuditResult, CaseAudit
+from annexure.analysis.matching import Expectation
 from annexure.reports.data.values import (
     JsonValue,
     Output,

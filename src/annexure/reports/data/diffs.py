@@ -6,11 +6,11 @@ from typing import Any
 
 from typing_extensions import TypedDict
 
-from annexure.analysis.check import Status, Verdict
 from annexure.analysis.diffing.changes import Change, Direction, Kind
 from annexure.analysis.diffing.diff import DiffResult
 from annexure.analysis.diffing.impact import Impact, Movement
 from annexure.analysis.diffing.outcomes import Outcome, Witness
+from annexure.analysis.findings import Status, Verdict
 from annexure.reports.data.values import JsonValue, Output, SourceJson, figure_json, output, sources_json
 from annexure.reports.diff_phrases import adding_up
 

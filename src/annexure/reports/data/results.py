@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from typing_extensions import TypedDict
 
-from annexure.analysis.check import CheckResult, Finding, Note, Status, Verdict
+from annexure.analysis.check import CheckResult
+from annexure.analysis.differences import Difference
 from annexure.analysis.evaluate import EvalResult
 from annexure.analysis.explain import ExplainResult, Working
+from annexure.analysis.findings import Finding, Status, Verdict
 from annexure.analysis.library import Library
+from annexure.analysis.remarks import Note
 from annexure.inputs.case import Case
 from annexure.reports.data.values import (
     JsonValue,
@@ -50,9 +53,20 @@ class CitedJson(TypedDict):
     clause: str | None
 
 
+class DifferenceJson(TypedDict):
+    """A submission's own figure that differs from ours. `rests_on` names earlier ones that ours is worked from."""
+
+    expression: str
+    published: str
+    recomputed: JsonValue
+    source: PlaceJson
+    rests_on: list[str]
+
+
 class CheckJson(CaseOutput):
     verdict: Verdict
     requirements: list[RequirementJson]
+    differences: list[DifferenceJson]
     notes: list[CitedJson]
     readings: list[CitedJson]
 
@@ -145,11 +159,23 @@ def _notes(notes: tuple[Note, ...]) -> list[CitedJson]:
     return [{"text": note.text, "clause": note.clause} for note in notes]
 
 
+def _difference(difference: Difference) -> DifferenceJson:
+    claimed = difference.expectation
+    return {
+        "expression": claimed.expression,
+        "published": claimed.published,
+        "recomputed": figure_json(claimed.recomputed),
+        "source": place_json(claimed.cell),
+        "rests_on": list(difference.rests_on),
+    }
+
+
 def check_json(result: CheckResult) -> CheckJson:
     return {
         **case_output(result.case, output(result.warnings)),
         "verdict": result.verdict,
         "requirements": [finding_json(finding) for finding in result.requirements],
+        "differences": [_difference(each) for each in result.differences],
         "notes": _notes(result.notes),
         "readings": [{"text": reading.text, "clause": reading.clause} for reading in result.readings],
     }

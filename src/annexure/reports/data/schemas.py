@@ -14,7 +14,7 @@ from pydantic import Field, TypeAdapter
 
 from annexure import files
 from annexure.inputs.case import RulesArgument, as_rulebook
-from annexure.inputs.case_file import CaseFile, Expected, Figure, FileOptions
+from annexure.inputs.case_file import CaseFile, Expected, ExpectedInFile, Figure, FileOptions
 from annexure.inputs.models import input_model
 from annexure.reports.data import audits, diffs, results, solving, sweeps, values
 
@@ -55,7 +55,7 @@ class _Case(CaseFile):
 
     model_config = CaseFile.model_config | {"title": "Case file"}
     files: dict[str, str | FileOptions | list[str | FileOptions]] = Field({}, description="Data files, by input.")
-    expect: dict[str, Figure | Expected] = Field({}, description="Claimed figures, by expression.")
+    expect: dict[str, Figure | Expected | ExpectedInFile] = Field({}, description="Claimed figures, by expression.")
 
 
 def all_schemas() -> dict[str, str]:

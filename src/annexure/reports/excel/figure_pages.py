@@ -6,11 +6,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
+from annexure.analysis.measures import unit_of_figure
 from annexure.engine.evaluator import Partial
 from annexure.engine.terms import Term, terms_in
 from annexure.errors import AnnexureError
-from annexure.inputs.case import Case, Claim
+from annexure.inputs.case import Case
 from annexure.inputs.cells import Cell
+from annexure.inputs.claims import Claim
 from annexure.reports.excel.graph import Label
 from annexure.reports.excel.live_run import LiveRun
 from annexure.reports.excel.pages import Band, Page, Shown
@@ -73,7 +75,10 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
         for at, (label, value) in enumerate(own):
             about = [entry.description] if entry.description and not at else []
             shown = _figure(run, value, unit, about, True)
-            page.rows.append([name_of(run, label), shown, str(unit), entry.clause, " ".join(about), "" if at else rule])
+            measured = unit_of_figure(run.exact, unit, (name, run.exact_key(label.key)))
+            page.rows.append(
+                [name_of(run, label), shown, measured.label, entry.clause, " ".join(about), "" if at else rule]
+            )
     return page
 
 
@@ -104,6 +109,7 @@ def claimed_figures(case: Case) -> list[tuple[Claim, Formula]]:
         with suppress(AnnexureError):
             formula = read_formula(case.rulebook, claim.expression)
             is_status = claim.expected.published in ("pass", "fail", "undecided", "not applicable")
+            is_status = is_status or claim.cell is not None
             if not (
                 is_status and any(name in case.rulebook.requirements for name in nodes.names_in(formula.expression))
             ):
@@ -123,7 +129,7 @@ def expected_page(run: LiveRun, claims: list[tuple[Claim, Formula]]) -> Page:
         about = [text for text in (expected.source, expected.why) if text]
         about += [] if expected.correct is None else [f"Corrected to {_published(expected.correct)}."]
         shown = _figure(run, run.evaluate(formula.expression), unit, about)
-        page.rows.append([claim.expression, shown, str(unit), Shown(_published(expected.published)), "; ".join(about)])
+        page.rows.append([claim.expression, shown, unit.label, Shown(_published(expected.published)), "; ".join(about)])
     return page
 
 

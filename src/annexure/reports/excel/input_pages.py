@@ -66,7 +66,7 @@ def _single(case: Case, run: LiveRun, entry: Input, key: Key, value: Value, row:
     return [
         entry.entry_name(key),
         cell,
-        str(cell.unit),
+        case.rulebook.unit_shown(entry, entry.value, key).label,
         _check([] if reason else [_allowed(entry.value, f"B{row}")], [_same(f"B{row}", f"E{row}")] if reason else []),
         Shown(value, cell.unit, "copy"),
         reason,
@@ -92,7 +92,7 @@ def _table(page: Page, case: Case, run: LiveRun, entry: Input) -> Page:
         page.rows.append([str(row.number), *cells, _check(allowed, same), str(first.place) if first else "", *copies])
     own = [
         (
-            f"{slot.name} ({slot.type.unit})" if slot.type.unit.powers else slot.name,
+            f"{slot.name} ({slot.type.unit.label})" if slot.type.unit.powers else slot.name,
             22.0 if slot.type.kind == "text" else 14.0,
         )
         for slot in entry.columns

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from annexure.analysis.check import remarks
+from annexure.analysis.remarks import remarks
 from annexure.engine.terms import COMPARISONS, Term
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import name_of

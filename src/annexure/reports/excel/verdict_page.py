@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from annexure.analysis.check import finding_of, verdict_of
+from annexure.analysis.findings import finding_of, verdict_of
 from annexure.engine.requirements import Weighing
 from annexure.engine.terms import Term
 from annexure.inputs.case import Case
@@ -57,7 +57,7 @@ def verdict_page(case: Case, run: LiveRun) -> Page:
 
 def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing, is_first: bool) -> list[object]:
     exact = Weighing(*map(run.graph.exact, weighing))
-    finding = finding_of(run.rulebook, requirement, index, exact)
+    finding = finding_of(run.exact, requirement, index, exact)
     is_fault = isinstance(exact.holds, Unknown) and not exact.holds.only_too_close
     status = NO_RESULT if is_fault else finding.status
     outcome = f'"{status}"'
@@ -66,7 +66,7 @@ def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing,
         outcome = f'IF({{1}},{outcome},"{_INAPPLICABLE}")' if type(weighing.applies) is Term else outcome
         outcome = f'IFERROR({outcome},"{status if status == "undecided" else NO_RESULT}")'
     # The units do not depend on whether it applies at present.
-    measured = finding_of(run.rulebook, requirement, index, exact._replace(applies=True))
+    measured = finding_of(run.exact, requirement, index, exact._replace(applies=True))
     unit = measured.left.shown_in if measured.left else PLAIN
     gap_unit = measured.headroom.shown_in if measured.headroom else unit
     rule = [_rule(requirement)] if is_first else []
@@ -80,7 +80,7 @@ def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing,
         _side(run, weighing.right, unit),
         _side(run, weighing.tolerance, gap_unit),
         _side(run, weighing.headroom, gap_unit),
-        str(gap_unit),
+        gap_unit.label,
         Shown(_guard_of(weighing.headroom), gap_unit, "copy", True),
         " ".join(rule),
     ]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from annexure.analysis.check import weigh_all
 from annexure.analysis.evaluate import every_figure
+from annexure.analysis.findings import weigh_all
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.terms import in_order
 from annexure.inputs.case import Case

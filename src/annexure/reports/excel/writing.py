@@ -18,7 +18,7 @@ from annexure.reports.excel.precision import as_float, is_number
 from annexure.values.calendar import Month
 from annexure.values.collections import Value
 from annexure.values.display import show
-from annexure.values.units import PLAIN, Unit
+from annexure.values.units import CURRENCY_SIGNS, PLAIN, Unit
 from annexure.values.unknown import Unknown
 
 _RULED = {"bottom": 1, "bottom_color": "#DDE2E8"}
@@ -52,7 +52,7 @@ def number_format(number: float, unit: Unit, is_input: bool) -> str:
         return "0.00E+00"
     own = len(f"{size:.{max(0, 13 - len(str(int(size))))}f}".partition(".")[2].rstrip("0"))
     most = 10 if is_input else max(2, min(9, 6 - math.floor(math.log10(size or 1))))
-    places = max(min(own, most), 2 if sign or str(unit).startswith("$") else 0)
+    places = max(min(own, most), 2 if sign or str(unit).startswith(tuple(CURRENCY_SIGNS)) else 0)
     if not places and size < 10_000:
         return "General"
     return "#,##0" + ("." + "0" * places if places else "") + sign

@@ -10,10 +10,12 @@ from itertools import groupby
 from markupsafe import Markup
 
 from annexure.analysis.charting import fit_plot, headroom_share, over_years
-from annexure.analysis.check import CheckResult, Finding, remarks
+from annexure.analysis.check import CheckResult
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.figures import Figure
+from annexure.analysis.findings import Finding
 from annexure.analysis.fits import field_units
+from annexure.analysis.remarks import remarks
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Problem
 from annexure.reports.html.charts import Bar, bar_chart, plot_chart
@@ -163,7 +165,8 @@ class _Report:
     def warnings(self) -> tuple[Problem, ...]:
         """The check's own, and those about fits and defaults that only the report's other figures rest on."""
         try:
-            return remarks(self.result.case, self._run)[1] if self._figures else self.result.warnings
+            further = remarks(self.result.case, self._run)[1] if self._figures else ()
+            return tuple(dict.fromkeys((*further, *self.result.warnings)))
         except AnnexureError:
             return self.result.warnings
 

@@ -8,7 +8,7 @@ from itertools import islice
 from annexure.errors import Place
 from annexure.inputs.case import Case
 from annexure.inputs.store import Given
-from annexure.rulebook.model import Input
+from annexure.rulebook.model import Input, Rulebook
 from annexure.values.collections import Key
 from annexure.values.display import show
 
@@ -33,22 +33,28 @@ def _source(given: Given, key: Key, whole_row: bool = False) -> str:
     return str(Place(place.file, place.line, sheet=place.sheet, is_cell=place.is_cell) if whole_row else place)
 
 
-def _table(entry: Input, given: Given) -> InputTable:
+def _table(rulebook: Rulebook, entry: Input, given: Given) -> InputTable:
     rows = []
     for row in given.values[()][:_MOST_ROWS]:
-        values = [(row.fields.get(slot.name), slot.type.unit) for slot in entry.columns]
+        values = [
+            (row.fields.get(slot.name), rulebook.unit_shown(entry, slot, entry.key_of(row))) for slot in entry.columns
+        ]
         cells = ["" if v is None else v if isinstance(v, str) else show(v, unit, _PLACES) for v, unit in values]
         rows.append([str(row.number), *cells, _source(given, (row.number, next(iter(row.fields), "")), True)])
     return InputTable(entry, ["Row", *(slot.name for slot in entry.columns), "From"], rows, len(given.values[()]))
 
 
-def _series(entry: Input, given: Given, read: set[Key]) -> InputTable:
+def _series(rulebook: Rulebook, entry: Input, given: Given, read: set[Key]) -> InputTable:
     """Of a long series, the entries that the check read come first."""
     keys = list(given.values)
     if len(keys) > _MOST_ROWS:
         keys.sort(key=lambda key: key not in read)
     rows = [
-        [entry.entry_name(key), show(given.values[key], entry.value.type.unit, _PLACES), _source(given, key)]
+        [
+            entry.entry_name(key),
+            show(given.values[key], rulebook.unit_shown(entry, entry.value, key), _PLACES),
+            _source(given, key),
+        ]
         for key in islice(keys, _MOST_ROWS)
     ]
     return InputTable(entry, ["Input", "Value", "From"], rows, len(keys))
@@ -56,7 +62,9 @@ def _series(entry: Input, given: Given, read: set[Key]) -> InputTable:
 
 def input_tables(case: Case, read: list[tuple[str, Key]]) -> list[InputTable]:
     return [
-        _table(entry, given) if entry.columns else _series(entry, given, {key for each, key in read if each == name})
+        _table(case.rulebook, entry, given)
+        if entry.columns
+        else _series(case.rulebook, entry, given, {key for each, key in read if each == name})
         for name, entry in case.rulebook.inputs.items()
         if (given := case.inputs.get(name)) and given.values
     ]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from annexure.analysis.expectations import AuditResult, Expectation
+from annexure.analysis.expectations import AuditResult
+from annexure.analysis.matching import Expectation
 from annexure.errors import counted, listed
 from annexure.reports.terminal.page import Page, Styled, column_widths
 

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from annexure.analysis.check import Note
+from annexure.analysis.remarks import Note
 from annexure.errors import cite
 from annexure.files import Source
 from annexure.reports.safe_text import printable

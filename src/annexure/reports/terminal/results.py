@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from annexure.analysis.check import CheckResult, Finding
+from annexure.analysis.check import CheckResult
 from annexure.analysis.evaluate import EvalResult
 from annexure.analysis.explain import ExplainResult, Working
+from annexure.analysis.findings import Finding
 from annexure.analysis.library import Library
 from annexure.errors import cite
 from annexure.inputs.case import Case
@@ -16,6 +17,7 @@ from annexure.reports.terminal.page import Page, Styled, column_widths
 _STATUS = {"pass": "pass", "fail": "FAIL", "undecided": "UNDECIDED", "not applicable": "n/a"}
 _MOST_INPUTS = 40
 _MOST_WORKINGS = 10
+_MOST_DIFFERENCES = 20
 
 
 def case_heading(page: Page, case: Case) -> None:
@@ -65,11 +67,34 @@ def show_check(page: Page, result: CheckResult) -> None:
             tolerance = f"within {finding.tolerance}" if finding.tolerance else None
             for text in filter(None, (tolerance, phrases.aside(finding))):
                 page.paragraph(text, " " * (widths[0] + 6), style="dim")
+    _submission(page, result)
     page.notes(result.notes)
     page.cited("Readings", [(reading.clause, reading.text) for reading in result.readings])
     page.sources(result.sources)
     page.line()
     page.line(Styled(phrases.VERDICTS[result.verdict], result.verdict), "  ", phrases.summary(result))
+    page.paragraph(phrases.first_slip(result) or "", " " * (len(phrases.VERDICTS[result.verdict]) + 2))
+
+
+def _submission(page: Page, result: CheckResult) -> None:
+    if not result.submission.compared:
+        return
+    page.heading("The submission's own figures")
+    page.paragraph(phrases.submission_summary(result), "  ")
+    shown = result.differences[:_MOST_DIFFERENCES]
+    header: list[str | Styled] = [Styled(text, "dim") for text in ("figure", "theirs", "ours", "")]
+    rows: list[list[str | Styled]] = [
+        [each.expression, each.published, each.shown, Styled(str(each.cell), "dim")]
+        for each in (d.expectation for d in shown)
+    ]
+    widths = column_widths([header, *rows])
+    if rows:
+        page.row(header, widths, (1, 2))
+    for cells, difference in zip(rows, shown, strict=True):
+        page.row(cells, widths, (1, 2))
+        page.paragraph(phrases.difference_remark(difference), "    ", style="dim")
+    if len(result.differences) > len(shown):
+        page.line(Styled(f"  … and {len(result.differences) - len(shown):,} more; --json lists them all", "dim"))
 
 
 def show_values(page: Page, result: EvalResult) -> None:

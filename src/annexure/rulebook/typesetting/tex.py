@@ -15,6 +15,7 @@ _MATH |= {"↦": r"\mapsto", "∑": r"\sum", "∏": r"\prod", "≈": r"\approx",
 _TEXT |= {mark: mark for mark in "“”‘’–—"} | {
     '"': r"\texttt{\char34}",
     "£": r"\textit{\char36}",
+    "€": r"\mbox{C\hspace{-0.75em}=}",
     "ß": r"\ss{}",
     "ø": r"\o{}",
 }

@@ -1,0 +1,92 @@
+"""Where a submission's own figures differ from ours, with the slip ahead of its effects."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+from annexure.analysis.matching import Expectation, tested
+from annexure.engine.evaluator import Evaluator, Ref
+from annexure.errors import AnnexureError, Problem
+from annexure.inputs.case import Case
+from annexure.rulebook.loading import read_formula
+
+_MOST_TRACED = 300
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`rests_on` names the earlier differing figures that ours is worked out from. With none, it may be the slip."""
+
+    expectation: Expectation
+    rests_on: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`compared` counts the submission's figures, whether or not they differ."""
+
+    compared: int = 0
+    differences: tuple[Difference, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+
+
+def compare_submission(case: Case, checked: Evaluator) -> Comparison:
+    claims = [claim for claim in case.claims if claim.cell is not None]
+    if not claims:
+        return Comparison()
+    # What only a claim asks for must not look as if the verdict had used it.
+    run = Evaluator(case.rulebook, case.inputs)
+    run.steps, run.finds = dict(checked.steps), dict(checked.finds)
+    found, warnings = [], []
+    for claim in claims:
+        try:
+            found.append(tested(run, claim))
+        except AnnexureError as error:
+            why = error.problems[0]
+            message = f"the submission's own `{claim.expression}` could not be compared with ours: {why.message}"
+            warnings.append(Problem(message, why.place if why.place and why.place.is_cell else claim.place, why.remedy))
+    differing = [each for each in found if each.status != "pass"]
+    return Comparison(len(found), _earliest_first(run, differing), tuple(warnings))
+
+
+def _earliest_first(run: Evaluator, differing: list[Expectation]) -> tuple[Difference, ...]:
+    uses = [_uses(run, each.expression) for each in differing]
+    depths = _depths(run)
+    order = sorted(range(len(differing)), key=lambda at: max((depths.get(ref, 0) for ref in uses[at]), default=0))
+    found: list[Difference] = []
+    earlier: dict[Ref, str] = {}
+    for at in order:
+        behind = _behind(run, uses[at]) if earlier and len(found) < _MOST_TRACED else set()
+        own = uses[at][-1:] if len(uses[at]) == 1 else ()
+        found.append(
+            Difference(differing[at], tuple(name for ref, name in earlier.items() if ref in behind and ref not in own))
+        )
+        earlier.update(dict.fromkeys(own, differing[at].expression))
+    return tuple(sorted(found, key=lambda each: bool(each.rests_on)))
+
+
+def _uses(run: Evaluator, expression: str) -> tuple[Ref, ...]:
+    """The figure that an expression names or, for a formula, those that it uses."""
+    node = read_formula(run.rulebook, expression).expression
+    uses = run.record(partial(run.closures.of(node), run, {})).uses
+    name = getattr(node.args[0] if node.args else node, "name", None)
+    return tuple(ref for ref in uses if ref[0] == name)[-1:] or uses
+
+
+def _depths(run: Evaluator) -> dict[Ref, int]:
+    """How many steps lie between each figure and the inputs. A step is recorded after those that it uses."""
+    depths: dict[Ref, int] = {}
+    for ref, step in run.steps.items():
+        depths[ref] = 1 + max((depths.get(used, 0) for used in step.uses), default=0)
+    return depths
+
+
+def _behind(run: Evaluator, refs: tuple[Ref, ...]) -> set[Ref]:
+    found, pending = set(refs), list(refs)
+    while pending:
+        step = run.steps.get(pending.pop())
+        fresh = set(step.uses) - found if step else set()
+        found |= fresh
+        pending += fresh
+    return found

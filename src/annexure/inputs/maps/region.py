@@ -1,0 +1,250 @@
+"""The cells of one map on one sheet: which rows hold figures, which head a section, and what each source says."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from annexure.inputs.cells import Cell
+from annexure.inputs.conversion import broken
+from annexure.inputs.formats.areas import Area
+from annexure.inputs.maps.sources import Source
+from annexure.inputs.numerals import looks_numeric
+from annexure.inputs.sheets import NOTE, Sheet
+from annexure.values.labels import fold
+
+
+class Found(NamedTuple):
+    """What a source says. It is `from_outside` if blanks led to a cell beyond the rows or columns of figures."""
+
+    value: Any
+    at: tuple[int | None, int | None]
+    from_outside: bool = False
+
+    @property
+    def text(self) -> str:
+        return "" if self.value is None else spelling(self.value)
+
+
+class Line(NamedTuple):
+    """A row that is read, with the section that it is in and its position there."""
+
+    row: int
+    section: Found | None
+    position: int
+
+
+def spelling(value: Any) -> str:
+    return value if isinstance(value, str) else Cell(value).written
+
+
+class Region:
+    """`is_section` says whether a label is a section's key, or None where any text could be."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        area: Area,
+        keys: Sequence[Source],
+        units: Sequence[Source],
+        holds_numbers: bool,
+        is_section: Callable[[Any], bool | None],
+    ) -> None:
+        self.sheet, self._grid = sheet, sheet.grid
+        width = max(map(len, sheet.rows), default=0)
+        self.area = area._replace(
+            bottom=min(area.bottom, len(sheet.rows) - 1), right=min(area.right, max(width - 1, area.left))
+        )
+        self._keys, self._units, self._holds_numbers, self._is_section = keys, units, holds_numbers, is_section
+        self.named_rows = {source.row for source in (*keys, *units) if source.kind == "row"}
+        self.named_columns = {source.column for source in (*keys, *units) if source.kind == "column"}
+        self.named_cells = {(source.row, source.column) for source in (*keys, *units) if source.kind == "cell"}
+        self._skip = {fold(spelling(text)) for text in sheet.options.skip}
+        self._filled: dict[tuple[str, int, int], Found] = {}
+        self._span = [c for c in range(self.area.left, self.area.right + 1) if c not in self.named_columns]
+        self.columns = [column for column in self._span if not self.skips_column(column)]
+        self.headings: list[Found] = []
+
+    def covers(self, row: int, column: int) -> bool:
+        in_rows, in_columns = self.area.top <= row <= self.area.bottom, self.area.left <= column <= self.area.right
+        return (in_rows or row in self.named_rows) and (in_columns or column in self.named_columns)
+
+    def is_figure(self, value: Any) -> bool:
+        return value is not None and (not self._holds_numbers or looks_numeric(value) or broken(value) is not None)
+
+    def has_figures(self, row: int) -> bool:
+        return row not in self.named_rows and any(self.is_figure(self._grid.at(row, column)) for column in self._span)
+
+    def label(self, row: int) -> Found | None:
+        """The first thing in a row, if it is no further right than the figures."""
+        cells = self.sheet.rows[row][: self.area.right + 1] if row < len(self.sheet.rows) else []
+        return next((Found(value, (row, column)) for column, value in enumerate(cells) if value is not None), None)
+
+    def lines(self) -> list[Line]:
+        rows = [
+            row
+            for row in range(self.area.top, self.area.bottom + 1)
+            if self.sheet.rows[row] and row not in self.named_rows
+        ]
+        rows = [row for row in rows if not self._repeats_header(row)]
+        entered = {row for row in rows if self._has_entry(row)}
+        shapes = {self._shape(row) for row in entered} if len(entered) < len(rows) else set()
+        lines: list[Line] = []
+        section, position, was_kept = None, 0, False
+        for row in rows:
+            label = self.label(row)
+            if row not in entered and label and self._is_heading(label, shapes):
+                if not self.is_skipped(label):
+                    section, position = label, 0
+                    self.headings.append(label)
+            elif (
+                (row in entered or label) and not self.skips_row(row) and (was_kept := self._is_selected(row, was_kept))
+            ):
+                position += 1
+                lines.append(Line(row, section, position))
+        return lines
+
+    def _has_entry(self, row: int) -> bool:
+        """Text alone in its row is a heading or a note. Anything else in the range is meant as a value."""
+        cells = self.sheet.rows[row]
+        inside = [cells[column] for column in self._span if column < len(cells) and cells[column] is not None]
+        if not inside or any(self.is_figure(value) or self.sheet.is_blank(value) for value in inside):
+            return bool(inside)
+        return len(cells) - cells.count(None) > 1 or not (self._uses_sections or NOTE.match(str(inside[0])))
+
+    @property
+    def _uses_sections(self) -> bool:
+        return any(source.kind in ("section", "position") for source in (*self._keys, *self._units))
+
+    def _shape(self, row: int) -> tuple[int, ...]:
+        return tuple(c for c, value in enumerate(self.sheet.rows[row][: self.area.left]) if value is not None)
+
+    def _is_heading(self, label: Found, shapes: set[tuple[int, ...]]) -> bool:
+        """Of a row with a label and no figures. It may instead be an item whose figures were left blank."""
+        row, column = label.at
+        assert row is not None and column is not None
+        if self._is_section(label.value) or self._grid.anchor(row, column + 1) == (row, column):
+            return True
+        others = [value for at, value in enumerate(self.sheet.rows[row]) if value is not None and at != column]
+        has_unit = any(
+            source.kind == "column" and source.column != column and self._grid.at(row, source.column)
+            for source in self._units
+        )
+        shape = self._shape(row)
+        if has_unit or any(map(looks_numeric, others)) or (len(shape) > 1 and shape in shapes):
+            return False
+        if isinstance(label.value, str) and NOTE.match(label.value):
+            return True
+        # Sections that have a column of their own, to the left, are not confused with the items.
+        is_indented = shape in shapes and any(each.at[1] != column for each in self.headings[:1])
+        return not is_indented if self._uses_sections else shape not in shapes
+
+    def _repeats_header(self, row: int) -> bool:
+        """As after a page break. One that differs starts another table, whose figures may be of another kind."""
+        cells, lead = self.sheet.rows[row], self.sheet.lead(row)
+        for above in (*self.named_rows, self.area.top - 1):
+            if not (0 <= above < row and isinstance(lead, str) and self.sheet.lead(above) == lead):
+                continue
+            if above not in self.named_rows and self.has_figures(above):
+                continue
+            if cells == self.sheet.rows[above]:
+                return True
+            is_corner = self._grid.anchor(row, cells.index(lead))[0] == row and cells.index(lead) < self.area.left
+            if (
+                is_corner
+                and len(cells) > self.area.left
+                and above in self.named_rows
+                and not self.is_skipped(Found(lead, (row, None)))
+            ):
+                message = "this row starts a second table, under other headings"
+                raise self.sheet.refusal(
+                    message, "end `values` above it, and give the second table a map of its own", row
+                )
+        return False
+
+    def _is_selected(self, row: int, was_kept: bool) -> bool:
+        selection = self.sheet.selection
+        if selection is None or selection.keeps(row, self._selected_by):
+            return True
+        if was_kept and (doubt := selection.doubt(row, self._selected_by)):
+            self.sheet.gathering.warnings.append(doubt)
+        return False
+
+    def _selected_by(self, row: int, column: int) -> Any:
+        return self._down(row, column).value if column in self.named_columns else self._grid.at(row, column)
+
+    def is_skipped(self, *parts: Found | None) -> bool:
+        texts = [fold(part.text) for part in parts if part and part.value is not None]
+        return bool(self._skip) and not self._skip.isdisjoint([*texts, " ".join(texts)])
+
+    def skips_row(self, row: int) -> bool:
+        if not self._skip:
+            return False
+        label = self.label(row)
+        keys = [self._down(row, source.column) for source in self._keys if source.kind == "column"]
+        return self.is_skipped(*keys) or (
+            label is not None and label.at[1] not in self._span and self.is_skipped(label)
+        )
+
+    def skips_column(self, column: int) -> bool:
+        rows = [source.row for source in self._keys if source.kind == "row"]
+        if not self._skip or rows:
+            return self.is_skipped(*(self._across(row, column) for row in rows if self._skip))
+        return self.is_skipped(Found(self._grid.at(max(self.area.top - 1, 0), column), (None, None)))
+
+    def read(self, source: Source, line: Line, column: int) -> Found:
+        match source.kind:
+            case "column":
+                return self._down(line.row, source.column)
+            case "row":
+                return self._across(source.row, column)
+            case "cell":
+                return self._own(source.row, source.column)
+            case "section":
+                return line.section or Found(None, (line.row, None))
+            case "position":
+                return Found(line.position, (line.row, None))
+            case "sheet":
+                return Found(self._grid.origin.sheet, (None, None))
+
+    def _own(self, row: int, column: int) -> Found:
+        at = self._grid.anchor(row, column)
+        return Found(self._grid.at(*at), at)
+
+    def _down(self, row: int, column: int) -> Found:
+        if (value := self._grid.at(row, column)) is not None:
+            return Found(value, (row, column))
+        cells = ((above, column) for above in range(row, -1, -1))
+        return self._repeated(
+            "column", cells, lambda at: at[0] in self.named_rows or (at[0] < self.area.top and self._is_header(at[0]))
+        )
+
+    def _is_header(self, row: int) -> bool:
+        return not self.has_figures(row) and any(self._grid.at(row, column) is not None for column in self._span)
+
+    def _across(self, row: int, column: int) -> Found:
+        cells = ((row, left) for left in range(column, -1, -1))
+        return self._repeated("row", cells, lambda at: at[1] < self.area.left and not self.holds_figures(at[1]))
+
+    def holds_figures(self, column: int) -> bool:
+        rows = range(self.area.top, min(self.area.bottom + 1, self.area.top + 200))
+        return column not in self.named_columns and any(looks_numeric(self._grid.at(row, column)) for row in rows)
+
+    def _repeated(
+        self, way: str, cells: Iterable[tuple[int, int]], is_outside: Callable[[tuple[int, int]], bool]
+    ) -> Found:
+        """The first value along these cells. It is remembered for each, so that a long run of blanks is walked once."""
+        walked: list[tuple[int, int]] = []
+        found = None
+        for at in cells:
+            if found := self._filled.get((way, *at)):
+                break
+            walked.append(at)
+            if (own := self._own(*at)).value is not None:
+                found = own._replace(from_outside=len(walked) > 1 and is_outside(at))
+                if found.from_outside:
+                    walked.pop()
+                break
+        found = found or Found(None, walked[0])
+        self._filled.update(dict.fromkeys(((way, *at) for at in walked), found))
+        return found

@@ -1,0 +1,226 @@
+"""What stands round a map's figures: their headers, the titles and notes, and figures that the map stops short of."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import takewhile
+from typing import Any
+
+from annexure.errors import Problem, counted
+from annexure.inputs.cells import Marked
+from annexure.inputs.formats.areas import area_text
+from annexure.inputs.maps.region import Region
+from annexure.inputs.numerals import looks_numeric
+from annexure.inputs.periods import frequency_of
+from annexure.inputs.remarks import Remark, may_state_unit
+from annexure.inputs.scale_columns import is_scale_column
+from annexure.inputs.sheets import NOTE, UNIT_HEADINGS, heading
+from annexure.inputs.wording.phrases import is_unit
+
+_LONGEST_HEADER_WORDS = 16
+
+
+def _is_amount(value: Any) -> bool:
+    """A figure, as opposed to a year or a date."""
+    return (
+        looks_numeric(value)
+        and (isinstance(value, Marked) or frequency_of(value) != "year")
+        and not hasattr(value, "year")
+    )
+
+
+class Surroundings:
+    def __init__(self, region: Region) -> None:
+        self._region, self._sheet, self._grid, self._area = region, region.sheet, region.sheet.grid, region.area
+
+    def _has_amounts(self, row: int) -> bool:
+        return row not in self._region.named_rows and any(map(_is_amount, self._sheet.rows[row]))
+
+    def _over(self, row: int) -> list[Any]:
+        """What a row has over the columns of figures. A title merged across the whole table is no part of that."""
+        anchors = (self._grid.anchor(row, column) for column in range(self._area.left, self._area.right + 1))
+        values = [self._grid.at(*at) for at in anchors]
+        is_title = (
+            self._area.left > 0
+            and sum(value is not None for value in self._sheet.rows[row]) == 1
+            and self._grid.at(row, 0) is not None
+        )
+        return [] if is_title else [value for value in values if value is not None]
+
+    @cached_property
+    def _header(self) -> tuple[list[int], bool]:
+        """The rows of the nearest header above, lowest first, and whether another table may lie between."""
+        rows: list[int] = []
+        passed_figures = is_apart = False
+        for row in range(min(self._area.top, len(self._sheet.rows)) - 1, -1, -1):
+            over = self._over(row)
+            has_text = any(
+                isinstance(value, str) and not looks_numeric(value) and not self._sheet.is_blank(value)
+                for value in over
+            )
+            if row in self._region.named_rows or (over and (has_text or rows or not any(map(_is_amount, over)))):
+                rows.append(row)
+            elif rows:
+                break
+            else:
+                is_apart = is_apart or (not self._sheet.rows[row] and (passed_figures or self._has_figures_above(row)))
+                passed_figures = passed_figures or bool(over)
+        named = sorted(self._region.named_rows - set(rows), reverse=True)
+        return rows + [row for row in named if row < len(self._sheet.rows)], is_apart
+
+    def _has_figures_above(self, row: int) -> bool:
+        above = next((number for number in range(row, -1, -1) if self._sheet.rows[number]), None)
+        return above is not None and self._has_amounts(above)
+
+    def headers(self, column: int) -> tuple[list[Remark], list[Remark]]:
+        """The texts over a column: those that are surely its own, and those that only may be."""
+        rows, is_apart = self._header
+        own, others = list[Remark](), list[Remark]()
+        for row in rows:
+            at = self._grid.anchor(row, column)
+            if isinstance(text := self._grid.at(*at), str):
+                is_own = (not is_apart or row in self._region.named_rows) and len(text.split()) <= _LONGEST_HEADER_WORDS
+                (own if is_own else others).append(Remark(text, at, "header" if is_own else "title"))
+            elif text is None:
+                # Without a merge, a heading to the left may still be meant to cover this column.
+                left = next(
+                    (
+                        c
+                        for c in range(min(column, len(self._sheet.rows[row])) - 1, -1, -1)
+                        if self._grid.at(row, c) is not None
+                    ),
+                    None,
+                )
+                others += self._texts([(row, left)], "title") if left is not None else []
+        return own, others
+
+    @cached_property
+    def scale_columns(self) -> list[int]:
+        return self._headed(is_scale_column)
+
+    @cached_property
+    def unit_columns(self) -> list[int]:
+        """Those that the map does not name, but that hold units."""
+        sheet, region = self._sheet, self._region
+        rows = sheet.rows[self._area.top : self._area.bottom + 1]
+        outside = [
+            c
+            for c in range(max(map(len, rows), default=0))
+            if not self._area.left <= c <= self._area.right and c not in region.named_columns
+        ]
+        return [
+            column
+            for column in outside
+            if any(
+                type(text) is str and len(text) > 1 and not looks_numeric(text) and is_unit(text, sheet.unit_names)
+                for text in {row[column] for row in rows[:2000] if column < len(row)}
+            )
+        ]
+
+    @cached_property
+    def headed_units(self) -> list[int]:
+        return self._headed(lambda text: isinstance(text, str) and heading(text) in UNIT_HEADINGS)
+
+    def _headed(self, is_wanted: Callable[[Any], bool]) -> list[int]:
+        return sorted(
+            {
+                column
+                for row in self._header[0]
+                for column, text in enumerate(self._sheet.rows[row])
+                if column and is_wanted(text)
+            }
+        )
+
+    def corner(self) -> list[Remark]:
+        """The header's own texts to the left of the figures, such as `Revenue ($m)` over the labels."""
+        first = next((c for c in range(self._area.left) if self._region.holds_figures(c)), self._area.left)
+        return self._texts(((row, column) for row in self._header[0] for column in range(first)), "title")
+
+    @cached_property
+    def remarks(self) -> list[Remark]:
+        """The titles of this table and of the sheet, nearest first, then the notes under each."""
+        rows, last = self._sheet.rows, len(self._sheet.rows) - 1
+        header = set(self._header[0])
+        top = min(self._area.top, last + 1)
+        ceiling = min((row for row in header if row < top), default=top)
+        between = [row for row in range(top - 1, ceiling, -1) if not self._has_amounts(row)]
+        above = [*between, *self._prose(range(ceiling - 1, -1, -1)), *self._prose(range(ceiling), True)]
+        below = [
+            *self._prose(range(self._area.bottom + 1, last + 1), True),
+            *self._prose(range(last, self._area.top, -1)),
+        ]
+        inside = [row for each in self._region.headings if (row := each.at[0]) is not None and NOTE.match(each.text)]
+        found = (
+            self._texts(((r, c) for r in above if r not in header for c in range(len(rows[r]))), "title")
+            + self.corner()
+        )
+        found += self._texts(((r, c) for r in (*inside, *below) for c in range(len(rows[r]))), "note")
+        sheet_name = self._grid.origin.sheet
+        found += [Remark(sheet_name, (0, 0), "sheet's name")] if sheet_name and may_state_unit(sheet_name) else []
+        return list({remark.text: remark for remark in reversed(found)}.values())[::-1]
+
+    def _prose(self, rows: range, may_lead_to_table: bool = False) -> list[int]:
+        """These rows, as far as the first with figures. Where that starts another table, its header is left out."""
+        run = list(
+            takewhile(lambda row: sum(map(_is_amount, self._sheet.rows[row])) == 0 or self._is_detail(row), rows)
+        )
+        if not may_lead_to_table or len(run) == len(rows):
+            return run
+        lone = [row for row in run if sum(value is not None for value in self._sheet.rows[row]) == 1]
+        # Titles at the very top may speak for the whole sheet.
+        return [row for row in lone if rows.start == 0 or NOTE.match(str(self._sheet.lead(row)))]
+
+    def _is_detail(self, row: int) -> bool:
+        """Such as `Version | 2` above a table."""
+        return (
+            row < self._area.top
+            and sum(value is not None for value in self._sheet.rows[row]) == 2
+            and not self._region.has_figures(row)
+        )
+
+    def _texts(self, cells: Iterable[tuple[int, int]], kind: str) -> list[Remark]:
+        return [Remark(text, at, kind) for at in cells if may_state_unit(text := self._grid.at(*at))]
+
+    def edge_warnings(self, is_read: Callable[[int, int], bool]) -> Iterator[Problem]:
+        """Next year's sheet will have a row more."""
+        area, region = self._area, self._region
+        if area.top > area.bottom:
+            return
+        rows, columns = range(area.top, area.bottom + 1), region.columns
+        sides = {
+            "below": [(row, column) for row in self._next_row() for column in columns],
+            "above": [(area.top - 1, column) for column in columns if area.top and area.top - 1 not in self._header[0]],
+            "to the right of": [(row, area.right + 1) for row in rows],
+            "to the left of": [(row, area.left - 1) for row in rows if area.left],
+        }
+        for side, cells in sides.items():
+            if unread := [at for at in cells if self._is_stray(*at) and not is_read(*at)]:
+                message = f"no map reads the {counted(len(unread), 'figure')} just {side} {area_text(area)}"
+                remedy = "widen `values` if they belong with the rest; if not, list their label under `skip`"
+                yield Problem(message, self._sheet.place(*unread[0]), remedy)
+
+    def _next_row(self) -> list[int]:
+        """A new section has its heading first, and a blank row too where the others have one."""
+        rows, area = self._sheet.rows, self._area
+        has_gaps = not all(rows[area.top : area.bottom + 1])
+        for row in range(area.bottom + 1, min(area.bottom + 4, len(rows))):
+            if self._over(row):
+                return [row]
+            if not (self._region.headings if rows[row] else has_gaps):
+                break
+        return []
+
+    def _is_stray(self, row: int, column: int) -> bool:
+        region, value = self._region, self._grid.at(row, column)
+        if not looks_numeric(value) or hasattr(value, "year") or isinstance(value, bool):
+            return False
+        is_named = row in region.named_rows or column in region.named_columns or (row, column) in region.named_cells
+        selection = self._sheet.selection
+        if (
+            is_named
+            or column in self.scale_columns
+            or (selection and (column in selection.columns or not selection.keeps(row)))
+        ):
+            return False
+        return not region.skips_row(row) and not region.skips_column(column)

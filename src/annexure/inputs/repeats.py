@@ -1,0 +1,83 @@
+"""Guards against rows that become one: a key given twice, or finer periods than the input is indexed by."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+from annexure.errors import Problem
+from annexure.inputs.cells import Cell, is_blank
+from annexure.inputs.periods import READERS, frequency_of, instant_of, run_together
+from annexure.inputs.sheets import Sheet
+from annexure.rulebook.model import Slot
+from annexure.values.collections import Key
+
+_ADJECTIVES = {"month": "monthly", "quarter": "quarterly", "year": "annual"}
+_ORDER = {"month": 1, "quarter": 2, "year": 3, "financial_year": 3}
+
+
+class Repeats:
+    """For one reading of one sheet. `slots` are the indices that the sheet gives."""
+
+    def __init__(self, sheet: Sheet, name: str, slots: Sequence[Slot]) -> None:
+        self._sheet, self._name, self._slots = sheet, name, slots
+        self._seen: dict[Key, tuple[Cell, Sequence[Any]]] = {}
+        self._has_warned = False
+
+    def see(self, key: Key, cell: Cell, spelt: Sequence[Any]) -> None:
+        """`spelt` is each key as the sheet has it."""
+        if is_blank(cell.value):
+            return
+        earlier, earlier_spelt = self._seen.setdefault(key, (cell, spelt))
+        if earlier is cell:
+            return
+        for slot, first, second in zip(self._slots, earlier_spelt, spelt, strict=True):
+            if slot.type.kind in READERS and (fault := run_together(first, second, slot.type.kind, cell.style.dates)):
+                raise self._sheet.refusal(f"{self._name}: {fault.message}", fault.remedy or "", *cell.at)
+        if earlier.value == cell.value and not self._has_warned:
+            self._has_warned = True
+            message = f"this figure of `{self._name}` repeats an earlier one under the same key, and was counted once"
+            also = ((earlier.place, "the earlier one"),)
+            self._sheet.gathering.warnings.append(
+                Problem(message, cell.place, "if both count, give each a key of its own", "", also)
+            )
+
+    def check_frequency(self, columns: Iterable[int]) -> None:
+        sheet = self._sheet
+        for position, slot in enumerate(self._slots):
+            if slot.type.kind in _ORDER:
+                for column in columns:
+                    self._check_stated(slot, column)
+            if slot.type.kind == "quarter":
+                months = {}
+                for cell, spelt in self._seen.values():
+                    if frequency_of(spelt[position]) in ("month", "date") and (
+                        at := instant_of(spelt[position], cell.style.dates)
+                    ):
+                        months[at[0] * 12 + at[1]] = Cell(spelt[position]).written, cell
+                for first, second in pairwise(sorted(months)):
+                    if second == first + 1:
+                        said = f"it has `{months[first][0]}` and `{months[second][0]}`"
+                        raise sheet.refusal(*self._other_frequency("month", slot, said), *months[second][1].at)
+
+    def _check_stated(self, slot: Slot, column: int) -> None:
+        sheet = self._sheet
+        if (stated := sheet.frequency(column)) is None or _ORDER[stated[0]] == _ORDER[slot.type.kind]:
+            return
+        message, remedy = self._other_frequency(stated[0], slot, "so its own heading says")
+        if (stated[0], slot.type.kind) == ("quarter", "month"):
+            sheet.warn(f"{message}; each quarter was taken for its month", remedy, stated[1], column)
+        else:
+            raise sheet.refusal(message, remedy, stated[1], column)
+
+    def _other_frequency(self, frequency: str, slot: Slot, evidence: str) -> tuple[str, str]:
+        period = slot.type.kind.replace("_", " ")
+        wanted = _ADJECTIVES.get(slot.type.kind, "annual")
+        message = (
+            f"this file is {_ADJECTIVES[frequency]} ({evidence}), but `{self._name}` takes one figure for each {period}"
+        )
+        return (
+            message,
+            f"use the {wanted} series, or index the input by {frequency} and work out each {period} in the rulebook",
+        )
