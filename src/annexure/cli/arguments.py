@@ -123,6 +123,8 @@ def _commands() -> dict[str, _Parser]:
     parser = commands.add("new", "A blank case and workbook to fill in.")
     parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
     parser.add_argument("folder", metavar="DIR", help="where to put case.toml and inputs.xlsx")
+    example = "give an input, as in N=2017, so that the workbook lists the rows that it fixes; may be repeated"
+    parser.add_argument("--set", action="append", default=[], metavar="INPUT=VALUE", help=example)
 
     parser = commands.add("schema", "The JSON Schema of a rulebook's inputs.")
     parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")

@@ -55,9 +55,10 @@ def run_fmt(options: Namespace) -> int:
 
 
 def run_new(options: Namespace) -> int:
+    from annexure.cli.case_commands import changes_of
     from annexure.reports.blank_case import new_case
 
-    written = new_case(options.rules, options.folder)
+    written = new_case(options.rules, options.folder, changes_of(options))
     if options.json:
         print_json(written_json(written))
     else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.layers import read_layers
 from annexure.reports.blank_case import tabular_sheets
+from annexure.reports.blank_workbook import is_filled_in
 from annexure.rulebook.model import Rulebook
 from annexure.workbench.messages import Dropped
 from annexure.workbench.reading import overlaid
@@ -23,6 +24,11 @@ from annexure.workbench.reading import overlaid
 
 def _label(file: Dropped) -> str:
     return "".join(letter for letter in file.name if letter not in "/\\\0") + " (dropped in)"
+
+
+def _not_filled_in(file: Dropped) -> AnnexureError:
+    message = f"{file.name} has nothing under its headings, apart from any keys and units"
+    return AnnexureError(Problem(message, None, "fill it in and save it"))
 
 
 @dataclass
@@ -38,6 +44,8 @@ class Placement:
 
     def add(self, file: Dropped) -> None:
         own = [] if file.input else [path for path in self._data_files() if path.name == file.name]
+        if len(own) == 1 or file.input:
+            self._refuse_if_blank(file)
         if len(own) == 1:
             self._replacing[own[0]] = file
             self.uses.append(f"Stands in for {files.shown(own[0])}.")
@@ -54,15 +62,27 @@ class Placement:
             return set()
         return {path for layer in read_layers(self.case) for path in layer.data_paths()}
 
+    def _filled_sheets(self, book: Book, titles: Iterable[str]) -> list[str]:
+        """The keys and units that a blank workbook comes with do not count, lest they replace figures with blanks."""
+        entries = {title: self.rulebook.inputs[name] for name, title in tabular_sheets(self.rulebook).items()}
+        return [title for title in titles if is_filled_in(entries.get(title), book.grid(title).rows)]
+
+    def _refuse_if_blank(self, file: Dropped) -> None:
+        """For a file that stands for a given input or data file. Only a blank workbook's sheets are judged."""
+        book, titles = Book(file.content, file.name), tabular_sheets(self.rulebook)
+        chosen = file.sheet or titles.get(file.input)
+        read = [chosen] if file.input and chosen and chosen in book.sheets else list(book.sheets)
+        if set(read) <= set(titles.values()) and not self._filled_sheets(book, read):
+            raise _not_filled_in(file)
+
     def _inputs_named_in(self, file: Dropped) -> dict[str, str | None]:
         book = Book(file.content, file.name)
         inputs = {title: name for name, title in tabular_sheets(self.rulebook).items()}
         if inputs.keys().isdisjoint(book.sheets):
             stem = file.name.rpartition(".")[0]
             return {stem: None} if stem in self.rulebook.inputs else {}
-        filled = [title for title in book.sheets if sum(map(bool, book.grid(title).rows)) > 1]
-        if not filled:
-            raise AnnexureError(Problem(f"{file.name} has nothing under its headings", None, "fill it in and save it"))
+        if not (filled := self._filled_sheets(book, book.sheets)):
+            raise _not_filled_in(file)
         for title in filled:
             if title not in inputs:
                 self._warnings.append(

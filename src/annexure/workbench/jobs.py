@@ -19,7 +19,8 @@ from annexure.analysis.explain import explain
 from annexure.analysis.library import library
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.layers import read_layers
-from annexure.reports.blank_case import blank_workbook, tabular_sheets
+from annexure.reports.blank_case import given_so_far, tabular_sheets
+from annexure.reports.blank_workbook import blank_workbook
 from annexure.reports.documents import document
 from annexure.reports.html.check import check_body
 from annexure.reports.html.diff import diff_body
@@ -120,7 +121,7 @@ def _blank_workbook(folder: Folder, question: Question) -> bytes:
     rulebook = applied_rulebook(folder, question)
     if not (sheets := tabular_sheets(rulebook)):
         raise AnnexureError(Problem("this rulebook takes only single values", None, "type them in"))
-    return blank_workbook(rulebook, sheets)
+    return blank_workbook(rulebook, sheets, given_so_far(rulebook, question.changes))
 
 
 _DOCUMENTS: dict[str, Callable[[Folder, Question], bytes]] = {
