@@ -108,7 +108,8 @@ def _missing(rulebook: Rulebook, name: str, entries: dict[str, Problem], askers:
     entry, first = rulebook.inputs[name], next(iter(entries.values()))
     needs = [asker.name + (f" ({cite(asker.clause)})" if asker.clause else "") for asker in askers]
     about = f" ({entry.description.rstrip('.')})" if entry.description else ""
-    kind = "a table" if entry.columns else entry.type_text
+    unit = entry.value.type.unit
+    kind = "a table" if entry.columns else entry.type_text.replace(str(unit), unit.label)
     problem = Problem(
         f"missing input: {listed(list(entries), most=60)}",
         first.place,

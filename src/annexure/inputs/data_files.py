@@ -157,7 +157,7 @@ def _check_options(entry: Input, options: FileOptions, place: Place) -> None:
     left = len(entry.indices) - len(options.at)
     if options.at and left < (0 if options.values or options.cell else 1):
         problems.append(Problem(f"`at` leaves no index of `{entry.head}` for the file", place, "give fewer keys"))
-    elif options.series and left != 1:
+    elif options.series and left != 1 and not options.values:
         remedy = (
             "give the keys of its other indices, as in `at = [10]`" if left else "use it for an input indexed by date"
         )

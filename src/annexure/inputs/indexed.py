@@ -117,6 +117,9 @@ class IndexedReader:
             if (key := self._row_key(row, in_order)) is None:
                 continue
             if self._passed_over:
+                if all(sheet.grid.at(row, column) is None for column in layout.values):
+                    # A date among the footnotes is no key.
+                    continue
                 self._review_passed_over()
             for across, reader in columns:
                 if layout.across is not None:

@@ -12,7 +12,6 @@ from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import NOTE, UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.wording.bases import Basis, bases_in
 from annexure.inputs.wording.conversion import OtherDivisor, Unconvertible
-from annexure.inputs.wording.phrases import Phrase
 from annexure.inputs.wording.targets import Target
 from annexure.inputs.wording.understanding import remark_factor, remark_phrases
 from annexure.inputs.wording.words import without_asides
@@ -45,15 +44,17 @@ def check_units(
 ) -> None:
     """`factor` is what the header states, if anything. It `is_complete` if it says what each figure is for."""
     remedy = "put the unit in the column's header, or add `unit = …` beside the file's path in the case"
-    if sheet.options.values:
+    if sheet.options.values and not sheet.options.units:
         remedy = 'if it is about these figures, add `units = "{}"` to the map; if not, give their own with `unit = …`'
+    elif sheet.options.values:
+        remedy = 'if it is about these figures, add "{}" to `units` in the map; if not, give their own with `unit = …`'
     for remark in remarks:
-        if (phrase := _differing(remark.text, target, factor, is_complete)) is None:
+        if (is_certain := _differs(remark, target, factor, is_complete)) is None:
             continue
         stated = f"the {target.unit if target.unit.powers else 'number'} that `{target.name}` is declared in"
         message = f"this {remark.kind} speaks of another unit than {stated if factor is None else 'the header'}"
         # A header's bare `$` may only name the currency; one with a scale is the better witness.
-        if factor in (None, 1) and (phrase.above or phrase.scales):
+        if factor in (None, 1) and is_certain:
             raise sheet.refusal(message, remedy.format(_source_of(remark)), *remark.at)
         sheet.warn(f"{message}, which was followed", "check which is right", *remark.at)
 
@@ -63,23 +64,31 @@ def _source_of(remark: Remark) -> str:
     return f"column {letters}" if remark.kind == "column" else f"cell {letters}{remark.at[0] + 1}"
 
 
-def _differing(text: str, target: Target, factor: Fraction | None, is_complete: bool) -> Phrase | None:
+def _differs(remark: Remark, target: Target, factor: Fraction | None, is_complete: bool) -> bool | None:
+    """None if the words agree. False if they differ, but may well be about other figures."""
+    text, expected = remark.text, target.declared.scale if factor is None else factor
     # One note may give several units, as in "prices in $/GJ; revenue in $m".
     for clause in re.split(r"[;.] |,? and ", _AMOUNT.sub(" ", without_asides(text))):
         if not (phrases := remark_phrases(clause, target)):
             continue
         try:
             found = remark_factor(phrases, target)
-        except Fault as fault:
-            if isinstance(fault, Unconvertible) and not (is_complete and isinstance(fault, OtherDivisor)):
-                return phrases[0]
+        except OtherDivisor as fault:
+            if is_complete:
+                continue
+            has_divisor = any(power < 0 for _, power in target.unit.dimension)
+            is_aside = remark.kind == "note" and not has_divisor and fault.factor == expected
+            return not is_aside and any(phrase.above for phrase in phrases)
+        except Unconvertible:
+            return True
+        except Fault:
             continue
         is_currency_alone = not any(phrase.scales or phrase.below for phrase in phrases) and found == 1
         # "Real 2015 dollars" gives the basis of the prices, whatever their scale.
         if is_currency_alone and (factor is not None or re.search(r"real|nominal|\d{4}", text, re.I)):
             continue
-        if found not in (None, target.declared.scale if factor is None else factor):
-            return phrases[0]
+        if found not in (None, expected):
+            return True
     return None
 
 
@@ -144,7 +153,7 @@ def _texts(sheet: Sheet, top: int, is_list: bool) -> dict[str, tuple[int, int]]:
         for value in row
         if type(value) is str and (" " in value or not value[-1].isdigit() or value.endswith("000"))
     }
-    texts = set(filter(may_state_unit, texts))
+    texts = {text for text in texts if may_state_unit(text) and not sheet.gathering.converter.is_rulebook_label(text)}
     inputs = {heading(name) for name in sheet.gathering.rulebook.inputs}
     found: dict[str, tuple[int, int]] = {}
     for number, row in enumerate(sheet.rows if texts else ()):

@@ -222,7 +222,14 @@ class Sheet:
         ]
         if not own or not all(isinstance(value, str) and not looks_numeric(value) for value in own):
             return None
+        if own[0] is self.rows[row][0] and self._is_label(own[0]):
+            return None
         is_labelled = heading(own[0]) in UNIT_HEADINGS
+        if not is_labelled and any(
+            self._is_unit_column(header, column) for column, value in enumerate(self.rows[row]) if value in own
+        ):
+            # A row whose figures were left blank still has its unit.
+            return None
         in_brackets = all(value[0] + value[-1] in ("()", "[]") for value in own)
         # The first column is left out, since BP may well be an issuer.
         has_unit = any(is_unit(value, self.unit_names) for value in self.rows[row][1:] if value in own)
@@ -262,6 +269,9 @@ class Sheet:
         message = "this row starts a second block under another header, so its figures may be of another kind or unit"
         remedy = f"make the headers the same, or give each block a map: {self.map_advice}"
         return self.refusal(message, remedy, row, column)
+
+    def _is_unit_column(self, header: int, column: int) -> bool:
+        return heading(str(self.grid.at(header, column))) in UNIT_HEADINGS
 
     def _is_label(self, text: str) -> bool:
         return self.gathering.converter.is_rulebook_label(text)

@@ -22,7 +22,8 @@ def write_case(case: Case, path: str | os.PathLike[str]) -> None:
     if inexpressible := [name for name, value in case.changes.items() if value is None]:
         message = f"{inexpressible[0]} complies only as a fraction that no decimal equals, so it cannot go in a case"
         raise AnnexureError(Problem(message, Place(str(target)), "give the equality a tolerance with `within`"))
-    document: Any = tomlkit.parse(files.decode(files.read_bytes(case.path, limits.CASE_FILE_BYTES), str(case.path)))
+    text = files.decode(files.read_bytes(case.path, limits.CASE_FILE_BYTES), str(case.path))
+    document: Any = tomlkit.parse(text.rstrip() + "\n")
     document["rules"] = case.rulebook.name_from(target.parent)
     if str(document.get("extends", "")).endswith(".toml"):
         if os.path.realpath(files.beside(case.path, document["extends"])) == os.path.realpath(target):

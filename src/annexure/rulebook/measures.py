@@ -66,6 +66,10 @@ class Measures:
             return None
         return self.of(tuple(key[position] for position in positions))
 
+    def keys_in(self, entry: Input, key: Key) -> dict[int, Value]:
+        """One of its own keys, by the positions of the input's indices."""
+        return dict(zip(self._positions[entry.name] or (), key, strict=False))
+
     def of(self, key: Key) -> Unit:
         """By the unit's own indices. Raises `Fault` if it gives no measure there."""
         if key not in self._known:

@@ -20,6 +20,7 @@ from annexure.inputs.case import make_case
 from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook import model, types
 from annexure.rulebook.loading import read_formula
+from annexure.rulebook.measures import Measures
 from annexure.values.calendar import add_days, add_months
 from annexure.values.collections import Key, Value
 from annexure.values.display import reference, show
@@ -50,14 +51,41 @@ def constant_witness(pair: Pair) -> Witness | None:
     )
 
 
-def measure_witness(was: model.UnitDefinition, now: model.UnitDefinition) -> Witness | None:
-    """A key at which the unit stands for another measure."""
-    keys = [key for each in (was, now) if each.measures for key in each.measures.sample_keys()]
-    for key in keys:
-        old, new = (_measure_at(each, key) for each in (was, now))
-        if old and new and old != new:
-            return Witness(reference(now.name, key), {}, Outcome(status=old), Outcome(status=new), ({}, {}))
+def measure_witness(pair: Pair) -> Witness | None:
+    """A key at which the unit stands for another measure, with a figure that the two then read differently."""
+    was, now = pair.was, pair.now
+    assert isinstance(was, model.UnitDefinition) and isinstance(now, model.UnitDefinition)
+    for rulebook, measures in ((pair.old, was.measures), (pair.new, now.measures)):
+        for key in measures.sample_keys() if measures else ():
+            old, new = (_measure_at(each, key) for each in (was, now))
+            if measures and old and new and old != new:
+                plain = Witness(reference(now.name, key), {}, Outcome(status=old), Outcome(status=new), ({}, {}))
+                return next(_read_differently(pair, rulebook, measures, key), plain)
     return None
+
+
+def _read_differently(pair: Pair, rulebook: model.Rulebook, measures: Measures, key: Key) -> Iterator[Witness]:
+    for name, entry in rulebook.inputs.items():
+        fixed = measures.keys_in(entry, key)
+        if not fixed or entry.columns or name not in pair.old.inputs or name not in pair.new.inputs:
+            continue
+        unit = rulebook.unit_shown(entry, entry.value, tuple(fixed.get(at) for at in range(len(entry.indices))))
+        text = f"1 {unit.label}"
+        given: Any = text
+        for at, slot in reversed(list(enumerate(entry.indices))):
+            given = {fixed[at] if at in fixed else next(_trial_values([slot]), "1"): given}
+        (label, old), (other, new) = (_value_read(each, name, given) for each in (pair.old, pair.new))
+        if str(old) != str(new) and (old.figure is None or new.figure is None or old.figure.raw != new.figure.raw):
+            yield Witness(label or other, {label or other: Figure(text)}, old, new, ({name: given}, {name: given}))
+
+
+def _value_read(rulebook: model.Rulebook, name: str, given: Any) -> tuple[str, Outcome]:
+    try:
+        [(key, value)] = make_case(rulebook, {name: given}).inputs[name].values.items()
+    except AnnexureError as error:
+        return "", Outcome(status="refused", detail=error.problems[0].message)
+    entry = rulebook.inputs[name]
+    return reference(name, key), Outcome(Figure(value, rulebook.unit_shown(entry, entry.value, key)))
 
 
 def _measure_at(entry: model.UnitDefinition, key: Key) -> str | None:

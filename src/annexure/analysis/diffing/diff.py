@@ -224,7 +224,7 @@ class _Comparison:
             and isinstance(now, model.UnitDefinition)
             and (was.measures or now.measures)
         ):
-            witness = declarations.measure_witness(was, now)
+            witness = declarations.measure_witness(pair)
             return (
                 ("changed", witness, []) if witness else ("undecided", None, ["its measures are written differently"])
             )

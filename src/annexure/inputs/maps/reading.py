@@ -31,8 +31,7 @@ _FIGURES = ("number", "integer")
 class MapReader:
     def __init__(self, sheet: Sheet, area: Area, plan: Plan, subject: Subject) -> None:
         self._sheet, self._plan, self._subject, self._gathering = sheet, plan, subject, sheet.gathering
-        holds_numbers = plan.value is not None and plan.value.type.kind in _FIGURES
-        self.region = Region(sheet, area, plan.sources, plan.units, holds_numbers, self._is_section)
+        self.region = Region(sheet, area, plan.sources, plan.units, plan.value, self._is_section)
         self._lines = self.region.lines()
         self.surroundings = Surroundings(self.region)
         columns = [*self.region.columns, *(self.region.named_columns if subject.is_table else ())]

@@ -11,6 +11,7 @@ from annexure.inputs.formats.areas import Area
 from annexure.inputs.maps.sources import Source
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import NOTE, Sheet
+from annexure.rulebook.model import Slot
 from annexure.values.labels import fold
 
 
@@ -39,7 +40,10 @@ def spelling(value: Any) -> str:
 
 
 class Region:
-    """`is_section` says whether a label is a section's key, or None where any text could be."""
+    """`is_section` says whether a label is a section's key, or None where any text could be.
+
+    `value` is what the figures fill. With none, they are a table's fields, each named by its column.
+    """
 
     def __init__(
         self,
@@ -47,7 +51,7 @@ class Region:
         area: Area,
         keys: Sequence[Source],
         units: Sequence[Source],
-        holds_numbers: bool,
+        value: Slot | None,
         is_section: Callable[[Any], bool | None],
     ) -> None:
         self.sheet, self._grid = sheet, sheet.grid
@@ -55,15 +59,19 @@ class Region:
         self.area = area._replace(
             bottom=min(area.bottom, len(sheet.rows) - 1), right=min(area.right, max(width - 1, area.left))
         )
-        self._keys, self._units, self._holds_numbers, self._is_section = keys, units, holds_numbers, is_section
+        self._keys, self._units, self._is_section = keys, units, is_section
+        self._holds_numbers = value is not None and value.type.kind in ("number", "integer")
         self.named_rows = {source.row for source in (*keys, *units) if source.kind == "row"}
         self.named_columns = {source.column for source in (*keys, *units) if source.kind == "column"}
+        self.unit_columns = {source.column for source in units if source.kind == "column"}
         self.named_cells = {(source.row, source.column) for source in (*keys, *units) if source.kind == "cell"}
         self._skip = {fold(spelling(text)) for text in sheet.options.skip}
+        self._heading_texts: set[str] = set()
         self._filled: dict[tuple[str, int, int], Found] = {}
-        self._span = [c for c in range(self.area.left, self.area.right + 1) if c not in self.named_columns]
+        self._span = [c for c in range(self.area.left, self.area.right + 1) if not value or c not in self.named_columns]
         self.columns = [column for column in self._span if not self.skips_column(column)]
         self.headings: list[Found] = []
+        self.last_entry = self.area.top
 
     def covers(self, row: int, column: int) -> bool:
         in_rows, in_columns = self.area.top <= row <= self.area.bottom, self.area.left <= column <= self.area.right
@@ -88,9 +96,12 @@ class Region:
         ]
         rows = [row for row in rows if not self._repeats_header(row)]
         entered = {row for row in rows if self._has_entry(row)}
+        self.last_entry = max(entered, default=self.area.top)
         shapes = {self._shape(row) for row in entered} if len(entered) < len(rows) else set()
         lines: list[Line] = []
         section, position, was_kept = None, 0, False
+        bare = (self.label(row) for row in rows if row not in entered and self._skip)
+        self._heading_texts = {fold(label.text) for label in bare if label}
         for row in rows:
             label = self.label(row)
             if row not in entered and label and self._is_heading(label, shapes):
@@ -180,11 +191,13 @@ class Region:
     def skips_row(self, row: int) -> bool:
         if not self._skip:
             return False
+        if self.is_skipped(*(self._down(row, source.column) for source in self._keys if source.kind == "column")):
+            return True
+        # A row's label need not be a key. But where it also heads a section, that heading is what was meant.
         label = self.label(row)
-        keys = [self._down(row, source.column) for source in self._keys if source.kind == "column"]
-        return self.is_skipped(*keys) or (
-            label is not None and label.at[1] not in self._span and self.is_skipped(label)
-        )
+        if label is None or label.at[1] in self._span or fold(label.text) in self._heading_texts:
+            return False
+        return self.is_skipped(label)
 
     def skips_column(self, column: int) -> bool:
         rows = [source.row for source in self._keys if source.kind == "row"]
@@ -241,8 +254,9 @@ class Region:
                 break
             walked.append(at)
             if (own := self._own(*at)).value is not None:
-                found = own._replace(from_outside=len(walked) > 1 and is_outside(at))
-                if found.from_outside:
+                found = own
+                if len(walked) > 1 and is_outside(at):
+                    found = Found(own.value, walked[0], True)
                     walked.pop()
                 break
         found = found or Found(None, walked[0])

@@ -148,17 +148,22 @@ class Surroundings:
         above = [*between, *self._prose(range(ceiling - 1, -1, -1)), *self._prose(range(ceiling), True)]
         below = [
             *self._prose(range(self._area.bottom + 1, last + 1), True),
-            *self._prose(range(last, self._area.top, -1)),
+            *self._prose(range(last, self._region.last_entry, -1)),
         ]
         inside = [row for each in self._region.headings if (row := each.at[0]) is not None and NOTE.match(each.text)]
         found = (
             self._texts(((r, c) for r in above if r not in header for c in range(len(rows[r]))), "title")
             + self.corner()
         )
-        found += self._texts(((r, c) for r in (*inside, *below) for c in range(len(rows[r]))), "note")
+        found += self._texts(
+            ((r, c) for r in (*inside, *below) for c in range(len(rows[r])) if not self._is_rows_unit(r, c)), "note"
+        )
         sheet_name = self._grid.origin.sheet
         found += [Remark(sheet_name, (0, 0), "sheet's name")] if sheet_name and may_state_unit(sheet_name) else []
         return list({remark.text: remark for remark in reversed(found)}.values())[::-1]
+
+    def _is_rows_unit(self, row: int, column: int) -> bool:
+        return column in self._region.unit_columns and row <= self._area.bottom
 
     def _prose(self, rows: range, may_lead_to_table: bool = False) -> list[int]:
         """These rows, as far as the first with figures. Where that starts another table, its header is left out."""

@@ -35,7 +35,7 @@ _DATED = [
     )
 ]
 _NOMINAL = re.compile(
-    r"\bnominal\b(?! (?:voltage|capacity|diameter|size|vanilla|wacc))|\b(?:dollars|money|prices|\$) of the day\b"
+    r"\bnominal\b(?! (?:voltage|capacity|diameter|size|vanilla|wacc))|(?:\b(?:dollars|money|prices)|\$) of the day\b"
     r"|\bcurrent dollars\b|\b(?:in|at) current prices\b|\(current prices\)|\bout-?turn prices\b|\$nom\b"
 )
 _TAX = r"(?:gst|vat|(?:sales|goods and services|value added) tax)\b"

@@ -27,7 +27,7 @@ class OtherDivisor(Unconvertible):
 
 def refuse_unclear(phrase: Phrase, target: Target) -> None:
     if phrase.unclear or len(phrase.scales) > 1:
-        kind = Unconvertible if target.currency and phrase.above else Fault
+        kind = Unconvertible if target.currency and any(word.kind in MONEY for word in phrase.above) else Fault
         raise kind(
             f"`{phrase.text[:60]}` may scale the figures, but does not say for certain how",
             f"write the scale in full, such as `thousands` or `$m`, {OVERRULE}",

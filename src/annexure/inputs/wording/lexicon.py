@@ -101,7 +101,7 @@ _HARMLESS = """
     proposed provisional rate rates real received ref revenue revised rounded sales see sold source stated step
     supplied table tariff tax terms the this tier to total totals under unadjusted unit units usage used value values
     variable vat volume weighted with without yoy qoq jan january feb february mar march apr april may jun june jul
-    july aug august sep sept september oct october nov november dec december q1 q2 q3 q4 bullion
+    july aug august sep sept september oct october nov november dec december q1 q2 q3 q4
 """
 HARMLESS = frozenset(_HARMLESS.split())
 
@@ -136,7 +136,24 @@ def meaning_of(name: str) -> str:
 
 def is_misspelt_scale(word: str) -> bool:
     """One slip away from a scale, as `milions` is."""
-    return len(word) > 4 and any(_distance(word, form) <= 1 for name in _SCALE_NAMES for form in (name, name[:-1]))
+    return (
+        len(word) > 4
+        and word != "bullion"
+        and any(_distance(word, form) <= 1 for name in _SCALE_NAMES for form in (name, name[:-1]))
+    )
+
+
+@lru_cache(maxsize=1024)
+def is_garbled_unit(text: str) -> bool:
+    """Of a word in a header's prose: whether it is one slip from a currency, or has one or a scale run into it."""
+    word = text.casefold()
+    is_near = len(word) > 3 and any(
+        _distance(word, name) <= 1 for name in ("cents", "pence", "dollars", "pounds", "euros")
+    )
+    return (
+        is_near
+        or re.search(r"illion|[Tt]housand|[Dd]ollar|^cents|AUD|NZD|USD|GBP|EUR|[A-Z0-9](?:[km]|bn)$", text) is not None
+    )
 
 
 @lru_cache(maxsize=1024)

@@ -96,6 +96,8 @@ class _Reader:
             phrase.below.append(word)
         elif word.kind in AMOUNTS:
             phrase.above.append(word)
+            if attached and _cannot_follow(attached, word):
+                phrase.unclear.append(word)
         elif attached is None or attached.kind is Kind.SCALE or (word.kind is Kind.COUNT and attached.kind in AMOUNTS):
             phrase.loose.append(word)
         elif attached.kind in (*MONEY, Kind.RATE):
@@ -144,6 +146,12 @@ class _Reader:
         return 1
 
 
+def _cannot_follow(first: Word, second: Word) -> bool:
+    """As in `$ c` or `$ bp`, which would compound two scales."""
+    is_letter = second.kind is Kind.HUNDREDTH and len(second.text) == 1
+    return first.kind in (*MONEY, Kind.SCALE) and (is_letter or second.kind is Kind.RATE)
+
+
 @dataclass
 class Heading:
     """The phrases of a header: each in brackets, then its tail. `prose` is the words that are left."""
@@ -183,6 +191,9 @@ def _opens_unit(words: Sequence[Word], at: int) -> bool:
         return after is Kind.PER
     if word.kind is Kind.UNKNOWN and after is Kind.PER and words[at + 1].text == "/":
         return at + 2 < len(words) and words[at + 2].kind in UNITS
+    if word.kind is Kind.SCALE and word.text.isalpha() and len(word.text) < 6:
+        # "Mill output".
+        return after is not Kind.UNKNOWN
     return word.kind in (*MONEY, Kind.RATE, Kind.SCALE)
 
 

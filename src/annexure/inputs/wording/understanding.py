@@ -61,6 +61,8 @@ def unit_cell_factor(text: str, target: Target, doubts: list[Fault]) -> Fraction
     if fold(text) in _NO_UNIT and not target.unit.is_rate:
         return target.declared.scale if target.unit.dimension and _is_counted(target) else None
     is_heading = len(text.split()) > 2 and not phrase.is_bare and not is_unit(text, target.names)
+    # In `kronur per day` the word before `per` is the unit, though we do not know it.
+    is_heading = is_heading and not (phrase.below and not phrase.above and len(text.split()) <= 4)
     found = header_factor(text, target, doubts) if is_heading else None
     if found is None and not (is_heading and phrase.unknown):
         found = _Statement([phrase], target, doubts, is_firm=True).factor()
@@ -98,9 +100,17 @@ def remark_factor(phrases: list[Phrase], target: Target) -> Fraction | None:
 def header_factor(text: str, target: Target, doubts: list[Fault]) -> Fraction | None:
     heading = read_heading(text, target.names)
     phrases = [*heading.phrases, *_bare_units(heading, target)]
+    for phrase in phrases if target.currency else ():
+        if not phrase.is_bare and not phrase.below and {word.kind for word in phrase.above} == {Kind.MEASURE}:
+            # "kWh tariffs" says what is charged for.
+            phrase.others += [word._replace(kind=Kind.UNKNOWN) for word in phrase.above]
+            phrase.above = []
     tail = phrases[heading.bracketed] if len(heading.phrases) > heading.bracketed else None
     if tail and not tail.above and not tail.scales:
         _soften_divisors(tail, phrases, target, doubts)
+    if not any(phrase.above for phrase in phrases):
+        garbled = [word for word in heading.prose if word.kind is Kind.UNKNOWN and lexicon.is_garbled_unit(word.text)]
+        phrases.append(Phrase(text, strange=[word for word in garbled if word.meaning not in fold(target.name)]))
     if adjectives := [word for word in heading.prose if word.kind is Kind.ADJECTIVE]:
         phrases.append(Phrase(" ".join(text.split()), adjectives=adjectives))
     return _Statement(phrases, target, doubts, in_header=True).factor()
@@ -140,8 +150,9 @@ def _soften_divisors(tail: Phrase, phrases: list[Phrase], target: Target, doubts
         if not is_settled and target.unit.dimension:
             message = f"`per {word.text}` was not taken for part of the unit, so the figures were read in {target.unit}"
             doubts.append(Fault(message, "check that this is right"))
-    tail.strange.clear()
-    tail.others = [word for word in tail.others if word.kind is not Kind.UNKNOWN]
+    if fold(tail.text).startswith("per "):
+        tail.strange.clear()
+        tail.others = [word for word in tail.others if word.kind is not Kind.UNKNOWN]
 
 
 class _Statement:
@@ -155,7 +166,7 @@ class _Statement:
 
     def _is_footnote(self, phrase: Phrase) -> bool:
         letter, target = fold(phrase.text), self._target
-        if letter not in ("c", "p") or letter in own_unit_names(target.rulebook):
+        if letter not in ("c", "p") or not phrase.above or letter in own_unit_names(target.rulebook):
             return False
         if target.currency and (named := target.resolve(phrase.above[0])) and target.concerns(named):
             name = "cents" if letter == "c" else "pence"
@@ -169,7 +180,7 @@ class _Statement:
         if len({word.meaning for phrase in self._phrases for word in phrase.scales}) > 1:
             raise Fault("more than one scale is stated here", f"keep the right one, {OVERRULE}")
         found = self._measured() if self._target.unit.powers else self._plain()
-        self._doubt_strange_words(found is not None)
+        self._doubt_strange_words(any(phrase.above for phrase in self._phrases))
         return found
 
     def _whole(self, main: Phrase) -> Phrase:
@@ -291,7 +302,7 @@ class _Statement:
                 ]
             elif has_unit and not phrase.says_something:
                 words += [word for word in phrase.unknown if word not in words and _is_odd(word)]
-            doubted += [f"`{word.text[:30]}`" for word in words]
+            doubted += [f"`{(phrase if word.text == '?' else word).text[:30]}`" for word in words]
         if doubted:
             named = listed(list(dict.fromkeys(doubted)), most=4)
             message = f"{named} here was not understood, and was taken to say nothing of the unit"

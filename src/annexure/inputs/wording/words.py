@@ -50,7 +50,7 @@ _COUNTRIES = {"A": "AUD", "AU": "AUD", "C": "CAD", "CA": "CAD", "S": "SGD", "NT"
 _COUNTRIES |= {code[:2]: code for code in DOLLARS}
 _COUNTRIES |= {"AUSTRALIAN": "AUD", "NEW ZEALAND": "NZD", "CANADIAN": "CAD", "SINGAPORE": "SGD", "HONG KONG": "HKD"}
 _CODES = "|".join((*DOLLARS, "EUR", "GBP"))
-_SUFFIX = r"(?:[kmb]|mm|mn|bn|000s?)?\b"
+_SUFFIX = r"(?:[kmb]|mm|mn|bn|000s?|thousands?|[mb]illions?)?\b"
 _NAMED_DOLLAR = re.compile(
     rf"(?<![^\W\d])({'|'.join(_COUNTRIES)})\$|\b({'|'.join(c for c in _COUNTRIES if len(c) > 1)}) (?:\$|dollars?\b)"
     rf"|\$(A|AU|US|NZ|CA|HK)(?={_SUFFIX})|\$ (US|NZ)(?={_SUFFIX})",
@@ -71,6 +71,10 @@ _REWRITES = [
             " as ",
         ),
         (r"\b(?:financial|calendar|regulatory|fiscal|billing|gas) (year|month|day)\b", r"\1"),
+        (r"\b(?:pp?|c)\. ?\d+", " as "),
+        # A letter or two stuck to a sign are a scale, or else a slip for one.
+        (r"([$£€])(?!(?:[kmb]|mm|mn|bn|pa|p\.a|ex|fy|cy|as)\b)([a-z]{1,2}|[1-9])(?![\w,.])", r"\1 ? \2 "),
+        (r"\b(?!(?:[km]|mm|mn|bn|as)\$)([a-z]{1,3})\$", r" $ ? \1 "),
         # Units of several words.
         (r"\bper ?cent(?:age(?: points?)?)?\b", " % "),
         (r"\bbasis points?\b", " bp "),
@@ -94,7 +98,8 @@ _REWRITES = [
 ]
 # "First 100 GJ" and "10 year" name a band or a term. They do not give the unit of the figures.
 _BAND = re.compile(
-    rf"(?:\b(?:first|next|over|above|below|under|to|than)|[<>≤≥]=?) ?[$£€]?\d[\d,.]* ?{_QUANTITY}"
+    rf"(?:\b(?:first|next|over|above|below|under|to|than)|[<>≤≥]=?|(?<![\w,.$£€])(?!19|20)\d[\d,.]* ?-) ?"
+    rf"[$£€]?\d[\d,.]* ?{_QUANTITY}"
     rf"(?: ?(?:/|per\b|a\b) ?[^\W\d]+| p\.?a\b\.?)?",
     re.I,
 )
@@ -112,7 +117,7 @@ def without_asides(text: str) -> str:
 @lru_cache(maxsize=4096)
 def words_in(text: str, names: frozenset[str]) -> tuple[Word, ...]:
     """`names` are a rulebook's own units, which hide any other meaning of the same word."""
-    text = _NAMED_DOLLAR.sub(lambda found: f" {_COUNTRIES[next(filter(None, found.groups())).upper()]} ", text)
+    text = _NAMED_DOLLAR.sub(_dollar_code, text)
     kept = {f"unit{at}kept": name for at, name in enumerate(sorted(names)) if len(name) > 1}
     for stand_in, name in kept.items():
         text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", stand_in, text) if _is_rewritten(name) else text
@@ -122,6 +127,11 @@ def words_in(text: str, names: frozenset[str]) -> tuple[Word, ...]:
     tokens = _TOKEN.findall(text.replace("²", "^2").replace("³", "^3"))
     found = [_word(kept.get(word, word), int(power or 1), names) for word, power in tokens]
     return tuple(_in_context(found, at) for at in range(len(found)))
+
+
+def _dollar_code(found: re.Match[str]) -> str:
+    """The sign stays, for the sake of any scale that is stuck to it."""
+    return f" {_COUNTRIES[next(filter(None, found.groups())).upper()]} $"
 
 
 @lru_cache(maxsize=1024)
