@@ -126,6 +126,11 @@ def _commands() -> dict[str, _Parser]:
     example = "give an input, as in N=2017, so that the workbook lists the rows that it fixes; may be repeated"
     parser.add_argument("--set", action="append", default=[], metavar="INPUT=VALUE", help=example)
 
+    parser = commands.add("map", "Propose a case that reads files as they were sent, for a person to review.")
+    parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a workbook or a CSV file")
+    parser.add_argument("--output", metavar="CASE", help="write the case to this new .toml file")
+
     parser = commands.add("schema", "The JSON Schema of a rulebook's inputs.")
     parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
 

@@ -18,6 +18,7 @@ _MODULES = {
     "test": "audit_command",
     "sweep": "sweep_command",
     "diff": "diff_command",
+    "map": "map_command",
     "lsp": "lsp_command",
     "serve": "serve_command",
     **dict.fromkeys(("lint", "fmt", "new", "schema", "list", "version"), "rule_commands"),

@@ -16,7 +16,7 @@ from annexure import files
 from annexure.inputs.case import RulesArgument, as_rulebook
 from annexure.inputs.case_file import CaseFile, Expected, ExpectedInFile, Figure, FileOptions
 from annexure.inputs.models import input_model
-from annexure.reports.data import audits, diffs, results, solving, sweeps, values
+from annexure.reports.data import audits, diffs, proposals, results, solving, sweeps, values
 
 OUTPUTS: dict[str, Any] = {
     "check": results.CheckJson,
@@ -26,6 +26,7 @@ OUTPUTS: dict[str, Any] = {
     "diff": diffs.DiffJson,
     "test": audits.AuditJson,
     "sweep": sweeps.SweepJson,
+    "map": proposals.MapJson,
     "list": results.ListJson,
     "lint": values.ErrorJson,
     "fmt": values.FormatJson,

@@ -1,0 +1,133 @@
+"""Makes a candidate of each piece of a block that has something to be said for it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from annexure.analysis.mapping.candidates import Candidate, Support, whereabouts
+from annexure.analysis.mapping.entries import ways_to_read
+from annexure.analysis.mapping.keys import KeyFinder
+from annexure.analysis.mapping.labels import is_free, is_period
+from annexure.analysis.mapping.pieces import Group, Layout
+from annexure.analysis.mapping.units import is_in_money
+from annexure.analysis.mapping.wanted import Wanted
+from annexure.analysis.mapping.words import Match, excerpt, stems, telling
+from annexure.errors import listed
+from annexure.inputs.formats.areas import Area, area_text
+
+_CONTEXT_SHARE = 0.5
+# Models set what is given apart from what is worked out.
+_GIVEN = frozenset(stems("inputs assumptions"))
+_ANOTHER_TIME = re.compile(r"(?:19|20)\d\d|\b(?:FY ?\d\d|current|previous|prior|last|existing|old|next)\b", re.I)
+
+
+def candidates_in(layout: Layout, wanted: Wanted, finder: KeyFinder, is_alone: bool) -> Iterator[Candidate]:
+    """A block `is_alone` if its file has no other."""
+    block, match = layout.facets.block, wanted.vocabulary.match
+    for rows in layout.row_groups:
+        section = _section(layout, rows)
+        is_given = wanted.input is not None and any(_GIVEN.intersection(stems(text)) for text in section)
+        for columns in layout.column_groups:
+            texts, context = (*rows.texts, *columns.texts), (*layout.facets.context, *section)
+            if not any(map(telling, texts)):
+                texts += (*rows.key_texts, *columns.key_texts)
+            if wanted.is_no_money and is_in_money(layout, rows, columns):
+                continue
+            support = _support(layout, wanted, texts, context, is_alone)
+            if support is None or not any(block.has_figure(r, c) for r in rows.positions for c in columns.positions):
+                continue
+            own = match(*texts)
+            added = match(*texts, *context).word_score - own.word_score
+            labels = _as_written(layout, rows, columns)
+            area = Area(rows.positions[0], columns.positions[0], rows.positions[-1], columns.positions[-1])
+            yield Candidate(
+                wanted,
+                block.grid,
+                rows.positions,
+                columns.positions,
+                whereabouts(block.grid, area_text(area)) + (f" ({', '.join(map(excerpt, labels))})" if labels else ""),
+                _reason(wanted, labels, context),
+                own.score + _CONTEXT_SHARE * (added + is_given) + layout.key_score,
+                support,
+                partial(ways_to_read, layout, rows, columns, wanted, finder),
+                own,
+            )
+
+
+def _section(layout: Layout, rows: Group) -> list[str]:
+    sections = [facet for facet in layout.facets.down if facet.source == "section"]
+    first, last = rows.positions[0], rows.positions[-1]
+    return [facet.text(first) for facet in sections if facet.text(first) == facet.text(last)]
+
+
+def _support(
+    layout: Layout, wanted: Wanted, texts: tuple[str, ...], context: tuple[str, ...], is_alone: bool
+) -> Support | None:
+    """None where it is not worth a person's look."""
+    match = wanted.vocabulary.match
+    own, each = match(*texts), [match(text) for text in texts]
+    if _is_dated_against_its_words(layout, texts):
+        return None
+    is_described = own.is_mostly_shared or any(one.is_mostly_shared and len(one.shared) > 1 for one in each)
+    if wanted.input is None:
+        is_named = any(one.has_name and (not one.foreign or len(one.shared) > 1 + len(one.foreign)) for one in each)
+        return Support.ENOUGH if is_named or (len(own.shared) > 2 and not own.foreign) else None
+    if own.has_code or own.has_name or is_described:
+        return Support.ENOUGH
+    if all(source.is_fixed for source in layout.sources):
+        # Any cell at all could hold one figure.
+        return Support.TOO_LITTLE if own.score >= 1 else None
+    return _support_of_keys(layout, own, [match(text) for text in context], is_alone, wanted)
+
+
+def _support_of_keys(layout: Layout, own: Match, titles: list[Match], is_alone: bool, wanted: Wanted) -> Support | None:
+    """For figures whose own labels do not name the input."""
+    has_set = any(source.slot.type.labels and not source.is_fixed for source in layout.sources)
+    is_keyed = all(source.is_headed or (source.parts and not is_free(source.slot)) for source in layout.sources)
+    is_named = any(title.has_name for title in titles)
+    is_described = any(title.is_mostly_shared or title.score >= 2 for title in titles)
+    if not own.foreign:
+        if is_named:
+            return Support.ENOUGH
+        if is_described and (is_keyed or has_set):
+            return Support.IF_UNIT_IS_STATED if wanted.is_money else Support.ENOUGH
+        # A title that shares no word with the input says that these figures are something else.
+        is_untitled = not layout.facets.block.titles
+        if is_keyed and is_alone and wanted.is_only_indexed and is_untitled:
+            return Support.ENOUGH
+        if has_set and (is_untitled or any(title.shared for title in titles)):
+            return Support.IF_UNIT_IS_STATED
+        return Support.TOO_LITTLE if is_keyed or has_set else None
+    if is_named and layout.piece_count == 1:
+        return Support.ENOUGH if own.shared or len(layout.facets.block.rows) > 1 else Support.TOO_LITTLE
+    if has_set and (own.shared or (is_described and layout.piece_count == 1)):
+        return Support.IF_UNIT_IS_STATED
+    is_likely = own.score >= 1 or (own.shared and is_alone) or (is_keyed and (has_set or is_alone or is_named))
+    return Support.TOO_LITTLE if is_likely else None
+
+
+def _is_dated_against_its_words(layout: Layout, texts: tuple[str, ...]) -> bool:
+    """A title's year is not that of a column which names another time."""
+    is_titled = any(source.is_fixed and is_period(source.slot) for source in layout.sources)
+    return is_titled and any(_ANOTHER_TIME.search(text) for text in texts)
+
+
+def _as_written(layout: Layout, rows: Group, columns: Group) -> list[str]:
+    """The piece's own labels in full, where its texts have had their keys cut out."""
+    found = []
+    for group, facets, way in ((rows, layout.facets.down, "down"), (columns, layout.facets.across, "across")):
+        ends = group.positions[0], group.positions[-1]
+        whole = [text for facet in facets if (text := facet.text(ends[0])) in group.texts]
+        keyed = [part.facet for part in layout.parts(way) if part.facet.source != "section"]
+        found += whole or [facet.text(end) for facet in keyed[-1:] for end in ends if group.texts or group.key_texts]
+    return list(dict.fromkeys(found))[:3]
+
+
+def _reason(wanted: Wanted, labels: list[str], context: tuple[str, ...]) -> str:
+    match = wanted.vocabulary.match
+    titles = sorted(context, key=lambda text: -match(text).score)[:1]
+    if texts := [text for text in labels if match(text).score] or [text for text in titles if match(text).score]:
+        return f"Its name or description fits {listed([excerpt(text) for text in texts])}."
+    return "Its keys fit, but no words here name it."

@@ -1,0 +1,430 @@
+"""`annexure map`. Each proposal is written, then loaded as any case is, and its values held against the sheet's."""
+
+import datetime
+import json
+import time
+import tomllib
+from fractions import Fraction as F
+
+import pytest
+from support import ROOT, edited
+from workbooks import Percent, xlsx
+
+import annexure
+from annexure.values.calendar import Month
+
+ATCO, CASES, NETWORK = "atco-2015/tariff-variation", ROOT / "rules/atco-2015/cases", ROOT / "tests/inputs/submissions"
+_ = None
+SALES = """
+unit kWh
+unit MWh = 1000 kWh
+unit GWh = 1000 MWh
+set Class = {"Residential", "Business"}
+## The price of energy.
+input price[year, Class] : $/kWh
+## Energy sold.
+input volume[year, Class] : kWh
+"""
+KEYS = [(2024, "Residential"), (2025, "Residential"), (2024, "Business"), (2025, "Business")]
+PRICES = dict(zip(KEYS, map(F, ("0.251", "0.262", "0.201", "0.212")), strict=True))
+VOLUMES = dict(zip(KEYS, (1_000_000, 1_100_000, 3_000_000, 3_100_000), strict=True))
+
+
+class Mapped:
+    def __init__(self, run, folder):
+        self.status, self.json = run.status, run.json
+        self.entries = {each["name"]: each["entries"] for each in self.json["maps"]}
+        self.checks = {each["name"]: " ".join(each["checks"]) for each in self.json["maps"]}
+        self.unplaced = {each["name"]: each["message"] for each in self.json["unplaced"] if each["name"]}
+        self.unused = " ".join(each["message"] for each in self.json["unplaced"] if not each["name"])
+        self.case = annexure.load_case(folder / "case.toml") if self.json["written"] else None
+
+    def __getitem__(self, name):
+        return self.case.inputs[name].values
+
+
+@pytest.fixture
+def mapped(cli, write, folder):
+    """A file is a path, the text of a CSV file, or a workbook's sheets."""
+
+    def saved(number, file):
+        if isinstance(file, dict):
+            return write(f"file{number}.xlsx", xlsx(file))
+        return write(f"file{number}.csv", file) if isinstance(file, str) else file
+
+    def mapped(rules, *files):
+        named = write("r.rule", rules) if "input " in rules else rules
+        paths = [saved(number, file) for number, file in enumerate(files)]
+        return Mapped(cli("map", named, *paths, "--output", "case.toml", "--json"), folder)
+
+    return mapped
+
+
+def test_a_submission_is_mapped_but_for_its_year(mapped, write, folder):
+    found = mapped(ATCO, CASES / "2016-submission.xlsx", CASES / "cpi-extract.csv")
+    by_hand = annexure.load_case(CASES / "2016-submission.toml")
+    for name in ("P", "Q", "P1", "X", "CPI"):
+        assert found[name] == by_hand.inputs[name].values
+    assert (found.status, list(found.unplaced), found.unused, found.json["warnings"]) == (0, ["N"], "", [])
+    claims = {claim.expression: claim.cell.place.cell for claim in found.case.claims}
+    assert claims == {"allowed_change": "B4", "b3_bill[2015]": "B5", "b3_bill[2016]": "B6"}
+    assert "position" in found.checks["P"]
+    write("case.toml", edited((folder / "case.toml").read_text("utf-8"), "# N = 2016", "N = 2016"))
+    result = annexure.check(annexure.load_case("case.toml"))
+    [breach] = [each for each in result.requirements if each.status == "fail"]
+    assert breach.headroom.value == F("236.82") * F("0.9") * F("108.0") / F("106.4") - F("216.41")
+
+
+def test_the_terminal_shows_values_beside_their_cells_and_the_case(cli, folder):
+    run = cli("map", ATCO, CASES / "2016-submission.xlsx")
+    words = " ".join(run.out.split())
+    assert 'P[2016, "A1", 1] $42002.92/year D6' in words
+    assert "36 values" in words and "CPI: Nothing was found" in words
+    assert set(tomllib.loads(run.out.partition("The proposed case\n")[2])["files"]) == {"P", "Q", "P1", "X"}
+    assert (run.status, list(folder.iterdir())) == (0, [])
+
+
+def test_a_networks_two_workbooks(mapped):
+    found = mapped(str(NETWORK / "network.rule"), NETWORK / "network-prices.xlsx", NETWORK / "network-quantities.xlsx")
+    revenues = annexure.evaluate(found.case, "revenue[2025]", "revenue[2026]", "revenue[2027]")
+    assert [each.figure.value for each in revenues.values] == [
+        F("715069265.006785"),
+        F("754721246.199245"),
+        F("796571196.50538"),
+    ]
+    assert [len(entries) for entries in found.entries.values()] == [1, 1]
+
+
+LAYOUTS = {
+    "columns interleaved under years": {
+        "Sheet1": [
+            [_, 2024, _, 2025],
+            ["Customer class", "Price (c/kWh)", "Sales (MWh)", "Price (c/kWh)", "Sales (MWh)"],
+            ["Residential customers", 25.1, 1000, 26.2, 1100],
+            ["Business customers", 20.1, 3000, 21.2, 3100],
+            ["Total", _, 4000, _, 4200],
+        ]
+    },
+    "tables one under another": {
+        "Sheet1": [
+            ["Table 1: Prices (c/kWh)"],
+            ["Class", 2024, 2025],
+            ["Residential", 25.1, 26.2],
+            ["Business", 20.1, 21.2],
+            [],
+            ["Table 2: Volumes (MWh)"],
+            ["Class", 2024, 2025],
+            ["Residential", 1000, 1100],
+            ["Business", 3000, 3100],
+        ]
+    },
+    "tables side by side": {
+        "Sheet1": [
+            ["Prices", _, _, _, "Volumes"],
+            ["c/kWh", "Residential", "Business", _, "MWh", "Residential", "Business"],
+            [2024, 25.1, 20.1, _, 2024, 1000, 3000],
+            [2025, 26.2, 21.2, _, 2025, 1100, 3100],
+        ]
+    },
+    "a sheet for each class": {
+        "Residential": [["Item", "Unit", 2024, 2025], ["Price", "c/kWh", 25.1, 26.2], ["Consumption", "GWh", 1, 1.1]],
+        "Business": [["Item", "Unit", 2024, 2025], ["Price", "c/kWh", 20.1, 21.2], ["Consumption", "GWh", 3, 3.1]],
+    },
+    "a section for each year": {
+        "Sheet1": [
+            ["Class", "Price c/kWh", "Volume MWh"],
+            [2024],
+            ["Residential", 25.1, 1000],
+            ["Business", 20.1, 3000],
+            [2025],
+            ["Residential", 26.2, 1100],
+            ["Business", 21.2, 3100],
+        ]
+    },
+    "a section for each class": {
+        "Sheet1": [
+            [_, "Unit", "2024 actual", "2025 forecast"],
+            ["Residential"],
+            ["Price", "c/kWh", 25.1, 26.2],
+            ["Volume", "MWh", 1000, 1100],
+            [],
+            ["Business"],
+            ["Price", "c/kWh", 20.1, 21.2],
+            ["Volume", "MWh", 3000, 3100],
+        ]
+    },
+    "a section for each input": {
+        "Sheet1": [
+            [_, 2024, 2025],
+            ["Prices (c/kWh)"],
+            ["Residential", 25.1, 26.2],
+            ["Business", 20.1, 21.2],
+            ["Volumes (MWh)"],
+            ["Residential", 1000, 1100],
+            ["Business", 3000, 3100],
+        ]
+    },
+    "a long list": {
+        "Sheet1": [
+            ["Year", "Class", "Measure", "Unit", "Value"],
+            *([*key, "Price", "c/kWh", float(PRICES[key] * 100)] for key in KEYS),
+            *([*key, "Volume", "MWh", VOLUMES[key] // 1000] for key in KEYS),
+        ]
+    },
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_same_figures_however_they_are_laid_out(mapped, layout):
+    found = mapped(SALES, LAYOUTS[layout])
+    assert (found["price"], found["volume"], found.unplaced) == (PRICES, VOLUMES, {})
+
+
+def test_a_tidy_file_needs_no_map(mapped):
+    found = mapped(SALES, "year,Class,price ($/kWh),volume (kWh)\n2024,Residential,0.25,100\n2024,Business,0.2,300\n")
+    assert found.entries == {"price": [{"path": "file0.csv"}], "volume": [{"path": "file0.csv"}]}
+
+
+def test_a_model_with_its_scale_in_a_title_and_a_list_of_assumptions(mapped):
+    rules = """
+input opex[financial_year] : $m
+input capex[financial_year] : $m
+input tax[financial_year] : $m
+input WACC : %
+input start_date : date
+let total_cost[y] = opex[y] + capex[y]
+"""
+    model = [
+        ["All figures in $000"],
+        [],
+        [_, "2024-25", "2025-26", "Total"],
+        ["Operating expenditure", 1200, 1300, 2500],
+        ["Capital expenditure", 2010, 2050, 4060],
+        ["Total cost", 3210, 3350, 6560],
+    ]
+    listed = [
+        ["Weighted average cost of capital", Percent(0.055)],
+        ["Gearing", Percent(0.6)],
+        ["Start date", datetime.date(2024, 7, 1)],
+    ]
+    found = mapped(rules, {"Model": model, "Assumptions": listed})
+    assert (found["opex"], found["capex"]) == (
+        {(2025,): 1_200_000, (2026,): 1_300_000},
+        {(2025,): 2_010_000, (2026,): 2_050_000},
+    )
+    assert (found["WACC"][()], found["start_date"][()]) == (F("0.055"), datetime.date(2024, 7, 1))
+    assert (list(found.unplaced), annexure.audit("case.toml").count("pass")) == (["tax"], 2)
+    assert "cell A1" in found.checks["opex"] and "Gearing" in found.unused
+
+
+def test_a_word_in_a_keys_label_does_not_say_what_the_figures_are(mapped):
+    rules = """
+unit kL
+set Size = {"20mm", "40mm"}
+## The yearly charge by meter size.
+input service_charge[financial_year, Size] : $
+input usage_price[financial_year, tier: integer] : $/kL
+input meters[financial_year, Size] : number
+"""
+    charges = [
+        ["Description", "Unit", "2025-26", "Change"],
+        ["Service charges"],
+        ["20mm meter", "$", 205.1, "2.3%"],
+        ["40 mm meter", "$", 805.1, "0.5%"],
+        ["Usage charges"],
+        ["Tier 1 (0-200 kL)", "$/kL", 2.2, "4%"],
+        ["Tier 2 (over 200 kL)", "$/kL", 3.2, "3%"],
+    ]
+    demand = [["Meter numbers"], ["Meter size", "FY26"], ["20mm", 15200], ["40mm", 320], ["Total", 15520]]
+    found = mapped(rules, {"Charges": charges, "Demand": demand})
+    assert found["service_charge"] == {(2026, "20mm"): F("205.1"), (2026, "40mm"): F("805.1")}
+    assert found["usage_price"] == {(2026, 1): F("2.2"), (2026, 2): F("3.2")}
+    assert found["meters"] == {(2026, "20mm"): 15200, (2026, "40mm"): 320}
+
+
+POSITIONS = 'set Class = {"A1", "B1"}\n## The tariffs.\ninput P[Class, component: integer] : $'
+
+
+def test_sections_within_sections(mapped):
+    text = "Item,Tariff ($)\nTariff A1,\nFixed,1.5\nDemand charge,\nFirst,2.5\nRest,3.5\nTariff B1,\nFixed,4.5\n"
+    found = mapped(POSITIONS, text)
+    assert found["P"] == {("A1", 1): F("1.5"), ("A1", 2): F("2.5"), ("A1", 3): F("3.5"), ("B1", 1): F("4.5")}
+    assert "Demand charge" in found.checks["P"]
+
+
+@pytest.mark.parametrize("lead", ["", "Tariff "])
+def test_a_section_that_is_no_key_does_not_join_the_one_above(mapped, lead):
+    found = mapped(POSITIONS, f"Item,Tariff ($)\n{lead}A1,\nFixed,1.5\n{lead}A9,\nFixed,2.5\n{lead}B1,\nFixed,4.5\n")
+    assert (found["P"], "B5" in found.unused) == ({("A1", 1): F("1.5"), ("B1", 1): F("4.5")}, True)
+
+
+def test_a_titles_year_is_not_given_to_the_current_tariffs(mapped):
+    rules = edited(POSITIONS, "P[", "P[year, ")
+    text = (
+        "Tariffs for 2026\n\nClass,Item,Current ($),Proposed ($)\nA1,Fixed,1.5,1.6\n,Usage,2.5,2.6\nB1,Fixed,5.5,5.6\n"
+    )
+    found = mapped(rules, text)
+    assert found["P"] == {(2026, "A1", 1): F("1.6"), (2026, "A1", 2): F("2.6"), (2026, "B1", 1): F("5.6")}
+    assert "Current" in found.unused
+
+
+def test_a_month_in_two_columns_of_a_long_file(mapped):
+    rows = [
+        f"{id},2020,M{month:02},{base + month}.5"
+        for id, base in (("AB100", 100), ("CD200", 200))
+        for month in (1, 2, 13)
+    ]
+    found = mapped("## Series CD200.\ninput CPI[month] : number", "\n".join(["series,year,period,value", *rows]))
+    assert found["CPI"] == {(Month(2020, 1),): F("201.5"), (Month(2020, 2),): F("202.5")}
+
+
+def test_a_tables_columns_are_matched_by_their_words(mapped):
+    found = mapped("input bonds : table(issuer: text, yield: %)", "Issuer name,Average yield\nAmcor,4.21%\nAPT,3%\n")
+    assert found.entries["bonds"][0]["columns"] == {"issuer": "Issuer name", "yield": "Average yield"}
+
+
+@pytest.mark.parametrize(
+    ("rules", "text", "said"),
+    [
+        ("input price[tariff: text] : $", "Tariff,Current price,Proposed price\nT1,10,11\nT2,20,22", "equally"),
+        ("## Sales.\ninput b[year] : $\n## Sales.\ninput c[year] : $", "Year,Sales\n2024,1.5\n2025,2.5", "as well"),
+        ("## Operating expenditure.\ninput opex[year] : $", ",2024,2025\nCapital expenditure,1.5,2.5", "do not show"),
+        ("input peak_price[year] : $", ",2024,2025\nOff-peak price,1.5,2.5", "do not show"),
+        ("input price[year] : $", ",2024,2025\nPrice (£),1.5,2.5", "cannot be read"),
+        ("input rate[year] : %", "Year,Rate\n2024,1.5\n2025,2.5", "has no unit"),
+        ("input price[year] : $", ",2023-24,2024-25\nPrice,1.5,2.5", "Nothing was found"),
+        ("input price[year] : $", "Item,Price ($ June 2014)\nPrice,1.5", "Nothing was found"),
+        ("input price[year] : $", "", "Nothing was found"),
+    ],
+)
+def test_what_is_not_sure_is_not_placed(mapped, folder, rules, text, said):
+    found = mapped(rules, text)
+    assert (found.status, found.entries, (folder / "case.toml").exists()) == (2, {}, False)
+    assert found.unplaced and all(said in reason for reason in found.unplaced.values())
+    assert "files" not in tomllib.loads(found.json["case"])
+
+
+def test_a_choice_works_once_it_is_uncommented(mapped, write):
+    found = mapped("input price[tariff: text] : $", "Tariff,Current price,Proposed price\nT1,10,11\nT2,20,22")
+    opening, _, choice = found.json["case"].rpartition("# [files.price]")
+    write("case.toml", opening + "[files.price]" + choice.partition("\n\n")[0].replace("\n# ", "\n"))
+    assert annexure.load_case("case.toml").inputs["price"].values == {("T1",): 11, ("T2",): 22}
+
+
+def test_a_sheets_text_stays_text(cli, write):
+    label = 'Residential "x" \\ \x1b[31m\u202e\n[inputs]\nN = 1'
+    text = '"Price (c/kWh)",2024,2025\n"' + label.replace('"', '""') + '",25.1,26.2\nBusiness,20.1,21.2\n'
+    words = ["map", write("r.rule", SALES), write("it's #1.csv", text)]
+    assert not {"\x1b", "\u202e"} & set(cli(*words).out)
+    assert cli(*words, "--output", "case.toml").status == 0
+    assert annexure.load_case("case.toml").inputs["price"].values == PRICES
+
+
+def test_the_case_is_written_once_with_paths_from_its_folder(cli, write, folder):
+    words = ["map", write("r.rule", SALES), write("sent/a.xlsx", xlsx(LAYOUTS["a long list"])), "--output"]
+    write("cases/other.toml", "mine")
+    run = cli(*words, "cases/new.toml")
+    assert (run.status, "rules =" in run.out) == (0, False)
+    written = tomllib.loads((folder / "cases/new.toml").read_text("utf-8"))
+    assert (written["rules"], written["files"]["price"]["path"]) == ("../r.rule", "../sent/a.xlsx")
+    for target, said in [
+        ("cases/other.toml", "already there"),
+        ("sent/a.xlsx", ".toml"),
+        ("no/c.toml", "cannot write"),
+    ]:
+        run = cli(*words, target)
+        assert (run.status, said in run.err, run.out) == (2, True, "")
+    assert (folder / "cases/other.toml").read_text() == "mine"
+
+
+def test_bad_input(cli, write):
+    assert "there is no file called absent.xlsx" in cli("map", ATCO, "absent.xlsx").err
+    run = cli("map", ATCO, write("a.xlsx", b"PK\x03\x04 broken"), "--json")
+    assert (run.status, "damaged" in run.json["errors"][0]["message"]) == (2, True)
+
+
+def test_the_json_has_the_fields_of_its_schema(mapped):
+    schema = json.loads((ROOT / "schemas/output/map.schema.json").read_text("utf-8"))
+    found = mapped(SALES, LAYOUTS["a sheet for each class"]).json
+    assert set(found) == set(schema["required"]) == {"format", "warnings", "maps", "unplaced", "case", "written"}
+    first = {"reference": 'price[2024, "Residential"]', "display": "$0.251/kWh", "sheet": "Residential", "cell": "C2"}
+    assert found["maps"][0]["first"][0] == first
+
+
+def test_a_fault_far_down_a_long_file_is_found(mapped):
+    rows = [f"T{number},{'oops' if number == 900 else 1.5}" for number in range(1000)]
+    found = mapped("input price[tariff: text] : $", "\n".join(["Tariff,Price", *rows]))
+    assert "`oops` is not a number" in found.unplaced["price"]
+
+
+def test_fifty_thousand_rows(cli, write):
+    days = (datetime.date(1950, 1, 1) + datetime.timedelta(number) for number in range(25_000))
+    rows = [f"{day},{series},1.5" for day in days for series in ("AB100", "CD200")]
+    rules = write("r.rule", "## Series CD200.\ninput level[date] : number\ninput other : number")
+    start = time.process_time()
+    run = cli("map", rules, write("long.csv", "\n".join(["date,series,value", *rows])), "--json")
+    assert (run.json["maps"][0]["count"], time.process_time() - start < 30) == (25_000, True)
+
+
+def test_the_abs_workbook_by_id_by_words_or_not_at_all(mapped, published):
+    rules = """
+## ABS series A2325846C.
+input by_id[quarter] : number
+## All groups CPI for Perth.
+input by_words[quarter] : number
+## All groups CPI.
+input unsure[quarter] : number
+"""
+    found = mapped(rules, published / "640101_jun2019.xls")
+    assert found["by_id"][Month(2015, 9),] == F("108.0")
+    assert (found.entries["by_words"][0]["series"], list(found.unplaced)) == ("A2325826V", ["unsure"])
+    assert '# series = "A2325806K"' in found.json["case"]
+
+
+def test_the_eras_tariffs(mapped, published):
+    found = mapped(ATCO, published / "era-atco-tariffs-2026.csv")
+    assert (len(found["P"]), found["P"][2026, "B3", 1], list(found.entries)) == (16, F("177.04"), ["P"])
+
+
+def test_a_distributors_price_list(mapped, published):
+    rules = """
+use "common/units"
+set Part = {"Unit 1", "Unit 2", "Green", "Fixed", "Capacity", "Reactive", "Exceeded"}
+unit billed[p in Part] =
+  if p = "Fixed" then day else if p in {"Capacity", "Exceeded"} then kVA*day else if p = "Reactive" then kVArh else kWh
+## The LV and HV charges of Annex 1.
+input price[tariff: text, Part] : £/billed
+"""
+    found = mapped(rules, published / "sepd-charges-2017.xlsx")
+    assert [entry["values"] for entry in found.entries["price"]] == ["D14:J40"]
+    assert found["price"]["Domestic Unrestricted", "Fixed"] == F("0.0304")
+
+
+def test_a_regulators_model(mapped, published):
+    rules = """
+unit MWh
+unit ROC
+input obligation[period: text] : ROC/MWh
+input buy_out[period: text] : £/ROC
+input previous_buy_out[period: text] : £/ROC
+## Forecast RPI for the calendar year before.
+input rpi[period: text] : %
+let price[p] = if has(previous_buy_out[p]) then previous_buy_out[p] * (1 + rpi[p]) else buy_out[p]
+let ro_cost[period] = obligation[period] * price[period]
+"""
+    mapped(rules, published / "ofgem-annex-4-v1.12.xlsx")
+    result = annexure.audit("case.toml")
+    assert (result.errors, result.count("pass"), result.count("fail")) == ((), 17, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "rules", "key", "expected"),
+    [
+        ("bls-cpi-extract.tsv", "## CUUR0000SA0\ninput v[month] : number", Month(2010, 8), F("218.312")),
+        ("abs-api-exports.csv", "## Item 1000.\ninput v[quarter] : $m", Month(2020, 6), 129_942 * 10**6),
+        ("abs-5204-annual.xlsx", "## A3347982A\ninput v[financial_year] : $m", 2025, 20_941 * 10**6),
+        ("statsnz-cpi.csv", "## The CPI, all groups.\ninput v[quarter] : number", Month(2024, 12), 1287),
+    ],
+)
+def test_statistical_files(mapped, published, name, rules, key, expected):
+    assert mapped(rules, published / name)["v"][key,] == expected
