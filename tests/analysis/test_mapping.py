@@ -164,6 +164,22 @@ LAYOUTS = {
             ["Business", 3000, 3100],
         ]
     },
+    "groups of years over a column of units": {
+        "Sheet1": [
+            ["Class", "Unit", "Prices", _, "Volumes (MWh)", "Volumes (MWh)"],
+            [_, _, 2024, 2025, 2024, 2025],
+            ["Residential", "c/kWh", 25.1, 26.2, 1000, 1100],
+            ["Business", "c/kWh", 20.1, 21.2, 3000, 3100],
+        ]
+    },
+    "years that carry their unit": {
+        "Prices": [
+            ["Class", "2024 (c/kWh)", "2025 (c/kWh)", "Increase on 2024 (c/kWh)"],
+            ["Residential", 25.1, 26.2, 1.1],
+            ["Business", 20.1, 21.2, 1.1],
+        ],
+        "Volumes": [["Class", "2024 (MWh)", "2025 (MWh)"], ["Residential", 1000, 1100], ["Business", 3000, 3100]],
+    },
     "a long list": {
         "Sheet1": [
             ["Year", "Class", "Measure", "Unit", "Value"],
@@ -294,6 +310,7 @@ def test_a_tables_columns_are_matched_by_their_words(mapped):
         ("input rate[year] : %", "Year,Rate\n2024,1.5\n2025,2.5", "has no unit"),
         ("input price[year] : $", ",2023-24,2024-25\nPrice,1.5,2.5", "Nothing was found"),
         ("input price[year] : $", "Item,Price ($ June 2014)\nPrice,1.5", "Nothing was found"),
+        ("input price[year] : $", "Year,Price\n2023,1.5\n2024\n2025,tbc\n2026,2.5", "`tbc` is not a number"),
         ("input price[year] : $", "", "Nothing was found"),
     ],
 )

@@ -15,6 +15,7 @@ from annexure.inputs.scale_columns import is_scale_column
 from annexure.inputs.sheets import NOTE
 
 _SAMPLE_ROWS, _MOST_HEADER_ROWS, _MOST_TITLE_ROWS, _LONGEST_GAP = 400, 8, 5, 5
+_WIDEST_YEAR_STEP = 5
 _FIGURES = (Kind.AMOUNT, Kind.YEAR)
 _DATES = (Kind.PERIOD, Kind.YEAR)
 _WORDS = (Kind.TEXT, Kind.PERIOD)
@@ -117,7 +118,7 @@ class _Finder:
         for row, kinds in enumerate(self._kinds):
             if not kinds or not self._has_figures(row, bool(run) and run[-1] == row - 1):
                 continue
-            if run and run[-1] < row - 1 and self._is_break(run[-1], row, columns):
+            if run and run[-1] < row - 1 and self._is_break(run, row, columns):
                 yield run
                 run, columns = [], set()
             run.append(row)
@@ -132,7 +133,7 @@ class _Finder:
         lead = next(iter(kinds))
         years = [column for column, kind in kinds.items() if kind is Kind.YEAR and column != lead]
         numbers = [int(self._grid.at(row, column)) for column in kinds if kinds[column] is Kind.YEAR]
-        if not years or (len(numbers) > 1 and all(abs(b - a) <= 1 for a, b in pairwise(numbers))):
+        if not years or (len(numbers) > 1 and all(abs(b - a) <= _WIDEST_YEAR_STEP for a, b in pairwise(numbers))):
             return False
         above = self._kinds[row - 1] if row else {}
         is_under_header = (
@@ -150,25 +151,29 @@ class _Finder:
         below = [self._grid.at(row + 1, column) for column in columns]
         return columns[-1] not in above and any(each is not None and whole_number(each) is None for each in below)
 
-    def _is_break(self, last: int, row: int, columns: set[int]) -> bool:
-        between = range(last + 1, row)
-        if sum(not self._kinds[each] for each in between) > _LONGEST_GAP:
+    def _is_break(self, run: list[int], row: int, columns: set[int]) -> bool:
+        between = range(run[-1] + 1, row)
+        blanks = sum(not self._kinds[each] for each in between)
+        headers = [each for each in between if self._heads(each, columns - {min(self._kinds[run[-1]])})]
+        if blanks > _LONGEST_GAP or (headers and blanks):
             return True
-        if any(self._heads(each, columns - {min(self._kinds[last])}) for each in between):
-            return not self._is_worded_item(last, row, columns)
+        if headers:
+            return not all(self._is_worded_item(each, run[0], columns) for each in headers)
         # A list of single values under a wide table is no part of it.
-        is_apart = not all(self._kinds[each] for each in between)
-        return is_apart and (columns.isdisjoint(self._kinds[row]) or len(self._kinds[row]) == 2 < len(columns))
+        return blanks > 0 and (columns.isdisjoint(self._kinds[row]) or len(self._kinds[row]) == 2 < len(columns))
 
     def _heads(self, row: int, columns: set[int]) -> bool:
         return any(column in columns and kind is not Kind.MARK for column, kind in self._kinds[row].items())
 
-    def _is_worded_item(self, last: int, row: int, columns: set[int]) -> bool:
-        """One row amid the figures that says `POA` or `Yes` in their place."""
-        cells = [column for column in self._kinds[last + 1] if column in columns]
-        texts = {self._grid.at(last + 1, column) for column in cells}
-        is_text = all(self._kinds[last + 1][column] is Kind.TEXT for column in cells)
-        return row == last + 2 and len(texts) == 1 and is_text and len(self._kinds[last + 1]) > len(cells)
+    def _is_worded_item(self, row: int, top: int, columns: set[int]) -> bool:
+        """A row amid the figures that says `POA` or `Yes` in their place."""
+        kinds, grid = self._kinds[row], self._grid
+        cells = [column for column in kinds if column in columns]
+        if len(kinds) == len(cells) or any(kinds[column] is not Kind.TEXT for column in cells):
+            return False
+        texts = {grid.at(row, column) for column in cells}
+        is_titled = len(self._kinds[row - 1]) == 1 and Kind.TEXT in self._kinds[row - 1].values()
+        return len(texts) == 1 and not is_titled and grid.at(max(top - 1, 0), cells[0]) not in texts
 
     def _columns(self, rows: list[int]) -> tuple[list[int], list[int]]:
         """Those of figures, and those of labels."""

@@ -189,7 +189,7 @@ class _Writer:
         if alike := [each.source for each in others if len(each.distinct) >= len(facet.distinct) - 1 > 0]:
             yield f"Each {name} goes by its text in {facet.source}, though {listed(alike, 'or')} might name it too."
         elif not source.is_headed:
-            yield f"No heading says where the {name} is. It was taken from {facet.source}."
+            yield f"No heading says where the {name} is. Its source is `{facet.source}`."
 
     def range_checks(self, maps: list[dict[str, Any]]) -> Iterator[str]:
         inner = {" ".join(spelling(self._block.sections[row]).split()) for row in self._layout.subsections}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +19,8 @@ from annexure.inputs.wording.phrases import is_unit, read_phrase
 
 FILE_NAME = "the file's name"
 _ASIDES = ("note", "notes", "comment", "comments", "source", "sources", "reference")
+# `2025 ($)` is a key with its unit, where `$ 2025` is a unit alone.
+_STARTS_WITH_PERIOD = re.compile(r"(?!real)(?:[a-z]{3,9}[ -])?(?:19|20)\d\d|[FC]Y", re.I)
 
 
 @dataclass(eq=False)
@@ -100,16 +103,20 @@ class Facets:
         return self._marked(Facet(f"row {row + 1}", "across", values, texts[-1] if texts else ""))
 
     def _spans(self, row: int, column: int) -> bool:
+        """Whether the text is the heading of a column of labels, over several rows."""
         grid = self.block.grid
-        return column in self.block.label_columns and grid.at(row, column) == grid.at(row + 1, column)
+        return column in self.block.label_columns and grid.at(row + 1, column) in (None, grid.at(row, column))
 
     def _marked(self, facet: Facet) -> Facet:
         values = facet.distinct[:50]
         texts = [text for text in values if isinstance(text, str) and (len(text) > 1 or not text.isalpha())]
         units = [text for text in texts if kind_of(text) is Kind.TEXT and is_unit(text, self.unit_names)]
+        units = [text for text in units if not _STARTS_WITH_PERIOD.match(text)]
         # `days` and `customers` are units only in the company of others.
         counts = [text for text in texts if units and text not in units and _is_counted(text, self.unit_names)]
-        facet.is_unit = heading(facet.heading) in UNIT_HEADINGS or len(units) + len(counts) > 0.6 * len(values)
+        # Over the first column, `Units` may be the label of the header's last row.
+        is_headed = heading(facet.heading) in UNIT_HEADINGS and facet.column not in self.block.label_columns[:1]
+        facet.is_unit = is_headed or len(units) + len(counts) > 0.6 * len(values)
         return facet
 
     def _section(self) -> list[Facet]:

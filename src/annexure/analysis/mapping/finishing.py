@@ -22,7 +22,7 @@ def finished(wanted: Wanted, won: list[Tried], reader: Reader) -> tuple[Placed, 
         entries, trial = plain
     else:
         trial = reader.read(wanted, entries)
-    if len(entries) > 1 and len({each.candidate.grid for each in won}) > 1:
+    if not all(map(_is_by_sheet, entries)) and len({each.candidate.grid for each in won}) > 1:
         checks.append("Figures with different keys were gathered from several sheets. Take out any that do not belong.")
     checks += _unit_checks(wanted, trial)
     if any("labels" in entry.options for entry in entries):
@@ -42,8 +42,7 @@ def _pooled(entries: list[Entry]) -> list[Entry]:
     """Sheets that are laid out alike, and whose names are keys, share a map."""
     pooled: list[Entry] = []
     for entry in entries:
-        is_by_sheet = "sheet" in entry.options.get("keys", {}).values()
-        twin = next((each for each in pooled if is_by_sheet and _unpooled(each) == _unpooled(entry)), None)
+        twin = next((each for each in pooled if _is_by_sheet(entry) and _unpooled(each) == _unpooled(entry)), None)
         if twin is None:
             pooled.append(Entry(entry.name, dict(entry.options)))
             continue
@@ -53,6 +52,10 @@ def _pooled(entries: list[Entry]) -> list[Entry]:
             known = twin.options.get("labels", {})
             twin.options["labels"] = known | {index: known.get(index, {}) | labels}
     return pooled
+
+
+def _is_by_sheet(entry: Entry) -> bool:
+    return "sheet" in entry.options.get("keys", {}).values()
 
 
 def _unpooled(entry: Entry) -> dict[str, Any]:

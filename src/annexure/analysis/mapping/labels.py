@@ -13,16 +13,14 @@ from annexure.errors import Fault
 from annexure.inputs.cells import Cell, Style
 from annexure.inputs.conversion import Converter
 from annexure.inputs.periods import READERS, date_order
-from annexure.inputs.wording.bases import without_bases
+from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook.model import Slot
-from annexure.values.labels import plain
+from annexure.values.labels import fold, plain
 
 _MOST_LABELS = 300
 # After one of these, a key's word names something else: off-peak is not peak.
 _REVERSING = ("non", "off", "not", "no", "ex", "excl", "excluding", "except", "without", "sub", "super", "semi", "than")
 _YEAR = re.compile(r"(?<![\d.$£€])(?<!\d,)(?:19|20)\d\d(?![.,]?\d)(?! ?(?:[kMGT](?:Wh?|J|VA)|=))")
-# The year of the money, as in `$ June 2014` or `2014 prices`, is not the year of the figure.
-_PRICE_YEAR = re.compile(r"(?:[$£€]\w{0,3},? ?|\breal )(?:[A-Za-z]{3,9} )?\d{4}(?:[-/]\d\d)?", re.I)
 
 
 class Label(NamedTuple):
@@ -70,8 +68,7 @@ class Labeller:
 
     def period_in(self, text: str, slot: Slot) -> Label | None:
         text = plain(text[:200])
-        # `2016 prices` may be either, but as a whole heading it is far more often the prices of 2016.
-        said = _PRICE_YEAR.sub(" ", text if re.search(r"\d (?:prices|tariffs)", text, re.I) else without_bases(text))
+        said = _without_price_dates(text)
         if slot.type.kind == "financial_year":
             spellings = FINANCIAL_YEAR.findall(said)
             spellings = spellings if not _YEAR.search(FINANCIAL_YEAR.sub(" ", said)) else []
@@ -92,6 +89,15 @@ class Labeller:
             if found := [run for run in runs if _YEAR.search(run) and self.key(run, slot) is not None]:
                 return found
         return []
+
+
+def _without_price_dates(text: str) -> str:
+    """The year of the money, as in `$ June 2014` or `in 2014 prices`, is not the year of the figure."""
+    for basis in bases_in(text):
+        # As a whole heading, `2016 prices` is far more often the prices of 2016.
+        if basis.date and not re.fullmatch(r"\S+ prices", fold(text)):
+            text = re.sub(re.escape(basis.words), " ", text, flags=re.I)
+    return text
 
 
 def _members(texts: list[str], members: Sequence[Any], taken: set[Any]) -> dict[str, Label]:
