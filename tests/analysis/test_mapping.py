@@ -383,6 +383,12 @@ def test_fifty_thousand_rows(cli, write):
     assert (run.json["maps"][0]["count"], time.process_time() - start < 30) == (25_000, True)
 
 
+def test_a_sheet_of_very_many_blocks_is_passed_over_by_name(mapped):
+    text = "".join(f"Tariff {number}\nItem,Price\nFixed,1.5\nUsage,2.5\n\n" for number in range(400))
+    found = mapped("input price[tariff: text, item: text] : $", text)
+    assert (found.status, "400 separate blocks" in found.unused) == (2, True)
+
+
 def test_the_abs_workbook_by_id_by_words_or_not_at_all(mapped, published):
     rules = """
 ## ABS series A2325846C.

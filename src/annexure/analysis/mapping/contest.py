@@ -113,7 +113,7 @@ class Contest:
             rival = self._try(other)
             if not _is_sound(rival) or not self._adds_to(rival, self._outcomes[other.wanted]):
                 continue
-            if not is_same or (_clash(tried, rival) and tried.trial.values != rival.trial.values):
+            if not is_same or (_clash(tried, rival) and not _are_copies(tried, rival)):
                 yield rival
 
     def _note_if_doubtful(self, candidate: Candidate) -> None:
@@ -163,6 +163,12 @@ def _is_more_of(first: Candidate, other: Candidate) -> bool:
 
 def _clash(one: Tried, other: Tried) -> bool:
     return not one.trial.values.keys().isdisjoint(other.trial.values)
+
+
+def _are_copies(one: Tried, other: Tried) -> bool:
+    """Between two with the same values there is nothing to choose. Of long ones, too little was read to say so."""
+    is_read_in_full = all(len(each.candidate.rows) <= _SAMPLE_ROWS for each in (one, other))
+    return is_read_in_full and one.trial.values == other.trial.values
 
 
 def _closed_keys(tried: Tried) -> set[Key]:

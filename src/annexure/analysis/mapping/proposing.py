@@ -31,6 +31,9 @@ from annexure.inputs.sheets import Sheet
 from annexure.inputs.wording.targets import own_unit_names
 from annexure.rulebook.model import Rulebook, Slot
 
+# On one sheet. Each is held against the others, so the time grows with their square.
+_MOST_BLOCKS = 300
+
 
 def propose_maps(rules: RulesArgument, paths: Sequence[str]) -> Proposal:
     rulebook = as_rulebook(rules)
@@ -66,7 +69,7 @@ class _Survey:
         self.blocks: list[Facets] = []
         self._grids: list[tuple[str, Grid]] = []
         self._series: list[SeriesSheet] = []
-        self._hidden: list[Unused] = []
+        self._passed_over: list[Unused] = []
         self._layouts: dict[tuple[Facets, tuple[Slot, ...]], list[Layout]] = {}
         self.finder = KeyFinder(
             Sheet(Grid(""), FileOptions.model_validate({"path": ""}), Gathering(rulebook), Place(""))
@@ -77,7 +80,7 @@ class _Survey:
                 if is_visible:
                     self._add(path, book.grid(title), own_unit_names(rulebook))
                 else:
-                    self._hidden.append(Unused(book.name, title, "", "a hidden sheet, which was not looked at"))
+                    self._passed_over.append(Unused(book.name, title, "", "a hidden sheet, which was not looked at"))
         # A workbook of series has a sheet that lists them, with a few figures about each.
         ids = {series for sheet in self._series for series in sheet.ids.values()}
         self.blocks = [facets for facets in self.blocks if not any(ids & {*each.distinct} for each in facets.down)]
@@ -90,7 +93,12 @@ class _Survey:
             self._series.append(series)
         else:
             self._grids.append((path, grid))
-            self.blocks += [Facets(block, unit_names) for block in find_blocks(path, grid)]
+            blocks = find_blocks(path, grid)
+            if len(blocks) > _MOST_BLOCKS:
+                about = f"{len(blocks):,} separate blocks, which are too many to match"
+                self._passed_over.append(Unused(grid.origin.name, grid.origin.sheet, "", about))
+            else:
+                self.blocks += [Facets(block, unit_names) for block in blocks]
 
     def candidates(self, wanted: Wanted) -> Iterator[Candidate]:
         for sheet in self._series:
@@ -115,7 +123,7 @@ class _Survey:
             yield from leftovers.unused_in(facets, read.get(facets.block.grid.origin, set()))
         for sheet in self._series:
             yield from leftovers.unused_series(sheet, read.get(sheet.grid.origin, set()))
-        yield from self._hidden
+        yield from self._passed_over
 
 
 def _texts(facets: Facets) -> tuple[str, ...]:
