@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
-from annexure.analysis.matching import Expectation, tested
+from annexure.analysis.matching import Expectation, is_rounded, tested
 from annexure.engine.evaluator import Evaluator, Ref
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.case import Case
@@ -16,10 +16,15 @@ _MOST_TRACED = 300
 
 @dataclass(frozen=True)
 class Difference:
-    """`rests_on` names the earlier differing figures that ours is worked out from. With none, it may be the slip."""
+    """`rests_on` names the earlier differing figures that ours is worked out from. With none, it may be the slip.
+
+    `after_rounding` names earlier ones that the submission has rounded. One that `is_rounded` is ours, cut short.
+    """
 
     expectation: Expectation
     rests_on: tuple[str, ...] = ()
+    after_rounding: tuple[str, ...] = ()
+    is_rounded: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,32 +43,37 @@ def compare_submission(case: Case, checked: Evaluator) -> Comparison:
     # What only a claim asks for must not look as if the verdict had used it.
     run = Evaluator(case.rulebook, case.inputs)
     run.steps, run.finds = dict(checked.steps), dict(checked.finds)
-    found, warnings = [], []
+    found, warnings, rounded = [], [], set()
     for claim in claims:
         try:
             found.append(tested(run, claim))
+            if is_rounded(run, claim):
+                rounded.add(claim.expression)
         except AnnexureError as error:
             why = error.problems[0]
             message = f"the submission's own `{claim.expression}` could not be compared with ours: {why.message}"
             warnings.append(Problem(message, why.place if why.place and why.place.is_cell else claim.place, why.remedy))
-    differing = [each for each in found if each.status != "pass"]
-    return Comparison(len(found), _earliest_first(run, differing), tuple(warnings))
+    inexact = [each for each in found if each.status != "pass" or each.expression in rounded]
+    differences = _earliest_first(run, inexact, rounded) if any(each.status != "pass" for each in found) else ()
+    return Comparison(len(found), differences, tuple(warnings))
 
 
-def _earliest_first(run: Evaluator, differing: list[Expectation]) -> tuple[Difference, ...]:
-    uses = [_uses(run, each.expression) for each in differing]
+def _earliest_first(run: Evaluator, inexact: list[Expectation], rounded: set[str]) -> tuple[Difference, ...]:
+    uses = {each.expression: _uses(run, each.expression) for each in inexact}
     depths = _depths(run)
-    order = sorted(range(len(differing)), key=lambda at: max((depths.get(ref, 0) for ref in uses[at]), default=0))
     found: list[Difference] = []
     earlier: dict[Ref, str] = {}
-    for at in order:
-        behind = _behind(run, uses[at]) if earlier and len(found) < _MOST_TRACED else set()
-        own = uses[at][-1:] if len(uses[at]) == 1 else ()
-        found.append(
-            Difference(differing[at], tuple(name for ref, name in earlier.items() if ref in behind and ref not in own))
-        )
-        earlier.update(dict.fromkeys(own, differing[at].expression))
-    return tuple(sorted(found, key=lambda each: bool(each.rests_on)))
+    for each in sorted(inexact, key=lambda each: max((depths.get(ref, 0) for ref in uses[each.expression]), default=0)):
+        refs = uses[each.expression]
+        own = refs if len(refs) == 1 else ()
+        if each.status != "pass":
+            behind = _behind(run, refs).difference(own) if earlier and len(found) < _MOST_TRACED else set()
+            names = [name for ref, name in earlier.items() if ref in behind]
+            wrong = tuple(name for name in names if name not in rounded)
+            cut_short = tuple(name for name in names if name in rounded)
+            found.append(Difference(each, wrong, cut_short, each.expression in rounded))
+        earlier.update(dict.fromkeys(own, each.expression))
+    return tuple(sorted(found, key=lambda each: (each.is_rounded, bool(each.rests_on), bool(each.after_rounding))))
 
 
 def _uses(run: Evaluator, expression: str) -> tuple[Ref, ...]:

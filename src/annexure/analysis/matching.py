@@ -17,6 +17,7 @@ from annexure.errors import AnnexureError, Fault, Place, TooClose, suggest
 from annexure.inputs.cells import Cell, Marked
 from annexure.inputs.claims import Claim
 from annexure.inputs.conversion import Converter
+from annexure.inputs.formats.number_formats import Shown
 from annexure.inputs.numerals import read_numeral
 from annexure.inputs.wording.targets import target_in
 from annexure.inputs.wording.understanding import exact_factor
@@ -72,6 +73,15 @@ def tested(run: Evaluator, claim: Claim) -> Expectation:
         return _in_cell(run, claim, claim.cell) if claim.cell else _typed(run, claim)
     except Fault as fault:
         raise AnnexureError(fault.at(claim.cell.place if claim.cell else claim.place)) from None
+
+
+def is_rounded(run: Evaluator, claim: Claim) -> bool:
+    """Whether a cell holds our figure rounded, which is enough to move what the business works out from it."""
+    as_typed = claim._replace(is_formula=False, expected=claim.expected.model_copy(update={"within": None}))
+    try:
+        return tested(run, as_typed).status == "pass" != tested(run, as_typed._replace(is_formula=True)).status
+    except AnnexureError:
+        return False
 
 
 def _figure(run: Evaluator, formula: Formula) -> Figure:
@@ -196,8 +206,10 @@ def _last_digit(cell: Cell) -> Any:
         if typed and Fraction(re.sub("[^0-9]", "", value)) == abs(number) * 10 ** len(typed[1]):
             places = len(typed[1])
         return Marked(Decimal(1).scaleb(-places), unit) if unit else Decimal(1).scaleb(-places)
-    digits = Decimal(value.number if isinstance(value, Marked) else value).normalize()
-    step = Decimal(1).scaleb(min(0, int(digits.as_tuple().exponent)))
+    stored = value.number if isinstance(value, Marked) else value
+    step = Decimal(1).scaleb(min(0, int(Decimal(stored).normalize().as_tuple().exponent)))
+    if isinstance(stored, Shown) and stored.last_digit:
+        step = min(step, stored.last_digit)
     return value._replace(number=step) if isinstance(value, Marked) else step
 
 

@@ -83,10 +83,21 @@ class _FileClaims:
         node = formula.expression
         target, *given = node.args if isinstance(node, nodes.Subscript | nodes.Call) else (node,)
         entry = self._rulebook.declared.get(getattr(target, "name", ""))
-        if options.cell:
-            sheet = self._data.only_sheet(book, options, self._place)
-            return [self._single(sheet, entry, formula.signature.result, given)]
-        return self._mapped(book, entry if not given else None, formula.signature.result)
+        problems = self._data.gathering.problems
+        before = len(problems)
+        try:
+            if options.cell:
+                sheet = self._data.only_sheet(book, options, self._place)
+                claims = [self._single(sheet, entry, formula.signature.result, given)]
+            else:
+                claims = self._mapped(book, entry if not given else None, formula.signature.result)
+        except AnnexureError as error:
+            # A fault in the case is the checker's to mend. One in the sheet must not hold up the verdict.
+            if not all(each.place and each.place.is_cell for each in error.problems):
+                raise
+            claims = [self._untestable(error.problems)]
+        unread, problems[before:] = tuple(problems[before:]), []
+        return [*claims, self._untestable(unread)] if unread else claims
 
     def _untestable(self, problems: tuple[Problem, ...]) -> Claim:
         return Claim(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -112,7 +111,7 @@ class FigureReader:
         if value.divisor == 1 and is_currency(value.words) and (target.currency or value.words == "$"):
             # A currency format is read as the same sign typed before the figure would be.
             return (
-                cell._replace(value=Marked(Decimal(value), value.words))
+                cell._replace(value=Marked(value, value.words))
                 if self._sign_matters(cell, value.words, target)
                 else cell
             )

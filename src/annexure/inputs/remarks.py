@@ -12,6 +12,7 @@ from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import NOTE, UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.wording.bases import Basis, bases_in
 from annexure.inputs.wording.conversion import OtherDivisor, Unconvertible
+from annexure.inputs.wording.phrases import label_unit
 from annexure.inputs.wording.targets import Target
 from annexure.inputs.wording.understanding import remark_factor, remark_phrases
 from annexure.inputs.wording.words import without_asides
@@ -30,6 +31,9 @@ _AMOUNT = re.compile(
 )
 _ABOUT_FIGURES = re.compile(r"(?:^|\b(?:figures|amounts|values|numbers|are|expressed|stated) )in ", re.I)
 
+# A title at the top of a sheet, with another table between it and these figures.
+FIRST_TITLE = "title, above another table,"
+
 
 class Remark(NamedTuple):
     """`kind` is how a message names it, such as `title` or `note`."""
@@ -43,25 +47,36 @@ def check_units(
     sheet: Sheet, target: Target, factor: Fraction | None, is_complete: bool, remarks: Sequence[Remark]
 ) -> None:
     """`factor` is what the header states, if anything. It `is_complete` if it says what each figure is for."""
-    remedy = "put the unit in the column's header, or add `unit = …` beside the file's path in the case"
-    if sheet.options.values and not sheet.options.units:
-        remedy = 'if it is about these figures, add `units = "{}"` to the map; if not, give their own with `unit = …`'
-    elif sheet.options.values:
-        remedy = 'if it is about these figures, add "{}" to `units` in the map; if not, give their own with `unit = …`'
     for remark in remarks:
+        if remark.kind == FIRST_TITLE and any(_has_own_unit(each, target) for each in remarks):
+            continue
         if (is_certain := _differs(remark, target, factor, is_complete)) is None:
             continue
         stated = f"the {target.unit if target.unit.powers else 'number'} that `{target.name}` is declared in"
         message = f"this {remark.kind} speaks of another unit than {stated if factor is None else 'the header'}"
         # A header's bare `$` may only name the currency; one with a scale is the better witness.
         if factor in (None, 1) and is_certain:
-            raise sheet.refusal(message, remedy.format(_source_of(remark)), *remark.at)
+            raise sheet.refusal(message, _remedy(sheet, remark), *remark.at)
         sheet.warn(f"{message}, which was followed", "check which is right", *remark.at)
 
 
-def _source_of(remark: Remark) -> str:
+def _has_own_unit(remark: Remark, target: Target) -> bool:
+    return remark.kind == "title" and label_unit(remark.text, target.names) is not None
+
+
+def _remedy(sheet: Sheet, remark: Remark) -> str:
+    if not sheet.options.values:
+        return "put the unit in the column's header, or add `unit = …` beside the file's path in the case"
     letters = column_letters(remark.at[1] + 1)
-    return f"column {letters}" if remark.kind == "column" else f"cell {letters}{remark.at[0] + 1}"
+    if remark.kind in ("label", FIRST_TITLE):
+        return "give the figures their own unit with `unit = …`, in a map for each set of rows that share one"
+    if remark.kind == "heading":
+        return 'if each block has its unit in its heading, add `units = "section"`; or give each a map, with `unit = …`'
+    source = {"column": f"column {letters}", "sheet's name": "sheet"}.get(
+        remark.kind, f"cell {letters}{remark.at[0] + 1}"
+    )
+    adding = f'"{source}" to `units` in the map' if sheet.options.units else f'`units = "{source}"` to the map'
+    return f"if it is about these figures, add {adding}; if not, give their own with `unit = …`"
 
 
 def _differs(remark: Remark, target: Target, factor: Fraction | None, is_complete: bool) -> bool | None:
@@ -125,7 +140,7 @@ def _check_one(sheet: Sheet, target: Target, wanted: Basis, remarks: Sequence[Re
             sheet.warn(message, "check which basis these figures are on", *remark.at)
             continue
         remedy = "put the figures on that basis"
-        if remark.kind in ("title", "note", "sheet's name"):
+        if remark.kind in ("title", "note", "sheet's name", "heading", FIRST_TITLE):
             remedy += f'; if those words are about other figures, add `unit = "{declared}"` beside the file\'s path'
         raise sheet.refusal(message, remedy, *remark.at)
     return is_settled

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from annexure.errors import AnnexureError, Fault, Place, Problem, listed
 from annexure.inputs.case_file import FileOptions
-from annexure.inputs.cells import Cell, Style, is_blank
+from annexure.inputs.cells import Cell, Marked, Style, is_blank
 from annexure.inputs.conversion import Converter
 from annexure.inputs.formats.areas import Area, area_text
 from annexure.inputs.formats.grid import Grid
@@ -66,7 +66,7 @@ class Sheet:
         self.grid = self.selection.applied(gathering.warnings) if self.selection and not options.values else grid
         self.rows = self.grid.rows
         self.unit_names = own_unit_names(gathering.rulebook)
-        self.marks = {fold(Cell(mark).written) for mark in options.missing}
+        self.marks = {_as_mark(mark) for mark in options.missing}
         self.remarks: list[Remark] | None = None
         # Trying a cell out must not settle how its text is spelt.
         self._trial = Converter(gathering.rulebook)
@@ -117,7 +117,7 @@ class Sheet:
         return next((value for value in self.rows[row] if value is not None), None)
 
     def is_marked_missing(self, value: Any) -> bool:
-        return value is not None and fold(Cell(value).written) in self.marks
+        return value is not None and _as_mark(value) in self.marks
 
     def is_blank(self, value: Any) -> bool:
         """Whether a cell says that there is no figure."""
@@ -275,6 +275,12 @@ class Sheet:
 
     def _is_label(self, text: str) -> bool:
         return self.gathering.converter.is_rulebook_label(text)
+
+
+def _as_mark(value: Any) -> str:
+    """-999 and -999.00 are one mark, whatever the cell's format."""
+    text = fold(Cell(value.number if isinstance(value, Marked) else value).written).replace("−", "-")
+    return re.sub(r"(?<=\d)[.,]0+$|(?<=\d),(?=\d{3})", "", text) if re.fullmatch(r"-?[\d.,]+", text) else text
 
 
 def _folded(value: Any) -> str:

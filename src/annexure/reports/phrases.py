@@ -90,13 +90,18 @@ def submission_summary(result: CheckResult) -> str:
 
 
 def difference_remark(difference: Difference) -> str:
+    if difference.is_rounded:
+        return "This is our figure, rounded."
     if difference.rests_on:
         return f"This is worked out from {listed(difference.rests_on, most=4)}, so the slip may lie there."
+    if difference.after_rounding:
+        names = listed(difference.after_rounding, most=4)
+        return f"This is worked out from {names}, which the submission has rounded. That may account for it."
     return "No earlier figure that was compared accounts for this."
 
 
 def first_slip(result: CheckResult) -> str | None:
-    if not result.differences:
+    if not result.differences or result.differences[0].is_rounded:
         return None
     first = result.differences[0].expectation
     theirs = f"it has {first.published} ({first.cell})"

@@ -27,7 +27,13 @@ _TWO_UNITS = Broken(
 )
 
 
-class Formatted(Decimal):
+class Shown(Decimal):
+    """A number whose cell shows it as far as `last_digit`, such as 0.01 for 236.80. A workbook stores no such zeros."""
+
+    last_digit: Decimal | None = None
+
+
+class Formatted(Shown):
     """A number as stored. Its cell shows it divided by `divisor`, beside the `words`."""
 
     words = ""
@@ -40,6 +46,7 @@ class _Display(NamedTuple):
     words: str
     divisor: int = 1
     is_percentage: bool = False
+    places: int = 0
 
 
 class _Section(NamedTuple):
@@ -60,16 +67,25 @@ def _figure(number: float, display: _Display) -> Decimal | Marked | Broken:
     """To Excel's 15 significant digits, with the unit that is shown."""
     if not math.isfinite(number):
         return _NOT_FINITE
-    value, (words, divisor, is_percentage) = Decimal(f"{number:.15g}"), display
-    if not words and divisor == 1 and not is_percentage:
-        return value
+    value, (words, divisor, is_percentage, places) = Decimal(f"{number:.15g}"), display
     if is_percentage:
-        return Marked(value.scaleb(2), _rate_unit("%", words))
+        return Marked(_shown(value.scaleb(2), places), _rate_unit("%", words))
+    if not words and divisor == 1:
+        return _shown(value, places)
     if rate := _RATE.search(words):
-        return Marked(value / divisor, _rate_unit("%" if rate[0] == "%" else "bp", words))
+        return Marked(_shown(value / divisor, places), _rate_unit("%" if rate[0] == "%" else "bp", words))
     formatted = Formatted(value)
     formatted.words, formatted.divisor = words, divisor
+    formatted.last_digit = Decimal(divisor).scaleb(-places) if places else None
     return formatted
+
+
+def _shown(value: Decimal, places: int) -> Decimal:
+    if not places or int(value.as_tuple().exponent) <= -places:
+        return value
+    shown = Shown(value)
+    shown.last_digit = Decimal(1).scaleb(-places)
+    return shown
 
 
 def _rate_unit(rate: str, words: str) -> str:
@@ -95,7 +111,10 @@ def _section(tokens: list[str]) -> _Section:
             words += token
     # Each comma after the last digit shows the number a thousand times smaller.
     commas = sum(map(len, re.findall(r"(?<=[0#?.]),+(?![,0#?])", codes)))
-    return _Section(condition, _Display(_unsigned(words), 1000**commas, "%" in codes))
+    decimals = re.search(r"\.(0+)(?![0#?]*E)", codes, re.I)
+    return _Section(
+        condition, _Display(_unsigned(words), 1000**commas, "%" in codes, len(decimals[1]) if decimals else 0)
+    )
 
 
 def _negative_display(positive: _Display, negative: _Display) -> _Display | None:
@@ -157,11 +176,14 @@ def displayed_number(number: float, text: str, divisors: set[int], is_percentage
     if digits is None:
         return _figure(number, _Display("", 1, is_percentage))
     words = _unsigned(f"{text[: digits.start()]} {text[digits.end() :]}")
+    # Three digits after a mark may be thousands.
+    decimals = re.search(r"[.,]([0-9]{1,2}|[0-9]{4,})$", digits[0]) or re.fullmatch(r"0[.,]([0-9]+)", digits[0])
+    places = len(decimals[1]) if decimals else 0
     if is_percentage or len(divisors) == 1 or not number or not math.isfinite(number) or "E" in digits[0]:
-        return _figure(number, _Display(words, 1, is_percentage))
+        return _figure(number, _Display(words, 1, is_percentage, places))
     fitting = {divisor for divisor in divisors if _shows(digits[0], Decimal(f"{abs(number):.15g}") / divisor)}
     if len(fitting) == 1:
-        return _figure(number, _Display(words, fitting.pop()))
+        return _figure(number, _Display(words, fitting.pop(), False, places))
     if 1 in fitting and not re.search(r"[^\W\d]", _RATE.sub("", words)):
         return _figure(number, _Display(words))
     return Broken(f"cannot tell whether `{text[:40]}` shows this cell's number scaled", "give it a plain number format")

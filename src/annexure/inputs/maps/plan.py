@@ -37,6 +37,11 @@ class Index:
     sources: tuple[Source, ...]
     labels: Mapping[str, Any]
 
+    @property
+    def is_free(self) -> bool:
+        """Whether any text would be a key."""
+        return self.slot.type.kind == "text" and not self.slot.type.labels
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from annexure.errors import AnnexureError, Fault, Problem, column_letters
+from annexure.errors import Fault, Problem
 from annexure.inputs.cells import Cell, Style
-from annexure.inputs.figures import FigureReader, Statement
 from annexure.inputs.formats.areas import Area, area_text
 from annexure.inputs.gathering import MOST_PROBLEMS
+from annexure.inputs.maps.doubts import warn_of_rows
+from annexure.inputs.maps.figures import FIGURES, MapFigures
 from annexure.inputs.maps.plan import Index, Plan, Subject
 from annexure.inputs.maps.region import Found, Line, Region, spelling
 from annexure.inputs.maps.surroundings import Surroundings
-from annexure.inputs.remarks import Remark, may_state_unit
 from annexure.inputs.repeats import Repeats
-from annexure.inputs.scale_columns import with_scale
 from annexure.inputs.sheets import Sheet
-from annexure.inputs.summaries import may_be_summary
-from annexure.inputs.wording.phrases import is_unit, label_unit
-from annexure.inputs.wording.targets import Target
-from annexure.rulebook.model import Slot
+from annexure.inputs.wording.phrases import label_unit
 from annexure.values.collections import Key, Value
 from annexure.values.labels import fold
-
-_FIGURES = ("number", "integer")
 
 
 class MapReader:
@@ -36,10 +29,9 @@ class MapReader:
         self.surroundings = Surroundings(self.region)
         columns = [*self.region.columns, *(self.region.named_columns if subject.is_table else ())]
         self._style = sheet.number_style([line.row for line in self._lines], columns)
-        self._readers: dict[str, FigureReader] = {}
-        self._styles: dict[tuple[Any, ...], Style] = {}
+        self._figures = MapFigures(self.surroundings, self.region, plan, subject, self._style)
         self._keys: dict[tuple[Any, ...], Value] = {}
-        self._headers: dict[int, tuple[list[Remark], list[Remark]]] = {}
+        self._has_warned = False
         self._check_not_empty(area)
 
     def _check_not_empty(self, area: Area) -> None:
@@ -67,31 +59,44 @@ class MapReader:
                 key = tuple(self._key(index, found, is_given) for index, found in zip(plan.indices, parts, strict=True))
                 if None not in key:
                     key = (*subject.prefix, *key)
-                    cell = self._cell(line, column, plan.value, key)
+                    cell = self._figures.cell(line, column, plan.value, key)
                     repeats.see(
                         key, cell, [self._spelt(index, found) for index, found in zip(plan.indices, parts, strict=True)]
                     )
                     yield key, cell
         repeats.check_frequency(self.region.columns)
-        self._doubt_labels()
+        warn_of_rows(self.region, self._lines, plan, self._subject.is_table)
 
     def records(self) -> Iterator[dict[str, Cell]]:
         """A table's rows: one for each figure or, where every field has a source, one for each row of the sheet."""
         plan, grid = self._plan, self._sheet.grid
         for line in self._lines:
             filled = [column for column in self.region.columns if grid.at(line.row, column) is not None]
-            for column in filled if plan.value else filled[:1]:
+            if plan.value and filled and len(filled) < len(self.region.columns):
+                self._warn_of_blank(line, filled)
+            # A row with no figure is still a row, so that its figure is known to be missing.
+            for column in (filled if plan.value else filled[:1]) or self.region.columns[:1]:
                 record = {index.slot.name: self._field(index, line, column) for index in plan.indices}
                 key = self._gathering.row_key(self._gathering.rulebook.inputs[self._subject.name], record)
                 for index in plan.indices:
                     if (
-                        index.slot.type.kind in _FIGURES
+                        index.slot.type.kind in FIGURES
                         and [source.kind for source in index.sources] == ["column"]
                         and not index.labels
                     ):
-                        record[index.slot.name] = self._cell(line, index.sources[0].column, index.slot, key)
-                yield record | ({plan.value.name: self._cell(line, column, plan.value, key)} if plan.value else {})
-        self._doubt_labels()
+                        record[index.slot.name] = self._figures.cell(line, index.sources[0].column, index.slot, key)
+                yield record | (
+                    {plan.value.name: self._figures.cell(line, column, plan.value, key)} if plan.value else {}
+                )
+        warn_of_rows(self.region, self._lines, plan, self._subject.is_table)
+
+    def _warn_of_blank(self, line: Line, filled: list[int]) -> None:
+        region, across = self.region, [source for source in self._plan.sources if source.kind == "row"]
+        for column in (column for column in region.columns if column not in filled and not self._has_warned):
+            if any(region.read(source, line, column).at[1] == column for source in across):
+                self._has_warned = True
+                message = f"this cell is blank, so `{self._subject.name}` has no row for it"
+                self._sheet.warn(message, "check that no figure is missing", line.row, column)
 
     def _field(self, index: Index, line: Line, column: int) -> Cell:
         parts = [self.region.read(source, line, column) for source in index.sources]
@@ -137,7 +142,7 @@ class MapReader:
             if [source.kind for source in index.sources] == ["section"]:
                 if fold(spelling(label)) in index.labels:
                     return True
-                if not _is_free(index.slot):
+                if not index.is_free:
                     return self._sheet.fits(Cell(label), index.slot)
         return None
 
@@ -160,10 +165,10 @@ class MapReader:
     def _converted(self, index: Index, parts: list[Found]) -> Value:
         value, converter = self._spelt(index, parts), self._gathering.converter
         is_labelled = value != self._spelt(Index(index.slot, index.sources, {}), parts)
-        if _is_free(index.slot) and not is_labelled and any(part.from_outside for part in parts):
+        if index.is_free and not is_labelled and any(part.from_outside for part in parts):
             value = None
         cell = Cell(value, self._sheet.grid.origin, parts[0].at, Style() if is_labelled else self._style)
-        if isinstance(value, str) and not _is_free(index.slot) and not self._sheet.fits(cell, index.slot):
+        if isinstance(value, str) and not index.is_free and not self._sheet.fits(cell, index.slot):
             # A key may carry the unit of its figures, as in `2016 ($m)`.
             unit = label_unit(value, self._sheet.unit_names)
             cell = cell._replace(value=value[: value.rindex(unit)].rstrip(" ([,")) if unit and unit in value else cell
@@ -172,7 +177,7 @@ class MapReader:
     def _not_a_key(self, index: Index, parts: list[Found], fault: Fault) -> Problem:
         name, text = index.slot.name, " ".join(part.text for part in parts if part.value is not None)
         place = self._sheet.grid.origin.place(parts[-1].at)
-        if not text or (_is_free(index.slot) and any(part.from_outside for part in parts)):
+        if not text or (index.is_free and any(part.from_outside for part in parts)):
             lacks = (
                 "no section heading stands above this row, within `values`"
                 if index.sources[0].kind == "section"
@@ -185,114 +190,3 @@ class MapReader:
         remedy = f'give its key, as in `labels.{name} = {{ "{text}" = … }}`, or leave it out with `skip = ["{text}"]`'
         hint = f"{fault.remedy} Otherwise " if fault.remedy and fault.remedy.endswith("?") else ""
         return Problem(f"{self._subject.head}: {fault.message}", place, hint + remedy)
-
-    def _doubt_labels(self) -> None:
-        """Where any text is a key, or rows are only counted, a total or a heading would pass unseen."""
-        sheet, indices = self._sheet, self._plan.indices
-        is_open = (
-            any(_is_free(index.slot) or index.sources[0].kind == "position" for index in indices)
-            or self._subject.is_table
-        )
-        labels = (
-            [self.region.label(line.row) for line in self._lines if self.region.has_figures(line.row)]
-            if is_open
-            else []
-        )
-        for index in filter(lambda index: _is_free(index.slot), indices):
-            for source in index.sources if self._lines else ():
-                if source.kind == "row":
-                    labels += [self.region.read(source, self._lines[0], column) for column in self.region.columns]
-                elif source.kind == "column":
-                    labels += [self.region.read(source, line, 0) for line in self._lines]
-        known = {text for index in indices for text in index.labels}
-        for text, at in {label.value: label.at for label in labels if label and isinstance(label.value, str)}.items():
-            if may_be_summary(sheet, text) and fold(text) not in known:
-                sheet.warn(
-                    f"`{text[:60]}` may be a total or an average, but was read as data",
-                    f'if it is, add `skip = ["{text[:60]}"]`',
-                    *at,
-                )
-
-    def _cell(self, line: Line, column: int, slot: Slot, key: Key) -> Cell:
-        sheet = self._sheet
-        if slot.name not in self._readers:
-            self._readers[slot.name] = FigureReader(sheet, self._style, self._asked(slot))
-        reader = self._readers[slot.name]
-        if slot.type.kind not in _FIGURES or sheet.is_blank(sheet.grid.at(line.row, column)):
-            return reader.cell(line.row, column)
-        try:
-            target = self._subject.target_at(slot, key)
-        except Fault as fault:
-            raise AnnexureError(fault.at(sheet.place(line.row, column))) from None
-        units = self._units(line, column, slot)
-        labels = self._labels(line)
-        identity = (target, column, *(each.text for each in units), None, *(each.text for each in labels))
-        if identity not in self._styles:
-            self._styles[identity] = self._style_for(reader, target, column, units, labels)
-        return reader.cell(line.row, column, self._styles[identity])
-
-    def _asked(self, slot: Slot) -> str | None:
-        """One `unit` for a whole table applies to the fields that it fits."""
-        asked = self._sheet.unit_asked(slot.name)
-        is_shared = self._subject.is_table and isinstance(self._sheet.options.unit, str)
-        return (
-            None
-            if asked and is_shared and not (slot.type.unit.powers and self._sheet.unit_fits(asked, slot))
-            else asked
-        )
-
-    def _units(self, line: Line, column: int, slot: Slot) -> list[Statement]:
-        """From the map's `units`, with any scale that the row has beside it."""
-        sheet, scales = self._sheet, self.surroundings.scale_columns
-        sources = [source for source in self._plan.units if not (source.kind == "column" and source.column in scales)]
-        statements = []
-        if sources and (slot is self._plan.value or (self._plan.value is None and slot.type.unit.powers)):
-            parts = [self.region.read(source, line, column) for source in sources]
-            text = " ".join(part.text for part in parts if part.value is not None and not part.from_outside)
-            row, left = parts[0].at
-            at = (line.row if row is None else row, column if left is None else left)
-            statements = [Statement(text, at, "unit")]
-        elif scales:
-            beside = ((line.row, each) for each in self.surroundings.headed_units)
-            statements = [Statement(text, at, "unit") for at in beside if isinstance(text := sheet.grid.at(*at), str)]
-        is_scaled = scales and (slot is self._plan.value or slot.type.unit.dimension)
-        return with_scale(sheet, line.row, scales, statements, bool(slot.type.unit.powers)) if is_scaled else statements
-
-    def _labels(self, line: Line) -> list[Remark]:
-        """The row's own words that may speak of a unit, then its section's."""
-        grid, region = self._sheet.grid, self.region
-        found = [region.read(source, line, 0) for source in self._plan.sources if source.kind in ("column", "cell")]
-        found += [each for each in (region.label(line.row), line.section) if each]
-        labels = {each.value: each.at for each in found if may_state_unit(each.value)}
-        remarks = [Remark(text, (row or 0, column or 0), "label") for text, (row, column) in labels.items()]
-        for column in (
-            self.surroundings.unit_columns if not self._plan.units and not self.surroundings.scale_columns else ()
-        ):
-            if isinstance(text := grid.at(line.row, column), str) and is_unit(text, self._sheet.unit_names):
-                remarks.append(Remark(text, (line.row, column), "column"))
-        return remarks
-
-    def _style_for(
-        self, reader: FigureReader, target: Target, column: int, units: list[Statement], labels: list[Remark]
-    ) -> Style:
-        if column not in self._headers:
-            self._headers[column] = self.surroundings.headers(column)
-        own, others = self._headers[column]
-        own = [remark for remark in own if all(remark.at != each.at for each in units)]
-        stated = [each for each in units if each.text]
-        if units and target.unit.dimension and not self._sheet.options.unit and reader.factor(target, stated) is None:
-            where = f"`{units[0].text[:40]}` states no unit" if stated else "there is no unit here"
-            remedy = (
-                f"check `units` in the map: the figures in column {column_letters(column + 1)} must be in {target.unit}"
-            )
-            raise self._sheet.refusal(f"{self._subject.name}: {where}", remedy, *units[0].at)
-        # Once `units` says what each figure is for, a header's bare `$` adds nothing, and is only looked over.
-        if not any(re.search(r"/|\bper\b", each.text) for each in stated):
-            stated += [Statement(each.text, each.at, "label") for each in labels if each.kind == "label"]
-            stated += [Statement(each.text, each.at, "header") for each in own]
-            own = []
-        return reader.style_for(target, stated, lambda: [*labels, *own, *others, *self.surroundings.remarks])
-
-
-def _is_free(slot: Slot) -> bool:
-    return slot.type.kind == "text" and not slot.type.labels

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from annexure.inputs.cells import Cell
 from annexure.inputs.conversion import broken
 from annexure.inputs.formats.areas import Area
+from annexure.inputs.maps.inner_headers import InnerHeaders, is_year
 from annexure.inputs.maps.sources import Source
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.sheets import NOTE, Sheet
@@ -28,11 +29,12 @@ class Found(NamedTuple):
 
 
 class Line(NamedTuple):
-    """A row that is read, with the section that it is in and its position there."""
+    """A row that is read, with its section and its position there. It is `under` the last run of rows of words."""
 
     row: int
     section: Found | None
     position: int
+    under: tuple[int, ...] = ()
 
 
 def spelling(value: Any) -> str:
@@ -60,7 +62,7 @@ class Region:
             bottom=min(area.bottom, len(sheet.rows) - 1), right=min(area.right, max(width - 1, area.left))
         )
         self._keys, self._units, self._is_section = keys, units, is_section
-        self._holds_numbers = value is not None and value.type.kind in ("number", "integer")
+        self.holds_numbers = value is not None and value.type.kind in ("number", "integer")
         self.named_rows = {source.row for source in (*keys, *units) if source.kind == "row"}
         self.named_columns = {source.column for source in (*keys, *units) if source.kind == "column"}
         self.unit_columns = {source.column for source in units if source.kind == "column"}
@@ -78,10 +80,17 @@ class Region:
         return (in_rows or row in self.named_rows) and (in_columns or column in self.named_columns)
 
     def is_figure(self, value: Any) -> bool:
-        return value is not None and (not self._holds_numbers or looks_numeric(value) or broken(value) is not None)
+        return value is not None and (not self.holds_numbers or looks_numeric(value) or broken(value) is not None)
 
     def has_figures(self, row: int) -> bool:
         return row not in self.named_rows and any(self.is_figure(self._grid.at(row, column)) for column in self._span)
+
+    def has_amounts(self, row: int) -> bool:
+        """Figures, as opposed to years."""
+        return self.has_figures(row) and any(self.is_figure(each) and not is_year(each) for each in self.inside(row))
+
+    def inside(self, row: int) -> list[Any]:
+        return [self._grid.at(row, column) for column in self._span]
 
     def label(self, row: int) -> Found | None:
         """The first thing in a row, if it is no further right than the figures."""
@@ -94,26 +103,38 @@ class Region:
             for row in range(self.area.top, self.area.bottom + 1)
             if self.sheet.rows[row] and row not in self.named_rows
         ]
-        rows = [row for row in rows if not self._repeats_header(row)]
-        entered = {row for row in rows if self._has_entry(row)}
+        inner = InnerHeaders(self)
+        rows = [row for row in rows if not inner.is_repeat(row)]
+        headers = {row for row in rows if inner.is_header(row)}
+        entered = {row for row in rows if row not in headers and self._has_entry(row)}
         self.last_entry = max(entered, default=self.area.top)
-        shapes = {self._shape(row) for row in entered} if len(entered) < len(rows) else set()
-        lines: list[Line] = []
-        section, position, was_kept = None, 0, False
+        shapes = {self.shape(row) for row in entered} if len(entered) < len(rows) else set()
         bare = (self.label(row) for row in rows if row not in entered and self._skip)
         self._heading_texts = {fold(label.text) for label in bare if label}
+        lines: list[Line] = []
+        section, position, was_kept = None, 0, False
+        under: tuple[int, ...] = ()
+        follows_words = False
         for row in rows:
-            label = self.label(row)
-            if row not in entered and label and self._is_heading(label, shapes):
-                if not self.is_skipped(label):
+            label, is_words = self.label(row), row in headers or not self.has_figures(row)
+            if row in headers or (row not in entered and label and self._is_heading(label, shapes)):
+                if label and not self.is_skipped(label) and (row not in headers or self._heads_section(row)):
                     section, position = label, 0
                     self.headings.append(label)
             elif (
                 (row in entered or label) and not self.skips_row(row) and (was_kept := self._is_selected(row, was_kept))
             ):
                 position += 1
-                lines.append(Line(row, section, position))
+                lines.append(Line(row, section, position, under))
+            if is_words:
+                under = (row, *under[:3]) if follows_words else (row,)
+            follows_words = is_words
         return lines
+
+    def _heads_section(self, header: int) -> bool:
+        """Its label does, unless that only repeats the first header's."""
+        above = (row for row in (*self.named_rows, self.area.top - 1) if 0 <= row < header)
+        return bool(self.shape(header)) and all(self.sheet.lead(row) != self.sheet.lead(header) for row in above)
 
     def _has_entry(self, row: int) -> bool:
         """Text alone in its row is a heading or a note. Anything else in the range is meant as a value."""
@@ -127,7 +148,7 @@ class Region:
     def _uses_sections(self) -> bool:
         return any(source.kind in ("section", "position") for source in (*self._keys, *self._units))
 
-    def _shape(self, row: int) -> tuple[int, ...]:
+    def shape(self, row: int) -> tuple[int, ...]:
         return tuple(c for c, value in enumerate(self.sheet.rows[row][: self.area.left]) if value is not None)
 
     def _is_heading(self, label: Found, shapes: set[tuple[int, ...]]) -> bool:
@@ -141,7 +162,7 @@ class Region:
             source.kind == "column" and source.column != column and self._grid.at(row, source.column)
             for source in self._units
         )
-        shape = self._shape(row)
+        shape = self.shape(row)
         if has_unit or any(map(looks_numeric, others)) or (len(shape) > 1 and shape in shapes):
             return False
         if isinstance(label.value, str) and NOTE.match(label.value):
@@ -149,29 +170,6 @@ class Region:
         # Sections that have a column of their own, to the left, are not confused with the items.
         is_indented = shape in shapes and any(each.at[1] != column for each in self.headings[:1])
         return not is_indented if self._uses_sections else shape not in shapes
-
-    def _repeats_header(self, row: int) -> bool:
-        """As after a page break. One that differs starts another table, whose figures may be of another kind."""
-        cells, lead = self.sheet.rows[row], self.sheet.lead(row)
-        for above in (*self.named_rows, self.area.top - 1):
-            if not (0 <= above < row and isinstance(lead, str) and self.sheet.lead(above) == lead):
-                continue
-            if above not in self.named_rows and self.has_figures(above):
-                continue
-            if cells == self.sheet.rows[above]:
-                return True
-            is_corner = self._grid.anchor(row, cells.index(lead))[0] == row and cells.index(lead) < self.area.left
-            if (
-                is_corner
-                and len(cells) > self.area.left
-                and above in self.named_rows
-                and not self.is_skipped(Found(lead, (row, None)))
-            ):
-                message = "this row starts a second table, under other headings"
-                raise self.sheet.refusal(
-                    message, "end `values` above it, and give the second table a map of its own", row
-                )
-        return False
 
     def _is_selected(self, row: int, was_kept: bool) -> bool:
         selection = self.sheet.selection
@@ -200,10 +198,28 @@ class Region:
         return self.is_skipped(label)
 
     def skips_column(self, column: int) -> bool:
+        if not self._skip:
+            return False
         rows = [source.row for source in self._keys if source.kind == "row"]
-        if not self._skip or rows:
-            return self.is_skipped(*(self._across(row, column) for row in rows if self._skip))
-        return self.is_skipped(Found(self._grid.at(max(self.area.top - 1, 0), column), (None, None)))
+        others = set(range(min([*rows, max(self.area.top - 1, 0)]), self.area.top)) - set(rows)
+        return self.is_skipped(*(self._across(row, column) for row in rows)) or any(
+            self.is_skipped(self._own(row, column)) for row in others if self._has_own_heading(row)
+        )
+
+    def _has_own_heading(self, row: int) -> bool:
+        """A title merged across the table heads no one column."""
+        return row < len(self.sheet.rows) and len(self.sheet.rows[row]) > self.area.left
+
+    def is_carried_over(self, found: Found, line: Line) -> bool:
+        """Whether a blank repeats a cell from before this row's section, or its group in a column to the left."""
+        row, column = found.at
+        if row is None or column is None or row >= line.row or self._grid.anchor(line.row, column)[0] == row:
+            return False
+        left = [source.column for source in self._keys if source.kind == "column" and source.column < column]
+        # The last of these names the item, unless this cell does.
+        groups = left if any(source.column >= column for source in self._keys) else sorted(left)[:-1]
+        starts = [self._down(line.row, each).at[0] for each in groups] + [line.section.at[0] if line.section else None]
+        return any(start is not None and start > row for start in starts)
 
     def read(self, source: Source, line: Line, column: int) -> Found:
         match source.kind:

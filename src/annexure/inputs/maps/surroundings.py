@@ -13,7 +13,7 @@ from annexure.inputs.formats.areas import area_text
 from annexure.inputs.maps.region import Region
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.periods import frequency_of
-from annexure.inputs.remarks import Remark, may_state_unit
+from annexure.inputs.remarks import FIRST_TITLE, Remark, may_state_unit
 from annexure.inputs.scale_columns import is_scale_column
 from annexure.inputs.sheets import NOTE, UNIT_HEADINGS, heading
 from annexure.inputs.wording.phrases import is_unit
@@ -134,8 +134,21 @@ class Surroundings:
 
     def corner(self) -> list[Remark]:
         """The header's own texts to the left of the figures, such as `Revenue ($m)` over the labels."""
-        first = next((c for c in range(self._area.left) if self._region.holds_figures(c)), self._area.left)
-        return self._texts(((row, column) for row in self._header[0] for column in range(first)), "title")
+        left, holds_figures = range(self._area.left), self._region.holds_figures
+        # With tables side by side, the labels nearest to these figures are theirs.
+        last = next((column for column in reversed(left) if self._holds_labels(column)), self._area.left)
+        start = next((column + 1 for column in reversed(left[:last]) if self._is_gap(column)), 0)
+        columns = takewhile(lambda column: not holds_figures(column), left[start:])
+        return self._texts(((row, column) for column in columns for row in self._header[0]), "title")
+
+    def _is_gap(self, column: int) -> bool:
+        rows = (*self._header[0], *range(self._area.top, min(self._area.bottom + 1, self._area.top + 200)))
+        is_empty = all(self._grid.at(row, column) is None for row in rows)
+        return is_empty or (self._region.holds_figures(column) and column + 1 in self._region.named_columns)
+
+    def _holds_labels(self, column: int) -> bool:
+        named = [each for each in self._region.named_columns if each < self._area.left]
+        return column == min(named) if named else isinstance(self._grid.at(self._area.top, column), str)
 
     @cached_property
     def remarks(self) -> list[Remark]:
@@ -145,7 +158,8 @@ class Surroundings:
         top = min(self._area.top, last + 1)
         ceiling = min((row for row in header if row < top), default=top)
         between = [row for row in range(top - 1, ceiling, -1) if not self._has_amounts(row)]
-        above = [*between, *self._prose(range(ceiling - 1, -1, -1)), *self._prose(range(ceiling), True)]
+        above = [*between, *self._prose(range(ceiling - 1, -1, -1))]
+        first = [row for row in self._prose(range(ceiling), True) if row not in above]
         below = [
             *self._prose(range(self._area.bottom + 1, last + 1), True),
             *self._prose(range(last, self._region.last_entry, -1)),
@@ -155,6 +169,7 @@ class Surroundings:
             self._texts(((r, c) for r in above if r not in header for c in range(len(rows[r]))), "title")
             + self.corner()
         )
+        found += self._texts(((r, c) for r in first if r not in header for c in range(len(rows[r]))), FIRST_TITLE)
         found += self._texts(
             ((r, c) for r in (*inside, *below) for c in range(len(rows[r])) if not self._is_rows_unit(r, c)), "note"
         )
@@ -196,7 +211,7 @@ class Surroundings:
         sides = {
             "below": [(row, column) for row in self._next_row() for column in columns],
             "above": [(area.top - 1, column) for column in columns if area.top and area.top - 1 not in self._header[0]],
-            "to the right of": [(row, area.right + 1) for row in rows],
+            "to the right of": [(row, self._next_column()) for row in rows],
             "to the left of": [(row, area.left - 1) for row in rows if area.left],
         }
         for side, cells in sides.items():
@@ -206,15 +221,22 @@ class Surroundings:
                 yield Problem(message, self._sheet.place(*unread[0]), remedy)
 
     def _next_row(self) -> list[int]:
-        """A new section has its heading first, and a blank row too where the others have one."""
+        """A new row may come after a blank one, and a new section has its heading first."""
         rows, area = self._sheet.rows, self._area
-        has_gaps = not all(rows[area.top : area.bottom + 1])
         for row in range(area.bottom + 1, min(area.bottom + 4, len(rows))):
-            if self._over(row):
-                return [row]
-            if not (self._region.headings if rows[row] else has_gaps):
+            if over := self._over(row):
+                return [row] if row == area.bottom + 1 or any(map(_is_amount, over)) else []
+            if rows[row] and not self._region.headings:
                 break
         return []
+
+    def _next_column(self) -> int:
+        """A new period may come after a blank column."""
+        right, grid = self._area.right, self._grid
+        is_blank = all(grid.at(row, right + 1) is None for row in range(self._area.top, self._area.bottom + 1))
+        tops = [(grid.at(row, right), grid.at(row, right + 2)) for row in self._region.named_rows]
+        goes_on = any(all(pair) and frequency_of(pair[0]) and len(set(map(frequency_of, pair))) == 1 for pair in tops)
+        return right + 2 if is_blank and goes_on else right + 1
 
     def _is_stray(self, row: int, column: int) -> bool:
         region, value = self._region, self._grid.at(row, column)

@@ -1,0 +1,167 @@
+"""Gives each figure of a map its unit: from `units`, or else from its header, its label and its section."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from annexure.errors import AnnexureError, Fault, column_letters, listed
+from annexure.inputs.cells import Cell, Style
+from annexure.inputs.figures import FigureReader, Statement
+from annexure.inputs.maps.plan import Plan, Subject
+from annexure.inputs.maps.region import Line, Region
+from annexure.inputs.maps.sources import Source
+from annexure.inputs.maps.surroundings import Surroundings
+from annexure.inputs.remarks import Remark, may_state_unit
+from annexure.inputs.scale_columns import with_scale
+from annexure.inputs.wording.bases import bases_in
+from annexure.inputs.wording.phrases import is_unit, label_unit
+from annexure.inputs.wording.targets import Target
+from annexure.inputs.wording.understanding import unit_cell_factor
+from annexure.rulebook.model import Slot
+from annexure.values.collections import Key
+
+FIGURES = ("number", "integer")
+
+
+class MapFigures:
+    def __init__(self, surroundings: Surroundings, region: Region, plan: Plan, subject: Subject, style: Style) -> None:
+        self._surroundings, self._region, self._sheet = surroundings, region, region.sheet
+        self._plan, self._subject, self._style = plan, subject, style
+        self._readers: dict[str, FigureReader] = {}
+        self._styles: dict[tuple[Any, ...], Style] = {}
+        self._headers: dict[int, tuple[list[Remark], list[Remark]]] = {}
+        self._fitting: dict[str, list[Slot]] = {}
+
+    def cell(self, line: Line, column: int, slot: Slot, key: Key) -> Cell:
+        sheet = self._sheet
+        if slot.name not in self._readers:
+            self._readers[slot.name] = FigureReader(sheet, self._style, self._asked(slot))
+        reader = self._readers[slot.name]
+        if slot.type.kind not in FIGURES or sheet.is_blank(sheet.grid.at(line.row, column)):
+            return reader.cell(line.row, column)
+        try:
+            target = self._subject.target_at(slot, key)
+        except Fault as fault:
+            raise AnnexureError(fault.at(sheet.place(line.row, column))) from None
+        units = self._units(line, column, slot, key)
+        labels = self._labels(line) + self._overhead(line, column)
+        identity = (target, column, *(each.text for each in units), None, *(each.text for each in labels))
+        if identity not in self._styles:
+            self._styles[identity] = self._style_for(reader, target, column, units, labels)
+        return reader.cell(line.row, column, self._styles[identity])
+
+    def _asked(self, slot: Slot) -> str | None:
+        """One `unit` for a whole table applies to the fields that it fits."""
+        asked = self._sheet.unit_asked(slot.name)
+        is_shared = self._subject.is_table and isinstance(self._sheet.options.unit, str)
+        return (
+            None
+            if asked and is_shared and not (slot.type.unit.powers and self._sheet.unit_fits(asked, slot))
+            else asked
+        )
+
+    def _units(self, line: Line, column: int, slot: Slot, key: Key) -> list[Statement]:
+        """From the map's `units`, with any scale that the row has beside it."""
+        sheet, scales = self._sheet, self._surroundings.scale_columns
+        sources = [source for source in self._plan.units if not (source.kind == "column" and source.column in scales)]
+        statements = []
+        if sources and (slot is self._plan.value or slot.type.unit.powers):
+            statement = self._named_unit(sources, line, column)
+            is_shared = self._subject.is_table and all(source.kind != "row" for source in sources)
+            statements = [statement] if not is_shared or slot in self._fields_for(statement, key) else []
+        elif scales:
+            beside = ((line.row, each) for each in self._surroundings.headed_units)
+            statements = [Statement(text, at, "unit") for at in beside if isinstance(text := sheet.grid.at(*at), str)]
+        is_scaled = scales and (slot is self._plan.value or slot.type.unit.dimension)
+        return with_scale(sheet, line.row, scales, statements, bool(slot.type.unit.powers)) if is_scaled else statements
+
+    def _named_unit(self, sources: list[Source], line: Line, column: int) -> Statement:
+        region = self._region
+        parts = [region.read(source, line, column) for source in sources]
+        for source, part in zip(sources, parts, strict=True):
+            if source.kind == "column" and region.is_carried_over(part, line) and not self._sheet.options.unit:
+                message = f"{self._subject.name}: there is no unit here, and `{part.text[:40]}` is another group's"
+                remedy = "give these rows a map of their own, with `unit = …`"
+                raise self._sheet.refusal(message, remedy, line.row, source.column)
+        text = " ".join(part.text for part in parts if part.value is not None and not part.from_outside)
+        row, left = parts[0].at
+        return Statement(text, (line.row if row is None else row, column if left is None else left), "unit")
+
+    def _fields_for(self, unit: Statement, key: Key) -> list[Slot]:
+        """One unit for a table's row is for the fields that it fits. If it fits none, each has to refuse it."""
+        if unit.text not in self._fitting:
+            value = self._plan.value
+            fields = [slot for slot in self._subject.slots if slot.type.unit.powers]
+            fitting = [slot for slot in fields if self._fits(unit.text, slot, key)]
+            if len(fitting) > 1:
+                message = f"`{unit.text[:40]}` was taken for the unit of {listed([slot.name for slot in fitting])}"
+                self._sheet.warn(message, "if it is not, give each its own, as in `unit = { cost = … }`", *unit.at)
+            self._fitting[unit.text] = fitting or ([value] if value and value not in fields else fields)
+        return self._fitting[unit.text]
+
+    def _fits(self, text: str, slot: Slot, key: Key) -> bool:
+        try:
+            return unit_cell_factor(text, self._subject.target_at(slot, key), []) is not None
+        except Fault:
+            return False
+
+    def _overhead(self, line: Line, column: int) -> list[Remark]:
+        """Words within `values` that may head this row, though they are no section's: a skipped heading, say."""
+        region, found = self._region, []
+        for row in line.under:
+            label = region.label(row)
+            if label and label != line.section and may_state_unit(label.value):
+                found.append(Remark(label.text, (row, label.at[1] or 0), "heading"))
+            if may_state_unit(text := self._sheet.grid.at(row, column)) and not (label and label.at[1] == column):
+                found.append(Remark(text, (row, column), "heading"))
+        return found
+
+    def _labels(self, line: Line) -> list[Remark]:
+        """The row's own words that may speak of a unit, then its section's."""
+        grid, region = self._sheet.grid, self._region
+        found = [region.read(source, line, 0) for source in self._plan.sources if source.kind in ("column", "cell")]
+        found += [each for each in (region.label(line.row), line.section) if each]
+        labels = {each.value: each.at for each in found if may_state_unit(each.value)}
+        remarks = [Remark(text, (row or 0, column or 0), "label") for text, (row, column) in labels.items()]
+        for column in (
+            self._surroundings.unit_columns if not self._plan.units and not self._surroundings.scale_columns else ()
+        ):
+            if isinstance(text := grid.at(line.row, column), str) and is_unit(text, self._sheet.unit_names):
+                remarks.append(Remark(text, (line.row, column), "column"))
+        return remarks
+
+    def _style_for(
+        self, reader: FigureReader, target: Target, column: int, units: list[Statement], labels: list[Remark]
+    ) -> Style:
+        if column not in self._headers:
+            self._headers[column] = self._surroundings.headers(column)
+        own, others = self._headers[column]
+        own = [remark for remark in own if all(remark.at != each.at for each in units)]
+        stated = [each for each in units if each.text]
+        if units and target.unit.dimension and not self._sheet.options.unit and reader.factor(target, stated) is None:
+            where = f"`{units[0].text[:40]}` states no unit" if stated else "there is no unit here"
+            remedy = (
+                f"check `units` in the map: the figures in column {column_letters(column + 1)} must be in {target.unit}"
+            )
+            raise self._sheet.refusal(f"{self._subject.name}: {where}", remedy, *units[0].at)
+        if stated or any(each.kind == "label" and label_unit(each.text, target.names) for each in labels):
+            # This row has its own unit, and the words above may be those of an item left blank.
+            labels = [each for each in labels if each.kind != "heading" or bases_in(each.text) or "/" not in each.text]
+        stated += self._own_title(units)
+        # Once `units` says what each figure is for, a header's bare `$` adds nothing, and is only looked over.
+        if not any(re.search(r"/|\bper\b", each.text) for each in stated):
+            stated += [Statement(each.text, each.at, "label") for each in labels if each.kind == "label"]
+            stated += [Statement(each.text, each.at, "header") for each in own]
+            own = []
+        return reader.style_for(target, stated, lambda: [*labels, *own, *others, *self._surroundings.remarks])
+
+    def _own_title(self, units: list[Statement]) -> list[Statement]:
+        """A title that is nearer than the cell named by `units` must agree with it."""
+        if not units or any(source.kind != "cell" for source in self._plan.units):
+            return []
+        return [
+            Statement(each.text, each.at, "label")
+            for each in self._surroundings.remarks
+            if each.kind == "title" and each.at[0] > units[0].at[0] and label_unit(each.text, self._sheet.unit_names)
+        ]
