@@ -15,6 +15,9 @@ input margin : %
 let marked_up[y] = cost[y] * (1 + margin)
 let total = marked_up[2015] + marked_up[2016]
 let third = total / 3
+let share = total / 7
+let twice = share * 2
+let half = share / 2
 require cap: total <= $1000
 """
 INPUTS = 'rules = "r.rule"\ninputs = { cost = { 2015 = 100, 2016 = 200 }, margin = "10%" }\n[expect]\n'
@@ -25,11 +28,12 @@ def submit(write):
     def submit(rows, *expectations):
         with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
             sheet = book.add_worksheet()
-            for at, (label, figure) in enumerate(rows):
+            for at, (label, figure, *code) in enumerate(rows):
                 sheet.write(at, 0, label)
-                sheet.write_formula(at, 1, "=1", None, figure[0]) if isinstance(figure, tuple) else sheet.write(
-                    at, 1, figure
-                )
+                if isinstance(figure, tuple):
+                    sheet.write_formula(at, 1, "=1", None, figure[0])
+                else:
+                    sheet.write(at, 1, figure, *(book.add_format({"num_format": each}) for each in code))
         write("r.rule", RULES), write("s.xlsx", buffer.getvalue())
         return write(
             "c.toml", INPUTS + "\n".join(f'{name} = {{ path = "s.xlsx", {rest} }}' for name, rest in expectations)
@@ -84,6 +88,33 @@ def test_a_claim_that_cannot_be_compared_leaves_the_verdict(submit, name, figure
     result = annexure.check(annexure.load_case(path))
     assert (result.verdict, ["could not be compared" in each.message for each in result.warnings]) == ("pass", [True])
     assert annexure.audit(path).errors
+
+
+@pytest.mark.parametrize(
+    ("name", "figure", "code", "matches"),
+    [
+        ('"total / 7"', 47, "0.00", False),
+        ('"total / 7"', 47, '"$"#,##0.00', False),
+        ('"total / 7"', 47.1, '"$"#,##0.0', True),
+        ('"margin + 0.49%"', 0.1, "0.00%", False),
+        ('"margin + 0.49%"', 0.1, "0%", True),
+    ],
+)
+def test_zeros_that_a_cell_shows_count(submit, name, figure, code, matches):
+    assert annexure.audit(submit([("Share", figure, code)], (name, 'cell = "B1"'))).passed is matches
+
+
+def test_rounding_is_not_called_the_slip(submit, cli):
+    rows = [("Share", 47.14), ("Twice", (94.28,)), ("Half", (23.57,))]
+    path = submit(rows, *((name, f'cell = "B{at}"') for at, name in enumerate(("share", "twice", "half"), 1)))
+    found = [(e.expectation.expression, e.after_rounding, e.is_rounded) for e in annexure.check(annexure.load_case(path)).differences]
+    assert found == [("twice", ("share",), False), ("half", ("share",), True)]
+    assert "No earlier figure" not in cli("check", path).out
+
+
+def test_a_claim_under_another_units_title_leaves_the_verdict(submit):
+    result = annexure.check(annexure.load_case(submit([("Summary ($'000)", None), ("Total", 0.33)], ("total", 'cell = "B2"'))))
+    assert (result.verdict, ["could not be compared" in each.message for each in result.warnings]) == ("pass", [True])
 
 
 def test_an_expectation_must_say_where(submit):

@@ -133,3 +133,11 @@ def test_diff_sees_them(cli, write, old, new):
 def test_they_render(write, folder, suffix):
     annexure.render(write("r.rule", RULES + 'input e : €k basis "nominal" let f = e + €2'), f"out.{suffix}")
     assert suffix == "docx" or "nominal" in (folder / f"out.{suffix}").read_text("utf-8")
+
+
+def test_a_price_in_another_measure_has_not_moved(cli, write):
+    rules = 'use "common/units" set C = {"Peak"} unit billed[C] = {"Peak": kWh} input P[C] : $/billed let p = P["Peak"]'
+    write("old.rule", rules), write("new.rule", rules.replace("kWh", "MWh"))
+    write("c.toml", 'rules = "old.rule"\ninputs.P.Peak = "$270/MWh"')
+    run = cli("diff", "old.rule", "new.rule", "--case", "c.toml", "--json")
+    assert ([each["name"] for each in run.json["changes"]], run.json["impact"]["figures"]) == (["billed"], [])

@@ -50,7 +50,7 @@ def read_claims(expression: str, given: Any, origin: TomlOrigin, case: Path, dat
     for position, each in enumerate(given if isinstance(given, list) else [given]):
         here = (*at, position) if isinstance(given, list) else at
         options = validated(ExpectedInFile, each, origin, here)
-        yield from _FileClaims(expression, options, origin.place(here), data).read(files.beside(case, options.path))
+        yield from FileClaims(expression, options, origin.place(here), data).read(files.beside(case, options.path))
 
 
 def is_from_file(given: Any) -> bool:
@@ -58,7 +58,7 @@ def is_from_file(given: Any) -> bool:
     return any(isinstance(each, dict) and not each.keys().isdisjoint(("path", "cell", "values")) for each in entries)
 
 
-class _FileClaims:
+class FileClaims:
     def __init__(self, expression: str, options: ExpectedInFile, place: Place, data: DataFiles) -> None:
         self._expression, self._options, self._place, self._data = expression, options, place, data
         self._rulebook = data.gathering.rulebook
@@ -148,9 +148,9 @@ class _FileClaims:
         from annexure.inputs.maps.plan import Subject
 
         gathering, options = self._data.gathering, self._options
-        indices = _indices(self._rulebook, entry) if entry else ()
+        indices = indices_of(self._rulebook, entry) if entry else ()
         if entry and indices and not isinstance(entry, Input):
-            kind = self._rulebook.checker.signature((entry.name, _arguments(entry, indices))).result
+            kind = self._rulebook.checker.signature((entry.name, argument_types(entry, indices))).result
         slot = self._value_slot(entry, kind)
         try:
             prefix = tuple(
@@ -183,14 +183,14 @@ class _FileClaims:
         ]
 
 
-def _arguments(entry: Declared, indices: tuple[Slot, ...]) -> tuple[types.Type, ...]:
+def argument_types(entry: Declared, indices: tuple[Slot, ...]) -> tuple[types.Type, ...]:
     return tuple(
         types.UNKNOWN if over is not None else slot.type
         for (_, over), slot in zip(entry.parameters, indices, strict=True)
     )
 
 
-def _indices(rulebook: Rulebook, entry: Declared) -> tuple[Slot, ...]:
+def indices_of(rulebook: Rulebook, entry: Declared) -> tuple[Slot, ...]:
     if isinstance(entry, Input):
         return entry.indices
     return tuple(Slot(name, _index_type(rulebook, entry, name, set()) or types.TEXT) for name in entry.variables)

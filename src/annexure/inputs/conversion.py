@@ -170,6 +170,14 @@ class Converter:
                 f"flag {flag}", cell, target, Fault(message, "see what the flag means, such as an estimate or a break")
             )
             return stated
+        if (
+            cell.style.in_file
+            and text.strip("()[]") in ("p", "c")
+            and (stated or target.unit.scale) >= 1000
+            and target.currency
+        ):
+            message = f"`{cell.written}` can be read two ways: in hundredths, or as a figure with a publisher's flag"
+            raise Fault(message, "take the letter out, or write the unit in full")
         if text not in target.factors:
             doubts: list[Fault] = []
             target.factors[text] = exact_factor(text, target, doubts), doubts

@@ -30,9 +30,11 @@ _MOST_SLIPS = 3
 
 
 class DataFiles:
-    def __init__(self, gathering: Gathering) -> None:
+    """`books` are files that are already parsed."""
+
+    def __init__(self, gathering: Gathering, books: dict[Path, Book] | None = None) -> None:
         self.gathering = gathering
-        self._books: dict[Path, Book] = {}
+        self._books = {} if books is None else books
         self._maps: list[MapReader] = []
         self._single_cells: set[tuple[Origin, tuple[int, int]]] = set()
         self.sources: list[files.Source] = []
@@ -101,6 +103,11 @@ class DataFiles:
                 Problem(f"{book.name} has several sheets", asked_at, f"add `sheet = …` beside its path: {choices}")
             )
         return Sheet(book.grid(titles[0]), options, self.gathering, asked_at)
+
+    def include(self, other: DataFiles) -> None:
+        """Counts what another has read, as if one case had both."""
+        self._maps += other._maps
+        self._single_cells |= other._single_cells
 
     def note_read(self, cell: Cell) -> None:
         self._single_cells.add((cell.origin, cell.at))

@@ -17,6 +17,7 @@ from annexure.inputs.wording.bases import without_bases
 from annexure.inputs.wording.conversion import OVERRULE, OtherDivisor, Unconvertible
 from annexure.inputs.wording.phrases import is_currency, label_unit, read_phrase
 from annexure.inputs.wording.targets import Target
+from annexure.inputs.wording.words import Kind
 
 _SCALE_WORDS = {"k": "thousand", "m": "million", "mm": "million", "b": "billion"}
 
@@ -66,7 +67,7 @@ class FigureReader:
             check_units(self._sheet, target, factor, is_complete, remarks())
         if target.bases or target.currency:
             near = [Remark(each.text, each.at, "header") for each in statements]
-            near += [each for each in remarks() if each.kind in ("header", "label")]
+            near += [each for each in remarks() if each.kind in ("header", "label", "cell")]
             check_basis(self._sheet, target, self._asked, near, [each for each in remarks() if each not in near])
         return self.style._replace(factor=factor, target=target)
 
@@ -184,7 +185,11 @@ def _labelled(label: str, target: Target, doubts: list[Fault]) -> Fraction | Non
     try:
         return understanding.bracket_factor(unit, target, doubts)
     except Fault as fault:
-        if isinstance(fault, Unconvertible) or read_phrase(unit, target.names).unclear or not target.currency:
+        phrase = read_phrase(unit, target.names)
+        # `Meter read (per read)` only says how that row's revenue is earned.
+        is_aside = not phrase.above and not phrase.scales and all(power > 0 for _, power in target.unit.dimension)
+        is_aside = is_aside and all(word.kind is not Kind.PERIOD for word in phrase.below)
+        if (isinstance(fault, Unconvertible) and not is_aside) or phrase.unclear or not target.currency:
             raise
         doubts.append(
             Fault(

@@ -10,10 +10,11 @@ from annexure.inputs.columns import FigureColumn
 from annexure.inputs.layouts import Layout, is_value, spanning
 from annexure.inputs.periods import READERS, frequency_of, instant_of
 from annexure.inputs.repeats import Repeats
+from annexure.inputs.scale_columns import series_scale
 from annexure.inputs.sheets import UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.summaries import without_summaries
 from annexure.inputs.unit_columns import UnitColumns
-from annexure.inputs.wording.phrases import label_unit
+from annexure.inputs.wording.phrases import is_unit, label_unit
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Key, Value
 from annexure.values.labels import fold
@@ -133,6 +134,8 @@ class IndexedReader:
                 sheet.gathering.add(entry, whole, cell)
                 self.clashes += len(problems) - before
         repeats.check_frequency(layout.values)
+        for position, column in layout.keys.items() if layout.header is not None else ():
+            repeats.check_heading(self._slots[position], layout.header or 0, column)
 
     def _spelt(self, row: int, column: int) -> list[Any]:
         grid, layout = self._sheet.grid, self._layout
@@ -191,13 +194,24 @@ class IndexedReader:
         sheet, first = self._sheet, self._layout.first
         is_stated = any(sheet.grid.at(*at) is not None for at in units)
         headed = [row for row in above if len(sheet.rows[row]) > 1 and row != self._layout.header]
-        series = FigureColumn(
-            sheet, self._entry.value, column, self._style, first, units=units, heeds_remarks=not is_stated
+        scale = series_scale(sheet, headed, column)
+        currency = [(row, column) for row in headed if heading(str(sheet.lead(row))) == "currency"]
+        units = units + [at for at in currency if is_stated and is_unit(str(sheet.grid.at(*at)), sheet.unit_names)]
+        others = [(row, column) for row in headed if (row, column) not in (*units, scale and scale.at)]
+        return FigureColumn(
+            sheet,
+            self._entry.value,
+            column,
+            self._style,
+            first,
+            headers=[] if is_stated else others,
+            units=units,
+            heeds_titles=not is_stated,
+            # These rows hold the headings of other series too, which are no titles.
+            header_rows=headed,
+            nearby=others if is_stated else [],
+            scale=scale,
         )
-        # These rows hold the headings of other series too, which are no titles.
-        series.header_rows = headed
-        series.headers = [] if is_stated else [(row, column) for row in headed]
-        return series
 
     def _header_key(self, column: int) -> Value:
         layout = self._layout

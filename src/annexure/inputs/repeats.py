@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
@@ -13,8 +14,10 @@ from annexure.inputs.sheets import Sheet
 from annexure.rulebook.model import Slot
 from annexure.values.collections import Key
 
-_ADJECTIVES = {"month": "monthly", "quarter": "quarterly", "year": "annual"}
-_ORDER = {"month": 1, "quarter": 2, "year": 3, "financial_year": 3}
+_ADJECTIVES = {"month": "monthly", "quarter": "quarterly", "year": "annual", "week": "weekly", "day": "daily"}
+_ORDER = {"day": 0, "week": 0, "month": 1, "quarter": 2, "year": 3, "financial_year": 3}
+_FINANCIAL = r"\b(?:financial|fiscal|fy)\b|\bend(?:ing|ed)? (?:30 )?(?:jun|mar|sep)"
+_OTHER_YEARS = {"year": _FINANCIAL, "quarter": r"\b(?:financial|fiscal|fy)\b", "financial_year": r"\b(?:calendar|cy)\b"}
 
 
 class Repeats:
@@ -49,6 +52,8 @@ class Repeats:
             if slot.type.kind in _ORDER:
                 for column in columns:
                     self._check_stated(slot, column)
+            if slot.type.kind in ("month", "quarter"):
+                self._check_not_financial_years(position)
             if slot.type.kind == "quarter":
                 months = {}
                 for cell, spelt in self._seen.values():
@@ -60,6 +65,25 @@ class Repeats:
                     if second == first + 1:
                         said = f"it has `{months[first][0]}` and `{months[second][0]}`"
                         raise sheet.refusal(*self._other_frequency("month", slot, said), *months[second][1].at)
+
+    def _check_not_financial_years(self, position: int) -> None:
+        """`2010-11` and `2011-12` could be two months."""
+        cells = {str(spelt[position]): cell for cell, spelt in self._seen.values()}
+        pairs = [re.fullmatch(r"\d\d(\d\d)[-/](\d\d)", text) for text in cells]
+        if len(pairs) > 1 and all(pair and int(pair[1]) + 1 == int(pair[2]) for pair in pairs):
+            message, remedy = self._other_frequency(
+                "year", self._slots[position], f"it has `{min(cells)}` and `{max(cells)}`"
+            )
+            raise self._sheet.refusal(message, remedy, *cells[min(cells)].at)
+
+    def check_heading(self, slot: Slot, row: int, column: int) -> None:
+        """A heading may say that its years or quarters are not the input's kind."""
+        text, kind = str(self._sheet.grid.at(row, column)), slot.type.kind
+        other = _OTHER_YEARS.get(kind)
+        if other and re.search(other, text, re.I):
+            own = "financial years, ending in June" if kind == "financial_year" else f"calendar {kind}s"
+            message = f"these are headed `{text[:40]}`, but were read as {own}, as `{self._name}` has them"
+            self._sheet.warn(message, "check that they are the periods that the rulebook means", row, column)
 
     def _check_stated(self, slot: Slot, column: int) -> None:
         sheet = self._sheet

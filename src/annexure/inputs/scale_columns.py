@@ -16,10 +16,26 @@ _HEADINGS = re.compile(
     r"(?:unit mult(?:iplier)?|power ?code(?: code)?|scalar (?:id|factor)|magni?tude)(?: unit (?:of )?multiplier)?"
 )
 _BY_POWER = {"0": "", "3": "thousand", "6": "million", "9": "billion"}
+_AS_POWER = {"1000": "3", "1000000": "6", "1000000000": "9"}
 
 
 def is_scale_column(header: object) -> bool:
     return isinstance(header, str) and _HEADINGS.fullmatch(heading(header)) is not None
+
+
+def may_be_scale_heading(name: str) -> bool:
+    """Such a column may as well hold a loss factor or a rating."""
+    return re.fullmatch(r"(?:unit (?:of )?)?(?:multiplier|mult|scale|scaling|scalar)(?: factor)?", name) is not None
+
+
+def series_scale(sheet: Sheet, rows: Sequence[int], column: int) -> Statement | None:
+    """From a row of a series' headings, such as `Multiplier: 1000`."""
+    for row in rows:
+        lead = sheet.lead(row)
+        is_scale = is_scale_column(lead) or may_be_scale_heading(heading(str(lead)))
+        if is_scale and str(sheet.grid.at(row, column)) != "1" and (word := _scale_word(sheet, row, column)):
+            return Statement(word, (row, column), "unit")
+    return None
 
 
 def with_scale(
@@ -32,21 +48,19 @@ def with_scale(
     if not (word := words.pop()):
         return units
     kept = [each for each in units if each.role != "unit"]
-    scaled = [
-        each if _has_scale(each.text, word) else each._replace(text=f"{each.text} {word}")
-        for each in units
-        if each.role == "unit" and has_unit
-    ]
-    return (scaled or [Statement(word, (row, columns[0]), "unit")]) + kept
+    whole = [scaled(each, word) for each in units if each.role == "unit" and has_unit]
+    return (whole or [Statement(word, (row, columns[0]), "unit")]) + kept
 
 
-def _has_scale(text: str, word: str) -> bool:
-    return [int(scale.meaning) for scale in read_phrase(text, frozenset()).scales] == [SCALES[word]]
+def scaled(unit: Statement, word: str) -> Statement:
+    has_scale = [int(scale.meaning) for scale in read_phrase(unit.text, frozenset()).scales] == [SCALES[word]]
+    return unit if has_scale else unit._replace(text=f"{unit.text} {word}")
 
 
 def _scale_word(sheet: Sheet, row: int, column: int) -> str:
     value = sheet.grid.at(row, column)
     text = "0" if is_blank(value) else fold(Cell(value).written).partition(":")[0]
+    text = _AS_POWER.get(text.replace(",", ""), text)
     if text in SCALES and not text.isdigit():
         return next(word for word in _BY_POWER.values() if SCALES.get(word) == SCALES[text])
     if text in ("unit", "units", "ones"):

@@ -41,6 +41,7 @@ def _headers(rulebook: Rulebook, written: list[tuple[int, str, Place]]) -> tuple
 def read_scenarios(rulebook: Rulebook, path: Path) -> Scenarios:
     if path.suffix.lower() in (".parquet", ".pq"):
         return _read_parquet(rulebook, path)
+    from annexure.inputs.asides import Asides
     from annexure.inputs.columns import FigureColumn
     from annexure.inputs.formats.books import Book
     from annexure.inputs.sheets import Sheet
@@ -71,10 +72,12 @@ def read_scenarios(rulebook: Rulebook, path: Path) -> Scenarios:
     units_row = sheet.units_row(header)
     rows = [row for row in sheet.body(header, (units_row or header) + 1) if not _is_note(sheet.rows[row], inputs)]
     style = sheet.number_style(rows, inputs)
+    asides = Asides(sheet, header, rows, inputs, may_be_about_others=len(inputs) > 1)
     columns = []
     for at, varied in inputs.items():
         stated = [(header, at)] if _HEADER_UNIT.fullmatch(str(sheet.rows[header][at])) else []
         figures = FigureColumn(sheet, varied.slot, at, style, header, stated, [(units_row, at)] if units_row else [])
+        figures.asides = asides
         columns.append(column_of(gathering, varied, (figures.cell(row, varied.ref[1]) for row in rows)))
     if gathering.problems:
         raise AnnexureError(*gathering.problems)

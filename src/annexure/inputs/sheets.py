@@ -46,6 +46,7 @@ UNIT_HEADINGS = (
     "preunit",
 )
 _FREQUENCIES = {"month": "month", "quart": "quarter", "annua": "year", "year": "year", "yearl": "year"}
+_FREQUENCIES |= {"weekl": "week", "daily": "day"}
 _STATUSES = ("actual", "actuals", "forecast", "estimate", "estimated", "budget", "proposed", "approved")
 
 
@@ -68,6 +69,8 @@ class Sheet:
         self.unit_names = own_unit_names(gathering.rulebook)
         self.marks = {_as_mark(mark) for mark in options.missing}
         self.remarks: list[Remark] | None = None
+        # One warning serves for a whole column of like words.
+        self.doubted: set[tuple[str, str, int]] = set()
         # Trying a cell out must not settle how its text is spelt.
         self._trial = Converter(gathering.rulebook)
 

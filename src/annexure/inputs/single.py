@@ -67,6 +67,8 @@ def _figure(sheet: Sheet, slot: Slot, target: Target, row: int, column: int, lab
         top=0,
         heeds_remarks=not has_unit,
         target=target,
+        # The corner of the header may speak for the whole block, as `Item ($m)` does.
+        nearby=[(r, c) for r in above for c in labels],
     )
     return figures.cell(row)
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 from annexure.errors import Fault, Problem, listed
+from annexure.inputs.asides import Asides
 from annexure.inputs.cells import is_blank
 from annexure.inputs.figures import Statement
 from annexure.inputs.numerals import looks_numeric
@@ -29,7 +31,7 @@ class UnitColumns:
     def __init__(
         self, sheet: Sheet, header: int | None, rows: Sequence[int], figures: Mapping[int, Slot], taken: Iterable[int]
     ) -> None:
-        self._sheet, self._figures = sheet, figures
+        self._sheet, self._figures, taken = sheet, figures, list(taken)
         free = set(range(max((len(sheet.rows[row]) for row in rows), default=0))) - {*figures, *taken}
         self._names = {c: heading(str(sheet.grid.at(header, c) or "")) if header is not None else "" for c in free}
         self._headed = [
@@ -43,12 +45,10 @@ class UnitColumns:
         for column, name in sorted(self._names.items()):
             if column in self._headed or name in _MAY_HOLD_UNITS:
                 cells = {sheet.grid.at(row, column): row for row in reversed(rows)}
-                scaled = [row for value, row in cells.items() if name == "scale" and str(value) in ("1000", "1000000")]
-                if scaled and figures:
-                    message = "this column may scale the figures beside it, but does not say for certain how"
-                    raise sheet.refusal(message, "write the scale in full, such as `thousands`", min(scaled), column)
                 if texts := {text: row for text, row in cells.items() if self._states_unit(column, text)}:
                     self.texts[column] = texts
+        self._asides = partial(Asides, sheet, header, rows, may_be_about_others=len(set(figures.values())) > 1)
+        self._taken = {*figures, *taken, *self._headed, *self._scales}
         self._about = {
             (column, text): self._subjects(column, text, row)
             for column, texts in self.texts.items()
@@ -58,6 +58,10 @@ class UnitColumns:
     @property
     def says_something(self) -> bool:
         return bool(self.texts or self._scales)
+
+    @cached_property
+    def asides(self) -> Asides:
+        return self._asides(self._taken, self._labels)
 
     def add_labels(self, rows: Sequence[int], columns: Iterable[int]) -> None:
         """A label may give its row's unit, as in `Capex ($m)`."""

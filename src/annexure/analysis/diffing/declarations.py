@@ -65,17 +65,17 @@ def measure_witness(pair: Pair) -> Witness | None:
 
 
 def _read_differently(pair: Pair, rulebook: model.Rulebook, measures: Measures, key: Key) -> Iterator[Witness]:
+    """A bare number is in its key's measure, so it stands for another figure once that has changed."""
     for name, entry in rulebook.inputs.items():
         fixed = measures.keys_in(entry, key)
         if not fixed or entry.columns or name not in pair.old.inputs or name not in pair.new.inputs:
             continue
-        unit = rulebook.unit_shown(entry, entry.value, tuple(fixed.get(at) for at in range(len(entry.indices))))
-        text = f"1 {unit.label}"
+        text = "1"
         given: Any = text
         for at, slot in reversed(list(enumerate(entry.indices))):
             given = {fixed[at] if at in fixed else next(_trial_values([slot]), "1"): given}
         (label, old), (other, new) = (_value_read(each, name, given) for each in (pair.old, pair.new))
-        if str(old) != str(new) and (old.figure is None or new.figure is None or old.figure.raw != new.figure.raw):
+        if str(old) != str(new):
             yield Witness(label or other, {label or other: Figure(text)}, old, new, ({name: given}, {name: given}))
 
 

@@ -135,12 +135,23 @@ class _Comparison:
             was for name, was in self._old.declared.items() if self._renames.get(name, name) not in self._new.declared
         ]
         found += [_lone("removed", was, self._old) for was in gone]
+        found = [change for change in found if not self._is_library_unit(change)]
         directions = self._directions([change for change in found if change.kind in ("changed", "undecided")])
         for position, change in enumerate(found):
             if change.kind in ("changed", "undecided"):
                 own = {name: directions[name] for name in (change.name, *change.affects) if name in directions}
                 found[position] = replace(change, directions=own)
         return (*found, *self._readings())
+
+    def _is_library_unit(self, change: Change) -> bool:
+        """A rulebook lists only those that it uses, so one that comes or goes is no change of its own."""
+        entry = {"added": self._new, "removed": self._old}.get(change.kind, self._new).declared.get(change.name)
+        is_unit = isinstance(entry, model.UnitDefinition) and entry.file.startswith("common/")
+        return (
+            is_unit
+            and change.kind in ("added", "removed")
+            and all(change.name in each.units for each in (self._old, self._new))
+        )
 
     def _headers(self) -> Iterator[Change]:
         old, new = ((each.title if each.has_header else "", each.source) for each in (self._old, self._new))

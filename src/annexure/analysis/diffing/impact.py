@@ -142,6 +142,11 @@ def impact_of(old: Case, new: Case, changed: Sequence[str], renames: Mapping[str
         found = Movement(label, entry.clause, first, second)
         if not (first and second and first.is_number and second.is_number) or first.unit != second.unit:
             return found
+        if first.shown_in.measures != second.shown_in.measures:
+            before = _restated(first, second)
+            return replace(
+                found, change=None if before is None else Figure(second.value - midpoint(before), second.shown_in)
+            )
         parts = blends.split(names, key, field, (Fraction(first.value), Fraction(second.value)))
         shares = tuple((group, Figure(share, second.shown_in)) for group, share in parts if share)
         return replace(found, change=Figure(second.value - first.value, second.shown_in), parts=shares)
@@ -172,9 +177,20 @@ def impact_of(old: Case, new: Case, changed: Sequence[str], renames: Mapping[str
 
 def _moves(figures: Sequence[Figure | None]) -> bool:
     first, second = figures
-    return (
-        first is not None and second is not None and (values_differ(first.raw, second.raw) or first.unit != second.unit)
-    )
+    if first is None or second is None:
+        return False
+    before = _restated(first, second) if first.is_number else first.raw
+    return before is None or values_differ(before, second.raw) or first.unit != second.unit
+
+
+def _restated(figure: Figure, like: Figure) -> Value:
+    """In the other's measure, since $0.27/kWh is $270/MWh. None where the one does not convert to the other."""
+    if figure.shown_in.measures == like.shown_in.measures:
+        return figure.raw
+    own, other = (each.shown_in.measured(dict(each.shown_in.measures)) for each in (figure, like))
+    if own.dimension != other.dimension:
+        return None
+    return figure.raw * (own.scale / figure.shown_in.scale) / (other.scale / like.shown_in.scale)
 
 
 def _portable(key: Key) -> tuple[Value, ...]:

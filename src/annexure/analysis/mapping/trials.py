@@ -13,7 +13,7 @@ from annexure.analysis.mapping.wanted import Wanted
 from annexure.errors import AnnexureError, Fault, Place, Problem
 from annexure.inputs.case_file import ExpectedInFile, FileOptions
 from annexure.inputs.cells import Cell, Marked
-from annexure.inputs.claims import _FileClaims
+from annexure.inputs.claims import FileClaims
 from annexure.inputs.data_files import DataFiles
 from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering
@@ -27,23 +27,11 @@ PREVIEWED = 4
 _PROPOSED = Place("the proposed case")
 
 
-class _OpenFiles(DataFiles):
-    """Every trial has a gathering of its own, but the files are parsed once."""
-
-    def __init__(self, rulebook: Rulebook, books: dict[Path, Book]) -> None:
-        super().__init__(Gathering(rulebook))
-        self._books = books
-
-    def include(self, other: _OpenFiles) -> None:
-        self._maps += other._maps
-        self._single_cells |= other._single_cells
-
-
 @dataclass
 class Trial:
     """`values` and `cells` go by key; for an expectation the key is its expression, and for a table a row and field."""
 
-    data: _OpenFiles
+    data: DataFiles
     values: dict[Key, Value] = field(default_factory=dict)
     cells: dict[Key, Cell] = field(default_factory=dict)
     first: list[Preview] = field(default_factory=list)
@@ -71,7 +59,7 @@ class Reader:
         return self._books[name]
 
     def read(self, wanted: Wanted, entries: Iterable[Entry]) -> Trial:
-        trial = Trial(_OpenFiles(self.rulebook, self._books))
+        trial = Trial(DataFiles(Gathering(self.rulebook), self._books))
         try:
             if wanted.input:
                 self._read_input(trial, wanted.input, entries)
@@ -85,7 +73,7 @@ class Reader:
 
     def edge_warnings(self, trials: Iterable[Trial]) -> list[Problem]:
         """Those that the whole case would give, of figures that touch a map and that no other reads."""
-        whole = _OpenFiles(self.rulebook, self._books)
+        whole = DataFiles(Gathering(self.rulebook), self._books)
         for trial in trials:
             whole.include(trial.data)
         whole.warn_of_edges()
@@ -119,7 +107,7 @@ class Reader:
         gathering = trial.data.gathering
         for entry in entries:
             options = ExpectedInFile.model_validate(entry.options)
-            for claim in _FileClaims(entry.name, options, _PROPOSED, trial.data).read(Path(options.path)):
+            for claim in FileClaims(entry.name, options, _PROPOSED, trial.data).read(Path(options.path)):
                 if claim.errors or claim.cell is None:
                     raise AnnexureError(*claim.errors)
                 unit = claim.cell.style.target.declared if claim.cell.style.target else types.UNKNOWN.unit

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from annexure.analysis.mapping.words import Vocabulary, stems
-from annexure.inputs.claims import _arguments, _indices
+from annexure.inputs.claims import argument_types, indices_of
 from annexure.inputs.wording.targets import target_of
 from annexure.rulebook import types
 from annexure.rulebook.model import Declared, Definition, Input, LabelSet, Rulebook, Slot
@@ -48,7 +48,7 @@ def wanted_by(rulebook: Rulebook) -> list[Wanted]:
     money = [entry for entry in inputs if not entry.columns and target_of(rulebook, entry.value).currency]
     found = []
     for entry in (*inputs, *figures):
-        indices = _indices(rulebook, entry)
+        indices = indices_of(rulebook, entry)
         own = [word for slot in indices for word in stems(f"{slot.name} {slot.type.set_name or ''}")]
         vocabulary = Vocabulary(entry.name, entry.description, rarity, [*usual, *own])
         is_plain = isinstance(entry, Input) and not entry.columns and not entry.value.type.unit.powers
@@ -60,5 +60,5 @@ def _is_figure(rulebook: Rulebook, entry: Definition) -> bool:
     """A number that a sheet could hold. A function, or a library's constant, is not the business's own figure."""
     if (entry.parameters and not entry.square) or entry.file.startswith("common/"):
         return False
-    kind = rulebook.checker.signature((entry.name, _arguments(entry, _indices(rulebook, entry)))).result
+    kind = rulebook.checker.signature((entry.name, argument_types(entry, indices_of(rulebook, entry)))).result
     return isinstance(kind, types.Scalar) and (kind.family == "number" or kind == types.UNKNOWN)

@@ -6,12 +6,15 @@ import re
 from typing import Any
 
 from annexure.errors import AnnexureError, Fault, column_letters, listed
+from annexure.inputs.asides import Asides
 from annexure.inputs.cells import Cell, Style
 from annexure.inputs.figures import FigureReader, Statement
+from annexure.inputs.maps.inner_headers import is_year
 from annexure.inputs.maps.plan import Plan, Subject
 from annexure.inputs.maps.region import Line, Region
 from annexure.inputs.maps.sources import Source
 from annexure.inputs.maps.surroundings import Surroundings
+from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.remarks import Remark, may_state_unit
 from annexure.inputs.scale_columns import with_scale
 from annexure.inputs.wording.bases import bases_in
@@ -25,13 +28,24 @@ FIGURES = ("number", "integer")
 
 
 class MapFigures:
-    def __init__(self, surroundings: Surroundings, region: Region, plan: Plan, subject: Subject, style: Style) -> None:
+    def __init__(
+        self, surroundings: Surroundings, region: Region, plan: Plan, subject: Subject, style: Style, rows: list[int]
+    ) -> None:
         self._surroundings, self._region, self._sheet = surroundings, region, region.sheet
         self._plan, self._subject, self._style = plan, subject, style
         self._readers: dict[str, FigureReader] = {}
         self._styles: dict[tuple[Any, ...], Style] = {}
         self._headers: dict[int, tuple[list[Remark], list[Remark]]] = {}
         self._fitting: dict[str, list[Slot]] = {}
+        area = region.area
+        taken = {*range(area.left, area.right + 1), *region.named_columns, *surroundings.scale_columns}
+        is_shared = subject.is_table or any(
+            looks_numeric(self._sheet.grid.at(row, column))
+            for row in rows[:20]
+            for column in range(len(self._sheet.rows[row]))
+            if column not in taken and not is_year(self._sheet.grid.at(row, column))
+        )
+        self._asides = Asides(self._sheet, area.top - 1 if area.top else None, rows, taken, (), is_shared)
 
     def cell(self, line: Line, column: int, slot: Slot, key: Key) -> Cell:
         sheet = self._sheet
@@ -129,7 +143,7 @@ class MapFigures:
         ):
             if isinstance(text := grid.at(line.row, column), str) and is_unit(text, self._sheet.unit_names):
                 remarks.append(Remark(text, (line.row, column), "column"))
-        return remarks
+        return remarks + [each for each in self._asides.of(line.row) if all(each.text != e.text for e in remarks)]
 
     def _style_for(
         self, reader: FigureReader, target: Target, column: int, units: list[Statement], labels: list[Remark]

@@ -29,7 +29,9 @@ class MapReader:
         self.surroundings = Surroundings(self.region)
         columns = [*self.region.columns, *(self.region.named_columns if subject.is_table else ())]
         self._style = sheet.number_style([line.row for line in self._lines], columns)
-        self._figures = MapFigures(self.surroundings, self.region, plan, subject, self._style)
+        self._figures = MapFigures(
+            self.surroundings, self.region, plan, subject, self._style, [line.row for line in self._lines]
+        )
         self._keys: dict[tuple[Any, ...], Value] = {}
         self._has_warned = False
         self._check_not_empty(area)
@@ -65,6 +67,9 @@ class MapReader:
                     )
                     yield key, cell
         repeats.check_frequency(self.region.columns)
+        for index in plan.indices if self.region.area.top else ():
+            if index.sources[0].kind == "column":
+                repeats.check_heading(index.slot, self.region.area.top - 1, index.sources[0].column)
         warn_of_rows(self.region, self._lines, plan, self._subject.is_table)
 
     def records(self) -> Iterator[dict[str, Cell]]:

@@ -13,7 +13,7 @@ from annexure.inputs.formats.areas import area_text
 from annexure.inputs.maps.region import Region
 from annexure.inputs.numerals import looks_numeric
 from annexure.inputs.periods import frequency_of
-from annexure.inputs.remarks import FIRST_TITLE, Remark, may_state_unit
+from annexure.inputs.remarks import FIRST_TITLE, Remark, may_state_unit, name_remarks
 from annexure.inputs.scale_columns import is_scale_column
 from annexure.inputs.sheets import NOTE, UNIT_HEADINGS, heading
 from annexure.inputs.wording.phrases import is_unit
@@ -173,8 +173,7 @@ class Surroundings:
         found += self._texts(
             ((r, c) for r in (*inside, *below) for c in range(len(rows[r])) if not self._is_rows_unit(r, c)), "note"
         )
-        sheet_name = self._grid.origin.sheet
-        found += [Remark(sheet_name, (0, 0), "sheet's name")] if sheet_name and may_state_unit(sheet_name) else []
+        found += name_remarks(self._sheet)
         return list({remark.text: remark for remark in reversed(found)}.values())[::-1]
 
     def _is_rows_unit(self, row: int, column: int) -> bool:

@@ -20,7 +20,7 @@ _WHEN = (
 _MONEY = r"(?:(?:\b(?:au?|nz|us))?[$£€]|\b(?:aud|nzd|usd|gbp|eur))(?:[km]|bn|mn|'?000s?| ?[mb]illions?)?"
 _REAL = (
     r"\b(?:real(?! (?:estate|time|power|price change|increase|growth))"
-    r"|constant(?= (?:[$£€\d]|price|dollar|pound|euro)))\b"
+    r"|constant(?= (?:[$£€\d]|price|dollar|pound|euro))|chain(?:ed)? volume)\b"
 )
 _DATED = [
     re.compile(pattern)
@@ -37,14 +37,18 @@ _DATED = [
 _NOMINAL = re.compile(
     r"\bnominal\b(?! (?:voltage|capacity|diameter|size|vanilla|wacc))|(?:\b(?:dollars|money|prices)|\$) of the day\b"
     r"|\bcurrent dollars\b|\b(?:in|at) current prices\b|\(current prices\)|\bout-?turn prices\b|\$nom\b"
+    r"|[:;] ?current prices\b|\bcurrent prices ?;|[(,] ?(?:nom\.?|out-?turn) ?[),]"
 )
-_TAX = r"(?:gst|vat|(?:sales|goods and services|value added) tax)\b"
+# Plain "tax" is a tax on sales only after such words. "Before tax" is about income.
+_SALES = "|".join(f"(?<={re.escape(lead)})" for lead in ("incl. ", "excl. ", "inc ", "ex ", "cl ", "cluding "))
+_TAX = rf"(?:gst|vat|(?:{_SALES})tax(?:es)?|(?:sales|goods and services|value added) tax)\b"
 _WITHOUT = r"ex|exc|excl|exclud\w+|exclusive|net|before|without|pre|plus|less|free"
 _WITH = r"inc|incl|includ\w+|inclusive|with|gross|after"
 _TAXED = re.compile(
     rf"(?P<not>\b(?:not|no|never) |n't )?\b(?P<lead>{_WITHOUT}|{_WITH})\b\.?[ -]?"
     rf"(?:of |any |all |the )?(?:[\d.]+% )?{_TAX}"
-    rf"|(?P<plus>\+) ?{_TAX}|\b{_TAX}[ -](?:is |are )?(?P<never>not )?(?P<trail>{_WITHOUT}|{_WITH})\b"
+    rf"|(?P<plus>\+) ?{_TAX}"
+    rf"|\b{_TAX}[ -](?:(?:at |of )?[\d.]+% )?(?:is |are )?(?P<never>not )?(?P<trail>{_WITHOUT}|{_WITH})\b"
 )
 
 
@@ -84,7 +88,7 @@ class Basis(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def bases_in(text: str) -> tuple[Basis, ...]:
-    text = fold(text[:2000])
+    text = fold(re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", text[:2000]))
     return (*_prices(text), *_taxes(text))
 
 

@@ -49,6 +49,11 @@ def period_fault(text: str, period: str, target: Target, doubts: list[Fault]) ->
     if is_suggested or (period == "year" and not contrary and (target.unit.is_rate or not target.index_period)):
         return None
     subject = f"`{target.name}`" if target.name else "this figure"
+    if not (contrary or target.index_period or target.currency or target.unit.is_rate):
+        # A maximum daily quantity is commonly declared in GJ, and printed in GJ/day.
+        message = f"the figures are marked `{text[:60]}`, and were read as they stand, though {subject} has no period"
+        doubts.append(Fault(message, f"check that the rulebook expects a figure for one {period}"))
+        return None
     if period == "year" and not contrary and target.index_period == "day":
         message = (
             f"the figures are marked `{text[:60]}`, and were read as they stand, though {subject} is for each date"
@@ -152,6 +157,8 @@ class _Conversion:
             remedy += f', or if that is the rulebook\'s dollar, put `currency "{word.meaning}"` in its header'
         currency = f" ({target.rulebook.currency})" if target.rulebook.currency and word.kind in MONEY else ""
         message = f"the figures are marked `{self._phrase.text[:60]}`, but the rulebook takes {self._wanted}{currency}"
+        if word.kind is Kind.CURRENCY and word.text.isupper() and word.text not in self._phrase.text:
+            message = f"the figures are in {word.text}, but the rulebook takes {self._wanted}{currency}"
         if word.kind is Kind.MEASURE and word in self._phrase.above and not target.currency:
             message = f"the figures are in {word.text}, but the rulebook takes {self._wanted}"
         return kind(message, f"{remedy}, {OVERRULE}")

@@ -152,7 +152,10 @@ def is_garbled_unit(text: str) -> bool:
     )
     return (
         is_near
-        or re.search(r"illion|[Tt]housand|[Dd]ollar|^cents|AUD|NZD|USD|GBP|EUR|[A-Z0-9](?:[km]|bn)$", text) is not None
+        or re.search(
+            r"illion|[Tt]housand|[Dd]ollar|^cents|AUD|NZD|USD|GBP|EUR|[A-Z0-9](?:[km]|bn)$|[kMGT]Wh|[GTP]J", text
+        )
+        is not None
     )
 
 

@@ -86,9 +86,9 @@ def remark_phrases(text: str, target: Target) -> list[Phrase]:
     heading, found = read_heading(text, target.names), []
     for phrase in (*heading.phrases, *_bare_units(heading, target)):
         phrase = replace(phrase, below=[word for word in phrase.below if word.kind in UNITS], adjectives=[], loose=[])
-        is_footnote = len(phrase.text) == 1 and phrase.text.isalpha()
+        is_footnote = len(phrase.text) == 1 and phrase.text.isalpha() and not phrase.unclear
         is_period = target.unit.dimension and any(word.kind is Kind.PERIOD for word in phrase.below)
-        if not is_footnote and (phrase.above or phrase.scales or is_period):
+        if not is_footnote and (phrase.above or phrase.scales or is_period or phrase.unclear):
             found.append(phrase)
     return found
 

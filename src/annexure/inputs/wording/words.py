@@ -56,6 +56,7 @@ _NAMED_DOLLAR = re.compile(
     rf"|\$(A|AU|US|NZ|CA|HK)(?={_SUFFIX})|\$ (US|NZ)(?={_SUFFIX})",
     re.I,
 )
+_NAMED_CENT = re.compile(rf"\b({'|'.join(c for c in _COUNTRIES if len(c) > 1)}) ?(?:cents?\b|¢|c(?=/))", re.I)
 _QUANTITY = r"(?:%|[^\W\d]+\b)"
 _REWRITES = [
     (re.compile(pattern, re.I), meaning)
@@ -71,11 +72,19 @@ _REWRITES = [
             " as ",
         ),
         (r"\b(?:financial|calendar|regulatory|fiscal|billing|gas) (year|month|day)\b", r"\1"),
-        (r"\b(?:pp?|c)\. ?\d+", " as "),
+        (r"\b(?:pp?|c)\. ?\d+|\b\d\d?:\d\d(?::\d\d)?\b", " as "),
         # A letter or two stuck to a sign are a scale, or else a slip for one.
         (r"([$£€])(?!(?:[kmb]|mm|mn|bn|pa|p\.a|ex|fy|cy|as)\b)([a-z]{1,2}|[1-9])(?![\w,.])", r"\1 ? \2 "),
         (r"\b(?!(?:[km]|mm|mn|bn|as)\$)([a-z]{1,3})\$", r" $ ? \1 "),
+        # `O&M` has no millions in it, and `per Table 4` is a source.
+        (r"\b[a-z] ?& ?[a-z]\b", " as "),
+        (r"\bper (?=(?:table|clause|section|para(?:graph)?|appendix|attachment|schedule|annex(?:ure)?)\b)", " as "),
         # Units of several words.
+        (r"(?-i:\bGBp\b|\bGBX\b)", " pence "),
+        (r"(?-i:\bR) (million|billion|'000)", r" ZAR \1"),
+        (r"\b([kmgtp](?:j|wh?))p([da])\b", r"\1/\2"),
+        (r"\bfor (?:12|twelve) months\b", " per year "),
+        (r"\bfor \d+ (?:days|weeks|months|years)\b", " ? "),
         (r"\bper ?cent(?:age(?: points?)?)?\b", " % "),
         (r"\bbasis points?\b", " bp "),
         (r"\bp\.? ?a\b\.?|\bp/a\b", " per year "),
@@ -88,7 +97,7 @@ _REWRITES = [
         (r"\b(?:euro|eur) ?(?:cents?|ct)\b", " cents EUR "),
         (r"\bpounds? sterling\b|\bGB£", " £ "),
         (rf"\b({_CODES})(?={_SUFFIX})", r" \1 "),
-        (rf"\b([km]|mm|mn|bn)({_CODES})\b", r"\1 \2"),
+        (rf"\b([km]|mm|mn|bn)({_CODES}|(?-i:SEK|NOK|DKK|CHF|JPY|PLN|CZK))\b", r"\1 \2"),
         (r"\bT(EUR\b|€)", r" thousand \1"),
         (r"(?:\bx ?|× ?|\b)(?:1,?000,?000,?000s?|10\^9|1e\+?0?9)\b|\b10⁹", " billion "),
         (r"(?:\bx ?|× ?|\b)(?:1,?000,?000s?|10\^6|1e\+?0?6)\b|\b10⁶|(?<![\d,])000[,' ]000s?\b(?![,']\d)", " million "),
@@ -118,6 +127,7 @@ def without_asides(text: str) -> str:
 def words_in(text: str, names: frozenset[str]) -> tuple[Word, ...]:
     """`names` are a rulebook's own units, which hide any other meaning of the same word."""
     text = _NAMED_DOLLAR.sub(_dollar_code, text)
+    text = _NAMED_CENT.sub(lambda found: f" cents {_COUNTRIES[found[1].upper()]} ", text)
     kept = {f"unit{at}kept": name for at, name in enumerate(sorted(names)) if len(name) > 1}
     for stand_in, name in kept.items():
         text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", stand_in, text) if _is_rewritten(name) else text
@@ -176,6 +186,9 @@ def _in_context(words: list[Word], at: int) -> Word:
     word, lower = words[at], words[at].text.casefold()
     before = words[at - 1].kind if at else None
     after = words[at + 1].kind if at + 1 < len(words) else None
+    if word.kind is Kind.PER and before is Kind.COMMA and after is Kind.UNKNOWN and words[at + 1].text[0].isupper():
+        # In `$m, per AER` it names a source.
+        return Word(word.text, Kind.HARMLESS, lower)
     if before is Kind.PER:
         if word.kind in (Kind.UNKNOWN, Kind.HARMLESS) and lower in lexicon.SHORT_PERIODS:
             return Word(word.text, Kind.PERIOD, lexicon.SHORT_PERIODS[lower])

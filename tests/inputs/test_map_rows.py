@@ -1,0 +1,145 @@
+"""What stands inside a map's range besides figures: headings, second headers, totals and blanks."""
+
+import pytest
+from support import refusal
+
+ITEMS = "[item: text, year] : $"
+BY_ITEM = 'keys = { item = "column A", year = "row 1" }'
+BY_SECTION = 'keys = { g = "section", item = "column A", year = "row 1" }'
+GROUPS = "[g: text, item: text, year] : $"
+BLOCKS = "Item,2025\nOpex ($'000),\nLabour,10\nCapex ($m),\nMains,5"
+COSTS = " : table(item: text, cost: $)"
+
+
+@pytest.mark.parametrize("skip", ["", ', skip = ["Opex ($\'000)", "Capex ($m)"]'])
+def test_a_scale_in_a_heading_that_is_no_key_is_refused(read, skip):
+    assert 'units = "section"' in refusal(read, ITEMS, BLOCKS, f'values = "B2:B", {BY_ITEM}{skip}')
+
+
+def test_and_its_remedy_works(read):
+    found = read(ITEMS, BLOCKS, f'values = "B2:B", {BY_ITEM}, units = "section"')
+    assert found == {("Labour", 2025): 10_000, ("Mains", 2025): 5_000_000}
+
+
+@pytest.mark.parametrize(
+    ("declaration", "content", "options"),
+    [
+        (ITEMS, "Item,2025,2026\na,1,2\nCapex,$m,$m\nb,3,4", f'{BY_ITEM}, skip = ["Capex"]'),
+        (GROUPS, "Item,2025,2026\nOpex ($m),,\nNorth,,\na,1,2", BY_SECTION),
+        (
+            f'{ITEMS} basis "excluding GST"',
+            "Item,2025,2026\nPrices including GST,,\na,1,2",
+            f'{BY_ITEM}, skip = ["Prices including GST"]',
+        ),
+    ],
+)
+def test_skipped_and_outer_headings_still_speak(read, declaration, content, options):
+    assert "this heading" in refusal(read, declaration, content, f'values = "B2:C", {options}')
+
+
+def test_an_item_left_blank_does_not_head_the_next(read):
+    content = "Item,2025\nSupply ($/day),\nUsage (c/GJ),200"
+    assert read("[item: text, year] : $/GJ", content, f'values = "B2:B", {BY_ITEM}') == {("Usage (c/GJ)", 2025): 2}
+
+
+def test_a_second_header_with_the_same_years_is_no_data(read):
+    content = "Opex,2025,2026\nLabour,10,11\n,,\nCapex,2025,2026\nParts,5,6"
+    assert sum(read(ITEMS, content, f'values = "B2:C", {BY_ITEM}').values()) == 32
+
+
+@pytest.mark.parametrize("second", ["Item,2026,2027", "Capex,2026,2027"])
+@pytest.mark.parametrize("skip", ["", ', skip = ["Item", "Capex"]'])
+def test_one_with_other_years_is_refused_even_if_skipped(read, second, skip):
+    content = f"Item,2025,2026\nLabour,10,11\n{second}\nParts,5,6"
+    assert "second table" in refusal(read, ITEMS, content, f'values = "B2:C", {BY_ITEM}{skip}')
+
+
+def test_a_row_of_units_in_the_range_is_named(read):
+    content = "Item,2025\n,$'000\na,1"
+    assert 'units = "row 2"' in refusal(read, ITEMS, content, f'values = "B2:B", {BY_ITEM}')
+    assert read(ITEMS, content, f'values = "B2:B", {BY_ITEM}, units = "row 2"') == {("a", 2025): 1000}
+
+
+def test_units_reach_each_field_of_a_table_that_they_fit(read):
+    options = 'values = "D2:D", keys = { item = "column A", other = "column C" }, units = "column B"'
+    [row] = read(" : table(item: text, other: $, cost: $)", "P,Unit,Other,Cost\na,$m,9,1", options)
+    assert (row["other"], row["cost"]) == (9_000_000, 1_000_000) and "was taken for the unit of" in read.warnings[0]
+    [row] = read(" : table(item: text, other: GJ, cost: $)", "P,Unit,Other,Cost\na,TJ,9,1", options)
+    assert (row["other"], row["cost"], read.warnings) == (9000, 1, [])
+
+
+def test_a_tables_row_with_no_figure_is_kept_as_missing(read):
+    rows = read(COSTS, "Item,Cost\nA,1\nB,\nD,3", 'values = "B2:B", keys = { item = "column A" }')
+    assert [row["item"] for row in rows] == ["A", "B", "D"] and "cost" not in rows[1]
+
+
+@pytest.mark.parametrize(
+    ("declaration", "content", "options", "warning"),
+    [
+        (
+            "[g: text, part: integer] : $",
+            "Charge,Cost\nHome,\nFixed,300\nUsage,400\n,700",
+            'values = "B2:B", keys = { g = "section", part = "position" }',
+            "no label and may be a total",
+        ),
+        (
+            "[g: text, part: integer] : $",
+            "Charge,Cost\nHome,\nFixed,600\nBlock 1,\nBlock 2,600",
+            'values = "B2:B", keys = { g = "section", part = "position" }',
+            "named like an item",
+        ),
+        (
+            "[g: text, band: text] : $",
+            "G,Band,Cost\nHome,Peak,1\n,Off,2\nShop,,3",
+            'values = "C2:C", keys = { g = "column A", band = "column B" }',
+            "from the group above",
+        ),
+        (
+            "[g: text, part: integer] : $",
+            "Charge,Cost\nHome,\nFixed,300\n,\nShop,\nFixed,4000",
+            'values = "B2:B3", keys = { g = "section", part = "position" }',
+            "just below",
+        ),
+        (ITEMS, "T,2025\nHome,60\n,\nShop,45", f'values = "B2", {BY_ITEM}', "just below"),
+        (ITEMS, "T,2025,,2026\nHome,60,,61", f'values = "B2", {BY_ITEM}', "just to the right"),
+        (
+            " : table(item: text, year: year, cost: $)",
+            "T,2025,2026\nHome,60,",
+            f'values = "B2:C", {BY_ITEM}',
+            "has no row for it",
+        ),
+    ],
+)
+def test_what_may_be_misread_is_warned_of(read, declaration, content, options, warning):
+    read(declaration, content, options)
+    assert [each for each in read.warnings if warning in each]
+
+
+def test_a_unit_is_not_carried_into_the_next_section(read):
+    content = "Item,Unit,2025\nCapex,,\nMains,$m,10\nFees,,\nMeter read,,5"
+    assert "there is no unit here" in refusal(read, GROUPS, content, f'values = "C2:C", {BY_SECTION}, units = "column B"')
+
+
+@pytest.mark.parametrize("mark", ["-999", "-999.00", "−999.0"])
+def test_a_missing_mark_goes_by_its_value(read, mark):
+    assert read(ITEMS, f"I,2025\na,{mark}\nb,1", f'values = "B2:B", {BY_ITEM}, missing = [-999]') == {("b", 2025): 1}
+
+
+def test_a_table_answers_to_its_own_title(read):
+    content = "Table 1 ($m),\nItem,2025\nLabour,10\n,\nTable 2 ($),\nItem,2025\nParts,5"
+    options = 'values = "B7", keys = { item = "column A", year = "row 6" }'
+    for units in ("", ', units = "cell A5"'):
+        assert read(ITEMS, content, options + units) == {("Parts", 2025): 5}
+    assert "disagrees" in refusal(read, ITEMS, content, options + ', units = "cell A1"')
+
+
+def test_tables_side_by_side_each_have_their_own_corner(read):
+    content = "GJ,2025,,TJ,2025\na,1,,a,2"
+    options = 'values = "E2", keys = { item = "column D", year = "row 1" }'
+    assert 'units = "cell D1"' in refusal(read, "[item: text, year] : GJ", content, options)
+
+
+def test_skip_may_name_a_heading_that_is_no_key(read):
+    content = "Item,2025,,2026,\n,Excl GST,Incl GST,Excl GST,Incl GST\nLabour,10,11,20,22"
+    found = read(f'{ITEMS} basis "excluding GST"', content, f'values = "B3:E3", {BY_ITEM}, skip = ["Incl GST"]')
+    assert (found, read.warnings) == ({("Labour", 2025): 10, ("Labour", 2026): 20}, [])

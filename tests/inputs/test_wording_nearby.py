@@ -1,0 +1,137 @@
+"""Wording anywhere near a figure is understood, refused or warned of: beside it, above it, or on the sheet's tab."""
+
+from fractions import Fraction as F
+
+import pytest
+from support import refusal
+from workbooks import FORMATS
+
+SERIES = 'series = "A1"'
+NAMED = "columns = { year = 'T', v = 'OBS' }"
+MAPPED = 'values = "B2:B", keys = { c = "column A" }'
+DAILY = "[c: text] : $/day unit day"
+REAL = ' basis "real June 2014", "excluding GST"'
+
+
+@pytest.mark.parametrize(
+    ("declaration", "rows", "options", "value"),
+    [
+        ("[year] : $", "Unit,$\nMagnitude,Millions", SERIES, 5_000_000),
+        ("[year] : $", "Unit,$\nScale,Thousands", SERIES, 5000),
+        ("[year] : number", "Unit:,Number\nMultiplier:,1000", SERIES, 5000),
+        ("[year] : number", "Unit:,Number\nMultiplier:,1", SERIES, 5),
+        ("[year] : $", "Unit:,Currency\nMultiplier:,1000000", f'{SERIES}, unit = "$m"', 5_000_000),
+    ],
+)
+def test_a_series_may_give_its_scale_in_a_row_of_its_own(read, declaration, rows, options, value):
+    assert read(declaration, f",Loans\n{rows}\nSeries ID,A1\n2024,5", options) == {2024: value}
+
+
+@pytest.mark.parametrize(
+    ("declaration", "header", "value"),
+    [
+        ("£", "Price (GBp)", F(5, 100)),
+        ("$m", "O&M", 5_000_000),
+        ("$m", '"Opex ($m, per Table 4)"', 5_000_000),
+        ("$m", '"Revenue ($m, per AER)"', 5_000_000),
+        ("$", "Amount AU cents", F(5, 100)),
+    ],
+)
+def test_headers_that_are_understood(read, declaration, header, value):
+    assert read(f"[year] : {declaration}", f"Year,{header}\n2024,5") == {2024: value}
+
+
+@pytest.mark.parametrize(
+    ("declaration", "content", "options"),
+    [
+        ("[year] : £", "Title,GDP: CP SA £m\nCDID,A1\nPreUnit,£\nUnit,\n2023,5", SERIES),
+        ("[year] : $", ",Loans\nUnit,Millions\nCurrency,USD\nSeries ID,A1\n2024,5", SERIES),
+        ("[year] : $", ",Loans\nUnit:,Currency\nMultiplier:,1000000\nID,A1\n2024,5", f'{SERIES}, unit = "$"'),
+        (f"[year] : ${REAL}", ",GDP: Current prices ;\nUnit,$ Millions\nSeries ID,A1\n2024,1", SERIES),
+        ('[year] : $ basis "nominal"', ",Chain volume measures\nUnit,$ Millions\nSeries ID,A1\n2024,1", SERIES),
+        ("[month] : number", ",X\nFrequency,Weekly\nSeries ID,A1\n28/06/2024,1\n5/07/2024,2", SERIES),
+        ("[month] : number", "Year,Value\n2010-11,1\n2011-12,2", ""),
+        *[
+            (DAILY, content, options)
+            for options in ("", MAPPED)
+            for content in (
+                "Charge,Rate ($),Basis\nSupply,400,per annum",
+                "Charge,Rate,Charged\nSupply,110,c/day",
+                "Charge,Rate,Multiplier\nSupply,110,1000",
+            )
+        ],
+        (" : $/year unit year", "Supply charge,5,per day", 'cell = "B1"'),
+        (" : $", "Item ($m),2020,2021\nOpex,1,2\nRevenue,4,5", 'cell = "C3"'),
+        (f" : ${REAL}", "Nominal,Y1\nOpex,1", 'cell = "B2"'),
+        *[
+            ("[year] : $", f"T,OBS,{header}\n2024,5,{text}", NAMED)
+            for header, text in (
+                ("Denomination", "$m"),
+                ("CL_UNIT", "Millions of Dollars"),
+                ("Unit of Multiplier", 6),
+                ("Scale", 6),
+                ("Variable", "Total income ($000)"),
+            )
+        ],
+        ("[year] : $", "s,Year,Value\nRevenue ($m),2024,5\nOther,2024,6", 'where = { s = "Revenue ($m)" }'),
+        *[
+            (f"[year] : ${REAL}", f"Year,Value,{header}\n2020,5,{text}", "")
+            for header, text in (("Basis", "Nominal"), ("GST", "Inclusive"), ("Notes", "incl. GST"))
+        ],
+        *[
+            (f"[c: text] : ${REAL}", f"Item,Price\n{label},5", "")
+            for label in (
+                *("Capex ($m) (a)", "Capex ($m) - gross", "Capex in millions", "$m capex"),
+                *("Supply (incl GST)", "Capex (nominal)"),
+            )
+        ],
+        ("[geo: text, year] : €", "freq,unit,geo\\TIME_PERIOD\t2022\t2023\nA,MIO_EUR,AT\t1\t3.2", ""),
+        ("[year] : £m", "Year,Value (£m)\n2022,300\n2023,320 p", ""),
+        *[
+            (f"[year] : ${REAL}", f"Year,{header}\n2024,5", "")
+            for header in (
+                *("price_inc_gst", "Price IncGST", "Price (incl. tax)", "Price (VAT at 5% included)"),
+                *("price_nominal", "Price (nom.)", "Price (outturn)"),
+                *("Amount MSEK", "Amount US cents", "Amount NZ cents", "Amount R million"),
+            )
+        ],
+        (DAILY, "C,Charge ($ for 12 months)\na,5", ""),
+        *[
+            ("[year] : $", f'"{title}"\nYear,Amount\n2024,5', "")
+            for title in ("Revenue, bn", "Unit: mln", "Currency: JPY", "Figures are in sterling")
+        ],
+    ],
+)
+def test_refused(read, declaration, content, options):
+    assert refusal(read, declaration, content, options)
+
+
+@pytest.mark.parametrize(
+    ("declaration", "content"),
+    [
+        *[
+            ("[year] : $", f'"{title}"\nYear,Amount\n2024,5')
+            for title in (
+                *("Unit: 10^6", "Scale: 1000", "Multiplier: 6", "(in lakhs)", "Revenue (m)", "Revenue (% of GDP)"),
+                *("Converted from USD at 0.70", "Euro medium term notes", "Volumes (TJ)"),
+            )
+        ],
+        ("[year] : $", "Year,Amount\n2024,5\n\nNote: figures are in hundreds."),
+        (DAILY, "C,Price\nAnnual fixed charge,5"),
+        (DAILY, "Annual charges\nC,Price\nSupply,5"),
+        ("[c: text] : $", "Tariff,Revenue ($)\nMeter read (per read),5"),
+        ("[c: text] : GJ", "Customer,MDQ (GJ/day)\na,5"),
+        ("[year] : GJ", "Year,Energy mkWh\n2024,5"),
+        ("[financial_year] : $", "Calendar year,Value\n2024,5"),
+        ("[year] : $", "Financial year ending June,Value\n2024,5"),
+        ("[quarter] : $", "Fiscal quarter,Value\nQ1 2024,5"),
+    ],
+)
+def test_read_as_it_stands_with_a_warning(read, declaration, content):
+    assert list(read(declaration, content).values()) == [5] and read.warnings
+
+
+@pytest.mark.parametrize("build", FORMATS.values(), ids=FORMATS)
+@pytest.mark.parametrize("name", ["Revenue ($m)", "in thousands", "Prices incl GST"])
+def test_a_sheets_name_is_a_title(read, build, name):
+    assert "sheet's name" in refusal(read, f"[year] : ${REAL}", build({name: [["Year", "Amount"], [2024, 5]]}))
