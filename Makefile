@@ -17,7 +17,7 @@ test: .venv/installed
 	$(BIN)/pytest -q -n auto
 
 schemas: .venv/installed
-	$(BIN)/python -m annexure.reports.data.schemas schemas
+	$(BIN)/python -m annexure.reports.json.schemas schemas
 
 # The peers get an environment of their own, so that their pins do not touch the tests'.
 bench: .venv/installed

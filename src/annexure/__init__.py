@@ -30,10 +30,10 @@ if TYPE_CHECKING:
     from annexure.inputs.case import make_case as make_case
     from annexure.reports.blank_case import new_case as new_case
     from annexure.reports.case_writer import write_case as write_case
-    from annexure.reports.data.schemas import input_schema as input_schema
     from annexure.reports.documents import export as export
     from annexure.reports.documents import render as render
     from annexure.reports.documents import write_report as write_report
+    from annexure.reports.json.schemas import input_schema as input_schema
     from annexure.rulebook.loading import load_rulebook as load_rulebook
     from annexure.rulebook.loading import parse_rulebook as parse_rulebook
     from annexure.rulebook.model import Rulebook as Rulebook
@@ -54,7 +54,7 @@ _HOMES = {
     "inputs.case": ("Case", "load_case", "make_case"),
     "reports.blank_case": ("new_case",),
     "reports.case_writer": ("write_case",),
-    "reports.data.schemas": ("input_schema",),
+    "reports.json.schemas": ("input_schema",),
     "reports.documents": ("export", "render", "write_report"),
     "rulebook.loading": ("load_rulebook", "parse_rulebook"),
     "rulebook.model": ("Rulebook",),

@@ -4,7 +4,7 @@ import pytest
 from support import case, refusal, value
 
 import annexure
-from annexure.inputs.models import input_model
+from annexure.inputs.cases.models import input_model
 
 RULES = """
 unit GJ

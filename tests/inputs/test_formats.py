@@ -12,7 +12,7 @@ import xlwt
 from support import refusal
 from xlwt.CompoundDoc import XlsDoc
 
-from annexure.inputs.cells import Broken, Marked
+from annexure.inputs.cells.cell import Broken, Marked
 from annexure.inputs.formats.areas import DefinedName
 from annexure.inputs.formats.books import Book
 from annexure.inputs.formats.grid import NOT_STORED

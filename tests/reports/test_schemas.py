@@ -5,7 +5,7 @@ import jsonschema
 import pytest
 from support import PROPOSAL, ROOT
 
-from annexure.reports.data.schemas import all_schemas
+from annexure.reports.json.schemas import all_schemas
 
 
 def validate(data, name):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import ATCO, ROOT
 
 import annexure
-from annexure.analysis.highlighting import highlights
+from annexure.editing.highlighting import highlights
 from annexure.syntax.formatter import format_source
 from annexure.syntax.parser import parse_file, words_of
 from annexure.syntax.source import SourceText, Span

@@ -10,9 +10,9 @@ import sympy
 
 from annexure.analysis.figures import Figure
 from annexure.analysis.findings import Finding
-from annexure.engine.closures import Variables
 from annexure.engine.evaluator import Evaluator, Ref
 from annexure.rulebook import nodes, types
+from annexure.rulebook.closures import Variables
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
 from annexure.values.collections import Items, Key, Value

@@ -11,12 +11,12 @@ from annexure.analysis.findings import weigh_all
 from annexure.analysis.left_out import never_read
 from annexure.analysis.measures import unit_of_figure, unit_shown
 from annexure.analysis.remarks import Note, remarks
-from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator, Partial, Ref
 from annexure.errors import AnnexureError, Problem, listed
 from annexure.files import Source
 from annexure.inputs.case import Case
 from annexure.rulebook import types
+from annexure.rulebook.closures import settled
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.model import Definition, Input, Rulebook
 from annexure.values.collections import Key, Lookup, Row, Value

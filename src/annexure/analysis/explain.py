@@ -15,13 +15,13 @@ from annexure.analysis.fits import fit_details
 from annexure.analysis.measures import unit_of_figure
 from annexure.analysis.remarks import remarks
 from annexure.analysis.substitution import Substitution
-from annexure.engine.closures import Variables, settled
 from annexure.engine.evaluator import Evaluator, Partial, Ref
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.files import Source
 from annexure.inputs.case import Case
 from annexure.rulebook import nodes, types
 from annexure.rulebook.checker import Signature, Use
+from annexure.rulebook.closures import Variables, settled
 from annexure.rulebook.loading import read_formula
 from annexure.rulebook.model import Definition, Input, Requirement
 from annexure.rulebook.nodes import Expr

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 from annexure.analysis.figures import Figure
 from annexure.analysis.measures import unit_shown
 from annexure.engine.evaluator import Evaluator
-from annexure.engine.requirements import Weighing
+from annexure.engine.exact.requirements import Weighing
 from annexure.rulebook import nodes, types
 from annexure.rulebook.checker import sides_type
 from annexure.rulebook.model import Declared, Requirement

@@ -17,7 +17,7 @@ from annexure.values.inexact import Inexact
 from annexure.values.units import PLAIN, Unit
 
 if TYPE_CHECKING:
-    from annexure.engine.fitting.find import Found
+    from annexure.engine.fitting.find import FindRecord
 
 _MOST_RESIDUALS = 60
 
@@ -31,14 +31,14 @@ def field_units(run: Evaluator, ref: Ref) -> dict[str, Unit]:
     return {name: types.unit_of(each) for name, each in kind.fields} if isinstance(kind, types.RowOf) else {}
 
 
-def _point(found: Found, units: dict[str, Unit], values: Any) -> str:
+def _point(found: FindRecord, units: dict[str, Unit], values: Any) -> str:
     names = [each.name for each in found.node.unknowns]
     return ", ".join(
         f"{name} = {_number(value, units.get(name, PLAIN))}" for name, value in zip(names, values, strict=True)
     )
 
 
-def _objective(found: Found, units: dict[str, Unit], values: Any) -> str:
+def _objective(found: FindRecord, units: dict[str, Unit], values: Any) -> str:
     value, unit = found.objective_at(values), units.get("objective", PLAIN)
     # Decisions quote squared errors with the yields in per cent.
     in_per_cent = f", or {value * 1e4:.6g} with rates in per cent" if found.residuals and _is_rate(units) else ""

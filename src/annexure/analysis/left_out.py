@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import Problem, counted, listed
-from annexure.inputs.cells import NoValue
+from annexure.inputs.cells.cell import NoValue
 from annexure.inputs.store import Given
 from annexure.rulebook.model import Input
 from annexure.values.collections import Key

@@ -14,11 +14,11 @@ from annexure.analysis.figures import Figure, problems_of
 from annexure.analysis.findings import finding_of, verdict_of
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Fault, Place, TooClose, suggest
-from annexure.inputs.cells import Cell, Marked
-from annexure.inputs.claims import Claim
-from annexure.inputs.conversion import Converter
-from annexure.inputs.formats.number_formats import Shown
-from annexure.inputs.numerals import read_numeral
+from annexure.inputs.cases.claims import Claim
+from annexure.inputs.cells.cell import Cell, Marked
+from annexure.inputs.cells.conversion import Converter
+from annexure.inputs.cells.numerals import read_numeral
+from annexure.inputs.formats.number_formats import Padded
 from annexure.inputs.wording.targets import target_in
 from annexure.inputs.wording.understanding import exact_factor
 from annexure.rulebook import nodes, types
@@ -208,7 +208,7 @@ def _last_digit(cell: Cell) -> Any:
         return Marked(Decimal(1).scaleb(-places), unit) if unit else Decimal(1).scaleb(-places)
     stored = value.number if isinstance(value, Marked) else value
     step = Decimal(1).scaleb(min(0, int(Decimal(stored).normalize().as_tuple().exponent)))
-    if isinstance(stored, Shown) and stored.last_digit:
+    if isinstance(stored, Padded) and stored.last_digit:
         step = min(step, stored.last_digit)
     return value._replace(number=step) if isinstance(value, Marked) else step
 

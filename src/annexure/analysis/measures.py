@@ -8,11 +8,11 @@ from itertools import islice
 
 import sympy
 
-from annexure.engine.closures import Variables
 from annexure.engine.evaluator import Evaluator, Ref
 from annexure.errors import Fault
 from annexure.rulebook import nodes, types
 from annexure.rulebook.checker import Signature
+from annexure.rulebook.closures import Variables
 from annexure.rulebook.model import Definition, Input, Slot
 from annexure.rulebook.nodes import Expr
 from annexure.values.collections import Key, Row

@@ -12,11 +12,11 @@ from functools import partial
 import sympy
 
 from annexure import limits
-from annexure.engine.closures import Closure, Closures, Variables
 from annexure.engine.evaluator import Evaluator, Partial
 from annexure.errors import AnnexureError, Fault, Problem
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
+from annexure.rulebook.closures import Closure, Closures, Variables
 from annexure.rulebook.model import Declared, Definition, Input, Remark, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
 from annexure.values.collections import Key, Value, exact_key

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from annexure.analysis.fits import fit_warnings
 from annexure.analysis.left_out import blanks_passed_over
 from annexure.analysis.measures import unit_shown
-from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import Problem, cite, listed
 from annexure.inputs.case import Case
 from annexure.rulebook import types
+from annexure.rulebook.closures import settled
 from annexure.rulebook.model import Remark
 from annexure.values.collections import Key
 from annexure.values.display import show

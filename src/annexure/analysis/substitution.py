@@ -8,10 +8,10 @@ from itertools import islice
 import sympy
 
 from annexure.analysis.measures import unit_shown
-from annexure.engine.closures import Variables
 from annexure.engine.evaluator import Evaluator, Partial, Ref
 from annexure.rulebook import nodes, types
 from annexure.rulebook.checker import Signature, Use
+from annexure.rulebook.closures import Variables
 from annexure.rulebook.model import LabelSet
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import Level, Notation, notation

@@ -7,7 +7,7 @@ from argparse import Namespace
 from annexure.analysis.expectations import audit
 from annexure.cli.case_commands import changes_of
 from annexure.cli.console import present, say
-from annexure.reports.data.audits import audit_json
+from annexure.reports.json.audits import audit_json
 from annexure.reports.terminal.audits import show_audit
 
 

@@ -12,7 +12,7 @@ from annexure.analysis.explain import explain
 from annexure.cli.console import also_written, present
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.inputs.case import Case, load_case
-from annexure.reports.data import results as data
+from annexure.reports.json import results as data
 from annexure.reports.terminal import results as terminal
 
 EXIT_STATUS = {"pass": 0, "fail": 1, "undecided": 2}

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from annexure.errors import Problem
 from annexure.reports.safe_text import printable
-from annexure.reports.terminal.page import Page
+from annexure.reports.terminal.page import Screen
 
 Result = TypeVar("Result")
 
@@ -26,10 +26,10 @@ def print_json(data: Mapping[str, Any]) -> None:
     print(json.dumps(data, indent=2))
 
 
-def new_page() -> Page:
+def new_page() -> Screen:
     is_terminal = sys.stdout.isatty()
     width = min(shutil.get_terminal_size().columns, 120) if is_terminal else 110
-    return Page(width, is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb")
+    return Screen(width, is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb")
 
 
 @contextmanager
@@ -45,7 +45,10 @@ def also_written(result: Any, path: str | None) -> Iterator[None]:
 
 
 def present(
-    result: Result, as_json: bool, to_json: Callable[[Result], Mapping[str, Any]], show: Callable[[Page, Result], None]
+    result: Result,
+    as_json: bool,
+    to_json: Callable[[Result], Mapping[str, Any]],
+    show: Callable[[Screen, Result], None],
 ) -> None:
     if as_json:
         print_json(to_json(result))

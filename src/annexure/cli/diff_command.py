@@ -8,8 +8,8 @@ from annexure.analysis.diffing.diff import diff
 from annexure.cli.case_commands import changes_of
 from annexure.cli.console import also_written, present
 from annexure.errors import AnnexureError, Problem
-from annexure.reports.data.diffs import diff_json
 from annexure.reports.documents import suffix_for
+from annexure.reports.json.diffs import diff_json
 from annexure.reports.terminal.diffs import show_diff
 
 

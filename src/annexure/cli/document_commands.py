@@ -6,8 +6,8 @@ from argparse import Namespace
 
 from annexure.cli.case_commands import case_of
 from annexure.cli.console import print_json
-from annexure.reports.data.values import written_json
 from annexure.reports.documents import export, render
+from annexure.reports.json.values import written_json
 
 
 def _wrote(options: Namespace) -> int:

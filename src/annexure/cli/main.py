@@ -42,7 +42,7 @@ def main(words: list[str]) -> int:
 
 def _report(problems: tuple[Problem, ...], as_json: bool) -> None:
     from annexure.cli.console import print_json, say
-    from annexure.reports.data.values import error_json
+    from annexure.reports.json.values import error_json
 
     if as_json:
         print_json(error_json(problems))

@@ -8,9 +8,9 @@ from pathlib import Path
 from annexure.analysis.mapping.proposing import propose_maps
 from annexure.analysis.mapping.results import Proposal
 from annexure.cli.console import present
-from annexure.reports.data.proposals import map_json
+from annexure.reports.json.proposals import map_json
 from annexure.reports.proposed_case import case_text, check_target, write_proposed_case
-from annexure.reports.terminal.page import Page
+from annexure.reports.terminal.page import Screen
 from annexure.reports.terminal.proposals import show_proposal
 
 
@@ -25,7 +25,7 @@ def run_map(options: Namespace) -> int:
         write_proposed_case(text, target)
         written.append(str(target))
 
-    def show(page: Page, proposal: Proposal) -> None:
+    def show(page: Screen, proposal: Proposal) -> None:
         show_proposal(page, proposal)
         if written:
             page.line(f"Wrote {target}. Review it before you check it.")

@@ -11,8 +11,8 @@ from annexure.analysis.library import library
 from annexure.analysis.lint import lint
 from annexure.cli.console import present, print_json, say
 from annexure.errors import counted, listed
-from annexure.reports.data.results import list_json
-from annexure.reports.data.values import error_json, format_json, written_json
+from annexure.reports.json.results import list_json
+from annexure.reports.json.values import error_json, format_json, written_json
 from annexure.reports.safe_text import printable
 from annexure.reports.terminal.results import show_library
 
@@ -38,7 +38,7 @@ def run_lint(options: Namespace) -> int:
 
 
 def run_fmt(options: Namespace) -> int:
-    from annexure.analysis.formatting import format_files
+    from annexure.editing.formatting import format_files
 
     names = rule_files(options.files)
     result = format_files(*names, write=not options.check)
@@ -68,7 +68,7 @@ def run_new(options: Namespace) -> int:
 
 
 def run_schema(options: Namespace) -> int:
-    from annexure.reports.data.schemas import input_schema
+    from annexure.reports.json.schemas import input_schema
 
     print_json(input_schema(options.rules))
     return 0

@@ -9,7 +9,7 @@ from annexure.analysis.solving.solve import solve
 from annexure.cli.case_commands import case_of
 from annexure.cli.console import present
 from annexure.errors import AnnexureError, Problem
-from annexure.reports.data.solving import solve_json
+from annexure.reports.json.solving import solve_json
 from annexure.reports.terminal.solving import show_solution
 
 

@@ -10,18 +10,18 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from annexure.analysis.sweeping.exactly import NOTHING_APPLIES
+from annexure.analysis.sweeping.one_scenario import NOTHING_APPLIES
 from annexure.analysis.sweeping.summary import Tally
 from annexure.analysis.sweeping.sweep import Sweep
 from annexure.cli.case_commands import assignments, case_of
 from annexure.cli.console import also_written, present
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.inputs.case import Case
-from annexure.inputs.draws import draw_scenarios
-from annexure.inputs.scenario_files import read_scenarios
-from annexure.inputs.scenarios import BATCH, Batch, Scenarios
-from annexure.reports.data.sweeps import sweep_json
+from annexure.inputs.scenarios.columns import BATCH, Batch, Scenarios
+from annexure.inputs.scenarios.draws import draw_scenarios
+from annexure.inputs.scenarios.files import read_scenarios
 from annexure.reports.documents import refuse_overwriting, suffix_for
+from annexure.reports.json.sweeps import sweep_json
 from annexure.reports.scenario_rows import row_writer
 from annexure.reports.terminal.sweeps import show_sweep
 

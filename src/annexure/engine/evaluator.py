@@ -8,11 +8,11 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from annexure import limits
-from annexure.engine.closures import Closures, Variables, cost_of, is_available
-from annexure.engine.requirements import Weighing, weigh
+from annexure.engine.exact.requirements import Weighing, weigh
 from annexure.errors import AnnexureError, Fault, OverLimit, Place, Problem, TooClose
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
+from annexure.rulebook.closures import Closures, Variables, cost_of, is_available
 from annexure.rulebook.model import Declared, Definition, Input, LabelSet, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
@@ -23,7 +23,7 @@ from annexure.values.meter import Meter
 from annexure.values.unknown import Cause, Unknown
 
 if TYPE_CHECKING:
-    from annexure.engine.fitting.find import Found
+    from annexure.engine.fitting.find import FindRecord
 
 # A figure: a name and its indices. For a cell of a table, the row's number and the field.
 Ref: TypeAlias = tuple[str, Key]
@@ -71,7 +71,7 @@ class Evaluator:
         self._weights: dict[str, tuple[int, int]] = rulebook.derived[Closures][1]
         self.meter = Meter()
         self.steps: dict[Ref, Step] = {}
-        self.finds: dict[Ref, Found] = {}
+        self.finds: dict[Ref, FindRecord] = {}
         # Of each input, the leading keys under which the rest were gone through.
         self.listed: dict[str, set[Key]] = {}
         # The formula last entered, for the place of an error.

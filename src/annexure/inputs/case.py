@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from annexure import files
 from annexure.errors import AnnexureError, Problem
-from annexure.inputs.case_file import FileOptions, validated
-from annexure.inputs.cells import Cell, Origin
-from annexure.inputs.claims import Claim, is_from_file, read_claims
+from annexure.inputs.cases.case_file import FileOptions, validated
+from annexure.inputs.cases.claims import Claim, is_from_file, read_claims
+from annexure.inputs.cases.layers import Layer, read_layers, rulebook_of
+from annexure.inputs.cells.cell import Cell, Origin
 from annexure.inputs.gathering import Gathering
-from annexure.inputs.layers import Layer, read_layers, rulebook_of
 from annexure.inputs.store import Inputs
 from annexure.rulebook.loading import load_rulebook
 from annexure.rulebook.model import Input, Rulebook

@@ -9,18 +9,18 @@ from pathlib import Path
 
 from annexure import files, limits
 from annexure.errors import AnnexureError, Fault, Place, Problem, listed, suggest
-from annexure.inputs.case_file import FileOptions
-from annexure.inputs.cells import Cell, Origin
+from annexure.inputs.cases.case_file import FileOptions
+from annexure.inputs.cells.cell import Cell, Origin
 from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering
-from annexure.inputs.indexed import IndexedReader, series_layout
-from annexure.inputs.layouts import LayoutFinder
+from annexure.inputs.layouts.indexed import IndexedReader, series_layout
+from annexure.inputs.layouts.recognition import LayoutFinder
+from annexure.inputs.layouts.single_value import read_single
+from annexure.inputs.layouts.tables import find_header, read_table
 from annexure.inputs.maps.plan import MAP_OPTIONS, Subject, plan_of
 from annexure.inputs.maps.reading import MapReader
 from annexure.inputs.maps.sources import locate
-from annexure.inputs.sheets import Sheet, heading
-from annexure.inputs.single import read_single
-from annexure.inputs.tables import find_header, read_table
+from annexure.inputs.sheets.sheet import Sheet, heading
 from annexure.inputs.wording.targets import target_of
 from annexure.rulebook.model import Input
 from annexure.values.collections import Key

@@ -10,10 +10,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from annexure.errors import AnnexureError, Fault, Place, Problem, counted, listed, suggest
-from annexure.inputs.cells import Cell, Origin, is_blank
-from annexure.inputs.conversion import Converter, NoUnit
-from annexure.inputs.models import input_model
-from annexure.inputs.periods import READERS, run_together
+from annexure.inputs.cases.models import input_model
+from annexure.inputs.cells.cell import Cell, Origin, is_blank
+from annexure.inputs.cells.conversion import Converter, NoUnit
+from annexure.inputs.cells.periods import READERS, run_together
 from annexure.inputs.store import Given, TableCells
 from annexure.inputs.wording.targets import target_of
 from annexure.rulebook.model import Input, Rulebook, Slot

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
-from annexure.inputs.cells import Cell, Origin
+from annexure.inputs.cells.cell import Cell, Origin
 from annexure.values.collections import Items, Key, Value
 
 

@@ -6,7 +6,7 @@ import re
 
 from lsprotocol import types
 
-from annexure.analysis.highlighting import highlights
+from annexure.editing.highlighting import highlights
 from annexure.errors import AnnexureError
 from annexure.lsp.documents import Document
 from annexure.rulebook.model import Rulebook

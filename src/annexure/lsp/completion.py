@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from lsprotocol.types import CompletionItem, CompletionItemKind
 
-from annexure.analysis.highlighting import highlights
+from annexure.editing.highlighting import highlights
 from annexure.lsp.documents import Document
 from annexure.lsp.hover import about_builtin, about_declared, type_of, type_text
 from annexure.lsp.workspace import statement_around

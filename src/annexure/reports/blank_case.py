@@ -13,7 +13,7 @@ from typing import Any
 from annexure import files
 from annexure.errors import AnnexureError, Place, Problem, listed
 from annexure.inputs.case import RulesArgument, as_rulebook, input_reference
-from annexure.inputs.cells import Cell, Origin
+from annexure.inputs.cells.cell import Cell, Origin
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.store import Inputs
 from annexure.reports.blank_wording import example, key_text, measures_of, type_text, without_controls

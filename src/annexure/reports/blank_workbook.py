@@ -16,8 +16,8 @@ import xlsxwriter
 from annexure.analysis.fixed_keys import MOST_KEYS, FixedKeys, fixed_keys
 from annexure.analysis.probing import OPEN
 from annexure.errors import Fault, listed
-from annexure.inputs.cells import Cell, Style
-from annexure.inputs.conversion import Converter
+from annexure.inputs.cells.cell import Cell, Style
+from annexure.inputs.cells.conversion import Converter
 from annexure.inputs.store import Inputs
 from annexure.inputs.wording.bases import without_bases
 from annexure.reports.blank_wording import example, has_example, key_text, measures_of, type_text, without_controls

@@ -32,7 +32,7 @@ class Provision:
 
 
 @dataclass(frozen=True)
-class Term:
+class DefinedTerm:
     """An entry in a "Where" list."""
 
     name: str
@@ -47,7 +47,7 @@ class Section:
     clause: str | None
     heading: str
     provisions: tuple[Provision, ...]
-    where: tuple[Term, ...]
+    where: tuple[DefinedTerm, ...]
     readings: tuple[str, ...]
 
 
@@ -58,7 +58,7 @@ def provision_of(rulebook: Rulebook, entry: Declared) -> Provision:
     return Provision(entry.name, isinstance(entry, model.Requirement), entry.description, tuple(lines))
 
 
-def term_of(entry: Declared) -> Term:
+def term_of(entry: Declared) -> DefinedTerm:
     facts = [entry.description] if entry.description else []
     if isinstance(entry, model.Input):
         default = f"; by default {notation(entry.default)}" if entry.default is not None else ""
@@ -68,7 +68,7 @@ def term_of(entry: Declared) -> Term:
         facts.append(f"({statement_text(entry).replace('unit ', 'Unit: ', 1)}.)")
     else:
         facts.append(f"(Defined in {cite(entry.clause) if entry.clause else 'the general definitions'}.)")
-    return Term(entry.name, head_box(entry), " ".join(facts))
+    return DefinedTerm(entry.name, head_box(entry), " ".join(facts))
 
 
 def _printed(rulebook: Rulebook) -> list[Declared]:

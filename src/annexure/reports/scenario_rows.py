@@ -15,7 +15,7 @@ from annexure.analysis.figures import Figure
 from annexure.analysis.sweeping.outcomes import Outcomes
 from annexure.analysis.sweeping.sweep import Sweep
 from annexure.errors import AnnexureError, Place, Problem, missing_extra
-from annexure.inputs.scenarios import Batch, Column, Varied
+from annexure.inputs.scenarios.columns import Batch, Column, SweptInput
 from annexure.rulebook.types import FLAG, is_whole
 from annexure.values.display import decimal_text
 
@@ -24,7 +24,7 @@ _ROWS_AT_A_TIME = 1 << 15
 Columns = list[tuple[str, Any]]
 
 
-def _header(varied: Varied) -> str:
+def _header(varied: SweptInput) -> str:
     """Figures are in base units. Where the input is declared in a multiple, the header says so."""
     unit = varied.slot.type.unit
     return f"{varied.label} ({unit.base})" if unit.scale != 1 and not unit.is_rate else varied.label
@@ -34,7 +34,7 @@ def _labelled(labels: list[Any], positions: Any) -> Any:
     return np.array([*labels, None], dtype=object)[np.where(np.isnan(positions), len(labels), positions).astype(int)]
 
 
-def _input_values(varied: Varied, column: Column, as_text: bool) -> Any:
+def _input_values(varied: SweptInput, column: Column, as_text: bool) -> Any:
     if not varied.is_number:
         return _labelled([Figure(label).written for label in column.labels], column.values)
     if not as_text or not (column.exact or is_whole(varied.slot.type)):

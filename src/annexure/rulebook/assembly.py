@@ -39,7 +39,7 @@ _RESERVED = frozenset(
 )
 
 
-class Entry(NamedTuple):
+class Gathered(NamedTuple):
     statement: tree.Declaration
     description: str
     clause: Clause | None
@@ -60,9 +60,9 @@ def reserved_word(name: tree.Name) -> Problem | None:
 class Assembly:
     def __init__(self, reader: Reader | None = None) -> None:
         self._reader = reader
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, Gathered] = {}
         # Units of the common library whose names a user's file has taken.
-        self.hidden: dict[str, Entry] = {}
+        self.hidden: dict[str, Gathered] = {}
         self.shipped: set[SourceText] = set()
         self.repealed: dict[str, tree.Repeal] = {}
         self.readings: list[Reading] = []
@@ -133,15 +133,15 @@ class Assembly:
             elif isinstance(statement, tree.Repeal):
                 self._repeal(statement, base)
             elif isinstance(statement, tree.Replace):
-                self._replace(Entry(statement.declaration, description, clause, origin), base)
+                self._replace(Gathered(statement.declaration, description, clause, origin), base)
             elif not isinstance(statement, tree.Header | tree.Use):
-                self._declare(Entry(statement, description, clause, origin), base)
+                self._declare(Gathered(statement, description, clause, origin), base)
         return reach
 
     def _complain(self, message: str, at: tree.Statement | tree.Name, remedy: str) -> None:
         self.problems.append(Problem(message, at.span.place, remedy))
 
-    def _declare(self, entry: Entry, base: set[Path]) -> None:
+    def _declare(self, entry: Gathered, base: set[Path]) -> None:
         name = entry.statement.name
         if problem := reserved_word(name):
             self.problems.append(problem)
@@ -156,7 +156,7 @@ class Assembly:
             remedy = "put `replace` in front to change it" if earlier.origin in base else "rename one of the two"
             self._clash(f"`{name.text}` is declared twice", name, earlier, remedy)
 
-    def _hides(self, own: Entry, other: Entry) -> bool:
+    def _hides(self, own: Gathered, other: Gathered) -> bool:
         return self.is_common_unit(other.statement) and own.statement.span.source not in self.shipped
 
     def is_common_unit(self, statement: tree.Declaration) -> bool:
@@ -165,11 +165,11 @@ class Assembly:
             isinstance(statement, tree.UnitStatement) and source in self.shipped and source.name.startswith("common/")
         )
 
-    def _clash(self, message: str, name: tree.Name, earlier: Entry, remedy: str) -> None:
+    def _clash(self, message: str, name: tree.Name, earlier: Gathered, remedy: str) -> None:
         other = ((earlier.statement.name.span.place, "and here"),)
         self.problems.append(Problem(message, name.span.place, remedy, "here", other))
 
-    def _in_base(self, name: tree.Name, base: set[Path], verb: str) -> Entry | None:
+    def _in_base(self, name: tree.Name, base: set[Path], verb: str) -> Gathered | None:
         earlier = self.entries.get(name.text)
         if earlier is None:
             otherwise = "leave out `replace` to add it" if verb == "replace" else "remove this line"
@@ -181,7 +181,7 @@ class Assembly:
             return None
         return earlier
 
-    def _replace(self, entry: Entry, base: set[Path]) -> None:
+    def _replace(self, entry: Gathered, base: set[Path]) -> None:
         if earlier := self._in_base(entry.statement.name, base, "replace"):
             self.entries[entry.statement.name.text] = entry._replace(
                 description=entry.description or earlier.description, clause=entry.clause or earlier.clause

@@ -103,7 +103,7 @@ class Declarer:
                 self._complain("`objective` is the name of the optimum's own value", name, "choose another name")
             starts = [lowering.lower(start, outer)] if start else []
             one = nodes.Literal(tidy(stated.unit.scale), "", stated.unit)
-            unknowns.append(lowering.placed(nodes.Varied(nodes.symbol(name.text, nodes.Variable), one, *starts), span))
+            unknowns.append(lowering.placed(nodes.Sought(nodes.symbol(name.text, nodes.Variable), one, *starts), span))
             scope = lowering.bind(name, scope)
         if find.search and find.search.text not in ("local", "global"):
             self._complain(f"there is no `{find.search.text}` search", find.search, "write `local` or `global`")

@@ -163,7 +163,7 @@ class EachPair(Each):
     pass
 
 
-class Varied(Node):
+class Sought(Node):
     """variable, a literal of one unit, and perhaps a start"""
 
     @property
@@ -191,7 +191,7 @@ class Optimum(Node):
         return str(self.args[1].name)
 
     @property
-    def unknowns(self) -> tuple[Varied, ...]:
+    def unknowns(self) -> tuple[Sought, ...]:
         return tuple(self.args[2].args)
 
     @property

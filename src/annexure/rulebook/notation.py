@@ -145,7 +145,7 @@ class Notation(nodes.Dispatcher):
     def on_eachpair(self, node: nodes.EachPair) -> str:
         return f"{{{self._entries(node.body)} for {self._listed(node.loops)}}}"
 
-    def on_varied(self, node: nodes.Varied) -> str:
+    def on_sought(self, node: nodes.Sought) -> str:
         unit = f" : {node.unit}" if node.unit.powers else ""
         return node.name + unit + (f" from {self.text(node.start)}" if node.start is not None else "")
 

@@ -8,7 +8,7 @@ from annexure.errors import AnnexureError, Place, Problem
 from annexure.syntax import tree
 from annexure.syntax.layout_plan import LayoutPlan
 from annexure.syntax.line_breaking import Comment, LineBreaker
-from annexure.syntax.parser import Word, parse_file, words_of
+from annexure.syntax.parser import Token, parse_file, words_of
 from annexure.syntax.source import SourceText
 
 
@@ -57,7 +57,7 @@ def _follows_blank(source: SourceText, offset: int) -> bool:
     return _space_before(source, offset).count("\n") > 1
 
 
-def _comments_before(source: SourceText, words: list[Word]) -> dict[int, list[Comment]]:
+def _comments_before(source: SourceText, words: list[Token]) -> dict[int, list[Comment]]:
     starts = [word.start for word in words]
     found: dict[int, list[Comment]] = {}
     for span in source.comments:
@@ -68,5 +68,5 @@ def _comments_before(source: SourceText, words: list[Word]) -> dict[int, list[Co
 
 
 def _content(source: SourceText) -> list[tuple[str, str]]:
-    comments = [Word(span.start, span.end, "comment", span.text.rstrip()) for span in source.comments]
+    comments = [Token(span.start, span.end, "comment", span.text.rstrip()) for span in source.comments]
     return [(word.kind, word.text) for word in sorted(words_of(source) + comments)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from annexure.syntax import tree
-from annexure.syntax.parser import Word
+from annexure.syntax.parser import Token
 from annexure.syntax.source import Span
 
 _NO_SPACE_BEFORE = frozenset(",)]}.^:")
@@ -31,7 +31,7 @@ class Box:
 class LayoutPlan:
     """`tight` holds the words with no space before them. `boxes` has each box before those inside it."""
 
-    def __init__(self, statement: tree.Statement, words: list[Word], commented: Iterable[int]) -> None:
+    def __init__(self, statement: tree.Statement, words: list[Token], commented: Iterable[int]) -> None:
         self._commented = sorted(commented)
         self._words, self._starts = words, [word.start for word in words]
         self.tight = {

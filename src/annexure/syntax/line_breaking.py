@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from annexure.syntax.layout_plan import Box, LayoutPlan
-from annexure.syntax.parser import Word
+from annexure.syntax.parser import Token
 
 WIDTH = 110
 _TOO_WIDE = WIDTH + 1
@@ -29,7 +29,7 @@ class _Open(NamedTuple):
 class LineBreaker:
     """`comments[at]` are those that stand before word `at`."""
 
-    def __init__(self, words: list[Word], plan: LayoutPlan, comments: dict[int, list[Comment]]) -> None:
+    def __init__(self, words: list[Token], plan: LayoutPlan, comments: dict[int, list[Comment]]) -> None:
         self._words, self._plan, self._comments = words, plan, comments
         self._box_at = {at: box for box in plan.boxes for at in box.breaks}
         self._stops = [*sorted({*self._box_at, *comments}), len(words)]

@@ -104,7 +104,7 @@ def _next_statement(source: SourceText, offset: int) -> int | None:
     return following.start() if following else None
 
 
-class Word(NamedTuple):
+class Token(NamedTuple):
     """A token. `kind` is the grammar's name for it, such as NAME or TEXT."""
 
     start: int
@@ -113,9 +113,9 @@ class Word(NamedTuple):
     text: str
 
 
-def words_of(source: SourceText) -> list[Word]:
+def words_of(source: SourceText) -> list[Token]:
     """The tokens as the parser takes them, less those from a syntax error to the next statement."""
-    words: dict[int, Word] = {}
+    words: dict[int, Token] = {}
     offset: int | None = 0
     for _ in range(_MOST_ERRORS):
         if offset is None:
@@ -128,7 +128,7 @@ def words_of(source: SourceText) -> list[Word]:
             offset = _next_statement(source, max(stop.offset, (offset or 0) + 1))
         for token in filter(None, tokens):
             start = token.start_pos or 0
-            words[start] = Word(start, start + len(token), token.type, str(token))
+            words[start] = Token(start, start + len(token), token.type, str(token))
     return sorted(words.values())
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from annexure import files
 from annexure.analysis.check import check
-from annexure.analysis.highlighting import highlights
 from annexure.analysis.lint import warnings_in
+from annexure.editing.highlighting import highlights
 from annexure.errors import AnnexureError, Problem, cite
 from annexure.reports.html.check import verdict_body
 from annexure.reports.html.rulebook import rulebook_body
@@ -20,8 +20,8 @@ from annexure.syntax import tree
 from annexure.syntax.formatter import format_source
 from annexure.syntax.source import SourceText
 from annexure.workbench.folder import Folder
+from annexure.workbench.loading import as_edited, case_of, rulebook_of
 from annexure.workbench.messages import Question, Reply, problem_json
-from annexure.workbench.subjects import as_edited, case_of, rulebook_of
 
 
 class _Positions:

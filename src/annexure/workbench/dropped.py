@@ -9,12 +9,12 @@ from pathlib import Path
 from annexure import files
 from annexure.errors import AnnexureError, Place, Problem, listed
 from annexure.inputs.case import Case, make_case, read_case
-from annexure.inputs.case_file import FileOptions
-from annexure.inputs.cells import Origin
+from annexure.inputs.cases.case_file import FileOptions
+from annexure.inputs.cases.layers import read_layers
+from annexure.inputs.cells.cell import Origin
 from annexure.inputs.data_files import DataFiles
 from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering
-from annexure.inputs.layers import read_layers
 from annexure.reports.blank_case import tabular_sheets
 from annexure.reports.blank_workbook import is_filled_in
 from annexure.rulebook.model import Rulebook

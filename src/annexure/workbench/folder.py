@@ -20,7 +20,7 @@ _LIBRARY = Path(os.path.realpath(files.LIBRARY))
 _shipped_path = lru_cache(maxsize=256)(files.shipped_path)
 
 
-class Conflict(AnnexureError):
+class SaveConflict(AnnexureError):
     """Saving would destroy text that the user has not seen."""
 
 
@@ -87,9 +87,11 @@ class Folder:
         with self._saving:
             old = files.read_bytes(path, limits.RULE_FILE_BYTES) if os.path.lexists(path) else None
             if old is not None and version is None:
-                raise Conflict(Problem(f"there is already a file called {name}", None, "choose another name"))
+                raise SaveConflict(Problem(f"there is already a file called {name}", None, "choose another name"))
             if old is not None and _version(old) != version:
-                raise Conflict(Problem(f"{name} has changed on disk since you opened it", None, "nothing was saved"))
+                raise SaveConflict(
+                    Problem(f"{name} has changed on disk since you opened it", None, "nothing was saved")
+                )
             content = files.encoded_like(text, old or b"")
             if len(content) > limits.RULE_FILE_BYTES:
                 raise files.too_big(name, limits.RULE_FILE_BYTES, Place(name))

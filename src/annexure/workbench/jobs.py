@@ -18,7 +18,7 @@ from annexure.analysis.diffing.diff import DiffResult, diff
 from annexure.analysis.explain import explain
 from annexure.analysis.library import library
 from annexure.errors import AnnexureError, Problem
-from annexure.inputs.layers import read_layers
+from annexure.inputs.cases.layers import read_layers
 from annexure.reports.blank_case import given_so_far, tabular_sheets
 from annexure.reports.blank_workbook import blank_workbook
 from annexure.reports.documents import document
@@ -27,8 +27,8 @@ from annexure.reports.html.diff import diff_body
 from annexure.reports.html.working import working_body
 from annexure.workbench import drafting
 from annexure.workbench.folder import Folder
+from annexure.workbench.loading import applied_rulebook, case_of, case_path, placement_of, rulebook_of
 from annexure.workbench.messages import Question, Reply
-from annexure.workbench.subjects import applied_rulebook, case_of, case_path, placement_of, rulebook_of
 
 shipped = cache(library)
 

@@ -20,7 +20,7 @@ from starlette.types import ASGIApp
 from annexure import files, limits
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.reports.html.frame import stylesheet
-from annexure.workbench.folder import Conflict, Folder
+from annexure.workbench.folder import Folder, SaveConflict
 from annexure.workbench.guard import Guard
 from annexure.workbench.messages import Question, Reply, Save, Version, failure
 from annexure.workbench.workers import SECONDS, Workers
@@ -52,7 +52,7 @@ async def _message(request: Request, form: type[Message]) -> Message:
 
 
 def _failed(request: Request, error: Exception) -> Response:
-    status = 409 if isinstance(error, Conflict) else 400 if isinstance(error, AnnexureError) else 500
+    status = 409 if isinstance(error, SaveConflict) else 400 if isinstance(error, AnnexureError) else 500
     return _only(failure(error) | {"conflict": status == 409}, status)
 
 

@@ -11,8 +11,8 @@ import sympy
 
 from annexure.analysis.diffing.aggregates import aggregate
 from annexure.analysis.diffing.signs import Path, Unprovable, canonical, explore
-from annexure.analysis.diffing.symbols import Family, Pending, Undefined, constant, opaque
-from annexure.engine.term_values import fraction, rational
+from annexure.analysis.diffing.symbols import Family, Unapplied, Undefined, constant, opaque
+from annexure.engine.backends.exact import fraction, rational
 from annexure.errors import Fault
 from annexure.rulebook import model, nodes, types
 from annexure.rulebook.builtins import BUILTINS
@@ -51,7 +51,7 @@ class Algebra(nodes.Dispatcher):
 
     def coded(self, value: Any) -> Any:
         """As something that a function can take."""
-        if isinstance(value, Pending):
+        if isinstance(value, Unapplied):
             return opaque(f"series {self._name(value.name)}", *map(self.coded, value.given))
         if isinstance(value, dict):
             return opaque(
@@ -72,7 +72,7 @@ class Algebra(nodes.Dispatcher):
         return variables[node.name]
 
     def on_symbol(self, node: Expr, variables: Variables) -> Any:
-        return self.apply(Pending(node.name, ()), ())
+        return self.apply(Unapplied(node.name, ()), ())
 
     def on_subscript(self, node: Expr, variables: Variables) -> Any:
         target, *key = (self.value(part, variables) for part in node.args)
@@ -81,10 +81,10 @@ class Algebra(nodes.Dispatcher):
     on_call = on_subscript
 
     def apply(self, target: Any, key: tuple[Any, ...]) -> Any:
-        if isinstance(target, Pending):
+        if isinstance(target, Unapplied):
             entry, key = self.rulebook.declared[target.name], target.given + key
             if len(key) < len(entry.variables):
-                return Pending(target.name, key)
+                return Unapplied(target.name, key)
             target, key = self._declared(entry, key[: len(entry.variables)]), key[len(entry.variables) :]
         for part in key:
             if isinstance(target, dict):
@@ -322,7 +322,7 @@ class Algebra(nodes.Dispatcher):
             yield from (self.value(part, variables) for part in (node.operands if node.operands[1:] else only.args))
         elif type(only) is nodes.Each:
             yield from self._members(only.loops, lambda inner: self.value(only.body, inner), variables)
-        elif isinstance(items := self.value(only, variables), Pending | dict):
+        elif isinstance(items := self.value(only, variables), Unapplied | dict):
             keys = self._keys(items)
             if isinstance(keys, tuple):
                 yield from (self.apply(items, (key,)) for key in keys)
@@ -400,8 +400,8 @@ class Algebra(nodes.Dispatcher):
         if isinstance(entry, nodes.Field):
             return self.truth(opaque(f"has {entry.tag}", self.coded(self.value(entry.args[1], variables))))
         target, *key = entry.args if isinstance(entry, nodes.Subscript | nodes.Call) else (entry,)
-        series = Pending(target.name, ()) if type(target) is sympy.Symbol else self.value(target, variables)
-        if not isinstance(series, Pending) or (not key and type(target) is not sympy.Symbol):
+        series = Unapplied(target.name, ()) if type(target) is sympy.Symbol else self.value(target, variables)
+        if not isinstance(series, Unapplied) or (not key and type(target) is not sympy.Symbol):
             raise Unprovable
         return self.truth(opaque("has", self.coded(series), *(self.coded(self.value(part, variables)) for part in key)))
 

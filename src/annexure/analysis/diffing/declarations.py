@@ -8,12 +8,12 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from annexure.analysis.crossings import simplest_between
 from annexure.analysis.diffing.outcomes import Outcome, Witness, differ
 from annexure.analysis.diffing.proof import Pair
 from annexure.analysis.diffing.sampling import Hints, Sampler
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
+from annexure.engine.backends.crossings import simplest_between
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Fault
 from annexure.inputs.case import make_case

@@ -23,7 +23,7 @@ from annexure.analysis.diffing.shapes import Name, find_renames, renamed, shape_
 from annexure.analysis.diffing.witness import WitnessSearch
 from annexure.errors import AnnexureError, Problem, cite, listed
 from annexure.inputs.case import Case, RulesArgument, read_case
-from annexure.inputs.layers import read_layers
+from annexure.inputs.cases.layers import read_layers
 from annexure.inputs.store import Given
 from annexure.inputs.wording.targets import USUAL_DOLLAR
 from annexure.rulebook import model, nodes

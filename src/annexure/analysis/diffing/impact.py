@@ -14,11 +14,11 @@ from annexure.analysis.evaluate import every_figure
 from annexure.analysis.figures import Figure
 from annexure.analysis.findings import Finding, Status, Verdict
 from annexure.analysis.measures import unit_of_figure
-from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.rulebook import model, types
+from annexure.rulebook.closures import settled
 from annexure.values.collections import Key, Row, Value
 from annexure.values.numbers import midpoint
 from annexure.values.unknown import Unknown

@@ -10,10 +10,10 @@ from annexure.analysis.figures import Figure
 from annexure.analysis.findings import finding_of
 from annexure.analysis.measures import unit_of_figure
 from annexure.analysis.remarks import remark_text
-from annexure.engine.closures import settled
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import TooClose
 from annexure.rulebook import model, types
+from annexure.rulebook.closures import settled
 from annexure.values.collections import Items, Key, Lookup, Row, Value
 from annexure.values.compare import equal
 from annexure.values.display import PLACES

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from annexure.analysis.crossings import simplest_between
+from annexure.engine.backends.crossings import simplest_between
 from annexure.engine.evaluator import Ref
-from annexure.inputs.cells import Cell
+from annexure.inputs.cells.cell import Cell
 from annexure.inputs.store import Given, Inputs
 from annexure.rulebook import model, nodes, types
 from annexure.rulebook.model import Input, Rulebook, Slot

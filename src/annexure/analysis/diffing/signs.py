@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import sympy
 
-from annexure.engine.term_values import fraction
+from annexure.engine.backends.exact import fraction
 
 Result = TypeVar("Result")
 ANY_SIGN = frozenset((-1, 0, 1))

@@ -13,7 +13,7 @@ from typing import Any
 import sympy
 
 from annexure.analysis.diffing.signs import canonical
-from annexure.engine.term_values import rational
+from annexure.engine.backends.exact import rational
 from annexure.values.collections import Value, ordinal
 
 
@@ -25,7 +25,7 @@ class Undefined(Exception):
 
 
 @dataclass(frozen=True)
-class Pending:
+class Unapplied:
     """An input or definition with indices still to come."""
 
     name: str

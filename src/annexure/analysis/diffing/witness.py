@@ -7,15 +7,15 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from annexure.analysis.crossings import Crossings, is_decimal, simplest_between
 from annexure.analysis.diffing.arguments import TableRow, argument, argument_text, argument_types
 from annexure.analysis.diffing.outcomes import Outcome, Witness, differ, outcome_of, told_apart
 from annexure.analysis.diffing.proof import Pair
 from annexure.analysis.diffing.sampling import Hints, Sampler, World
 from annexure.analysis.figures import Figure
+from annexure.engine.backends.crossings import Crossings, is_decimal, simplest_between
 from annexure.engine.evaluator import Evaluator, Ref
-from annexure.engine.terms import Graph, NeedsValue
-from annexure.engine.unrolling import Unroller
+from annexure.engine.terms.graph import Graph, NeedsValue
+from annexure.engine.terms.unrolling import Unroller
 from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.rulebook import model, types

@@ -8,20 +8,20 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from annexure.analysis.mapping.cell_kinds import Kind, is_size, kind_of, whole_number
+from annexure.analysis.mapping.cell_kinds import CellKind, is_size, kind_of, whole_number
 from annexure.inputs.formats.areas import Area
 from annexure.inputs.formats.grid import Grid
-from annexure.inputs.scale_columns import is_scale_column
-from annexure.inputs.sheets import NOTE
+from annexure.inputs.sheets.scale_columns import is_scale_column
+from annexure.inputs.sheets.sheet import NOTE
 
 _SAMPLE_ROWS, _MOST_HEADER_ROWS, _MOST_TITLE_ROWS, _LONGEST_GAP = 400, 8, 5, 5
 _WIDEST_YEAR_STEP = 5
-_FIGURES = (Kind.AMOUNT, Kind.YEAR)
-_DATES = (Kind.PERIOD, Kind.YEAR)
-_WORDS = (Kind.TEXT, Kind.PERIOD)
+_FIGURES = (CellKind.AMOUNT, CellKind.YEAR)
+_DATES = (CellKind.PERIOD, CellKind.YEAR)
+_WORDS = (CellKind.TEXT, CellKind.PERIOD)
 
 # The kind of each cell that is filled, by its column.
-Kinds = dict[int, Kind]
+Kinds = dict[int, CellKind]
 
 
 @dataclass(eq=False)
@@ -74,25 +74,25 @@ def find_blocks(path: str, grid: Grid) -> list[Block]:
 def _mark_sizes(grid: Grid, kinds: list[Kinds]) -> None:
     """`20mm` or `11 kV` is a label where it leads a row, or stands over plain figures."""
     for row, own in enumerate(kinds):
-        sizes = [column for column, kind in own.items() if kind is Kind.AMOUNT and is_size(grid.rows[row][column])]
+        sizes = [column for column, kind in own.items() if kind is CellKind.AMOUNT and is_size(grid.rows[row][column])]
         below = (grid.at(row + 1, column) for column in sizes)
         if len(sizes) > 1 and all(each is not None and not is_size(each) for each in below):
-            own.update(dict.fromkeys(sizes, Kind.TEXT))
+            own.update(dict.fromkeys(sizes, CellKind.TEXT))
         elif sizes and sizes[0] == min(own) and len(own) > 1:
-            own[sizes[0]] = Kind.TEXT
+            own[sizes[0]] = CellKind.TEXT
 
 
 def _strips(kinds: list[Kinds]) -> list[range]:
     """Tables side by side have an empty column between them, and then labels of their own."""
-    counts: dict[int, Counter[Kind]] = {}
+    counts: dict[int, Counter[CellKind]] = {}
     for row in kinds[:_SAMPLE_ROWS]:
-        for column, kind in row.items() if Kind.AMOUNT in row.values() else ():
+        for column, kind in row.items() if CellKind.AMOUNT in row.values() else ():
             counts.setdefault(column, Counter())[kind] += 1
-    figures = [column for column, count in counts.items() if count[Kind.AMOUNT]]
+    figures = [column for column, count in counts.items() if count[CellKind.AMOUNT]]
     starts = [
         column
         for before, column in pairwise(sorted(counts))
-        if column - before > 1 and not counts[column][Kind.AMOUNT] and min(figures) < column < max(figures)
+        if column - before > 1 and not counts[column][CellKind.AMOUNT] and min(figures) < column < max(figures)
     ]
     return [range(start, end) for start, end in pairwise([0, *starts, 1 << 20])]
 
@@ -122,17 +122,17 @@ class _Finder:
                 yield run
                 run, columns = [], set()
             run.append(row)
-            columns.update(column for column, kind in kinds.items() if kind is Kind.AMOUNT)
+            columns.update(column for column, kind in kinds.items() if kind is CellKind.AMOUNT)
         if run:
             yield run
 
     def _has_figures(self, row: int, follows_figures: bool) -> bool:
         kinds = self._kinds[row]
-        if Kind.AMOUNT in kinds.values():
+        if CellKind.AMOUNT in kinds.values():
             return len(kinds) > 1 and (follows_figures or not self._is_numbered_header(row))
         lead = next(iter(kinds))
-        years = [column for column, kind in kinds.items() if kind is Kind.YEAR and column != lead]
-        numbers = [int(self._grid.at(row, column)) for column in kinds if kinds[column] is Kind.YEAR]
+        years = [column for column, kind in kinds.items() if kind is CellKind.YEAR and column != lead]
+        numbers = [int(self._grid.at(row, column)) for column in kinds if kinds[column] is CellKind.YEAR]
         if not years or (len(numbers) > 1 and all(abs(b - a) <= _WIDEST_YEAR_STEP for a, b in pairwise(numbers))):
             return False
         above = self._kinds[row - 1] if row else {}
@@ -143,7 +143,7 @@ class _Finder:
 
     def _is_numbered_header(self, row: int) -> bool:
         """Such as `Block | 1 | 2 | 3`, or terms of `3 | 5 | 10` years, over figures that are not whole."""
-        columns = [column for column, kind in self._kinds[row].items() if kind is Kind.AMOUNT]
+        columns = [column for column, kind in self._kinds[row].items() if kind is CellKind.AMOUNT]
         numbers = [whole_number(self._grid.at(row, column)) or 0 for column in columns]
         if len(numbers) < 2 or not all(0 < a < b <= 50 for a, b in pairwise(numbers)):
             return False
@@ -163,22 +163,22 @@ class _Finder:
         return blanks > 0 and (columns.isdisjoint(self._kinds[row]) or len(self._kinds[row]) == 2 < len(columns))
 
     def _heads(self, row: int, columns: set[int]) -> bool:
-        return any(column in columns and kind is not Kind.MARK for column, kind in self._kinds[row].items())
+        return any(column in columns and kind is not CellKind.MARK for column, kind in self._kinds[row].items())
 
     def _is_worded_item(self, row: int, top: int, columns: set[int]) -> bool:
         """A row amid the figures that says `POA` or `Yes` in their place."""
         kinds, grid = self._kinds[row], self._grid
         cells = [column for column in kinds if column in columns]
-        if len(kinds) == len(cells) or any(kinds[column] is not Kind.TEXT for column in cells):
+        if len(kinds) == len(cells) or any(kinds[column] is not CellKind.TEXT for column in cells):
             return False
         texts = {grid.at(row, column) for column in cells}
-        is_titled = len(self._kinds[row - 1]) == 1 and Kind.TEXT in self._kinds[row - 1].values()
+        is_titled = len(self._kinds[row - 1]) == 1 and CellKind.TEXT in self._kinds[row - 1].values()
         return len(texts) == 1 and not is_titled and grid.at(max(top - 1, 0), cells[0]) not in texts
 
     def _columns(self, rows: list[int]) -> tuple[list[int], list[int]]:
         """Those of figures, and those of labels."""
         sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
-        counts: dict[int, Counter[Kind]] = {column: Counter() for row in rows for column in self._kinds[row]}
+        counts: dict[int, Counter[CellKind]] = {column: Counter() for row in rows for column in self._kinds[row]}
         for row in rows:
             for column, kind in self._kinds[row].items():
                 counts[column][kind] += 1
@@ -188,7 +188,7 @@ class _Finder:
         # Whole numbers that come first, or before the dates, are codes or years, unless a period heads them.
         over = self._kinds[rows[0] - 1] if rows[0] else {}
         leading = [c for c in figures[:-1] if c <= last_key and (over.get(c) not in _DATES or len(over) == 1)]
-        codes = [c for c in leading if (len(rows) > 1 or counts[c][Kind.YEAR]) and self._is_whole(sample, c)]
+        codes = [c for c in leading if (len(rows) > 1 or counts[c][CellKind.YEAR]) and self._is_whole(sample, c)]
         codes += [c for c in figures if is_scale_column(self._grid.at(max(rows[0] - 1, 0), c))]
         labels = [c for c in sorted(counts) if c in codes or (c not in figures and _total(counts[c], _WORDS))]
         return [column for column in figures if column not in codes], labels
@@ -227,9 +227,9 @@ class _Finder:
                     block.sections[row] = value
 
 
-def _total(counts: Counter[Kind], kinds: tuple[Kind, ...]) -> int:
+def _total(counts: Counter[CellKind], kinds: tuple[CellKind, ...]) -> int:
     return sum(counts[kind] for kind in kinds)
 
 
-def _is_dated(counts: Counter[Kind]) -> bool:
+def _is_dated(counts: Counter[CellKind]) -> bool:
     return _total(counts, _DATES) > 0.8 * counts.total() and counts.total() > 1

@@ -9,10 +9,10 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import Any
 
-from annexure.inputs.cells import Marked, is_blank
-from annexure.inputs.conversion import broken
-from annexure.inputs.numerals import looks_numeric
-from annexure.inputs.periods import frequency_of
+from annexure.inputs.cells.cell import Marked, is_blank
+from annexure.inputs.cells.conversion import broken
+from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.cells.periods import frequency_of
 
 FINANCIAL_YEAR = re.compile(
     r"\bFYE? ?'?\d\d(?:\d\d)?(?: ?[-/] ?\d{2,4})?\b|\b(?:19|20)\d\d ?[-/] ?(?:\d\d){1,2}\b", re.I
@@ -24,7 +24,7 @@ _HEADING = re.compile(r"(?:19|20)\d\d ?[(\[A-Za-z*].*|\D*000s?\)?")
 _CODE = re.compile(r"(?!FY|CY|Q[1-4])[A-Z]{1,2}-?\d+", re.I)
 
 
-class Kind(Enum):
+class CellKind(Enum):
     TEXT = auto()
     AMOUNT = auto()
     # A whole number that could be a year or an amount.
@@ -34,29 +34,29 @@ class Kind(Enum):
     MARK = auto()
 
 
-def kind_of(value: Any) -> Kind:
+def kind_of(value: Any) -> CellKind:
     if isinstance(value, str):
         return _kind_of_text(value)
     if isinstance(value, datetime.date):
-        return Kind.PERIOD
+        return CellKind.PERIOD
     if isinstance(value, Decimal | int) and not isinstance(value, bool):
-        return Kind.YEAR if 1900 <= value <= 2100 and value == int(value) else Kind.AMOUNT
-    return Kind.AMOUNT if isinstance(value, Marked) or broken(value) else Kind.TEXT
+        return CellKind.YEAR if 1900 <= value <= 2100 and value == int(value) else CellKind.AMOUNT
+    return CellKind.AMOUNT if isinstance(value, Marked) or broken(value) else CellKind.TEXT
 
 
 @lru_cache(maxsize=16384)
-def _kind_of_text(text: str) -> Kind:
+def _kind_of_text(text: str) -> CellKind:
     if _PLAIN_NUMBER.fullmatch(text) and text != "000":
-        return Kind.YEAR if len(text) == 4 and "1900" <= text <= "2100" and text.isdigit() else Kind.AMOUNT
+        return CellKind.YEAR if len(text) == 4 and "1900" <= text <= "2100" and text.isdigit() else CellKind.AMOUNT
     if is_blank(text):
-        return Kind.MARK
+        return CellKind.MARK
     if broken(text):
-        return Kind.AMOUNT
+        return CellKind.AMOUNT
     if len(text) > 40 or not any(map(str.isdigit, text)) or _CODE.fullmatch(text):
-        return Kind.TEXT
+        return CellKind.TEXT
     if frequency_of(text) or FINANCIAL_YEAR.fullmatch(text):
-        return Kind.PERIOD
-    return Kind.AMOUNT if looks_numeric(text) and not _HEADING.fullmatch(text) else Kind.TEXT
+        return CellKind.PERIOD
+    return CellKind.AMOUNT if looks_numeric(text) and not _HEADING.fullmatch(text) else CellKind.TEXT
 
 
 def is_size(value: Any) -> bool:

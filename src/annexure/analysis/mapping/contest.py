@@ -31,7 +31,7 @@ class Tried(NamedTuple):
 
 
 @dataclass
-class Outcome:
+class ContestResult:
     """For one input. `tied` fit it equally, or fit the inputs in `rivals` as well as they fit it."""
 
     won: list[Tried] = field(default_factory=list)
@@ -48,9 +48,9 @@ class Contest:
         self._tried: dict[Candidate, Tried] = {}
         self._refusals: Counter[Wanted] = Counter()
         self._taken: list[Candidate] = []
-        self._outcomes: dict[Wanted, Outcome] = {each.wanted: Outcome() for each in candidates}
+        self._outcomes: dict[Wanted, ContestResult] = {each.wanted: ContestResult() for each in candidates}
 
-    def settled(self) -> dict[Wanted, Outcome]:
+    def settled(self) -> dict[Wanted, ContestResult]:
         supported = [each for each in self._candidates if each.support is not Support.TOO_LITTLE]
         for position, candidate in enumerate(supported):
             if self._is_open(candidate):
@@ -91,7 +91,7 @@ class Contest:
             return False
         return not any(candidate.overlaps(other) for other in self._taken)
 
-    def _adds_to(self, tried: Tried, outcome: Outcome) -> bool:
+    def _adds_to(self, tried: Tried, outcome: ContestResult) -> bool:
         """Whether its keys are all new. New free text proves little, so then it must fit as well as the first did."""
         if not outcome.won:
             return True

@@ -10,7 +10,7 @@ from annexure.analysis.mapping.candidates import Way, located
 from annexure.analysis.mapping.facets import FILE_NAME, Facet, cell_name
 from annexure.analysis.mapping.keys import KeyFinder, KeySource, Part
 from annexure.analysis.mapping.labels import is_free
-from annexure.analysis.mapping.pieces import Group, Layout
+from annexure.analysis.mapping.pieces import BlockLayout, Group
 from annexure.analysis.mapping.results import Entry
 from annexure.analysis.mapping.units import unit_sources
 from annexure.analysis.mapping.wanted import Wanted
@@ -25,7 +25,7 @@ _LONG_ROWS = 30
 _MOST_MAPS, _MOST_CELLS, _MOST_SKIPS = 60, 8, 8
 
 
-def ways_to_read(layout: Layout, rows: Group, columns: Group, wanted: Wanted, finder: KeyFinder) -> list[Way]:
+def ways_to_read(layout: BlockLayout, rows: Group, columns: Group, wanted: Wanted, finder: KeyFinder) -> list[Way]:
     """They differ in where they look for the unit."""
     writer = _Writer(layout, rows, columns, wanted, finder)
     by_cell = [Way(tuple(writer.cells()), tuple(writer.key_checks()))] if writer.is_listed_by_cell else []
@@ -44,7 +44,7 @@ def ways_to_read(layout: Layout, rows: Group, columns: Group, wanted: Wanted, fi
 
 
 class _Writer:
-    def __init__(self, layout: Layout, rows: Group, columns: Group, wanted: Wanted, finder: KeyFinder) -> None:
+    def __init__(self, layout: BlockLayout, rows: Group, columns: Group, wanted: Wanted, finder: KeyFinder) -> None:
         self._layout, self._rows, self._columns, self._wanted, self._finder = layout, rows, columns, wanted, finder
         self._block = layout.facets.block
         self._down = layout.parts("down")

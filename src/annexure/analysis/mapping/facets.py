@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from annexure.analysis.mapping.blocks import Block
-from annexure.analysis.mapping.cell_kinds import Kind, kind_of, whole_number
+from annexure.analysis.mapping.cell_kinds import CellKind, kind_of, whole_number
 from annexure.errors import column_letters
 from annexure.inputs.maps.region import spelling
-from annexure.inputs.scale_columns import is_scale_column
-from annexure.inputs.sheets import UNIT_HEADINGS, heading
+from annexure.inputs.sheets.scale_columns import is_scale_column
+from annexure.inputs.sheets.sheet import UNIT_HEADINGS, heading
 from annexure.inputs.wording.phrases import is_unit, read_phrase
 
 FILE_NAME = "the file's name"
@@ -110,7 +110,7 @@ class Facets:
     def _marked(self, facet: Facet) -> Facet:
         values = facet.distinct[:50]
         texts = [text for text in values if isinstance(text, str) and (len(text) > 1 or not text.isalpha())]
-        units = [text for text in texts if kind_of(text) is Kind.TEXT and is_unit(text, self.unit_names)]
+        units = [text for text in texts if kind_of(text) is CellKind.TEXT and is_unit(text, self.unit_names)]
         units = [text for text in units if not _STARTS_WITH_PERIOD.match(text)]
         # `days` and `customers` are units only in the company of others.
         counts = [text for text in texts if units and text not in units and _is_counted(text, self.unit_names)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from annexure.analysis.mapping.cell_kinds import Kind, kind_of
+from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.contest import Tried
 from annexure.analysis.mapping.results import Entry, Placed
 from annexure.analysis.mapping.trials import Reader, Trial
@@ -74,7 +74,9 @@ def _as_plain_entry(wanted: Wanted, won: list[Tried], reader: Reader) -> tuple[l
     if trial.problems or len(trial.warnings) > len(mapped.warnings) or mapped.values.items() - trial.values.items():
         return None
     cells = ((row, column) for row in candidate.rows for column in candidate.columns)
-    figures = {at for at in cells if (value := candidate.grid.at(*at)) is not None and kind_of(value) is not Kind.MARK}
+    figures = {
+        at for at in cells if (value := candidate.grid.at(*at)) is not None and kind_of(value) is not CellKind.MARK
+    }
     return ([entry], trial) if figures == {cell.at for cell in trial.cells.values()} else None
 
 

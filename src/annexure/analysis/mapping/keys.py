@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from annexure.analysis.mapping.cell_kinds import Kind, kind_of
+from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.facets import FILE_NAME, Facet, Facets
-from annexure.analysis.mapping.labels import Label, Labeller, is_free, is_period
+from annexure.analysis.mapping.labels import Labeller, SheetLabel, is_free, is_period
 from annexure.analysis.mapping.words import stems
-from annexure.inputs.conversion import Converter
+from annexure.inputs.cells.conversion import Converter
 from annexure.inputs.maps.region import spelling
-from annexure.inputs.sheets import Sheet
-from annexure.inputs.summaries import may_be_summary
+from annexure.inputs.sheets.sheet import Sheet
+from annexure.inputs.sheets.summaries import may_be_summary
 from annexure.rulebook import types
 from annexure.rulebook.model import Slot
 
@@ -26,9 +26,9 @@ class Part(NamedTuple):
     """A facet, and those of its values that stand for a key or for part of one."""
 
     facet: Facet
-    labels: dict[Any, Label]
+    labels: dict[Any, SheetLabel]
 
-    def label(self, position: int) -> Label | None:
+    def label(self, position: int) -> SheetLabel | None:
         return self.labels.get(self.facet.values.get(position))
 
 
@@ -105,7 +105,7 @@ class KeyFinder:
             for other in (each for each in varying if each is not years and len(each.distinct) < 40):
                 for form in ("2001 {}", "{} 2001"):
                     keys = {value: self.labeller.key(form.format(spelling(value)), slot) for value in other.distinct}
-                    part = Part(other, {value: Label(key) for value, key in keys.items() if key is not None})
+                    part = Part(other, {value: SheetLabel(key) for value, key in keys.items() if key is not None})
                     if 2 * len(part.labels) > len(other.distinct):
                         parts = (self._part(years, _YEAR), part)
                         yield KeySource(slot, parts if form.startswith("2") else parts[::-1], 1.0)
@@ -133,7 +133,7 @@ class KeyFinder:
             if any(len(spelling(value)) > _LONGEST_KEY for value in values[:50]):
                 continue
             is_known = any(self._converter.is_rulebook_label(spelling(value)) for value in values[:200])
-            part = Part(facet, {value: Label(value) for value in values})
+            part = Part(facet, {value: SheetLabel(value) for value in values})
             yield KeySource(slot, (part,), _FREE + _HEADED * (is_headed + is_known), is_headed or is_known)
 
 
@@ -143,4 +143,4 @@ def _is_headed(facet: Facet, slot: Slot) -> bool:
 
 
 def _holds_years(facet: Facet) -> bool:
-    return bool(facet.distinct) and all(kind_of(value) is Kind.YEAR for value in facet.distinct[:3])
+    return bool(facet.distinct) and all(kind_of(value) is CellKind.YEAR for value in facet.distinct[:3])

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from annexure.analysis.mapping.cell_kinds import FINANCIAL_YEAR, Kind, kind_of, whole_number
+from annexure.analysis.mapping.cell_kinds import FINANCIAL_YEAR, CellKind, kind_of, whole_number
 from annexure.analysis.mapping.words import split, stem, stems
 from annexure.errors import Fault
-from annexure.inputs.cells import Cell, Style
-from annexure.inputs.conversion import Converter
-from annexure.inputs.periods import READERS, date_order
+from annexure.inputs.cells.cell import Cell, Style
+from annexure.inputs.cells.conversion import Converter
+from annexure.inputs.cells.periods import READERS, date_order
 from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook.model import Slot
 from annexure.values.labels import fold, plain
@@ -23,7 +23,7 @@ _REVERSING = ("non", "off", "not", "no", "ex", "excl", "excluding", "except", "w
 _YEAR = re.compile(r"(?<![\d.$£€])(?<!\d,)(?:19|20)\d\d(?![.,]?\d)(?! ?(?:[kMGT](?:Wh?|J|VA)|=))")
 
 
-class Label(NamedTuple):
+class SheetLabel(NamedTuple):
     """`rest` is what else the text says. It is None where the text is the key itself, and needs no label."""
 
     key: Any
@@ -42,12 +42,12 @@ class Labeller:
     def __init__(self, converter: Converter) -> None:
         self._converter = converter
 
-    def labels(self, values: Sequence[Any], slot: Slot) -> dict[Any, Label]:
+    def labels(self, values: Sequence[Any], slot: Slot) -> dict[Any, SheetLabel]:
         """For those of the values that stand for a key."""
         if len(values) > _MOST_LABELS and not self.labels(values[:: len(values) // 100], slot):
             return {}
         style = Style(dates=date_order(values), in_file=True)
-        found = {value: Label(key) for value in values if (key := self.key(value, slot, style)) is not None}
+        found = {value: SheetLabel(key) for value in values if (key := self.key(value, slot, style)) is not None}
         texts = [value for value in values if value not in found and isinstance(value, str)][:_MOST_LABELS]
         if slot.type.labels:
             return found | _members(texts, slot.type.labels, {label.key for label in found.values()})
@@ -57,7 +57,7 @@ class Labeller:
 
     def key(self, value: Any, slot: Slot, style: Style | None = None) -> Any:
         """None unless the reader takes the value for a key as it stands."""
-        if is_period(slot) and kind_of(value) is Kind.AMOUNT:
+        if is_period(slot) and kind_of(value) is CellKind.AMOUNT:
             return None
         if slot.type.kind == "integer" and whole_number(value) is None:
             return None
@@ -66,7 +66,7 @@ class Labeller:
         except Fault:
             return None
 
-    def period_in(self, text: str, slot: Slot) -> Label | None:
+    def period_in(self, text: str, slot: Slot) -> SheetLabel | None:
         text = plain(text[:200])
         said = _without_price_dates(text)
         if slot.type.kind == "financial_year":
@@ -79,7 +79,9 @@ class Labeller:
         keys = {self.key(spelling, slot) for spelling in spellings}
         if len(keys) != 1 or None in keys:
             return None
-        return Label(int(spellings[0]) if slot.type.kind == "year" else spellings[0], text.replace(spellings[0], " "))
+        return SheetLabel(
+            int(spellings[0]) if slot.type.kind == "year" else spellings[0], text.replace(spellings[0], " ")
+        )
 
     def _dated_runs(self, text: str, slot: Slot) -> list[str]:
         """The longest runs of words that are a period."""
@@ -100,7 +102,7 @@ def _without_price_dates(text: str) -> str:
     return text
 
 
-def _members(texts: list[str], members: Sequence[Any], taken: set[Any]) -> dict[str, Label]:
+def _members(texts: list[str], members: Sequence[Any], taken: set[Any]) -> dict[str, SheetLabel]:
     held = {text: _members_in(text, members) for text in texts}
     taken = taken | {found[0] for found in held.values() if len(found) == 1}
     labels = {}
@@ -109,7 +111,7 @@ def _members(texts: list[str], members: Sequence[Any], taken: set[Any]) -> dict[
         found = found if len(found) == 1 else [member for member in found if member not in taken]
         if len(found) == 1:
             own = _places(split(str(found[0])), split(text))
-            labels[text] = Label(found[0], " ".join(word for at, word in enumerate(split(text)) if at not in own))
+            labels[text] = SheetLabel(found[0], " ".join(word for at, word in enumerate(split(text)) if at not in own))
     return labels
 
 
@@ -136,11 +138,11 @@ def _places(wanted: Sequence[str], words: Sequence[str]) -> set[int]:
     return set() if is_reversed else set(places)
 
 
-def _numbered(texts: list[str]) -> dict[str, Label]:
+def _numbered(texts: list[str]) -> dict[str, SheetLabel]:
     """`Block 1`, `Block 2`: one word and a number each. `First 10 km` is not the tenth of anything."""
     found = {text: match for text in texts if (match := re.match(r"([^\W\d]+) ?(\d{1,2})\b(?![.,]\d)(.*)", text))}
     numbers = {int(match[2]) for match in found.values()}
     words = {tuple(stems(match[1])) for match in found.values()}
     if len(words) != 1 or len(numbers) < 2 or numbers != set(range(1, len(numbers) + 1)):
         return {}
-    return {text: Label(int(match[2]), match[3]) for text, match in found.items()}
+    return {text: SheetLabel(int(match[2]), match[3]) for text, match in found.items()}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from annexure.analysis.mapping.blocks import Block
-from annexure.analysis.mapping.contest import Outcome, Tried
+from annexure.analysis.mapping.contest import ContestResult, Tried
 from annexure.analysis.mapping.facets import FILE_NAME, Facets
 from annexure.analysis.mapping.labels import Labeller
 from annexure.analysis.mapping.results import Choice, Unplaced, Unused
@@ -20,7 +20,7 @@ _MOST_RUNS = 6
 Cells = set[tuple[int, int]]
 
 
-def unplaced(wanted: Wanted, outcome: Outcome, every: list[Facets], labeller: Labeller) -> Unplaced:
+def unplaced(wanted: Wanted, outcome: ContestResult, every: list[Facets], labeller: Labeller) -> Unplaced:
     if outcome.rivals:
         others = listed(list(dict.fromkeys(outcome.rivals)))
         return Unplaced(

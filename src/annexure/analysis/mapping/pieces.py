@@ -33,7 +33,7 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class BlockLayout:
     """A source for each index. Each group of rows with each group of columns is a piece."""
 
     facets: Facets
@@ -64,7 +64,7 @@ class Layout:
         return [part for source in self.sources for part in source.parts if part.facet.way == way]
 
 
-def layouts_of(facets: Facets, slots: Sequence[Slot], finder: KeyFinder) -> list[Layout]:
+def layouts_of(facets: Facets, slots: Sequence[Slot], finder: KeyFinder) -> list[BlockLayout]:
     """The likeliest. One that takes a key from a title is kept too, for columns whose headings lack that key."""
     choices = [finder.sources(facets, slot, position == 0) for position, slot in enumerate(slots)]
     ways = [way for way in islice(product(*choices), 5000) if _is_distinct(way)]
@@ -101,7 +101,7 @@ def _disorder(way: Sequence[KeySource], facets: Facets) -> int:
     return sum(first > second for first, second in combinations(places, 2))
 
 
-def _layout(facets: Facets, way: tuple[KeySource, ...]) -> Layout:
+def _layout(facets: Facets, way: tuple[KeySource, ...]) -> BlockLayout:
     block, subsections = facets.block, tuple[int, ...]()
     is_by_position = any(not source.parts for source in way)
     down = [(source.slot, part) for source in way for part in source.parts if part.facet.way == "down"]
@@ -119,7 +119,7 @@ def _layout(facets: Facets, way: tuple[KeySource, ...]) -> Layout:
     columns = [c for c in block.columns if c not in taken and all(part.label(c) for _, part in across)]
     row_groups = _Cutter(down, facets.down).groups(rows, is_by_position)
     column_groups = _Cutter(across, facets.across).groups(columns, False)
-    return Layout(facets, way, row_groups, column_groups, frozenset(rows), subsections)
+    return BlockLayout(facets, way, row_groups, column_groups, frozenset(rows), subsections)
 
 
 class _Cutter:

@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from annexure.analysis.mapping import leftovers
 from annexure.analysis.mapping.blocks import find_blocks
 from annexure.analysis.mapping.candidates import Candidate
-from annexure.analysis.mapping.contest import Contest, Outcome
+from annexure.analysis.mapping.contest import Contest, ContestResult
 from annexure.analysis.mapping.facets import Facets, mark_twins
 from annexure.analysis.mapping.finishing import finished
 from annexure.analysis.mapping.keys import KeyFinder
-from annexure.analysis.mapping.pieces import Layout, layouts_of
+from annexure.analysis.mapping.pieces import BlockLayout, layouts_of
 from annexure.analysis.mapping.records import record_candidates
 from annexure.analysis.mapping.results import Choice, Placed, Proposal, Unplaced, Unused
 from annexure.analysis.mapping.series import SeriesSheet, series_candidates, series_on
@@ -22,12 +22,12 @@ from annexure.analysis.mapping.wanted import Wanted, wanted_by
 from annexure.analysis.mapping.weighing import candidates_in
 from annexure.errors import Place
 from annexure.inputs.case import RulesArgument, as_rulebook
-from annexure.inputs.case_file import FileOptions
-from annexure.inputs.cells import Origin
+from annexure.inputs.cases.case_file import FileOptions
+from annexure.inputs.cells.cell import Origin
 from annexure.inputs.formats.grid import Grid
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.maps.region import spelling
-from annexure.inputs.sheets import Sheet
+from annexure.inputs.sheets.sheet import Sheet
 from annexure.inputs.wording.targets import own_unit_names
 from annexure.rulebook.model import Rulebook, Slot
 
@@ -44,7 +44,7 @@ def propose_maps(rules: RulesArgument, paths: Sequence[str]) -> Proposal:
     unplaced: list[Unplaced] = []
     trials: list[Trial] = []
     for wanted in everything:
-        outcome = outcomes.get(wanted, Outcome())
+        outcome = outcomes.get(wanted, ContestResult())
         if outcome.won:
             found, trial = finished(wanted, outcome.won, reader)
             if not trial.problems:
@@ -70,7 +70,7 @@ class _Survey:
         self._grids: list[tuple[str, Grid]] = []
         self._series: list[SeriesSheet] = []
         self._passed_over: list[Unused] = []
-        self._layouts: dict[tuple[Facets, tuple[Slot, ...]], list[Layout]] = {}
+        self._layouts: dict[tuple[Facets, tuple[Slot, ...]], list[BlockLayout]] = {}
         self.finder = KeyFinder(
             Sheet(Grid(""), FileOptions.model_validate({"path": ""}), Gathering(rulebook), Place(""))
         )

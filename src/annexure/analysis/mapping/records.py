@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from annexure.analysis.mapping.candidates import Candidate, Support, Way, located, whereabouts
-from annexure.analysis.mapping.cell_kinds import Kind, kind_of
+from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.facets import cell_name
 from annexure.analysis.mapping.results import Entry
 from annexure.analysis.mapping.wanted import Wanted
 from annexure.analysis.mapping.words import Vocabulary, excerpt
 from annexure.errors import listed
 from annexure.inputs.formats.grid import Grid
-from annexure.inputs.sheets import HEADER_SEARCH_ROWS, heading
+from annexure.inputs.sheets.sheet import HEADER_SEARCH_ROWS, heading
 from annexure.rulebook.model import Slot
 
 _LIST_ROWS = 500
@@ -69,7 +69,9 @@ def _table(path: str, grid: Grid, wanted: Wanted, fields: tuple[Slot, ...]) -> I
 
 def _headed(cells: list[Any], vocabularies: dict[str, Vocabulary]) -> dict[str, int]:
     """The column of each field that one header fits better than any other does."""
-    texts = {column: text for column, text in enumerate(cells) if isinstance(text, str) and kind_of(text) is Kind.TEXT}
+    texts = {
+        column: text for column, text in enumerate(cells) if isinstance(text, str) and kind_of(text) is CellKind.TEXT
+    }
     fits = [
         (match.score, name, column)
         for name, vocabulary in vocabularies.items()

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from annexure.analysis.mapping.candidates import Candidate, Support, Way, whereabouts
-from annexure.analysis.mapping.cell_kinds import Kind, kind_of
+from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.labels import is_period
 from annexure.analysis.mapping.results import Entry
 from annexure.analysis.mapping.wanted import Wanted
 from annexure.analysis.mapping.words import excerpt
 from annexure.inputs.formats.grid import Grid
-from annexure.inputs.sheets import HEADER_SEARCH_ROWS, heading
+from annexure.inputs.sheets.sheet import HEADER_SEARCH_ROWS, heading
 
 _ID = re.compile(r"(?=.*\d)(?=.*[A-Z])[A-Z\d]{7,}")
 
@@ -37,7 +37,7 @@ def series_on(path: str, grid: Grid) -> SeriesSheet | None:
     for number, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
         if row and isinstance(row[0], str) and heading(row[0]) in ("series id", "mnemonic"):
             below = grid.at(number + 1, 0)
-            if below is not None and kind_of(below) in (Kind.PERIOD, Kind.YEAR):
+            if below is not None and kind_of(below) in (CellKind.PERIOD, CellKind.YEAR):
                 ids = {column: text for column, text in enumerate(row) if column and isinstance(text, str)}
                 return SeriesSheet(path, grid, number, ids)
     return None

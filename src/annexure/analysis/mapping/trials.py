@@ -11,9 +11,9 @@ from annexure import files, limits
 from annexure.analysis.mapping.results import Entry, Preview
 from annexure.analysis.mapping.wanted import Wanted
 from annexure.errors import AnnexureError, Fault, Place, Problem
-from annexure.inputs.case_file import ExpectedInFile, FileOptions
-from annexure.inputs.cells import Cell, Marked
-from annexure.inputs.claims import FileClaims
+from annexure.inputs.cases.case_file import ExpectedInFile, FileOptions
+from annexure.inputs.cases.claims import FileClaims
+from annexure.inputs.cells.cell import Cell, Marked
 from annexure.inputs.data_files import DataFiles
 from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering

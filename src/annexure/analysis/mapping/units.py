@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from annexure.analysis.mapping.facets import Facet, cell_name
-from annexure.analysis.mapping.pieces import Group, Layout
+from annexure.analysis.mapping.pieces import BlockLayout, Group
 from annexure.analysis.mapping.words import excerpt, telling
-from annexure.inputs.remarks import may_state_unit
+from annexure.inputs.sheets.remarks import may_state_unit
 from annexure.inputs.wording.phrases import is_unit, label_unit, read_phrase
 
 _MONEY = re.compile(r"[$£€]|\b[cp]/")
@@ -27,7 +27,7 @@ class UnitSource(NamedTuple):
     must_be_stated: bool = False
 
 
-def unit_sources(layout: Layout, rows: Group, columns: Group) -> Iterator[UnitSource]:
+def unit_sources(layout: BlockLayout, rows: Group, columns: Group) -> Iterator[UnitSource]:
     beside = _unit_facets(layout, rows, columns)
     yield from (UnitSource(facet.source) for facet in beside)
     if beside and (len(layout.column_groups) == 1 or beside[0].way == "across"):
@@ -48,7 +48,7 @@ def unit_sources(layout: Layout, rows: Group, columns: Group) -> Iterator[UnitSo
     )
 
 
-def is_in_money(layout: Layout, rows: Group, columns: Group) -> bool:
+def is_in_money(layout: BlockLayout, rows: Group, columns: Group) -> bool:
     """Whether the figures' own labels or units have a currency in them."""
     row, column = rows.positions[0], columns.positions[0]
     units = _unit_facets(layout, rows, columns)[:1]
@@ -58,7 +58,7 @@ def is_in_money(layout: Layout, rows: Group, columns: Group) -> bool:
     return any(_MONEY.search(text) for text in texts)
 
 
-def _unit_facets(layout: Layout, rows: Group, columns: Group) -> list[Facet]:
+def _unit_facets(layout: BlockLayout, rows: Group, columns: Group) -> list[Facet]:
     """The rows and columns of units that have something for these figures, nearest first."""
     grid, first = layout.facets.block.grid, columns.positions[0]
     over = [facet for facet in layout.facets.units if facet.column is None and facet.text(first)]
@@ -70,7 +70,7 @@ def _unit_facets(layout: Layout, rows: Group, columns: Group) -> list[Facet]:
     return [*reversed(over), *sorted(beside, key=beside.__getitem__)]
 
 
-def _titles(layout: Layout, rows: Group) -> dict[str, str]:
+def _titles(layout: BlockLayout, rows: Group) -> dict[str, str]:
     """The texts that head these figures alone, by their source: a section's heading, the corner and the title."""
     block, found = layout.facets.block, {}
     starts = [row for row in block.sections if row < rows.positions[-1]]

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from annexure.analysis.mapping.words import Vocabulary, stems
-from annexure.inputs.claims import argument_types, indices_of
+from annexure.inputs.cases.claims import argument_types, indices_of
 from annexure.inputs.wording.targets import target_of
 from annexure.rulebook import types
 from annexure.rulebook.model import Declared, Definition, Input, LabelSet, Rulebook, Slot

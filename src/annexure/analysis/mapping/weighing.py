@@ -10,7 +10,7 @@ from annexure.analysis.mapping.candidates import Candidate, Support, whereabouts
 from annexure.analysis.mapping.entries import ways_to_read
 from annexure.analysis.mapping.keys import KeyFinder
 from annexure.analysis.mapping.labels import is_free, is_period
-from annexure.analysis.mapping.pieces import Group, Layout
+from annexure.analysis.mapping.pieces import BlockLayout, Group
 from annexure.analysis.mapping.units import is_in_money
 from annexure.analysis.mapping.wanted import Wanted
 from annexure.analysis.mapping.words import Match, excerpt, stems, telling
@@ -23,7 +23,7 @@ _GIVEN = frozenset(stems("inputs assumptions"))
 _ANOTHER_TIME = re.compile(r"(?:19|20)\d\d|\b(?:FY ?\d\d|current|previous|prior|last|existing|old|next)\b", re.I)
 
 
-def candidates_in(layout: Layout, wanted: Wanted, finder: KeyFinder, is_alone: bool) -> Iterator[Candidate]:
+def candidates_in(layout: BlockLayout, wanted: Wanted, finder: KeyFinder, is_alone: bool) -> Iterator[Candidate]:
     """A block `is_alone` if its file has no other."""
     block, match = layout.facets.block, wanted.vocabulary.match
     for rows in layout.row_groups:
@@ -56,14 +56,14 @@ def candidates_in(layout: Layout, wanted: Wanted, finder: KeyFinder, is_alone: b
             )
 
 
-def _section(layout: Layout, rows: Group) -> list[str]:
+def _section(layout: BlockLayout, rows: Group) -> list[str]:
     sections = [facet for facet in layout.facets.down if facet.source == "section"]
     first, last = rows.positions[0], rows.positions[-1]
     return [facet.text(first) for facet in sections if facet.text(first) == facet.text(last)]
 
 
 def _support(
-    layout: Layout, wanted: Wanted, texts: tuple[str, ...], context: tuple[str, ...], is_alone: bool
+    layout: BlockLayout, wanted: Wanted, texts: tuple[str, ...], context: tuple[str, ...], is_alone: bool
 ) -> Support | None:
     """None where it is not worth a person's look."""
     match = wanted.vocabulary.match
@@ -82,7 +82,9 @@ def _support(
     return _support_of_keys(layout, own, [match(text) for text in context], is_alone, wanted)
 
 
-def _support_of_keys(layout: Layout, own: Match, titles: list[Match], is_alone: bool, wanted: Wanted) -> Support | None:
+def _support_of_keys(
+    layout: BlockLayout, own: Match, titles: list[Match], is_alone: bool, wanted: Wanted
+) -> Support | None:
     """For figures whose own labels do not name the input."""
     has_set = any(source.slot.type.labels and not source.is_fixed for source in layout.sources)
     is_keyed = all(source.is_headed or (source.parts and not is_free(source.slot)) for source in layout.sources)
@@ -108,13 +110,13 @@ def _support_of_keys(layout: Layout, own: Match, titles: list[Match], is_alone: 
     return Support.TOO_LITTLE if is_likely else None
 
 
-def _is_dated_against_its_words(layout: Layout, texts: tuple[str, ...]) -> bool:
+def _is_dated_against_its_words(layout: BlockLayout, texts: tuple[str, ...]) -> bool:
     """A title's year is not that of a column which names another time."""
     is_titled = any(source.is_fixed and is_period(source.slot) for source in layout.sources)
     return is_titled and any(_ANOTHER_TIME.search(text) for text in texts)
 
 
-def _as_written(layout: Layout, rows: Group, columns: Group) -> list[str]:
+def _as_written(layout: BlockLayout, rows: Group, columns: Group) -> list[str]:
     """The piece's own labels in full, where its texts have had their keys cut out."""
     found = []
     for group, facets, way in ((rows, layout.facets.down, "down"), (columns, layout.facets.across, "across")):

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from annexure.inputs.periods import frequency_of
+from annexure.inputs.cells.periods import frequency_of
 from annexure.inputs.wording.phrases import is_unit
 from annexure.values.labels import plain
 

@@ -8,7 +8,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from annexure.analysis.solving.problem import Conflict, SolvingProblem, bounds_conflict, conflict_of
-from annexure.engine.terms import Graph, Term, in_order
+from annexure.engine.terms.graph import Graph, Term, in_order
 from annexure.values.collections import Value
 from annexure.values.numbers import midpoint
 

@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 from annexure.analysis.solving.constraints import Constraint
 from annexure.analysis.solving.problem import SolvingProblem, no_answer
 from annexure.analysis.solving.rounding import decimals_near, steps_near
-from annexure.engine.floats import FloatFunction
+from annexure.engine.backends.floats import FloatFunction
 from annexure.values.collections import Value
 from annexure.values.numbers import Exact
 

@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from annexure.analysis.solving.constraints import Constraint, Line
 from annexure.analysis.solving.problem import SolvingProblem, no_answer
 from annexure.analysis.solving.rounding import decimals_near
-from annexure.engine.term_values import fraction, rational
+from annexure.engine.backends.exact import fraction, rational
 from annexure.values.numbers import Exact, tidy
 
 _MARGINS = (0, 1e-11, 1e-9, 1e-7, 1e-5, 1e-3)

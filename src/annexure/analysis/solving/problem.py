@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from annexure.analysis.crossings import simplest_between
 from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import verdict_of, weigh_all
+from annexure.engine.backends.crossings import simplest_between
+from annexure.engine.backends.exact import exact_value
 from annexure.engine.evaluator import Evaluator, Ref
-from annexure.engine.requirements import Weighing
-from annexure.engine.term_values import exact_value
-from annexure.engine.terms import Graph, NeedsValue, Term
-from annexure.engine.unrolling import Unroller
+from annexure.engine.exact.requirements import Weighing
+from annexure.engine.terms.graph import Graph, NeedsValue, Term
+from annexure.engine.terms.unrolling import Unroller
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.case import Case
 from annexure.inputs.store import Inputs, with_values
@@ -25,7 +25,7 @@ from annexure.values.numbers import Exact
 from annexure.values.unknown import Unknown
 
 
-class Varied(NamedTuple):
+class SolvedInput(NamedTuple):
     ref: Ref
     slot: Slot
     current: Exact | None
@@ -71,7 +71,7 @@ class Conflict(NamedTuple):
 class SolvingProblem:
     """`assumed` is true where an index or a label depends on a varied input, and was kept as the case has it."""
 
-    def __init__(self, case: Case, varied: Sequence[Varied], objective: Formula | None = None) -> None:
+    def __init__(self, case: Case, varied: Sequence[SolvedInput], objective: Formula | None = None) -> None:
         self.case, self.varied = case, list(varied)
         self.start = [each.start for each in varied]
         graph, free = Graph(), {each.ref for each in varied}
@@ -126,7 +126,7 @@ def conflict_of(condition: Condition) -> Conflict:
     return Conflict(condition.label, condition.requirement.clause)
 
 
-def bounds_conflict(varied: Varied) -> Conflict:
+def bounds_conflict(varied: SolvedInput) -> Conflict:
     return Conflict(f"the bounds of {varied.label} ({varied.slot.bounds_text})", None)
 
 

@@ -9,7 +9,6 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from annexure.analysis.crossings import Crossings, changes_of, is_decimal, simplest_between
 from annexure.analysis.solving.problem import (
     Condition,
     Conflict,
@@ -18,8 +17,9 @@ from annexure.analysis.solving.problem import (
     conflict_of,
     no_answer,
 )
-from annexure.engine.term_values import exact_values
-from annexure.engine.terms import Term, in_order
+from annexure.engine.backends.crossings import Crossings, changes_of, is_decimal, simplest_between
+from annexure.engine.backends.exact import exact_values
+from annexure.engine.terms.graph import Term, in_order
 from annexure.values.display import magnitude
 from annexure.values.numbers import Exact, tidy
 

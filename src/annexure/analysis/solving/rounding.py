@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice, product
 
-from annexure.analysis.solving.problem import Varied
+from annexure.analysis.solving.problem import SolvedInput
 from annexure.values.display import magnitude
 from annexure.values.numbers import Exact, round_half_away
 
@@ -15,7 +15,7 @@ _MOST_NEIGHBOURS = 3000
 
 
 def decimals_near(
-    varied: Sequence[Varied], values: Sequence[Exact], digits: Sequence[int] = (11, 13, 15)
+    varied: Sequence[SolvedInput], values: Sequence[Exact], digits: Sequence[int] = (11, 13, 15)
 ) -> Iterator[list[Exact]]:
     """With fewest digits first. An input with a step goes to its nearest step."""
     for count in digits:
@@ -25,7 +25,7 @@ def decimals_near(
         ]
 
 
-def steps_near(varied: Sequence[Varied], values: Sequence[Exact]) -> Iterator[list[Exact]]:
+def steps_near(varied: Sequence[SolvedInput], values: Sequence[Exact]) -> Iterator[list[Exact]]:
     """The whole steps around a point: as many on each side as can be tried."""
     stepped = sum(each.step is not None for each in varied)
     reach = max(1, min(20, int(_MOST_NEIGHBOURS ** (1 / stepped) / 2)))

@@ -12,15 +12,15 @@ from annexure.analysis.check import check
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
 from annexure.analysis.solving.constraints import Constraint, alternatives_of, lines_of
-from annexure.analysis.solving.problem import Conflict, SolvingProblem, Varied, conflict_of, no_answer
+from annexure.analysis.solving.problem import Conflict, SolvedInput, SolvingProblem, conflict_of, no_answer
 from annexure.analysis.solving.ranges import RangeFinder
+from annexure.engine.backends.exact import exact_value
 from annexure.engine.evaluator import Evaluator, Ref
-from annexure.engine.term_values import exact_value
-from annexure.engine.terms import Term
+from annexure.engine.terms.graph import Term
 from annexure.errors import AnnexureError, Fault, Place, Problem
 from annexure.files import Source
 from annexure.inputs.case import Case, input_reference
-from annexure.inputs.cells import Cell, Origin
+from annexure.inputs.cells.cell import Cell, Origin
 from annexure.inputs.gathering import Gathering
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.types import is_whole, quantity
@@ -115,7 +115,7 @@ def _refs(case: Case, written: Sequence[str]) -> list[Ref]:
     return list(dict.fromkeys(refs))
 
 
-def _varied(case: Case, ref: Ref, step: Any) -> Varied:
+def _varied(case: Case, ref: Ref, step: Any) -> SolvedInput:
     entry = case.rulebook.inputs[ref[0]]
     unit = case.rulebook.unit_shown(entry, entry.value, ref[1])
     slot = entry.value._replace(type=replace(entry.value.type, unit=unit))
@@ -128,10 +128,10 @@ def _varied(case: Case, ref: Ref, step: Any) -> Varied:
     if is_whole(slot.type):
         size = Fraction(size or 1).numerator
     current = Evaluator(case.rulebook, case.inputs).figure(*ref)
-    return Varied(ref, slot, current if type(current) in (int, Fraction) else None, size)
+    return SolvedInput(ref, slot, current if type(current) in (int, Fraction) else None, size)
 
 
-def _solved(varied: Varied, value: Exact, stretches: Sequence[Sequence[Exact | None]] = ()) -> Solved:
+def _solved(varied: SolvedInput, value: Exact, stretches: Sequence[Sequence[Exact | None]] = ()) -> Solved:
     def figure(number: Exact | None) -> Figure | None:
         return None if number is None else Figure(number, varied.slot.type.unit)
 

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from annexure.analysis.solving.problem import Conflict
-from annexure.analysis.sweeping.exactly import NOTHING_APPLIES, Settled, figures_and_reason, reason_for
+from annexure.analysis.sweeping.one_scenario import NOTHING_APPLIES, Settled, figures_and_reason, reason_for
 from annexure.analysis.sweeping.outcomes import FAIL, PASS, UNDECIDED, Outcomes
-from annexure.engine.arrays.careful import run_carefully
-from annexure.engine.arrays.fast import FastPath, Interval
-from annexure.engine.arrays.program import Program
+from annexure.engine.backends.arrays.block_bounds import FastPath, Interval
+from annexure.engine.backends.arrays.program import Program
+from annexure.engine.backends.arrays.scenario_bounds import run_carefully
+from annexure.engine.backends.exact import exact_values
 from annexure.engine.evaluator import Ref
-from annexure.engine.term_values import exact_values
-from annexure.engine.terms import Term, in_order
-from annexure.engine.unrolling import Unroller
+from annexure.engine.terms.graph import Term, in_order
+from annexure.engine.terms.unrolling import Unroller
 from annexure.rulebook.loading import Formula
 from annexure.rulebook.model import Requirement
 from annexure.values.collections import Value

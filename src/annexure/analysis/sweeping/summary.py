@@ -16,7 +16,7 @@ from annexure.engine.evaluator import Evaluator
 from annexure.errors import Problem
 from annexure.files import Source
 from annexure.inputs.case import Case
-from annexure.inputs.scenarios import Scenarios
+from annexure.inputs.scenarios.columns import Scenarios
 from annexure.rulebook.loading import Formula
 from annexure.rulebook.types import unit_of
 from annexure.values.units import Unit

@@ -10,20 +10,20 @@ import numpy as np
 
 from annexure.analysis.evaluate import read_formulas
 from annexure.analysis.figures import problems_of
-from annexure.analysis.sweeping.exactly import Checker, Settled
+from annexure.analysis.sweeping.one_scenario import ScenarioChecker, Settled
 from annexure.analysis.sweeping.outcomes import Outcomes
 from annexure.analysis.sweeping.plan import BLOCK, Plan, numbered
-from annexure.engine.arrays.careful import run_carefully
-from annexure.engine.arrays.fast import range_of
-from annexure.engine.arrays.program import Program
+from annexure.engine.backends.arrays.block_bounds import range_of
+from annexure.engine.backends.arrays.program import Program
+from annexure.engine.backends.arrays.scenario_bounds import run_carefully
+from annexure.engine.backends.floats import to_float
 from annexure.engine.evaluator import Ref
-from annexure.engine.floats import to_float
-from annexure.engine.terms import COMPARISONS, Graph, NeedsValue, Term, in_order
-from annexure.engine.unrolling import Unroller
+from annexure.engine.terms.graph import COMPARISONS, Graph, NeedsValue, Term, in_order
+from annexure.engine.terms.unrolling import Unroller
 from annexure.errors import AnnexureError, Place, Problem, listed
 from annexure.inputs.case import Case
 from annexure.inputs.gathering import Gathering
-from annexure.inputs.scenarios import Column, Varied, from_array, varied_inputs
+from annexure.inputs.scenarios.columns import Column, SweptInput, from_array, varied_inputs
 from annexure.inputs.store import with_values
 from annexure.rulebook.nodes import Optimum
 from annexure.rulebook.types import is_whole
@@ -57,7 +57,7 @@ class Sweep:
         self._refs = [each.ref for each in self.varied]
         # The values only hold the keys open: each is a leaf in every formula.
         self._inputs = with_values(case.inputs, dict.fromkeys(self._refs, 0), "a scenario")
-        self._graph, self._checker = Graph(), Checker(case, self.formulas, self._refs)
+        self._graph, self._checker = Graph(), ScenarioChecker(case, self.formulas, self._refs)
         self._plans: dict[Assumptions, Plan | Term] = {}
 
     @property
@@ -209,7 +209,7 @@ class Sweep:
         outcomes.redone_exactly += len(rows)
 
 
-def _admits(varied: Varied, value: Value) -> bool:
+def _admits(varied: SweptInput, value: Value) -> bool:
     kind = varied.slot.type
     return (
         varied.slot.admits(value)
@@ -230,7 +230,7 @@ class _Inside(NamedTuple):
         return is_between and not (self.must_be_whole and (values != np.rint(values)).any())
 
 
-def _inside(varied: Varied) -> _Inside:
+def _inside(varied: SweptInput) -> _Inside:
     slot, is_number = varied.slot, varied.is_number
     if (is_number and slot.type.labels) or any(not is_number or sign not in ORDERINGS for sign, _ in slot.bounds):
         return _Inside(math.inf, -math.inf, False)
@@ -238,7 +238,7 @@ def _inside(varied: Varied) -> _Inside:
     return _Inside(max(lows, default=-math.inf), min(highs, default=math.inf), is_whole(slot.type))
 
 
-def _admitted(varied: Varied, column: Column, values: Any) -> Any:
+def _admitted(varied: SweptInput, column: Column, values: Any) -> Any:
     """Floats decide all but the values that are on a bound, or that must be in a list."""
     slot = varied.slot
     allowed = values == np.rint(values) if is_whole(slot.type) else np.ones(len(values), dtype=bool)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
-from annexure.engine.fitting.landscape import Landscape, Point
+from annexure.engine.fitting.projection import Point, Projection
 
 _ROUNDS = 150
 _STRIDE = 0.5
@@ -23,7 +23,7 @@ class Descent(NamedTuple):
     flat: Any = ()
 
 
-def shortfall(land: Landscape, place: Any) -> float:
+def shortfall(land: Projection, place: Any) -> float:
     if not land.model.outer:
         return 0.0
     margins, slopes = land.outer_margins(place)
@@ -31,7 +31,7 @@ def shortfall(land: Landscape, place: Any) -> float:
     return float(np.nan_to_num(gaps / np.maximum(np.linalg.norm(slopes, axis=1), 1e-300), nan=np.inf).max())
 
 
-def _within_box(land: Landscape, start: Point, reach: float, precision: float) -> Point:
+def _within_box(land: Projection, start: Point, reach: float, precision: float) -> Point:
     size = 4 * float(np.linalg.norm(start.slope)) or abs(start.total) or 1.0
     last = [start]
 
@@ -71,7 +71,7 @@ def _within_box(land: Landscape, start: Point, reach: float, precision: float) -
     return last[0]
 
 
-def _made_feasible(land: Landscape, place: Any) -> Any:
+def _made_feasible(land: Projection, place: Any) -> Any:
     """The nearby place at which the outer constraints are least broken."""
     is_equality = land.model.is_equality[land.model.outer]
     lengths = np.linalg.norm(np.nan_to_num(land.outer_margins(place)[1]), axis=1)
@@ -87,7 +87,7 @@ def _made_feasible(land: Landscape, place: Any) -> Any:
     return least_squares(breaches, start, bounds=(lows, highs), xtol=1e-15, ftol=1e-12, gtol=1e-15, max_nfev=100).x
 
 
-def descend(land: Landscape, place: Any, precision: float = 1e-11, polishes: bool = True) -> Descent:
+def descend(land: Projection, place: Any, precision: float = 1e-11, polishes: bool = True) -> Descent:
     """In short strides, so that it ends in the valley where it began and does not leap to another."""
     is_possible = not (land.lows > land.highs).any()
     if is_possible and len(place) and shortfall(land, place) > _FEASIBLE:
@@ -117,7 +117,7 @@ def descend(land: Landscape, place: Any, precision: float = 1e-11, polishes: boo
     return _polished(land, point, precision) if polishes else Descent(point, "converged")
 
 
-def _polished(land: Landscape, point: Point, precision: float, may_restart: bool = True) -> Descent:
+def _polished(land: Projection, point: Point, precision: float, may_restart: bool = True) -> Descent:
     """Newton's method on the active constraints. It gains the last digits, and shows a saddle or a flat direction."""
     flat: Any = ()
     for _ in range(4):

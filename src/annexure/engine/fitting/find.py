@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from annexure.engine.closures import Variables
+from annexure.engine.backends.floats import FloatFunction
 from annexure.engine.evaluator import Evaluator, Partial, Ref
 from annexure.engine.fitting.fit import Fit
-from annexure.engine.fitting.model import Constraint, Model
-from annexure.engine.floats import FloatFunction
-from annexure.engine.terms import NeedsValue, in_order, terms_in
-from annexure.engine.unrolling import Unroller
+from annexure.engine.fitting.model import FitConstraint, Model
+from annexure.engine.terms.graph import NeedsValue, in_order, terms_in
+from annexure.engine.terms.unrolling import Unroller
 from annexure.errors import Fault
 from annexure.rulebook import nodes
+from annexure.rulebook.closures import Variables
 from annexure.rulebook.notation import notation
 from annexure.values.collections import Key, Row, Value
 from annexure.values.inexact import Inexact
@@ -26,7 +26,7 @@ _REMEMBERED = 64
 
 
 @dataclass(frozen=True)
-class Found:
+class FindRecord:
     """The record of one `find`. `objective` and `residuals` are terms over the unknowns, in the drafter's order."""
 
     node: nodes.Optimum
@@ -94,14 +94,14 @@ def find(run: Evaluator, node: nodes.Optimum, variables: Variables, ref: Ref) ->
     if any(term.op.startswith("round") for term in in_order(formulas)):
         raise _not_smooth("inside a rounding")
     constraints = [
-        Constraint(
+        FitConstraint(
             notation(each), right - left if "<" in each.tag else left - right, each.tag.replace("<", ">"), (left, right)
         )
         for each, (left, right) in zip(node.constraints, sides, strict=True)
     ]
     model = Model(len(starts), objective, -1 if node.goal == "maximise" else 1, constraints)
     fit = _solved(run, model, node, [None if start is None else float(start) for start in starts])
-    finding = run.finds[ref] = Found(node, fit, objective, model.residuals)
+    finding = run.finds[ref] = FindRecord(node, fit, objective, model.residuals)
     fields = {
         each.name: _inexact(value, error)
         for each, value, error in zip(node.unknowns, fit.values, fit.errors, strict=True)

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from annexure.engine.backends.exact import exact_value
+from annexure.engine.backends.floats import FloatFunction
 from annexure.engine.fitting.descent import Descent, descend
-from annexure.engine.fitting.landscape import Landscape
 from annexure.engine.fitting.model import Model
+from annexure.engine.fitting.projection import Projection
 from annexure.engine.fitting.search import search_widely
-from annexure.engine.floats import FloatFunction
-from annexure.engine.term_values import exact_value
 from annexure.errors import Fault, listed
 from annexure.values.collections import Value
 from annexure.values.numbers import midpoint
@@ -44,7 +44,7 @@ class Fit:
     def __init__(self, model: Model, starts: Sequence[float | None], units: Sequence[float], is_global: bool) -> None:
         self.model, self.is_global = model, is_global
         with _quietly():
-            self._land = land = Landscape(model, starts, units)
+            self._land = land = Projection(model, starts, units)
             self.start = land.start
             found = descend(land, np.zeros(len(model.searched)))
             wide = search_widely(land, _GLOBAL_EFFORT) if is_global or found.outcome == "infeasible" else None

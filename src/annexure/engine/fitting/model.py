@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from annexure.engine.backends.floats import to_float
 from annexure.engine.fitting.vectors import VectorFunction
-from annexure.engine.floats import to_float
-from annexure.engine.terms import Term, in_order
+from annexure.engine.terms.graph import Term, in_order
 from annexure.errors import Fault, counted
 from annexure.values.collections import Value
 from annexure.values.numbers import midpoint
@@ -18,7 +18,7 @@ from annexure.values.numbers import midpoint
 _NOT_LINEAR = 2
 
 
-class Constraint(NamedTuple):
+class FitConstraint(NamedTuple):
     """`margin` is zero for `=`, and otherwise not below it."""
 
     text: str
@@ -80,7 +80,7 @@ class Model:
     constraints `inner`. Constraints on one searched unknown become `lows` and `highs`; the rest are `outer`.
     """
 
-    def __init__(self, count: int, objective: Value, direction: int, constraints: Sequence[Constraint]) -> None:
+    def __init__(self, count: int, objective: Value, direction: int, constraints: Sequence[FitConstraint]) -> None:
         self.count, self.is_root = count, objective is None
         self.constraints = [each for each in constraints if not (self.is_root and each.operator == "=")]
         self.equations = [each for each in constraints if self.is_root and each.operator == "="]

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from annexure.engine.fitting.descent import Descent, descend, shortfall
-from annexure.engine.fitting.landscape import Landscape
+from annexure.engine.fitting.projection import Projection
 
 
-def _seeds(land: Landscape, effort: int) -> list[Any]:
+def _seeds(land: Projection, effort: int) -> list[Any]:
     """Promising starts: on a grid, its dips; and the lowest of many seeded random places."""
     count, random = len(land.lows), np.random.default_rng(0)
     is_log = land.model.is_positive[list(land.model.searched)]
@@ -47,7 +47,7 @@ def _seeds(land: Landscape, effort: int) -> list[Any]:
     return seeds
 
 
-def search_widely(land: Landscape, effort: int) -> Descent | None:
+def search_widely(land: Projection, effort: int) -> Descent | None:
     if not len(land.lows):
         return None
     found = [descend(land, seed, 1e-7, polishes=False) for seed in _seeds(land, effort)]

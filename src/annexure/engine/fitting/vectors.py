@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import sympy
 
-from annexure.engine.floats import float_operation, to_float
-from annexure.engine.term_values import sympy_operation
-from annexure.engine.terms import COMPARISONS, Term, in_order
+from annexure.engine.backends.exact import sympy_operation
+from annexure.engine.backends.floats import float_operation, to_float
+from annexure.engine.terms.graph import COMPARISONS, Term, in_order
 from annexure.values.collections import Value
 
 _INFIX = {"+": "{} + {}", "-": "{} - {}", "*": "{} * {}", "/": "{} / {}", "^": "{} ** {}", "neg": "-{}"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from datetime import date, datetime, time, timedelta
 
-from annexure.inputs.cells import Broken
+from annexure.inputs.cells.cell import Broken
 
 Moment = date | datetime | time | timedelta
 

@@ -8,8 +8,8 @@ import re
 
 from annexure import files, limits
 from annexure.errors import AnnexureError, Place, Problem
+from annexure.inputs.cells.numerals import looks_numeric
 from annexure.inputs.formats.grid import Grid, too_long
-from annexure.inputs.numerals import looks_numeric
 
 _DELIMITERS = "\t;|,"
 

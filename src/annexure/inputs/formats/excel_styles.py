@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import ParseError, fromstring
 from xlrd.formatting import FDT, std_format_code_types, std_format_strings
 
-from annexure.inputs.cells import Broken
+from annexure.inputs.cells.cell import Broken
 from annexure.inputs.formats.markup import children, local
 from annexure.inputs.formats.number_formats import NumberFormat, number_format
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from annexure import limits
 from annexure.errors import AnnexureError, Fault, Place, Problem
-from annexure.inputs.cells import Broken, SheetOrigin
+from annexure.inputs.cells.cell import Broken, SheetOrigin
 from annexure.inputs.formats.areas import Area
 
 NOT_STORED = Broken(

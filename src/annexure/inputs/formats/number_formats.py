@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from annexure.inputs.cells import Broken, Marked
+from annexure.inputs.cells.cell import Broken, Marked
 from annexure.inputs.formats.dates import Moment, from_serial
 
 _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|General|E[-+]|/[0-9#?]+|.', re.I | re.S)
@@ -27,13 +27,13 @@ _TWO_UNITS = Broken(
 )
 
 
-class Shown(Decimal):
+class Padded(Decimal):
     """A number whose cell shows it as far as `last_digit`, such as 0.01 for 236.80. A workbook stores no such zeros."""
 
     last_digit: Decimal | None = None
 
 
-class Formatted(Shown):
+class Formatted(Padded):
     """A number as stored. Its cell shows it divided by `divisor`, beside the `words`."""
 
     words = ""
@@ -83,7 +83,7 @@ def _figure(number: float, display: _Display) -> Decimal | Marked | Broken:
 def _shown(value: Decimal, places: int) -> Decimal:
     if not places or int(value.as_tuple().exponent) <= -places:
         return value
-    shown = Shown(value)
+    shown = Padded(value)
     shown.last_digit = Decimal(1).scaleb(-places)
     return shown
 

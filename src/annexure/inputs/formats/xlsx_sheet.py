@@ -6,7 +6,7 @@ import re
 from typing import IO, Any
 from xml.etree.ElementTree import Element
 
-from annexure.inputs.cells import Broken
+from annexure.inputs.cells.cell import Broken
 from annexure.inputs.formats.areas import Area, read_area, read_cell
 from annexure.inputs.formats.dates import from_iso
 from annexure.inputs.formats.excel_styles import UNKNOWN_FORMAT

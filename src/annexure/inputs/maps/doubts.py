@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from annexure.inputs.maps.plan import Index, Plan
-from annexure.inputs.maps.region import Found, Line, Region
-from annexure.inputs.summaries import may_be_summary
+from annexure.inputs.maps.plan import Index, MapPlan
+from annexure.inputs.maps.region import Found, MapRow, Region
+from annexure.inputs.sheets.summaries import may_be_summary
 from annexure.values.labels import fold
 
 
-def warn_of_rows(region: Region, lines: Sequence[Line], plan: Plan, is_table: bool) -> None:
+def warn_of_rows(region: Region, lines: Sequence[MapRow], plan: MapPlan, is_table: bool) -> None:
     filled = [line for line in lines if region.has_figures(line.row)]
     is_counted = is_table or any(source.kind == "position" for source in plan.sources)
     if is_counted or any(index.is_free for index in plan.indices):
@@ -23,7 +23,7 @@ def warn_of_rows(region: Region, lines: Sequence[Line], plan: Plan, is_table: bo
     _carried_keys(region, filled, plan.indices)
 
 
-def _totals(region: Region, lines: Sequence[Line], indices: Sequence[Index]) -> None:
+def _totals(region: Region, lines: Sequence[MapRow], indices: Sequence[Index]) -> None:
     """Where any text is a key, or rows are only counted, a total would pass unseen."""
     labels = [region.label(line.row) for line in lines]
     for source in (source for index in indices if index.is_free and lines for source in index.sources):
@@ -38,14 +38,14 @@ def _totals(region: Region, lines: Sequence[Line], indices: Sequence[Index]) -> 
             region.sheet.warn(message, f'if it is, add `skip = ["{text[:60]}"]`', *at)
 
 
-def _unlabelled(region: Region, lines: Sequence[Line]) -> None:
+def _unlabelled(region: Region, lines: Sequence[MapRow]) -> None:
     bare = [line for line in lines if not region.shape(line.row)]
     for line in bare[:3] if len(bare) < len(lines) else ():
         message = "this row has no label and may be a total, but was read as data"
         region.sheet.warn(message, "if it is, end `values` above it, and give the rows below another map", line.row)
 
 
-def _sections(region: Region, lines: Sequence[Line]) -> None:
+def _sections(region: Region, lines: Sequence[MapRow]) -> None:
     """An item whose figures were left blank looks just like the heading of a section."""
     items = {_stem(region.label(line.row)) for line in lines}
     for label in region.headings:
@@ -58,7 +58,7 @@ def _stem(label: Found | None) -> str:
     return re.sub(r"\d+", "0", fold(label.text)) if label else ""
 
 
-def _carried_keys(region: Region, lines: Sequence[Line], indices: Sequence[Index]) -> None:
+def _carried_keys(region: Region, lines: Sequence[MapRow], indices: Sequence[Index]) -> None:
     for index in indices:
         for source in (source for source in index.sources if source.kind == "column"):
             for line in lines:

@@ -6,17 +6,17 @@ import re
 from typing import Any
 
 from annexure.errors import AnnexureError, Fault, column_letters, listed
-from annexure.inputs.asides import Asides
-from annexure.inputs.cells import Cell, Style
-from annexure.inputs.figures import FigureReader, Statement
+from annexure.inputs.cells.cell import Cell, Style
+from annexure.inputs.cells.numerals import looks_numeric
 from annexure.inputs.maps.inner_headers import is_year
-from annexure.inputs.maps.plan import Plan, Subject
-from annexure.inputs.maps.region import Line, Region
-from annexure.inputs.maps.sources import Source
+from annexure.inputs.maps.plan import MapPlan, Subject
+from annexure.inputs.maps.region import MapRow, Region
+from annexure.inputs.maps.sources import KeySource
 from annexure.inputs.maps.surroundings import Surroundings
-from annexure.inputs.numerals import looks_numeric
-from annexure.inputs.remarks import Remark, may_state_unit
-from annexure.inputs.scale_columns import with_scale
+from annexure.inputs.sheets.asides import Asides
+from annexure.inputs.sheets.figures import FigureReader, Statement
+from annexure.inputs.sheets.remarks import NearbyText, may_state_unit
+from annexure.inputs.sheets.scale_columns import with_scale
 from annexure.inputs.wording.bases import bases_in
 from annexure.inputs.wording.phrases import is_unit, label_unit
 from annexure.inputs.wording.targets import Target
@@ -29,13 +29,13 @@ FIGURES = ("number", "integer")
 
 class MapFigures:
     def __init__(
-        self, surroundings: Surroundings, region: Region, plan: Plan, subject: Subject, style: Style, rows: list[int]
+        self, surroundings: Surroundings, region: Region, plan: MapPlan, subject: Subject, style: Style, rows: list[int]
     ) -> None:
         self._surroundings, self._region, self._sheet = surroundings, region, region.sheet
         self._plan, self._subject, self._style = plan, subject, style
         self._readers: dict[str, FigureReader] = {}
         self._styles: dict[tuple[Any, ...], Style] = {}
-        self._headers: dict[int, tuple[list[Remark], list[Remark]]] = {}
+        self._headers: dict[int, tuple[list[NearbyText], list[NearbyText]]] = {}
         self._fitting: dict[str, list[Slot]] = {}
         area = region.area
         taken = {*range(area.left, area.right + 1), *region.named_columns, *surroundings.scale_columns}
@@ -47,7 +47,7 @@ class MapFigures:
         )
         self._asides = Asides(self._sheet, area.top - 1 if area.top else None, rows, taken, (), is_shared)
 
-    def cell(self, line: Line, column: int, slot: Slot, key: Key) -> Cell:
+    def cell(self, line: MapRow, column: int, slot: Slot, key: Key) -> Cell:
         sheet = self._sheet
         if slot.name not in self._readers:
             self._readers[slot.name] = FigureReader(sheet, self._style, self._asked(slot))
@@ -75,7 +75,7 @@ class MapFigures:
             else asked
         )
 
-    def _units(self, line: Line, column: int, slot: Slot, key: Key) -> list[Statement]:
+    def _units(self, line: MapRow, column: int, slot: Slot, key: Key) -> list[Statement]:
         """From the map's `units`, with any scale that the row has beside it."""
         sheet, scales = self._sheet, self._surroundings.scale_columns
         sources = [source for source in self._plan.units if not (source.kind == "column" and source.column in scales)]
@@ -90,7 +90,7 @@ class MapFigures:
         is_scaled = scales and (slot is self._plan.value or slot.type.unit.dimension)
         return with_scale(sheet, line.row, scales, statements, bool(slot.type.unit.powers)) if is_scaled else statements
 
-    def _named_unit(self, sources: list[Source], line: Line, column: int) -> Statement:
+    def _named_unit(self, sources: list[KeySource], line: MapRow, column: int) -> Statement:
         region = self._region
         parts = [region.read(source, line, column) for source in sources]
         for source, part in zip(sources, parts, strict=True):
@@ -120,33 +120,33 @@ class MapFigures:
         except Fault:
             return False
 
-    def _overhead(self, line: Line, column: int) -> list[Remark]:
+    def _overhead(self, line: MapRow, column: int) -> list[NearbyText]:
         """Words within `values` that may head this row, though they are no section's: a skipped heading, say."""
         region, found = self._region, []
         for row in line.under:
             label = region.label(row)
             if label and label != line.section and may_state_unit(label.value):
-                found.append(Remark(label.text, (row, label.at[1] or 0), "heading"))
+                found.append(NearbyText(label.text, (row, label.at[1] or 0), "heading"))
             if may_state_unit(text := self._sheet.grid.at(row, column)) and not (label and label.at[1] == column):
-                found.append(Remark(text, (row, column), "heading"))
+                found.append(NearbyText(text, (row, column), "heading"))
         return found
 
-    def _labels(self, line: Line) -> list[Remark]:
+    def _labels(self, line: MapRow) -> list[NearbyText]:
         """The row's own words that may speak of a unit, then its section's."""
         grid, region = self._sheet.grid, self._region
         found = [region.read(source, line, 0) for source in self._plan.sources if source.kind in ("column", "cell")]
         found += [each for each in (region.label(line.row), line.section) if each]
         labels = {each.value: each.at for each in found if may_state_unit(each.value)}
-        remarks = [Remark(text, (row or 0, column or 0), "label") for text, (row, column) in labels.items()]
+        remarks = [NearbyText(text, (row or 0, column or 0), "label") for text, (row, column) in labels.items()]
         for column in (
             self._surroundings.unit_columns if not self._plan.units and not self._surroundings.scale_columns else ()
         ):
             if isinstance(text := grid.at(line.row, column), str) and is_unit(text, self._sheet.unit_names):
-                remarks.append(Remark(text, (line.row, column), "column"))
+                remarks.append(NearbyText(text, (line.row, column), "column"))
         return remarks + [each for each in self._asides.of(line.row) if all(each.text != e.text for e in remarks)]
 
     def _style_for(
-        self, reader: FigureReader, target: Target, column: int, units: list[Statement], labels: list[Remark]
+        self, reader: FigureReader, target: Target, column: int, units: list[Statement], labels: list[NearbyText]
     ) -> Style:
         if column not in self._headers:
             self._headers[column] = self._surroundings.headers(column)

@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from annexure.errors import AnnexureError
-from annexure.inputs.cells import Marked
-from annexure.inputs.numerals import looks_numeric
-from annexure.inputs.periods import frequency_of
+from annexure.inputs.cells.cell import Marked
+from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.cells.periods import frequency_of
 from annexure.inputs.wording.phrases import is_unit
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from annexure.errors import AnnexureError, Fault, Place, Problem, listed, suggest
-from annexure.inputs.case_file import FileOptions
+from annexure.inputs.cases.case_file import FileOptions
 from annexure.inputs.maps.region import spelling
-from annexure.inputs.maps.sources import Source, read_sources
+from annexure.inputs.maps.sources import KeySource, read_sources
 from annexure.inputs.wording.targets import Target
 from annexure.rulebook.model import Slot
 from annexure.values.collections import Key
@@ -34,7 +34,7 @@ class Subject:
 @dataclass(frozen=True)
 class Index:
     slot: Slot
-    sources: tuple[Source, ...]
+    sources: tuple[KeySource, ...]
     labels: Mapping[str, Any]
 
     @property
@@ -44,19 +44,19 @@ class Index:
 
 
 @dataclass(frozen=True)
-class Plan:
+class MapPlan:
     """`value` is what the figures themselves fill. A table whose fields all have sources has none."""
 
     indices: tuple[Index, ...]
-    units: tuple[Source, ...]
+    units: tuple[KeySource, ...]
     value: Slot | None
 
     @property
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[KeySource]:
         return [source for index in self.indices for source in index.sources]
 
 
-def plan_of(subject: Subject, options: FileOptions, place: Place) -> Plan:
+def plan_of(subject: Subject, options: FileOptions, place: Place) -> MapPlan:
     try:
         for name in ("series", "columns", "cell"):
             if getattr(options, name):
@@ -65,7 +65,7 @@ def plan_of(subject: Subject, options: FileOptions, place: Place) -> Plan:
         labels = {slot: _labels(given) for slot, given in _by_slot(subject, options.labels, "labels").items()}
         units = read_sources(options.units) if options.units is not None else ()
         indices = tuple(Index(slot, sources[slot], labels.get(slot, {})) for slot in subject.slots if slot in sources)
-        return Plan(indices, units, _value(subject, [slot for slot in subject.slots if slot not in sources]))
+        return MapPlan(indices, units, _value(subject, [slot for slot in subject.slots if slot not in sources]))
     except Fault as fault:
         raise AnnexureError(Problem(f"{subject.name}: {fault.message}", place, fault.remedy)) from None
 

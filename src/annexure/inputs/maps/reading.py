@@ -6,23 +6,23 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from annexure.errors import Fault, Problem
-from annexure.inputs.cells import Cell, Style
+from annexure.inputs.cells.cell import Cell, Style
 from annexure.inputs.formats.areas import Area, area_text
 from annexure.inputs.gathering import MOST_PROBLEMS
 from annexure.inputs.maps.doubts import warn_of_rows
 from annexure.inputs.maps.figures import FIGURES, MapFigures
-from annexure.inputs.maps.plan import Index, Plan, Subject
-from annexure.inputs.maps.region import Found, Line, Region, spelling
+from annexure.inputs.maps.plan import Index, MapPlan, Subject
+from annexure.inputs.maps.region import Found, MapRow, Region, spelling
 from annexure.inputs.maps.surroundings import Surroundings
-from annexure.inputs.repeats import Repeats
-from annexure.inputs.sheets import Sheet
+from annexure.inputs.sheets.repeats import Repeats
+from annexure.inputs.sheets.sheet import Sheet
 from annexure.inputs.wording.phrases import label_unit
 from annexure.values.collections import Key, Value
 from annexure.values.labels import fold
 
 
 class MapReader:
-    def __init__(self, sheet: Sheet, area: Area, plan: Plan, subject: Subject) -> None:
+    def __init__(self, sheet: Sheet, area: Area, plan: MapPlan, subject: Subject) -> None:
         self._sheet, self._plan, self._subject, self._gathering = sheet, plan, subject, sheet.gathering
         self.region = Region(sheet, area, plan.sources, plan.units, plan.value, self._is_section)
         self._lines = self.region.lines()
@@ -95,7 +95,7 @@ class MapReader:
                 )
         warn_of_rows(self.region, self._lines, plan, self._subject.is_table)
 
-    def _warn_of_blank(self, line: Line, filled: list[int]) -> None:
+    def _warn_of_blank(self, line: MapRow, filled: list[int]) -> None:
         region, across = self.region, [source for source in self._plan.sources if source.kind == "row"]
         for column in (column for column in region.columns if column not in filled and not self._has_warned):
             if any(region.read(source, line, column).at[1] == column for source in across):
@@ -103,7 +103,7 @@ class MapReader:
                 message = f"this cell is blank, so `{self._subject.name}` has no row for it"
                 self._sheet.warn(message, "check that no figure is missing", line.row, column)
 
-    def _field(self, index: Index, line: Line, column: int) -> Cell:
+    def _field(self, index: Index, line: MapRow, column: int) -> Cell:
         parts = [self.region.read(source, line, column) for source in index.sources]
         source, grid = index.sources[0], self._sheet.grid
         # Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value.
@@ -120,7 +120,7 @@ class MapReader:
             if index.sources[0].kind != "position"
         )
 
-    def _is_listed(self, parts: list[list[Found]], line: Line, column: int) -> bool:
+    def _is_listed(self, parts: list[list[Found]], line: MapRow, column: int) -> bool:
         """A spacer row or column only repeats its neighbour's keys."""
         pairs = [
             pair

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from annexure.inputs.cells import Cell
-from annexure.inputs.conversion import broken
+from annexure.inputs.cells.cell import Cell
+from annexure.inputs.cells.conversion import broken
+from annexure.inputs.cells.numerals import looks_numeric
 from annexure.inputs.formats.areas import Area
 from annexure.inputs.maps.inner_headers import InnerHeaders, is_year
-from annexure.inputs.maps.sources import Source
-from annexure.inputs.numerals import looks_numeric
-from annexure.inputs.sheets import NOTE, Sheet
+from annexure.inputs.maps.sources import KeySource
+from annexure.inputs.sheets.sheet import NOTE, Sheet
 from annexure.rulebook.model import Slot
 from annexure.values.labels import fold
 
@@ -28,7 +28,7 @@ class Found(NamedTuple):
         return "" if self.value is None else spelling(self.value)
 
 
-class Line(NamedTuple):
+class MapRow(NamedTuple):
     """A row that is read, with its section and its position there. It is `under` the last run of rows of words."""
 
     row: int
@@ -51,8 +51,8 @@ class Region:
         self,
         sheet: Sheet,
         area: Area,
-        keys: Sequence[Source],
-        units: Sequence[Source],
+        keys: Sequence[KeySource],
+        units: Sequence[KeySource],
         value: Slot | None,
         is_section: Callable[[Any], bool | None],
     ) -> None:
@@ -97,7 +97,7 @@ class Region:
         cells = self.sheet.rows[row][: self.area.right + 1] if row < len(self.sheet.rows) else []
         return next((Found(value, (row, column)) for column, value in enumerate(cells) if value is not None), None)
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[MapRow]:
         rows = [
             row
             for row in range(self.area.top, self.area.bottom + 1)
@@ -111,7 +111,7 @@ class Region:
         shapes = {self.shape(row) for row in entered} if len(entered) < len(rows) else set()
         bare = (self.label(row) for row in rows if row not in entered and self._skip)
         self._heading_texts = {fold(label.text) for label in bare if label}
-        lines: list[Line] = []
+        lines: list[MapRow] = []
         section, position, was_kept = None, 0, False
         under: tuple[int, ...] = ()
         follows_words = False
@@ -125,7 +125,7 @@ class Region:
                 (row in entered or label) and not self.skips_row(row) and (was_kept := self._is_selected(row, was_kept))
             ):
                 position += 1
-                lines.append(Line(row, section, position, under))
+                lines.append(MapRow(row, section, position, under))
             if is_words:
                 under = (row, *under[:3]) if follows_words else (row,)
             follows_words = is_words
@@ -210,7 +210,7 @@ class Region:
         """A title merged across the table heads no one column."""
         return row < len(self.sheet.rows) and len(self.sheet.rows[row]) > self.area.left
 
-    def is_carried_over(self, found: Found, line: Line) -> bool:
+    def is_carried_over(self, found: Found, line: MapRow) -> bool:
         """Whether a blank repeats a cell from before this row's section, or its group in a column to the left."""
         row, column = found.at
         if row is None or column is None or row >= line.row or self._grid.anchor(line.row, column)[0] == row:
@@ -221,7 +221,7 @@ class Region:
         starts = [self._down(line.row, each).at[0] for each in groups] + [line.section.at[0] if line.section else None]
         return any(start is not None and start > row for start in starts)
 
-    def read(self, source: Source, line: Line, column: int) -> Found:
+    def read(self, source: KeySource, line: MapRow, column: int) -> Found:
         match source.kind:
             case "column":
                 return self._down(line.row, source.column)

@@ -16,7 +16,7 @@ _FORMS = '"column B", "row 4", "section", "position", "sheet" or "cell A2"'
 _RANGE = re.compile(r"([a-z]{1,3}[1-9][0-9]{0,6})(?::([a-z]{1,3})([1-9][0-9]{0,6})?)?")
 
 
-class Source(NamedTuple):
+class KeySource(NamedTuple):
     """Rows and columns count from 0."""
 
     kind: Literal["column", "row", "cell", "section", "position", "sheet"]
@@ -24,26 +24,26 @@ class Source(NamedTuple):
     column: int = -1
 
 
-def read_sources(written: str | Sequence[str]) -> tuple[Source, ...]:
+def read_sources(written: str | Sequence[str]) -> tuple[KeySource, ...]:
     if not written:
         raise Fault("no source is given here", f"give one such as {_FORMS}")
     return tuple(map(_source, [written] if isinstance(written, str) else written))
 
 
-def _source(written: str) -> Source:
+def _source(written: str) -> KeySource:
     text = fold(written).replace("$", "")
     if text == "section":
-        return Source("section")
+        return KeySource("section")
     if text == "position":
-        return Source("position")
+        return KeySource("position")
     if text == "sheet":
-        return Source("sheet")
+        return KeySource("sheet")
     if found := re.fullmatch(r"column ([a-z]{1,3})", text):
-        return Source("column", column=column_number(found[1]) - 1)
+        return KeySource("column", column=column_number(found[1]) - 1)
     if found := re.fullmatch(r"row ([1-9][0-9]{0,6})", text):
-        return Source("row", row=int(found[1]) - 1)
+        return KeySource("row", row=int(found[1]) - 1)
     if found := re.fullmatch(r"cell ([a-z]{1,3})([1-9][0-9]{0,6})", text):
-        return Source("cell", int(found[2]) - 1, column_number(found[1]) - 1)
+        return KeySource("cell", int(found[2]) - 1, column_number(found[1]) - 1)
     raise Fault(f'"{written[:40]}" is not a place that a map knows', f"write {_FORMS}")
 
 

@@ -8,14 +8,14 @@ from itertools import takewhile
 from typing import Any
 
 from annexure.errors import Problem, counted
-from annexure.inputs.cells import Marked
+from annexure.inputs.cells.cell import Marked
+from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.cells.periods import frequency_of
 from annexure.inputs.formats.areas import area_text
 from annexure.inputs.maps.region import Region
-from annexure.inputs.numerals import looks_numeric
-from annexure.inputs.periods import frequency_of
-from annexure.inputs.remarks import FIRST_TITLE, Remark, may_state_unit, name_remarks
-from annexure.inputs.scale_columns import is_scale_column
-from annexure.inputs.sheets import NOTE, UNIT_HEADINGS, heading
+from annexure.inputs.sheets.remarks import FIRST_TITLE, NearbyText, may_state_unit, name_remarks
+from annexure.inputs.sheets.scale_columns import is_scale_column
+from annexure.inputs.sheets.sheet import NOTE, UNIT_HEADINGS, heading
 from annexure.inputs.wording.phrases import is_unit
 
 _LONGEST_HEADER_WORDS = 16
@@ -73,15 +73,15 @@ class Surroundings:
         above = next((number for number in range(row, -1, -1) if self._sheet.rows[number]), None)
         return above is not None and self._has_amounts(above)
 
-    def headers(self, column: int) -> tuple[list[Remark], list[Remark]]:
+    def headers(self, column: int) -> tuple[list[NearbyText], list[NearbyText]]:
         """The texts over a column: those that are surely its own, and those that only may be."""
         rows, is_apart = self._header
-        own, others = list[Remark](), list[Remark]()
+        own, others = list[NearbyText](), list[NearbyText]()
         for row in rows:
             at = self._grid.anchor(row, column)
             if isinstance(text := self._grid.at(*at), str):
                 is_own = (not is_apart or row in self._region.named_rows) and len(text.split()) <= _LONGEST_HEADER_WORDS
-                (own if is_own else others).append(Remark(text, at, "header" if is_own else "title"))
+                (own if is_own else others).append(NearbyText(text, at, "header" if is_own else "title"))
             elif text is None:
                 # Without a merge, a heading to the left may still be meant to cover this column.
                 left = next(
@@ -132,7 +132,7 @@ class Surroundings:
             }
         )
 
-    def corner(self) -> list[Remark]:
+    def corner(self) -> list[NearbyText]:
         """The header's own texts to the left of the figures, such as `Revenue ($m)` over the labels."""
         left, holds_figures = range(self._area.left), self._region.holds_figures
         # With tables side by side, the labels nearest to these figures are theirs.
@@ -151,7 +151,7 @@ class Surroundings:
         return column == min(named) if named else isinstance(self._grid.at(self._area.top, column), str)
 
     @cached_property
-    def remarks(self) -> list[Remark]:
+    def remarks(self) -> list[NearbyText]:
         """The titles of this table and of the sheet, nearest first, then the notes under each."""
         rows, last = self._sheet.rows, len(self._sheet.rows) - 1
         header = set(self._header[0])
@@ -198,8 +198,8 @@ class Surroundings:
             and not self._region.has_figures(row)
         )
 
-    def _texts(self, cells: Iterable[tuple[int, int]], kind: str) -> list[Remark]:
-        return [Remark(text, at, kind) for at in cells if may_state_unit(text := self._grid.at(*at))]
+    def _texts(self, cells: Iterable[tuple[int, int]], kind: str) -> list[NearbyText]:
+        return [NearbyText(text, at, kind) for at in cells if may_state_unit(text := self._grid.at(*at))]
 
     def edge_warnings(self, is_read: Callable[[int, int], bool]) -> Iterator[Problem]:
         """Next year's sheet will have a row more."""

@@ -8,13 +8,13 @@ from typing import Any
 
 from annexure.analysis.measures import unit_of_figure
 from annexure.engine.evaluator import Partial
-from annexure.engine.terms import Term, terms_in
+from annexure.engine.live.live_graph import Label
+from annexure.engine.live.live_run import LiveRun
+from annexure.engine.terms.graph import Term, terms_in
 from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
-from annexure.inputs.cells import Cell
-from annexure.inputs.claims import Claim
-from annexure.reports.excel.graph import Label
-from annexure.reports.excel.live_run import LiveRun
+from annexure.inputs.cases.claims import Claim
+from annexure.inputs.cells.cell import Cell
 from annexure.reports.excel.pages import Band, Page, Shown
 from annexure.rulebook import nodes, types
 from annexure.rulebook.loading import Formula, read_formula

@@ -5,12 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 
 from annexure.engine.evaluator import Ref
-from annexure.engine.terms import Term
+from annexure.engine.live.live_graph import Label
+from annexure.engine.live.live_run import LiveFind, LiveRun
+from annexure.engine.live.precision import as_float, rounded_up
+from annexure.engine.terms.graph import Term
 from annexure.reports.excel.figure_pages import name_of
-from annexure.reports.excel.graph import Label
-from annexure.reports.excel.live_run import LiveRun, Solved
 from annexure.reports.excel.pages import CHECK, OK, STALE, UNSOLVED, Band, Page, Shown, Written
-from annexure.reports.excel.precision import as_float, rounded_up
 from annexure.rulebook import types
 from annexure.rulebook.checker import sides_type
 from annexure.rulebook.notation import notation
@@ -22,7 +22,7 @@ from annexure.values.units import PLAIN
 _SOLVED_TO = 1e-9
 
 
-def find_page(run: LiveRun, ref: Ref, solved: Solved, sheet: str) -> Page:
+def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
     entry, node, graph = run.rulebook.declared[ref[0]], solved.node, run.graph
     title = name_of(run, Label(*ref)) + (f" ({entry.clause})" if entry.clause else "")
     columns = [("Figure", 50.0), ("Value", 20), ("Unit", 10), (CHECK, 13), ("At export", 20), ("Remarks", 64)]
@@ -71,7 +71,7 @@ def unchanged(run: LiveRun, term: Term, cell: str, copy: str) -> Written:
     return Written(f'IF(IFERROR({test},FALSE),"{OK}","{STALE}")', OK)
 
 
-def _constraints(page: Page, run: LiveRun, name: str, solved: Solved) -> list[str]:
+def _constraints(page: Page, run: LiveRun, name: str, solved: LiveFind) -> list[str]:
     graph, limits, signature = run.graph, [], run.rulebook.checker.general(name)
     page.rows += [Band("Constraints: the left side less the right")] if solved.constraints else []
     for claim, (left, right) in zip(solved.node.constraints, solved.constraints, strict=True):

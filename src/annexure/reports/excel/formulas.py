@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from annexure.engine.terms import COMPARISONS, Term, in_order
+from annexure.engine.live.precision import as_float, is_number
+from annexure.engine.terms.graph import COMPARISONS, Term, in_order
 from annexure.reports.excel.pages import Page, Shown, Written, scale_of
-from annexure.reports.excel.precision import as_float, is_number
 from annexure.rulebook.builtins import BUILTINS
 from annexure.values.collections import Value
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from annexure.analysis.remarks import remarks
-from annexure.engine.terms import COMPARISONS, Term
+from annexure.engine.live.live_graph import Label
+from annexure.engine.live.live_run import LiveRun
+from annexure.engine.terms.graph import COMPARISONS, Term
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import name_of
 from annexure.reports.excel.find_pages import unchanged
-from annexure.reports.excel.graph import Label
-from annexure.reports.excel.live_run import LiveRun
 from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, UNSOLVED, Band, Page, Shown, Written
 from annexure.values.collections import Value
 from annexure.values.display import show

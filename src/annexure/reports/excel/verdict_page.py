@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from annexure.analysis.findings import finding_of, verdict_of
-from annexure.engine.requirements import Weighing
-from annexure.engine.terms import Term
+from annexure.engine.exact.requirements import Weighing
+from annexure.engine.live.live_run import LiveRun
+from annexure.engine.terms.graph import Term
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import why_unknown
-from annexure.reports.excel.live_run import LiveRun
 from annexure.reports.excel.pages import CHECK, INVALID, STALE, UNSOLVED, Band, Page, Shown, Written
 from annexure.reports.phrases import SIGNS, VERDICTS, caveats
 from annexure.rulebook.model import Requirement

@@ -5,14 +5,14 @@ from __future__ import annotations
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.findings import weigh_all
 from annexure.engine.evaluator import Evaluator
-from annexure.engine.terms import in_order
+from annexure.engine.live.live_run import LiveRun
+from annexure.engine.terms.graph import in_order
 from annexure.inputs.case import Case
 from annexure.reports.blank_case import sheet_names
 from annexure.reports.excel.figure_pages import calculations_page, claimed_figures, expected_page
 from annexure.reports.excel.find_pages import find_page
 from annexure.reports.excel.formulas import Formulas
 from annexure.reports.excel.input_pages import input_pages
-from annexure.reports.excel.live_run import LiveRun
 from annexure.reports.excel.pages import Page
 from annexure.reports.excel.record_pages import fixed_page, sources_page, working_page
 from annexure.reports.excel.verdict_page import conclude, verdict_page

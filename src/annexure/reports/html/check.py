@@ -21,7 +21,7 @@ from annexure.errors import AnnexureError, Problem
 from annexure.reports.html.charts import Bar, bar_chart, plot_chart
 from annexure.reports.html.frame import fragment, page
 from annexure.reports.html.inputs import input_tables
-from annexure.reports.html.working import RunWorkings, Shown
+from annexure.reports.html.working import RunWorkings, ShownStep
 from annexure.reports.outline import Provision, Section, sections_of
 from annexure.values.collections import Key, Row
 from annexure.values.units import PLAIN
@@ -47,7 +47,7 @@ class Calculated:
     """Each row has an expression, its figure and perhaps its working."""
 
     provision: Provision
-    rows: list[tuple[str, Figure, Shown | None]]
+    rows: list[tuple[str, Figure, ShownStep | None]]
     left_out: int
     chart: Markup | None
 
@@ -66,7 +66,7 @@ class _Report:
     def sections(self) -> Sequence[Section]:
         return sections_of(self.result.case.rulebook)
 
-    def _working(self, name: str, key: Key) -> Shown | None:
+    def _working(self, name: str, key: Key) -> ShownStep | None:
         self._workings_left -= 1
         try:
             return self._workings.of((name, key)) if self._workings_left >= 0 else None
@@ -76,7 +76,7 @@ class _Report:
             return None
 
     @cached_property
-    def finding_workings(self) -> dict[str, Shown | None]:
+    def finding_workings(self) -> dict[str, ShownStep | None]:
         """Breaches go first, so that theirs are the fullest."""
         applying = (each for each in self.by_urgency if each.status != "not applicable")
         return {each.label: self._working(each.name, each.index) for each in applying}
@@ -145,7 +145,7 @@ class _Report:
         return [self._calculated(each) for each in section.provisions if not each.is_requirement and each.name in used]
 
     def _calculated(self, provision: Provision) -> Calculated:
-        name, rows = provision.name, list[tuple[str, Figure, Shown | None]]()
+        name, rows = provision.name, list[tuple[str, Figure, ShownStep | None]]()
         figures = self._figures.get(name, [])
         for position, (key, figure) in enumerate(figures[:_MOST_FIGURES]):
             label = self._run.name_of((name, key))

@@ -17,13 +17,13 @@ _DEEPEST = 8
 
 
 @dataclass
-class Shown:
+class ShownStep:
     """A step as the page has it. `anchor` names it, or if it `is_repeat`, the place where it is worked out."""
 
     working: Working
     anchor: str = ""
     is_repeat: bool = False
-    uses: list[Shown] = field(default_factory=list)
+    uses: list[ShownStep] = field(default_factory=list)
     left_out: int = 0
 
 
@@ -36,10 +36,10 @@ class Workings:
         self._anchors: dict[str, str] = {}
         self._count = 0
 
-    def shown(self, working: Working) -> Shown:
+    def shown(self, working: Working) -> ShownStep:
         # The explainer gives a figure in full where it first meets it, which may be in a part left off the page.
         self._full.update({each.label: each for each in working.walk() if each.formula and not each.cut})
-        root, steps = Shown(working), 0
+        root, steps = ShownStep(working), 0
         pending = deque([(root, 0)])
         while pending:
             step, depth = pending.popleft()
@@ -60,12 +60,12 @@ class Workings:
         return root
 
 
-def _first_of_each_name(uses: list[Working]) -> list[Shown]:
+def _first_of_each_name(uses: list[Working]) -> list[ShownStep]:
     kept, counts = [], Counter[str | None]()
     for used in uses:
         counts[used.name] += 1
         if counts[used.name] <= (_MOST_ALIKE_INPUTS if used.kind == "input" else _MOST_ALIKE):
-            kept.append(Shown(used))
+            kept.append(ShownStep(used))
     return kept
 
 
@@ -75,7 +75,7 @@ class RunWorkings:
     def __init__(self, run: Evaluator, prefix: str = "step") -> None:
         self._explainer, self._workings = Explainer(run), Workings(prefix)
 
-    def of(self, ref: Ref) -> Shown:
+    def of(self, ref: Ref) -> ShownStep:
         return self._workings.shown(self._explainer.of_ref(ref))
 
 

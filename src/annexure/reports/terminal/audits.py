@@ -5,7 +5,7 @@ from __future__ import annotations
 from annexure.analysis.expectations import AuditResult
 from annexure.analysis.matching import Expectation
 from annexure.errors import counted, listed
-from annexure.reports.terminal.page import Page, Styled, column_widths
+from annexure.reports.terminal.page import Screen, Styled, column_widths
 
 _STATUS = {"pass": Styled("pass", "pass"), "slip": Styled("slip", "undecided"), "fail": Styled("FAIL", "fail")}
 
@@ -14,7 +14,7 @@ def _cells(each: Expectation) -> list[str | Styled]:
     return [_STATUS[each.status], each.expression, each.published, each.shown, Styled(each.source or "", "dim")]
 
 
-def show_audit(page: Page, result: AuditResult) -> None:
+def show_audit(page: Screen, result: AuditResult) -> None:
     header: list[str | Styled] = [Styled(text, "dim") for text in ("", "figure", "published", "recomputed", "")]
     for case in result.cases:
         page.line()

@@ -9,12 +9,12 @@ from annexure.analysis.diffing.diff import DiffResult
 from annexure.analysis.diffing.impact import Impact, Movement
 from annexure.errors import cite, listed
 from annexure.reports import diff_phrases, phrases
-from annexure.reports.terminal.page import Page, Styled
+from annexure.reports.terminal.page import Screen, Styled
 
 _STYLES = {"added": "pass", "removed": "fail", "changed": "fail", "undecided": "undecided"}
 
 
-def show_diff(page: Page, result: DiffResult) -> None:
+def show_diff(page: Screen, result: DiffResult) -> None:
     page.line("Old: ", result.old.name)
     page.line("New: ", result.new.name)
     for change in result.changes:
@@ -25,7 +25,7 @@ def show_diff(page: Page, result: DiffResult) -> None:
     page.paragraph(diff_phrases.summary(result), style="bold")
 
 
-def _change(page: Page, change: Change) -> None:
+def _change(page: Screen, change: Change) -> None:
     page.line()
     about = [cite(change.clause) if change.clause else None, change.direction]
     page.line(
@@ -52,7 +52,7 @@ def _change(page: Page, change: Change) -> None:
         page.paragraph(diff_phrases.affected(change), "  Affects  ")
 
 
-def _marked_text(page: Page, lead: str, runs: list[tuple[str, bool]]) -> None:
+def _marked_text(page: Screen, lead: str, runs: list[tuple[str, bool]]) -> None:
     """Carets under what changed."""
     text, carets = (
         "".join(text for text, _ in runs),
@@ -66,7 +66,7 @@ def _marked_text(page: Page, lead: str, runs: list[tuple[str, bool]]) -> None:
         start += len(line)
 
 
-def _impact(page: Page, impact: Impact) -> None:
+def _impact(page: Screen, impact: Impact) -> None:
     page.heading(f"On the case: {impact.new.case.title}")
     for caveat in phrases.caveats(impact.new.case):
         page.paragraph(caveat)

@@ -19,7 +19,7 @@ class Styled(NamedTuple):
     style: str = ""
 
 
-class Page:
+class Screen:
     def __init__(self, width: int = 100, colour: bool = False) -> None:
         self.width, self._colour = width, colour
         self._lines: list[str] = []

@@ -5,10 +5,10 @@ from __future__ import annotations
 from annexure.analysis.mapping.results import Placed, Proposal
 from annexure.errors import counted, listed
 from annexure.reports.proposed_case import unused_lines
-from annexure.reports.terminal.page import Page, Styled
+from annexure.reports.terminal.page import Screen, Styled
 
 
-def show_proposal(page: Page, proposal: Proposal) -> None:
+def show_proposal(page: Screen, proposal: Proposal) -> None:
     for placed in proposal.placed:
         _show_placed(page, placed, proposal)
     if proposal.unplaced:
@@ -22,7 +22,7 @@ def show_proposal(page: Page, proposal: Proposal) -> None:
     page.paragraph(_summary(proposal))
 
 
-def _show_placed(page: Page, placed: Placed, proposal: Proposal) -> None:
+def _show_placed(page: Screen, placed: Placed, proposal: Proposal) -> None:
     entry = proposal.rulebook.inputs.get(placed.name)
     title = entry.head if entry else f"{placed.name} (the business's own figure)"
     page.heading(f"{title}: {counted(placed.count, 'row' if entry and entry.columns else 'value')}")

@@ -12,7 +12,7 @@ from annexure.analysis.library import Library
 from annexure.errors import cite
 from annexure.inputs.case import Case
 from annexure.reports import phrases
-from annexure.reports.terminal.page import Page, Styled, column_widths
+from annexure.reports.terminal.page import Screen, Styled, column_widths
 
 _STATUS = {"pass": "pass", "fail": "FAIL", "undecided": "UNDECIDED", "not applicable": "n/a"}
 _MOST_INPUTS = 40
@@ -20,7 +20,7 @@ _MOST_WORKINGS = 10
 _MOST_DIFFERENCES = 20
 
 
-def case_heading(page: Page, case: Case) -> None:
+def case_heading(page: Screen, case: Case) -> None:
     rulebook = case.rulebook
     page.line(Styled(case.title or "Untitled case", "bold"))
     page.paragraph(f"under {rulebook.title}" + (f" ({rulebook.source})" if rulebook.source else ""))
@@ -51,7 +51,7 @@ def _condensed(findings: tuple[Finding, ...]) -> list[Finding]:
     return kept
 
 
-def show_check(page: Page, result: CheckResult) -> None:
+def show_check(page: Screen, result: CheckResult) -> None:
     case_heading(page, result.case)
     findings = _condensed(result.requirements)
     header = [Styled(text, "dim") for text in ("", "requirement", "left", "", "right", "headroom")]
@@ -76,7 +76,7 @@ def show_check(page: Page, result: CheckResult) -> None:
     page.paragraph(phrases.first_slip(result) or "", " " * (len(phrases.VERDICTS[result.verdict]) + 2))
 
 
-def _submission(page: Page, result: CheckResult) -> None:
+def _submission(page: Screen, result: CheckResult) -> None:
     if not result.submission.compared:
         return
     page.heading("The submission's own figures")
@@ -97,13 +97,13 @@ def _submission(page: Page, result: CheckResult) -> None:
         page.line(Styled(f"  … and {len(result.differences) - len(shown):,} more; --json lists them all", "dim"))
 
 
-def show_values(page: Page, result: EvalResult) -> None:
+def show_values(page: Screen, result: EvalResult) -> None:
     widths = column_widths([(each.expression, "") for each in result.values] or [("", "")])
     for each in result.values:
         page.line(each.expression.ljust(widths[0]), " = ", each.figure.text(15 if each.figure.exact else 12))
 
 
-def show_working(page: Page, result: ExplainResult) -> None:
+def show_working(page: Screen, result: ExplainResult) -> None:
     _step(page, result.working, "", "")
     page.sources(result.sources)
 
@@ -119,7 +119,7 @@ def _outcome(working: Working) -> list[str | Styled]:
     )
 
 
-def _step(page: Page, working: Working, lead: str, indent: str) -> None:
+def _step(page: Screen, working: Working, lead: str, indent: str) -> None:
     remarks = [cite(working.clause) if working.clause and working.kind != "input" else None]
     remarks += ["the rulebook's default" if working.kind == "default" else None]
     remarks += [f"from {working.source}" if working.source else None, "as above" if working.cut == "above" else None]
@@ -151,7 +151,7 @@ def _fewer_inputs(uses: list[Working]) -> tuple[list[Working], int]:
     return kept, len(uses) - len(kept)
 
 
-def show_library(page: Page, library: Library) -> None:
+def show_library(page: Screen, library: Library) -> None:
     for heading, shipped in (("Rulebooks", library.rulebooks), ("Cases", library.cases)):
         page.heading(heading)
         width = max((len(each.name) for each in shipped), default=0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from annexure.analysis.figures import Figure
 from annexure.analysis.solving.solve import Solved, SolveResult
 from annexure.errors import cite, listed
-from annexure.reports.terminal.page import Page, Styled
+from annexure.reports.terminal.page import Screen, Styled
 from annexure.reports.terminal.results import case_heading
 
 
@@ -20,12 +20,12 @@ def _stretch(low: Figure | None, high: Figure | None) -> str:
     return f"at or above {_whole(low)}" if low else f"at or below {_whole(high)}" if high else "at any value"
 
 
-def _table(page: Page, values: tuple[Solved, ...]) -> None:
+def _table(page: Screen, values: tuple[Solved, ...]) -> None:
     rows: list[list[str | Styled]] = [[Styled(text, "dim") for text in ("input", "was", "complies at")]]
     page.table(rows + [[each.input, _whole(each.was), _whole(each.value)] for each in values], (1, 2))
 
 
-def show_solution(page: Page, result: SolveResult) -> None:
+def show_solution(page: Screen, result: SolveResult) -> None:
     case_heading(page, result.case)
     page.line()
     if not result.complies:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from annexure.analysis.sweeping.summary import SweepSummary
 from annexure.errors import listed
 from annexure.reports import sweep_phrases
-from annexure.reports.terminal.page import Page, Styled
+from annexure.reports.terminal.page import Screen, Styled
 from annexure.reports.terminal.results import case_heading
 
 _MOST_ROWS = 15
 
 
-def _table(page: Page, headers: tuple[str, ...], rows: list[list[str]], first_figure: int) -> None:
+def _table(page: Screen, headers: tuple[str, ...], rows: list[list[str]], first_figure: int) -> None:
     if rows:
         page.line()
         page.table([[Styled(text, "dim") for text in headers], *rows[:_MOST_ROWS]], range(first_figure, len(headers)))
@@ -19,7 +19,7 @@ def _table(page: Page, headers: tuple[str, ...], rows: list[list[str]], first_fi
             page.line(f"  … and {len(rows) - _MOST_ROWS:,} more; --json lists them all")
 
 
-def show_sweep(page: Page, summary: SweepSummary) -> None:
+def show_sweep(page: Screen, summary: SweepSummary) -> None:
     case_heading(page, summary.case)
     page.paragraph(f"Varying {listed(summary.varied)}.")
     binding = [

@@ -1,0 +1,1 @@
+"""What an editor needs, shared by the language server, the workbench and the command line."""

@@ -1,0 +1,209 @@
+"""The fast path. One error bound serves a whole block, so it costs next to nothing for each scenario.
+
+The bound comes from interval arithmetic on the range of each input in the block. It is worked out afresh only when a
+block goes outside the ranges so far.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from annexure.engine.backends.arrays.program import ROUNDINGS, Operation, Program
+from annexure.engine.backends.float_error import ACCURACY, ULP, Size, error_of, to_whole
+from annexure.engine.backends.floats import float_operation
+from annexure.engine.terms.graph import COMPARISONS
+
+_UFUNCS: dict[str, Any] = {
+    **{op: float_operation(op) for op in ("+", "-", "*", "/", "^", "neg")},
+    **{"min": np.minimum, "max": np.maximum, "abs": np.abs, "exp": np.exp, "ln": np.log, "sqrt": np.sqrt},
+    **{"and": np.logical_and, "or": np.logical_or, "not": np.logical_not},
+    **dict(
+        zip(COMPARISONS, (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal), strict=True)
+    ),
+}
+_UNDERFLOW = 1e-300
+
+Interval = tuple[float, float]
+
+
+class _Ahead(NamedTuple):
+    columns: Sequence[Any]
+    margins: list[float]
+    results: list[Any]
+    doubts: list[Any]
+
+
+def range_of(column: Any) -> Interval:
+    # These cost less for each call than `min` and `max`, and stop at a NaN just the same.
+    return column.item(column.argmin()), column.item(column.argmax())
+
+
+def _size(interval: Interval, error: float) -> Size:
+    low, high = interval
+    return Size(np.float64(max(low, -high, 0.0)), np.float64(max(-low, high)), np.float64(error))
+
+
+def _interval(op: str, operands: list[Interval]) -> Interval:
+    """Of the computed result. Each operation is monotonic in each operand wherever its error has a bound."""
+    a, b = operands[0], operands[-1]
+    if op == "if":
+        return min(operands[1][0], b[0]), max(operands[1][1], b[1])
+    if op in ROUNDINGS.values():
+        return a[0] - 1, a[1] + 1
+    if op in ("ln", "sqrt", "^") and not a[0] > 0:
+        return -math.inf, math.inf
+    corners = _UFUNCS[op](np.array(a)) if len(operands) == 1 else _UFUNCS[op](np.array(a)[:, None], np.array(b))
+    low, high = (0.0 if op == "abs" and a[0] < 0 < a[1] else corners.min()), corners.max()
+    return low - 8 * ULP * abs(low), high + 8 * ULP * abs(high)
+
+
+class FastPath:
+    """`accurate` are the outputs whose values are wanted, where the others matter only through their comparisons."""
+
+    def __init__(self, program: Program, accurate: Sequence[int]) -> None:
+        self._program, self._accurate = program, accurate
+        self._envelope: dict[int, Interval] = {}
+        self._margins: list[float] | None = None
+        self._floors: list[tuple[int, float]] = []
+        self._run, self._kinds = _generated(program)
+
+    def ranges_running_ahead(self, columns: Sequence[Any], scratch: dict[Any, Any]) -> list[Interval]:
+        """Each column's range. Taking it as the formulas reach the column saves fetching that from memory twice, so
+        they are run now, and their results kept for the call that follows if its bound turns out to be this one."""
+        ranges: dict[int, Interval] = {}
+
+        def measured(at: int) -> Any:
+            ranges[at] = range_of(columns[at])
+            return columns[at]
+
+        if self._margins is not None:
+            doubts: list[Any] = []
+            results = self._run(measured, self._buffers(len(columns[0]), scratch), self._margins, doubts.append)
+            scratch[self] = _Ahead(columns, self._margins, results, doubts)
+        return [ranges.get(at) or range_of(column) for at, column in enumerate(columns)]
+
+    def _buffers(self, count: int, scratch: dict[Any, Any]) -> Any:
+        if (self, count) not in scratch:
+            scratch[self, count] = [np.empty(count, dtype=kind) for kind in self._kinds]
+        return scratch[self, count]
+
+    def __call__(
+        self, columns: Sequence[Any], ranges: Sequence[Interval], scratch: dict[Any, Any]
+    ) -> tuple[list[Any], Any] | None:
+        """The outputs, and which scenarios are in doubt (None if none is). None if this block has no useful bound.
+
+        The outputs lie in `scratch`, and last until the next call."""
+        leaves = [each.value for each in self._program.operations if each.op == "leaf"]
+        known = self._envelope
+        if not known or any(not known[at][0] <= ranges[at][0] <= ranges[at][1] <= known[at][1] for at in leaves):
+            self._bound({at: _widened(ranges[at]) for at in leaves})
+            if self._margins is None:
+                self._bound({at: ranges[at] for at in leaves})
+        if self._margins is None:
+            self._envelope = {}
+            return None
+        buffers, ahead = self._buffers(len(columns[0]), scratch), scratch.pop(self, None)
+        if ahead and ahead.columns is columns and ahead.margins is self._margins:
+            results, doubts = ahead.results, ahead.doubts
+        else:
+            doubts = []
+            results = self._run(columns.__getitem__, buffers, self._margins, doubts.append)
+        for output, floor in self._floors:
+            if (sizes := np.abs(results[output], out=buffers[0])).min() < floor:
+                doubts.append(sizes < floor)
+        return results, np.logical_or.reduce(doubts) if doubts else None
+
+    def _bound(self, envelope: dict[int, Interval]) -> None:
+        self._envelope, self._margins = envelope, None
+        intervals: list[Interval] = []
+        errors: list[float] = []
+        margins = []
+        for operation in self._program.operations:
+            op, operands = operation.op, operation.operands
+            margins.append(float(sum(errors[at] for at in operands)) * 1.01)
+            if op == "fault":
+                return
+            if operation.is_flag:
+                interval, error = (0.0, 1.0), 0.0
+            elif op in ("leaf", "constant"):
+                interval = envelope[operation.value] if op == "leaf" else (operation.value, operation.value)
+                error = ULP * max(-interval[0], interval[1]) + _UNDERFLOW if op == "leaf" else operation.error
+            else:
+                interval = _interval(op, [intervals[at] for at in operands])
+                sizes = [_size(intervals[at], errors[at]) for at in operands[op == "if" :]]
+                is_whole = op in ROUNDINGS.values()
+                error = 0.0 if is_whole else float(error_of(op, sizes, max(-interval[0], interval[1]))) + _UNDERFLOW
+            if not math.isfinite(interval[0] + interval[1] + error):
+                return
+            intervals.append(interval)
+            errors.append(error)
+        floors = [(output, errors[self._program.results[output]] / ACCURACY) for output in self._accurate]
+        self._floors = [
+            (output, floor)
+            for output, floor in floors
+            if _size(intervals[self._program.results[output]], 0).least < floor
+        ]
+        self._margins = margins
+
+
+def _widened(interval: Interval) -> Interval:
+    """So that later blocks mostly fit, without crossing zero."""
+    low, high = interval
+    room = (high - low) / 4
+    return max(low - room, low / 2) if low > 0 else low - room, min(high + room, high / 2) if high < 0 else high + room
+
+
+def _generated(program: Program) -> tuple[Callable[..., list[Any]], list[type]]:
+    """Straight-line NumPy calls that reuse a few buffers, so that a block stays in the cache. Buffer 0 is spare."""
+    operations = program.operations
+    last_use = {at: position for position, operation in enumerate(operations) for at in operation.operands}
+    last_use |= dict.fromkeys(program.results, len(operations))
+    namespace: dict[str, Any] = {"np": np, "to_whole": to_whole}
+    kinds: list[type] = [float]
+    free: dict[bool, list[int]] = {False: [], True: []}
+    buffer_of: dict[int, int] = {}
+    lines: list[str] = []
+    unread: dict[int, str] = {}
+    for position, operation in enumerate(operations):
+        name, operands = f"v{position}", [f"v{at}" for at in operation.operands]
+        if operation.op == "leaf":
+            unread[position] = f"{name} = column({operation.value})"
+        elif operation.op in ("constant", "fault"):
+            namespace[name] = np.bool_(operation.value) if operation.is_flag else np.float64(operation.value or 0)
+        else:
+            lines += [unread.pop(at) for at in operation.operands if at in unread]
+            lines += _doubt_lines(position, operation, operations)
+            for at in set(operation.operands):
+                if last_use[at] == position and at in buffer_of:
+                    free[operations[at].is_flag].append(buffer_of[at])
+            if operation.op == "if":
+                lines.append(f"{name} = np.where({', '.join(operands)})")
+            elif operation.op in _UFUNCS:
+                if not free[operation.is_flag]:
+                    free[operation.is_flag].append(len(kinds))
+                    kinds.append(bool if operation.is_flag else float)
+                buffer_of[position], namespace[f"f{position}"] = free[operation.is_flag].pop(), _UFUNCS[operation.op]
+                lines.append(f"{name} = f{position}({', '.join(operands)}, out=buffers[{buffer_of[position]}])")
+    lines += unread.values()
+    lines.append(f"return [{', '.join(f'v{at}' for at in program.results)}]")
+    exec("def run(column, buffers, margins, doubt):\n    " + "\n    ".join(lines), namespace)
+    return namespace["run"], kinds
+
+
+def _doubt_lines(position: int, operation: Operation, operations: list[Operation]) -> list[str]:
+    operands = [f"v{at}" for at in operation.operands]
+    if operation.op in ROUNDINGS.values():
+        measure = f"v{position}, gap = to_whole({operation.op!r}, {operands[0]})"
+    elif operation.op in COMPARISONS and not is_exact_comparison(operation, operations):
+        measure = f"gap = np.abs(np.subtract({operands[0]}, {operands[1]}, out=buffers[0]), out=buffers[0])"
+    else:
+        return []
+    return [measure, f"if gap.min() <= margins[{position}]: doubt(gap <= margins[{position}])"]
+
+
+def is_exact_comparison(operation: Operation, operations: list[Operation]) -> bool:
+    return all(operations[at].is_typed or operations[at].is_flag for at in operation.operands)

@@ -1,0 +1,164 @@
+"""Where, along one free input, a comparison may change from true to false."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise, product
+from math import prod
+from typing import Any
+
+import sympy
+
+from annexure.engine.backends.exact import exact_values, fraction, rational, sympy_operation
+from annexure.engine.terms.graph import COMPARISONS, Term, in_order
+from annexure.rulebook.builtins import BUILTINS
+from annexure.values.collections import Value
+from annexure.values.inexact import Inexact
+from annexure.values.numbers import Exact, midpoint, sign
+from annexure.values.unknown import Unknown, unknown_among
+
+_MOST_PIECES = 64
+_HIGHEST_DEGREE = 60
+_FIELD, _X = sympy.field("x", sympy.QQ)
+
+
+class Crossings:
+    """`points` holds every crossing if `is_complete`.
+
+    Each term is taken as the ratios of polynomials that it can be, whichever way its branches go. Where it is not
+    such a ratio, as under `exp` or a rounding, its zeros are sought by sampling.
+    """
+
+    def __init__(self, roots: Iterable[Value], around: Exact) -> None:
+        self._around = around
+        self._pieces: dict[Term, list[Any] | None] = {}
+        self.points: set[Exact] = set()
+        self.is_complete = True
+        self._unsolved: list[tuple[Value, Value]] = []
+        terms = in_order(roots)
+        for term in terms:
+            for left, right in _tests(term):
+                self._cross(left, right)
+            self._pieces[term] = self._pieces_of(term)
+        self._sample(terms)
+
+    def _of(self, value: Value) -> list[Any] | None:
+        if type(value) is Term:
+            return self._pieces[value]
+        self.is_complete &= not isinstance(value, Inexact)
+        return [] if isinstance(value, bool | Unknown) else [_FIELD(rational(value))]
+
+    def _pieces_of(self, term: Term) -> list[Any] | None:
+        op = term.op
+        if op == "leaf":
+            return [_X]
+        if op in (*COMPARISONS, "and", "or", "not", "fault"):
+            return []
+        operands = [self._of(arg) for arg in term.args]
+        known = [each for each in operands if each is not None]
+        if len(known) < len(operands) or op in ("exp", "ln", "sqrt", "stdev") or op.startswith("round"):
+            return None
+        if op in ("if", "min", "max", "abs"):
+            return list({piece for each in known for piece in each} | {-p for p in known[0] if op == "abs"})
+        if prod(map(len, known)) > _MOST_PIECES:
+            return None
+        if op == "^":
+            exponent = term.args[1]
+            if type(exponent) is not int or abs(exponent) > _HIGHEST_DEGREE:
+                return None
+            found = [piece**exponent if exponent else _FIELD(1) for piece in known[0] if piece or exponent >= 0]
+        else:
+            found = [_combined(op, list(each)) for each in product(*known) if op != "/" or each[1]]
+        return None if any(max(p.numer.degree(), p.denom.degree()) > _HIGHEST_DEGREE for p in found) else found
+
+    def _cross(self, left: Value, right: Value) -> None:
+        first, second = self._of(left), self._of(right)
+        if first is None or second is None:
+            self._unsolved.append((left, right))
+            return
+        for a, b in product(first, second):
+            polynomial = sympy.Poly((a - b).numer.as_expr(), sympy.Symbol("x"))
+            for factor, _ in polynomial.factor_list()[1] if polynomial.degree() > 0 else ():
+                if factor.degree() == 1:
+                    self.points.add(fraction(-factor.nth(0) / factor.nth(1)))
+                else:
+                    self.points.update(
+                        fraction(end) for ends, _ in factor.intervals(eps=sympy.Rational(1, 10**24)) for end in ends
+                    )
+
+    def _sample(self, terms: list[Term]) -> None:
+        if not self._unsolved:
+            return
+        self.is_complete = False
+        leaf = next(term.args[0] for term in terms if term.op == "leaf")
+        size = abs(Fraction(self._around)) or Fraction(1)
+        steps = [size * Fraction(10) ** power * digit for power in range(-4, 7) for digit in (1, 2, 5)]
+        grid = {self._around, 0, *(at + way * step for at in (0, self._around) for step in steps for way in (1, -1))}
+        # Inner tests come first, and their zeros join the grid: that is where a narrow tolerance lies.
+        for left, right in self._unsolved:
+            self.points |= changes_of(partial(_side, in_order([left, right]), leaf, left, right), grid | self.points)
+
+
+def _side(terms: list[Term], leaf: Any, left: Value, right: Value, at: Exact) -> int | str | None:
+    known = exact_values(terms, {leaf: at})
+    a, b = (known[each] if type(each) is Term else each for each in (left, right))
+    if unknown := unknown_among((a, b)):
+        return None if unknown.only_too_close else "no value"
+    return sign(midpoint(a) - midpoint(b))
+
+
+def changes_of(state: Callable[[Exact], object], grid: Iterable[Exact], halvings: int = 64) -> set[Exact]:
+    """Points close on either side of each change that the grid reveals. A state of None says nothing."""
+    found: set[Exact] = set()
+    known = [(at, each) for at in sorted(grid) if (each := state(at)) is not None]
+    for (low, low_state), (end, end_state) in pairwise(known):
+        for _ in range(3):
+            if low_state == end_state:
+                break
+            high, high_state = end, end_state
+            for _ in range(halvings):
+                middle = simplest_between(low + Fraction(high - low) * 7 / 16, low + Fraction(high - low) * 9 / 16)
+                if (middle_state := state(middle)) == low_state:
+                    low = middle
+                else:
+                    high, high_state = middle, middle_state
+            found.update((low, high))
+            low, low_state = high, high_state
+    return found
+
+
+def _combined(op: str, pieces: list[Any]) -> Any:
+    if op in BUILTINS:
+        return prod(pieces) if op == "product" else sum(pieces) / (len(pieces) if op == "mean" else 1)
+    return sympy_operation(op, pieces)
+
+
+def _tests(term: Term) -> list[tuple[Value, Value]]:
+    """The pairs whose order decides something in this term."""
+    if term.op in COMPARISONS:
+        return [] if any(isinstance(arg, bool) for arg in term.args) else [(term.args[0], term.args[1])]
+    if term.op in ("/", "ln", "sqrt", "abs") or (
+        term.op == "^" and not (type(term.args[1]) is int and term.args[1] >= 0)
+    ):
+        tested = term.args[1 if term.op == "/" else 0]
+        return [(tested, 0)] if type(tested) is Term else []
+    return []
+
+
+def simplest_between(low: Exact, high: Exact) -> Exact:
+    """The decimal with fewest digits from `low` to `high`, which must differ unless it is a decimal itself."""
+    if low <= 0 <= high:
+        return 0
+    for places in range(-30, 80):
+        step = Fraction(10) ** -places
+        candidate = round(Fraction(low + high, 2) / step) * step
+        if low <= candidate <= high:
+            return candidate.numerator if candidate.denominator == 1 else candidate
+    return low
+
+
+def is_decimal(number: Exact, places: int = 18) -> bool:
+    """Whether it can be typed into a case."""
+    return bool(10**places % number.denominator == 0)

@@ -1,0 +1,1 @@
+"""A case unrolled for a workbook, with every figure left live."""

@@ -1,0 +1,260 @@
+"""Unrolls a case with every number and flag left live, fixing only what the shape of the calculation depends on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from annexure.engine.evaluator import Evaluator, Partial, Ref
+from annexure.engine.exact.requirements import Weighing
+from annexure.engine.live.live_graph import Label, LiveGraph
+from annexure.engine.live.precision import is_number
+from annexure.engine.terms.closures import TermClosures
+from annexure.engine.terms.graph import NeedsValue, Several, Term, in_order, is_arithmetic, terms_in
+from annexure.engine.terms.unrolling import Unroller
+from annexure.errors import Fault
+from annexure.reports.excel.pages import scale_of
+from annexure.rulebook import nodes
+from annexure.rulebook.closures import Closure, Closures, Variables, is_available
+from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot
+from annexure.rulebook.nodes import Expr
+from annexure.values.collections import Key, Lookup, Row, Value
+from annexure.values.inexact import Inexact
+from annexure.values.unknown import Unknown
+
+
+class LiveFind(NamedTuple):
+    """A `find`: the leaves of its solution, and its formulas in terms of them."""
+
+    node: nodes.Optimum
+    unknowns: list[Term]
+    starts: list[Value]
+    objective: Value
+    constraints: list[tuple[Value, Value]]
+
+
+class LiveRun(Unroller):
+    """`exact` has already worked out all that is exported. It supplies each fit, and the end of each recursion."""
+
+    graph: LiveGraph
+
+    def __init__(self, exact: Evaluator) -> None:
+        super().__init__(exact.rulebook, exact.inputs, lambda ref: False, LiveGraph())
+        self.closures, self.exact = _Live(exact.rulebook), exact
+        self.solved: dict[Ref, LiveFind] = {}
+        self.defaults: dict[Ref, Value] = {}
+        self.subject = ""
+        self._weighed = Label("")
+
+    def fix(self, value: Value) -> Value:
+        return self.graph.fix(value, self.current[0] if self._open else self.subject)
+
+    def settling(self, work: Callable[..., Value], *arguments: Any) -> Value:
+        """Does some work, again each time that it needs the value of a term."""
+        needed = set[Term]()
+        while True:
+            try:
+                return self.graph.current(work(*arguments))
+            except NeedsValue as need:
+                if need.term in needed:
+                    raise
+                needed.add(need.term)
+                self.fix(need.term)
+
+    def entry(self, ref: Ref, slot: Slot, value: Value) -> Term | None:
+        """The leaf of an input's value. Years, dates and text have none, since they choose and do not measure."""
+        if slot.type.kind not in ("number", "integer", "flag") or not (is_number(value) or type(value) is bool):
+            return None
+        return self.graph.leaf(ref, value, slot.type.kind == "integer", scale_of(slot.type.unit) != 1)
+
+    def _live(self, ref: Ref, slot: Slot, value: Value) -> Value:
+        return value if (leaf := self.entry(ref, slot, value)) is None else self.graph.current(leaf)
+
+    def field(self, row: Row, name: str) -> Value:
+        value = super().field(row, name)
+        if not row.number:
+            return value
+        slot = next(slot for slot in self.rulebook.inputs[row.table].columns if slot.name == name)
+        return self._live((row.table, (row.number, name)), slot, value)
+
+    def apply(self, name: str, key: Key) -> Value:
+        entry = self.rulebook.declared[name]
+        key = tuple(self._as_index(entry, at, self.graph.current(part)) for at, part in enumerate(key))
+        if unknown := next((part for part in key if type(part) is Unknown), None):
+            return unknown
+        if len(key) != len(entry.variables):
+            return super().apply(name, key)
+        if (name, key) not in self.steps and self._is_beyond_reach(entry, key):
+            return self._left_out(name)
+        value = super().apply(name, key)
+        if not isinstance(entry, Input) or entry.columns or type(value) is Unknown:
+            return value
+        if (name, key) in self.steps:
+            if type(value) is Term:
+                return self.graph.make("cell", Label(name, key), value)
+            self.defaults[name, key] = value
+        return self._live((name, key), entry.value, value)
+
+    def has(self, name: str, key: Key) -> Value:
+        """Whether a definition has its inputs may depend on which branch it takes."""
+        found = super().has(name, key)
+        step = self.steps.get((name, key)) if found is True and name not in self.rulebook.inputs else None
+        if step and type(step.value) is Term and any(term.op == "fault" for term in in_order([step.value])):
+            return is_available(self.fix(step.value))
+        return found
+
+    def _as_index(self, entry: Declared, position: int, part: Value) -> Value:
+        if not terms_in(part):
+            return part
+        is_argument = position < len(entry.parameters) and entry.parameters[position].over is None
+        stays_live = is_argument and not _is_find(entry) and not (entry.square and self.graph.is_whole(part))
+        return part if stays_live else self.fix(part)
+
+    def exact_key(self, key: Key) -> Key:
+        return tuple(
+            Partial(self.exact, part.name, self.exact_key(part.prefix))
+            if isinstance(part, Partial)
+            else self.graph.exact(part)
+            for part in key
+        )
+
+    def _is_beyond_reach(self, entry: Declared, key: Key) -> bool:
+        """Both sides of a live branch are unrolled, so a recursion would run on past its base case."""
+        if not any(name == entry.name for name, _ in reversed(self._open)):
+            return False
+        key = self.exact_key(key)
+        if Inexact in map(type, key):
+            return sum(ref[0] == entry.name for ref in self._open) > sum(
+                ref[0] == entry.name for ref in self.exact.steps
+            )
+        return (entry.name, key) not in self.exact.steps
+
+    def _left_out(self, name: str) -> Unknown:
+        return self.failed(Fault(f"`{name}` was not needed here at export", "export the case again"), self.at)
+
+    def _range_of(self, entry: Declared, prefix: Key) -> Value:
+        return self.fix(Evaluator._range_of(self, entry, prefix))
+
+    def _value_of(self, entry: Declared, variables: Variables) -> Value:
+        if not isinstance(entry, Definition):
+            return super()._value_of(entry, variables)
+        name, key = self.current
+        if _is_find(entry):
+            return self._found(entry.expression, variables)
+        value = super()._value_of(entry, variables)
+        if type(value) is Several and not all(is_arithmetic(item) for _, item in value):
+            self.fix(Several((test, None) for test, _ in value))
+            return self.graph.current(value)
+        if not entry.square and any(terms_in(part) or isinstance(part, Partial) for part in key):
+            return value
+        return self._labelled(Label(name, tuple(map(self.graph.current, key))), value)
+
+    def _labelled(self, label: Label, value: Value) -> Value:
+        if type(value) is Lookup:
+            return Lookup(
+                {at: self._labelled(Label(label.name, (*label.key, at)), each) for at, each in value.entries.items()}
+            )
+        return self.graph.make("cell", label, value) if is_arithmetic(value) and type(value) is not Unknown else value
+
+    def _found(self, node: nodes.Optimum, variables: Variables) -> Value:
+        name, key = self.current
+        step = self.exact.steps.get((name, self.exact_key(key)))
+        if step is None or type(step.value) is Unknown:
+            return step.value if step else self._left_out(name)
+        fields: dict[str, Value] = {
+            each.name: self.graph.leaf(Label(name, key, each.name), step.value.fields[each.name], is_scaled=True)
+            for each in node.unknowns
+        }
+
+        def value(formula: Expr) -> Value:
+            return None if formula is None else self.closures.of(formula)(self, variables | fields)
+
+        objective = value(node.objective)
+        if objective is not None:
+            objective = self.graph.make("cell", Label(name, key, "objective"), objective)
+        starts = [value(each.start) for each in node.unknowns]
+        constraints = [(value(each.operands[0]), value(each.operands[1])) for each in node.constraints]
+        self.solved[name, key] = LiveFind(node, list(fields.values()), starts, objective, constraints)
+        if objective is not None:
+            self.graph.pin(
+                [objective, *starts, *(side for pair in constraints for side in pair)], f"{name} is fitted to it"
+            )
+        return Row(name, 0, {**fields, "objective": 0 if objective is None else objective})
+
+    def weigh(self, requirement: Requirement, variables: Variables) -> Weighing:
+        # A side may refer to another requirement, so the label is put back afterwards.
+        outer, self._weighed = self._weighed, Label(requirement.name, tuple(variables.values()))
+        try:
+            weighing: Weighing = self.settling(partial(super().weigh, requirement, variables))
+        finally:
+            self._weighed = outer
+        return weighing
+
+    def _measured(self, operator: str, left: Value, right: Value, tolerance: Value) -> Weighing:
+        """The guard is applied to the headroom, so that the status is just the sign of what is shown."""
+        graph = self.graph
+        if not is_number(graph.value(left)) and type(graph.value(left)) is not Unknown:
+            if tolerance is not None:
+                raise NeedsValue(tolerance)
+            return Weighing(graph.make(operator, left, right), True, left, right)
+
+        def cell(part: str, value: Value) -> Value:
+            return value if value is None else graph.make("cell", self._weighed._replace(part=part), value)
+
+        left, right, tolerance = cell("left", left), cell("right", right), cell("tolerance", tolerance)
+        room = -abs(left - right) if operator == "=" else right - left if "<" in operator else left - right
+        room = room if tolerance is None else room + tolerance
+        is_nil = graph.make("=", room, 0)
+        room = cell("headroom", graph.choose(is_nil, 0, room) if type(is_nil) is Term else graph.value(room))
+        holds = graph.unguarded(">" if operator in ("<", ">") else ">=", room, 0)
+        return Weighing(is_nil if type(is_nil) is Unknown else holds, True, left, right, tolerance, room)
+
+
+def _is_find(entry: Declared) -> bool:
+    return isinstance(entry, Definition) and isinstance(entry.expression, nodes.Optimum)
+
+
+class _WholeCollections(Closures):
+    def _strict(self, node: Expr, operands: Sequence[Expr], operation: Callable[..., Value]) -> Closure:
+        """What needs the value of one member needs them all, and one at a time would be slow."""
+
+        def at_once(run: Any, *values: Value) -> Value:
+            try:
+                return operation(run, *values)
+            except NeedsValue as need:
+                run.fix(
+                    next((value for value in values if type(value) is Several and need.term in terms_in(value)), None)
+                )
+                raise
+
+        return super()._strict(node, operands, at_once)
+
+
+class _Live(TermClosures, _WholeCollections):
+    """Each formula recovers from needing a value by itself, so nothing has to be unrolled twice."""
+
+    def of(self, node: Expr) -> Closure:
+        inner = super().of(node)
+        return lambda run, variables: run.settling(inner, run, variables)  # type: ignore[attr-defined]
+
+    def _members_of(self, node: nodes.Each, body: Closure) -> Callable[[Any, Variables], Iterator[tuple[Value, Value]]]:
+        members = super()._members_of(node, body)
+        if not isinstance(node, nodes.EachPair):
+            return members
+
+        def pairs(run: Any, variables: Variables) -> Iterator[tuple[Value, Value]]:
+            for test, pair in members(run, variables):
+                if (kept := run.fix(test)) is True:
+                    yield True, pair if type(pair) is Unknown else (run.fix(pair[0]), pair[1])
+                elif kept is not False:
+                    yield True, kept
+
+        return pairs
+
+    def _compare(self, run: Any, node: Expr, operation: Any, *sides: Value) -> Value:
+        graph = run.graph
+        if len(sides) == 2 or not all(map(graph.is_whole, sides)):
+            return super()._compare(run, node, operation, *sides)
+        inside = graph.both(graph.make(">=", sides[0], sides[1]), graph.make("<=", sides[0], sides[2]))
+        return inside if node.tag == "in" else graph.negated(inside)

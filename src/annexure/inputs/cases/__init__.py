@@ -1,0 +1,1 @@
+"""Case files: their form, their layers, and the figures that they claim."""

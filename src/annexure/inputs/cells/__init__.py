@@ -1,0 +1,1 @@
+"""One cell, and the number, date or label that it holds."""

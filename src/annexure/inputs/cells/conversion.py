@@ -1,0 +1,249 @@
+"""Turns a cell into a value of a declared type. Every input, from any source, comes through here."""
+
+from __future__ import annotations
+
+import datetime
+import numbers
+import re
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from annexure.errors import Fault, Problem, listed, suggest
+from annexure.inputs.cells import periods
+from annexure.inputs.cells.cell import Broken, Cell, Marked, is_blank
+from annexure.inputs.cells.numerals import read_numeral
+from annexure.inputs.wording.phrases import is_currency
+from annexure.inputs.wording.targets import Target, target_in, target_of
+from annexure.inputs.wording.understanding import exact_factor
+from annexure.rulebook import nodes
+from annexure.rulebook.model import Rulebook, Slot
+from annexure.rulebook.types import Scalar
+from annexure.values.collections import Value
+from annexure.values.display import show
+from annexure.values.labels import fold, plain
+from annexure.values.numbers import Exact, from_decimal, tidy
+from annexure.values.units import MONEY_UNITS
+
+_FIGURES = ("number", "integer")
+_SEVERAL = (dict, list, tuple, set)
+_FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1"), True) | dict.fromkeys(("false", "no", "n", "f", "0"), False)
+_STATUS_FLAG = re.compile(r"[(\[]?([bcdefnprsuz]{1,3})[)\]]?")
+# Outside a file that is known to have flags, these could be no unit or scale.
+_PLAIN_FLAG = re.compile(r"[(\[]?([efr]|rev|prov|est)\.?[)\]]?|(\*{1,3}|[†‡])")
+
+
+class NoUnit(Fault):
+    """A rate without `%` or `bp`. A file that has one has many, so they are told together."""
+
+
+def broken(value: Any) -> Broken | None:
+    if isinstance(value, str) and value.startswith("#") and (value[-1] in "!?" or not value.strip("#")):
+        return Broken(
+            f"this cell holds the spreadsheet error {value[:20]}", "mend the formula behind it, and save again"
+        )
+    return value if isinstance(value, Broken) else None
+
+
+class Converter:
+    """One for each case, as it remembers how free text was first spelt."""
+
+    def __init__(self, rulebook: Rulebook) -> None:
+        self.rulebook = rulebook
+        self._spellings: dict[str, str] = {}
+        self._sets: dict[str | None, dict[Value, Value]] = {}
+        self._doubts: dict[tuple[object, ...], tuple[Problem, set[Any]]] = {}
+
+    @cached_property
+    def _rulebook_labels(self) -> set[str]:
+        formulas = [formula for entry in self.rulebook.declared.values() for formula in entry.formulas()]
+        labels = [part.value for formula in formulas for part in nodes.walk(formula) if isinstance(part, nodes.Literal)]
+        for entry in self.rulebook.inputs.values():
+            limits = [bound.limit for slot in (entry.value, *entry.columns) for bound in slot.bounds]
+            labels += [label for limit in limits for label in (limit if isinstance(limit, tuple) else [limit])]
+        return {label for label in labels if isinstance(label, str)}
+
+    @cached_property
+    def _folded_labels(self) -> dict[str, str]:
+        return {fold(label): label for label in sorted(self._rulebook_labels)}
+
+    @property
+    def warnings(self) -> list[Problem]:
+        """Figures that were read, but that a person should look at. Those of one kind in one file are told once."""
+        return [
+            replace(first, message=f"{first.message} (and {len(cells) - 1:,} more like it)")
+            if len(cells) > 1
+            else first
+            for first, cells in self._doubts.values()
+        ]
+
+    def _doubt(self, kind: str, cell: Cell, target: Target, fault: Fault) -> None:
+        if (key := (kind, cell.origin, target.name)) not in self._doubts:
+            lead = f"{target.name}: " if target.name else ""
+            self._doubts[key] = Problem(lead + fault.message, cell.place, fault.remedy), set()
+        self._doubts[key][1].add(cell.at)
+
+    def is_rulebook_label(self, text: str) -> bool:
+        return fold(text) in self._folded_labels
+
+    def value(self, cell: Cell, slot: Slot) -> Value:
+        """None for a blank. Raises `Fault`."""
+        raw, kind = cell.value, slot.type
+        if is_blank(raw, kind.kind == "text") and not (kind.labels and raw in kind.labels):
+            return None
+        value = self.typed(cell, kind, slot)
+        if slot.bounds and not slot.admits(value):
+            unit = cell.style.target.declared if cell.style.target else kind.unit
+            limits = slot._replace(type=replace(kind, unit=unit)).bounds_text
+            raise Fault(f"{show(value, unit, 15)} is out of bounds", f"the rulebook requires a value {limits}")
+        return value
+
+    def key(self, cell: Cell, slot: Slot) -> Value:
+        if is_blank(cell.value, True) and cell.value not in (slot.type.labels or ()):
+            raise Fault(f"there is no {slot.name} here", "fill it in, or remove the value beside it")
+        return self.typed(cell, slot.type)
+
+    def typed(self, cell: Cell, kind: Scalar, slot: Slot | None = None) -> Value:
+        raw = cell.value
+        if type(raw) is str and raw[-1:].isdigit() and kind.kind in _FIGURES and not kind.labels:
+            return self._number(cell, kind, slot)
+        if flaw := broken(raw):
+            raise Fault(*flaw)
+        if isinstance(raw, _SEVERAL) and not isinstance(raw, Marked):
+            raise Fault("a single value belongs here, not a list or a table", "check the number of indices")
+        if kind.kind in periods.READERS:
+            return _period(cell, kind.kind)
+        if kind.kind == "flag":
+            if fold(cell.written) not in _FLAGS:
+                raise Fault(f"`{cell.written}` is neither true nor false", "write true, false, yes or no")
+            return _FLAGS[fold(cell.written)]
+        value = self._text(cell, kind) if kind.kind == "text" else self._number(cell, kind, slot)
+        return self._label(value, kind) if kind.labels else value
+
+    def _label(self, value: Value, kind: Scalar) -> Value:
+        labels = kind.labels or ()
+        if kind.set_name not in self._sets:
+            self._sets[kind.set_name] = {fold(label) if isinstance(label, str) else label: label for label in labels}
+        found = self._sets[kind.set_name].get(fold(value) if isinstance(value, str) else value)
+        if found is None:
+            choices = f"use {listed([show(label) for label in labels], 'or')}"
+            remedy = suggest(str(value), map(str, labels), choices, '"')
+            raise Fault(f"{show(value)[:80]} is not in the set `{kind.set_name}`", remedy)
+        return found
+
+    def _text(self, cell: Cell, kind: Scalar) -> str:
+        text = cell.value if isinstance(cell.value, str) else cell.written
+        if kind.labels or text in self._rulebook_labels:
+            return text
+        # Otherwise "aud " in a file would silently fail to equal "AUD" in a formula.
+        return self._folded_labels.get(fold(text)) or self._spellings.setdefault(fold(text), plain(text))
+
+    def _target(self, cell: Cell, kind: Scalar, slot: Slot | None) -> Target:
+        if cell.style.target:
+            return cell.style.target
+        return target_of(self.rulebook, slot) if slot else target_in(self.rulebook, kind.unit)
+
+    def _number(self, cell: Cell, kind: Scalar, slot: Slot | None) -> Exact:
+        number, written_unit = _numeral(cell)
+        factor = cell.style.factor
+        if written_unit:
+            factor = self._own_factor(cell, written_unit, self._target(cell, kind, slot))
+        if factor is None and kind.unit.is_rate and number:
+            remedy = f'write "{cell.written}%" or "{cell.written} bp"'
+            if cell.style.in_file:
+                remedy += ', put (%) in the header, or add `unit = "%"` beside the file\'s path in the case'
+            raise NoUnit(f"the rate {cell.written} has no unit, so it can be read more than one way", remedy)
+        factor = kind.unit.scale if factor is None else factor
+        value = number if factor.numerator == factor.denominator else tidy(number * factor)
+        if kind.kind == "integer" and not isinstance(value, int):
+            raise Fault(f"`{cell.written}` is not a whole number", "give a whole number")
+        return value
+
+    def _own_factor(self, cell: Cell, text: str, target: Target) -> Fraction | None:
+        """For a number with words of its own."""
+        stated = cell.style.factor
+        if cell.style.in_file and (flag := _flag(text, cell, target)):
+            message = f"`{cell.written}` was read as a figure with its publisher's flag `{flag}`"
+            self._doubt(
+                f"flag {flag}", cell, target, Fault(message, "see what the flag means, such as an estimate or a break")
+            )
+            return stated
+        if (
+            cell.style.in_file
+            and text.strip("()[]") in ("p", "c")
+            and (stated or target.unit.scale) >= 1000
+            and target.currency
+        ):
+            message = f"`{cell.written}` can be read two ways: in hundredths, or as a figure with a publisher's flag"
+            raise Fault(message, "take the letter out, or write the unit in full")
+        if text not in target.factors:
+            doubts: list[Fault] = []
+            target.factors[text] = exact_factor(text, target, doubts), doubts
+        factor, doubts = target.factors[text]
+        for doubt in doubts:
+            self._doubt(doubt.message, cell, target, doubt)
+        if is_currency(text) and target.unit.dimension:
+            return self._signed_factor(cell, factor, target)
+        if not target.unit.powers and factor < 1 and stated != factor:
+            read = show(_numeral(cell)[0] * factor)
+            message = f"`{cell.written}` is a rate, but the rulebook takes a plain number, so it was read as {read}"
+            self._doubt(
+                "rate",
+                cell,
+                target,
+                Fault(message, "if an index or a count is meant, give that; otherwise write it as a decimal"),
+            )
+        return factor
+
+    def _signed_factor(self, cell: Cell, own: Fraction, target: Target) -> Fraction:
+        """A currency format puts `$` before figures that the header says are in thousands."""
+        if cell.style.factor is not None:
+            if cell.style.factor * 100 == own:
+                message = f"`{cell.written}` has a currency sign, but was read in hundredths, as its header says"
+                self._doubt("sign", cell, target, Fault(message, "check which is right"))
+            return cell.style.factor
+        for named, power in target.unit.powers if cell.style.in_file else ():
+            if power > 0 and named.name in MONEY_UNITS and named.scale > 1:
+                sign = named.name[0]
+                message = (
+                    f"`{cell.written}` can be read two ways: in {sign}, or in {named.name} like the rest of this input"
+                )
+                raise Fault(
+                    message, f'add `unit = "{sign}"` or `unit = "{named.name}"` beside the file\'s path in the case'
+                )
+        return own
+
+
+def _flag(text: str, cell: Cell, target: Target) -> str | None:
+    if text in target.names:
+        return None
+    found = (_STATUS_FLAG.fullmatch(text) if cell.style.flags else None) or _PLAIN_FLAG.fullmatch(text)
+    if found is None and text.strip("()[]") == "p" and not target.currency:
+        return "p"
+    return found and next(filter(None, found.groups()))
+
+
+def _period(cell: Cell, kind: str) -> Value:
+    raw, style = cell.value, cell.style
+    if style.from_1904:
+        raw = periods.from_1904(raw)
+    if style.annual and kind in ("year", "financial_year") and (year := periods.year_ending(raw, kind, style.dates)):
+        return year
+    return periods.READERS[kind](raw, style.dates)
+
+
+def _numeral(cell: Cell) -> tuple[Exact, str]:
+    raw = cell.value
+    if isinstance(raw, str):
+        return read_numeral(raw, cell.style.decimal, cell.style.in_file)
+    if isinstance(raw, Marked):
+        return from_decimal(raw.number), raw.unit
+    if isinstance(raw, bool) or not isinstance(raw, Decimal | numbers.Real):
+        why = "; the spreadsheet has made a date of it" if isinstance(raw, datetime.date) and cell.style.in_file else ""
+        raise Fault(f"`{cell.written}` is not a number{why}", "write it in digits, such as 1234.5")
+    if isinstance(raw, numbers.Rational):
+        return tidy(Fraction(int(raw.numerator), int(raw.denominator))), ""
+    # A float stands for the shortest decimal that gives it, which is what was typed.
+    return from_decimal(Decimal(str(raw))), ""

@@ -1,0 +1,1 @@
+"""Tidy sheets, whose layout is recognised without a map."""

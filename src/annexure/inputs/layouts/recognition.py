@@ -1,0 +1,303 @@
+"""Finds how a sheet lays out an indexed input: long, with a column per index, or wide, with one across the header."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from annexure.errors import Problem, listed, suggest
+from annexure.inputs.cells.conversion import broken
+from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.sheets.sheet import UNIT_HEADINGS, Sheet, heading
+from annexure.rulebook.model import Input, Slot
+
+_OTHER_NAMES = {
+    "year": ("calendar year", "period"),
+    "financial_year": ("year", "fy", "period"),
+    **dict.fromkeys(("quarter", "month", "date"), ("date", "day", "period")),
+}
+_ASIDES = frozenset(
+    ["total", "totals", "note", "notes", "comment", "comments", "source", "description", *UNIT_HEADINGS]
+)
+
+
+class Layout(NamedTuple):
+    """`keys` gives the column of each index, by its position; the index `across` is in the header instead. With no
+    `keys`, the figures are all in the row `first`. `upper` is the first row of a header that has two."""
+
+    header: int | None
+    first: int
+    keys: dict[int, int]
+    across: int | None
+    values: list[int]
+    by_name: int
+    upper: int | None = None
+
+
+class LayoutFinder:
+    def __init__(self, sheet: Sheet, entry: Input, slots: tuple[Slot, ...]) -> None:
+        self._sheet, self._entry, self._slots = sheet, entry, slots
+
+    def candidates(self) -> list[Layout]:
+        return [layout for row in self._sheet.opening_rows for layout in self._under(row)]
+
+    def find(self) -> Layout:
+        """The layout with most indices matched by name; among equals, the highest on the sheet."""
+        sheet = self._sheet
+        found = self.candidates()
+        if sheet.options.columns:
+            self._check_columns()
+            found = [each for each in found if self._has_columns(each)]
+        layout = max(found, key=self._rank, default=None)
+        if layout is None:
+            names = listed([slot.name for slot in self._slots])
+            remedy = (
+                f"head a column with each of {names}, then one with {self._entry.name}; or put one index across the top"
+            )
+            raise sheet.unrecognised(self._entry.head, remedy=remedy)
+        if layout.across is None and len(layout.values) != 1:
+            headers = [f"`{sheet.grid.at(layout.header or 0, column)}`" for column in layout.values]
+            problem = f"could be {listed(headers, 'or')}" if headers else "is missing"
+            remedy = (
+                f'head it {self._entry.name}, or add `columns = {{ {self._entry.name} = "its header" }}` in the case'
+            )
+            raise sheet.refusal(
+                f"the column of values for `{self._entry.name}` {problem}",
+                f"{remedy}; or {sheet.map_advice}",
+                layout.header,
+            )
+        return layout if layout.upper is None else self._own_group(layout, layout.upper)
+
+    def _rank(self, layout: Layout) -> tuple[int, bool, int, bool]:
+        """Above a table, `Period,D` names an index, but heads nothing."""
+        below = next((row for row in self._sheet.opening_rows if row >= layout.first), None)
+        heads_data = below is not None and all(
+            self._sheet.converts(below, c, self._slots[p]) for p, c in layout.keys.items()
+        )
+        is_followed = (
+            layout.header is None
+            or len(self._sheet.rows) <= layout.header + 1
+            or bool(self._sheet.rows[layout.header + 1])
+        )
+        return layout.by_name, heads_data or is_followed, -layout.first, layout.header is not None
+
+    def _has_columns(self, layout: Layout) -> bool:
+        sheet, rows = self._sheet, [row for row in (layout.header, layout.upper) if row is not None]
+        return all(any(sheet.columns_headed(row, header) for row in rows) for header in sheet.options.columns.values())
+
+    def _own_group(self, layout: Layout, upper: int) -> Layout:
+        """Where the upper header divides the columns into groups, the one named for the input."""
+        sheet, name = self._sheet, self._entry.name
+        groups = {column: spanning(sheet, upper, min(layout.values), column) for column in layout.values}
+        named = sheet.columns_headed(upper, sheet.options.columns.get(name) or sheet.options.columns.get("value", name))
+        if own := [column for column, over in groups.items() if over in named]:
+            return layout._replace(values=own)
+        texts = {heading(str(sheet.grid.at(upper, over))) for over in groups.values() if over is not None}
+        if len(texts) > 1:
+            message = f"the columns under {listed([f'`{text}`' for text in sorted(texts)])} were all read as `{name}`"
+            remedy = f'to read one group, add `columns = {{ {name} = "its header" }}` in the case'
+            sheet.gathering.warnings.append(Problem(message, sheet.place(upper), remedy))
+        return layout
+
+    def _check_columns(self) -> None:
+        sheet = self._sheet
+        for header in sheet.options.columns.values():
+            if not any(sheet.columns_headed(row, header) for row in sheet.opening_rows):
+                texts = [
+                    value for row in sheet.opening_rows[:10] for value in sheet.rows[row] if isinstance(value, str)
+                ]
+                raise sheet.refusal(
+                    f"no column is headed `{header}`", suggest(header, texts, "check `columns` in the case")
+                )
+
+    def _named(self, row: int) -> dict[int, int]:
+        sheet, named = self._sheet, dict[int, int]()
+        spellings = [
+            [sheet.options.columns[slot.name]]
+            if slot.name in sheet.options.columns
+            else [slot.name, str(slot.type), *_OTHER_NAMES.get(slot.type.kind, ())]
+            for slot in self._slots
+        ]
+        for rank in range(5):
+            for position, names in enumerate(spellings):
+                if position not in named and rank < len(names):
+                    free = [column for column in sheet.columns_headed(row, names[rank]) if column not in named.values()]
+                    if len(free) == 1:
+                        named[position] = free[0]
+        # "Tariff class" will do for `Class`, if what stands under it is of that kind.
+        below = self._first_row(row)
+        for position, slot in enumerate(self._slots):
+            near = [
+                column
+                for column, text in enumerate(sheet.rows[row])
+                if isinstance(text, str) and column not in named.values() and len(text) < 40
+                if f" {heading(slot.name)} " in f" {heading(text)} "
+                and below is not None
+                and sheet.converts(below, column, slot)
+            ]
+            if position not in named and len(near) == 1:
+                named[position] = near[0]
+        return named
+
+    def _first_row(self, header: int) -> int | None:
+        after = self._sheet.units_row(header) or header
+        return next((row for row in self._sheet.opening_rows if row > after), None)
+
+    def _under(self, row: int) -> Iterator[Layout]:
+        """The layouts that have this row as their header, or start at it with none."""
+        sheet, count = self._sheet, len(self._slots)
+        filled = [column for column, value in enumerate(sheet.rows[row]) if value is not None]
+        named, start = self._named(row), (sheet.units_row(row) or row) + 1
+        below = [number for number in sheet.opening_rows if number >= start]
+        used = sorted({*filled, *(c for r in below[:5] for c, value in enumerate(sheet.rows[r]) if value is not None)})
+        tightest_first = sorted(range(count), key=lambda position: (self._is_loose(position), -position))
+        wide = next(filter(None, (self._two_rows(row, across, named, used, below) for across in tightest_first)), None)
+        if wide:
+            yield wide
+            # Two years side by side head a row of figures; they are not a key and its value.
+            if count == 1 and not sheet.converts(wide.first, used[0], self._slots[0]):
+                return
+        leading = dict(enumerate(filled[:count]))
+        # `Item,2016,2017` could be a row of data, were it not that no row below is like it.
+        heads_wide = wide and wide.keys and not any(self._is_data(r, leading, filled[count:], all) for r in below[:5])
+        if not heads_wide and len(filled) == count + 1 and self._is_data(row, leading, filled[count:], all):
+            yield Layout(None, row, leading, None, filled[count:], 0)
+        is_named = len(named) == count
+        is_asked = any(sheet.columns_headed(row, header) for header in sheet.options.columns.values())
+        if is_named or is_asked or not any(looks_numeric(sheet.rows[row][column]) for column in filled):
+            keys = self._completed(named, range(count), used)
+            if keys is not None and (is_named or len(filled) > 1):
+                values = self._value_columns(row, [column for column in used if column not in keys.values()], below)
+                if self._holds_data(below, keys, values, is_named and len(filled) > 1):
+                    yield Layout(row, start, keys, None, values, len(named))
+
+    def _is_loose(self, position: int) -> int:
+        kind = self._slots[position].type
+        return 0 if kind.labels else {"text": 2, "number": 1, "integer": 1}.get(kind.kind, 0)
+
+    def _two_rows(
+        self, row: int, across: int, named: dict[int, int], used: list[int], below: list[int]
+    ) -> Layout | None:
+        """A wide layout, with whatever the row above its keys adds to the header."""
+        sheet = self._sheet
+        if not row or not sheet.rows[row - 1] or any(map(looks_numeric, sheet.rows[row - 1])):
+            return self._wide(row, across, named, used, below)
+        above = self._named(row - 1)
+        inherited = {p: column for p, column in above.items() if p != across and sheet.grid.at(row, column) is None}
+        layout = self._wide(row, across, inherited | named, used, below)
+        if layout is None:
+            return None
+        over = [column for column in layout.values if sheet.grid.at(row - 1, column) is not None]
+        if inherited and above.get(across) in over and len(over) > 1:
+            # That is the whole header of a long layout, and this row is its data.
+            return self._wide(row, across, named, used, below)
+        if not over:
+            return layout
+        # Keys side by side, with the other indices headed above them, outrank the upper row read as a long header.
+        slot = self._slots[across]
+        is_stacked = (
+            bool(layout.keys)
+            and len(layout.values) > 1
+            and not self._is_loose(across)
+            and all(sheet.fits(sheet.header_key(row, c, slot), slot) for c in layout.values)
+            and all(
+                sheet.grid.at(row - 1, c) is not None and sheet.grid.at(row, c) in (None, sheet.grid.at(row - 1, c))
+                for c in layout.keys.values()
+            )
+        )
+        return layout._replace(upper=row - 1, by_name=layout.by_name + is_stacked + (above.get(across) in over))
+
+    def _wide(self, row: int, across: int, named: dict[int, int], used: list[int], below: list[int]) -> Layout | None:
+        sheet, slot = self._sheet, self._slots[across]
+        others = [position for position in range(len(self._slots)) if position != across]
+        keys = self._completed({p: column for p, column in named.items() if p != across}, others, used)
+        if keys is None or (across in named and others):
+            return None
+        if any(sheet.converts(row, column, self._slots[p]) for p, column in keys.items() if self._is_loose(p) < 2):
+            return None
+        # A lone index may be named in the corner, with its keys beside it.
+        taken = {*keys.values(), *named.values()}
+        rest = [column for column in used if column not in taken and not self._is_aside(row, column)]
+        rest = self._asked_group(row, rest) or rest
+        headed = [column for column in rest if sheet.fits(sheet.header_key(row, column, slot), slot)]
+        # A misspelt key heads figures too, and must be reported, not passed over.
+        values = [column for column in rest if column in headed or any(self._is_value(r, column) for r in below[:5])]
+        is_named = bool(keys) and len(named) == len(keys)
+        if not headed or 2 * len(headed) < len(values) or not self._holds_data(below, keys, values, is_named):
+            return None
+        if others:
+            return Layout(row, (sheet.units_row(row) or row) + 1, keys, across, values, len(named) + is_named)
+        body = [r for r in below if any(self._is_value(r, column) for column in values)]
+        own = [r for r in body if sheet.columns_headed(r, self._entry.name)]
+        if len(own or body) != 1 or (len(headed) < 2 and self._is_loose(across) and not own):
+            return None
+        corner = heading(str(sheet.grid.at(row, used[0])))
+        between = [r for r in below if r < (own or body)[0] and heading(str(sheet.grid.at(r, used[0]))) == corner]
+        if any(sheet.fits(sheet.header_key(r, headed[0], slot), slot) for r in between):
+            # The row belongs to a later block, which has keys of its own.
+            return None
+        is_long_too = sheet.converts((own or body)[0], used[0], slot) and not own
+        return None if is_long_too else Layout(row, (own or body)[0], {}, across, values, len(named))
+
+    def _asked_group(self, row: int, columns: list[int]) -> list[int]:
+        """The columns under the upper header that the case names. Other groups may have keys of another kind."""
+        sheet = self._sheet
+        asked = sheet.options.columns.get(self._entry.name) or sheet.options.columns.get("value")
+        named = sheet.columns_headed(row - 1, asked) if asked and row and columns else []
+        return [column for column in columns if named and spanning(sheet, row - 1, min(columns), column) in named]
+
+    def _is_aside(self, row: int, column: int) -> bool:
+        text = self._sheet.grid.at(row, column)
+        return (
+            isinstance(text, str)
+            and heading(text) in _ASIDES
+            and not self._sheet.gathering.converter.is_rulebook_label(text)
+        )
+
+    def _completed(self, named: dict[int, int], positions: range | list[int], used: list[int]) -> dict[int, int] | None:
+        """Indices that no header names take the remaining columns in order."""
+        free = iter(column for column in used if column not in named.values())
+        keys = {position: named[position] if position in named else next(free, -1) for position in positions}
+        return None if -1 in keys.values() else keys
+
+    def _value_columns(self, row: int, rest: list[int], below: list[int]) -> list[int]:
+        sheet, name = self._sheet, self._entry.name
+        asked = sheet.options.columns.get(name) or sheet.options.columns.get("value")
+        for header in [asked] if asked else [name, "value"]:
+            if found := [column for column in sheet.columns_headed(row, header) if column in rest]:
+                return found
+        rest = [column for column in rest if not self._is_aside(row, column)] or rest
+        rest = [column for column in rest if sheet.grid.at(row, column) is not None] or rest
+        return [column for column in rest if any(self._is_value(r, column) for r in below)] or rest
+
+    def _is_value(self, row: int, column: int) -> bool:
+        return is_value(self._sheet, row, column, self._entry.value)
+
+    def _is_data(self, row: int, keys: dict[int, int], values: list[int], enough: Callable[[list[bool]], bool]) -> bool:
+        fitting = [self._sheet.converts(row, column, self._slots[position]) for position, column in keys.items()]
+        return (enough(fitting) or not keys) and any(self._is_value(row, column) for column in values)
+
+    def _holds_data(self, below: list[int], keys: dict[int, int], values: list[int], is_named: bool) -> bool:
+        """A header that names no index must have figures straight under it, or it is only a title."""
+        if is_named:
+            return True
+        grid = self._sheet.grid
+        rows = [row for row in below if not all(self._sheet.is_blank(grid.at(row, column)) for column in values)]
+        return (
+            bool(rows)
+            and any(self._is_value(rows[0], column) for column in values)
+            and any(self._is_data(row, keys, values, any) for row in rows[:5])
+        )
+
+
+def spanning(sheet: Sheet, upper: int, first: int, column: int) -> int | None:
+    """The column of the upper header that stands over this one, as a merged cell holds its text at the left."""
+    return next((c for c in range(column, first - 1, -1) if sheet.grid.at(upper, c) is not None), None)
+
+
+def is_value(sheet: Sheet, row: int, column: int, slot: Slot) -> bool:
+    """Whether a cell is meant as a value, even a faulty one."""
+    value = sheet.grid.at(row, column)
+    if slot.type.kind in ("number", "integer"):
+        return looks_numeric(value) or broken(value) is not None
+    return sheet.converts(row, column, slot)

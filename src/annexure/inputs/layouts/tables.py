@@ -1,0 +1,137 @@
+"""Reads a table from a sheet."""
+
+from __future__ import annotations
+
+from annexure.errors import AnnexureError, Problem, listed, suggest
+from annexure.inputs.cells.cell import Cell
+from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.layouts.figure_columns import FigureColumn
+from annexure.inputs.layouts.unit_columns import UnitColumns
+from annexure.inputs.sheets.sheet import Sheet, heading
+from annexure.inputs.sheets.summaries import without_summaries
+from annexure.rulebook.model import Input, Slot
+
+_LONGEST_LABEL_WORDS = 7
+
+
+def find_header(sheet: Sheet, entry: Input) -> tuple[int, dict[str, list[int]]]:
+    """The row that heads most of the table's columns, with the columns that it gives each."""
+    headers = {slot.name: sheet.options.columns.get(slot.name, slot.name) for slot in entry.columns}
+    found = [
+        (row, {name: sheet.columns_headed(row, text) for name, text in headers.items()}) for row in sheet.opening_rows
+    ]
+    if not found:
+        raise sheet.refusal(
+            f"there is nothing here for the table `{entry.name}`", f"head its columns {listed(list(headers))}"
+        )
+    return max(found, key=lambda pair: (sum(map(bool, pair[1].values())), sum(map(bool, sheet.rows[pair[0]])) > 1))
+
+
+def _columns(sheet: Sheet, entry: Input) -> tuple[int, dict[Slot, int]]:
+    header, found = find_header(sheet, entry)
+    texts = [value for value in sheet.rows[header] if isinstance(value, str)]
+    problems, place = [], sheet.place(header)
+    for slot in entry.columns:
+        wanted = sheet.options.columns.get(slot.name, slot.name)
+        near = [text for text in texts if f" {heading(wanted)} " in f" {heading(text)} "] or texts
+        hint = f"is it `{near[0]}`?" if len(near) == 1 else suggest(wanted, near, f"its headers are {listed(texts)}.")
+        remedy = f'{hint} Name it in the case, as in `columns = {{ {slot.name} = "its header" }}`'
+        if len(found[slot.name]) > 1:
+            problems.append(Problem(f"more than one column is headed `{wanted}`", place, "give each its own header"))
+        elif not found[slot.name] and (slot.default is None or slot.name in sheet.options.columns):
+            problems.append(Problem(f"the table `{entry.name}` needs a column headed `{wanted}`", place, remedy))
+        elif not found[slot.name]:
+            message = f"no column is headed `{wanted}`, so every row of `{entry.name}` takes its default"
+            sheet.gathering.warnings.append(Problem(message, place))
+    if problems and 2 * sum(map(bool, found.values())) < len(found) and len(problems) > 1:
+        names = listed([slot.name for slot in entry.columns])
+        raise sheet.unrecognised(entry.name, remedy=f"head its columns {names}, or name each header under `columns`")
+    if problems:
+        raise AnnexureError(*problems)
+    return header, {slot: found[slot.name][0] for slot in entry.columns if found[slot.name]}
+
+
+def _share_unit(sheet: Sheet, columns: dict[Slot, int]) -> None:
+    asked = sheet.options.unit
+    if isinstance(asked, str):
+        # One `unit` for a whole table applies to the columns that it fits.
+        fitting = {slot.name: asked for slot in columns if slot.type.unit.powers and sheet.unit_fits(asked, slot)}
+        if not fitting:
+            remedy = f'say which column it is for, as in `unit = {{ {next(iter(columns)).name} = "{asked}" }}`'
+            raise AnnexureError(Problem(f'no column of this table can be in "{asked}"', sheet.asked_at, remedy))
+        sheet.options = sheet.options.model_copy(update={"unit": fitting})
+
+
+def read_table(sheet: Sheet, entry: Input) -> None:
+    header, columns = _columns(sheet, entry)
+    units_row = sheet.units_row(header)
+    numeric = {column: slot for slot, column in columns.items() if slot.type.family == "number"}
+    labels = [column for slot, column in columns.items() if slot.type.kind == "text" and not slot.type.labels]
+    rows = without_summaries(sheet, list(sheet.body(header, (units_row or header) + 1)), labels, list(numeric))
+    rows = _without_notes(sheet, rows, columns)
+    style = sheet.number_style(rows, numeric)
+    _share_unit(sheet, columns)
+    beside = UnitColumns(sheet, header, rows, numeric, columns.values())
+    beside.add_labels(rows, labels)
+    # A sheet that nobody filled in leaves the table missing. An empty table is written as [] in the case.
+    records = sheet.gathering.rows.setdefault(entry.name, []) if rows else []
+    # Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value.
+    leftmost = next(column for column, value in enumerate(sheet.rows[header]) if value is not None)
+    grouping = next(
+        (slot.name for slot, column in columns.items() if column == leftmost and slot.type.kind == "text"), None
+    )
+    label: Cell | None = None
+    carried = []
+    readers = {
+        slot.name: FigureColumn(
+            sheet,
+            slot,
+            column,
+            style,
+            header,
+            headers=[(header, column)],
+            units=[(units_row, column)] if units_row else [],
+            beside=beside,
+            # A title's "thousands" are not taken to be about a plain count among other columns.
+            heeds_remarks=bool(slot.type.unit.powers) or len(numeric) == 1,
+        )
+        for slot, column in columns.items()
+    }
+    measured = [slot.name for slot in columns if slot.type.unit.varies]
+    for row in rows:
+        record = {name: reader.cell(row) for name, reader in readers.items() if name not in measured}
+        if grouping and record[grouping].value is None and label:
+            record[grouping] = label
+            carried.append(row)
+        label = record[grouping] if grouping and record[grouping].value is not None else None
+        for name in measured:
+            record[name] = readers[name].cell(row, sheet.gathering.row_key(entry, record))
+        records.append(record)
+    if carried:
+        message = (
+            f"a blank {grouping} was taken to repeat the one above, in row {listed([str(row + 1) for row in carried])}"
+        )
+        sheet.gathering.warnings.append(
+            Problem(message, sheet.place(carried[0], leftmost), "write n/a where there is none")
+        )
+
+
+def _without_notes(sheet: Sheet, rows: list[int], columns: dict[Slot, int]) -> list[int]:
+    """A row with one text and no figures is a note if it is prose or comes after the last full row."""
+    lone = {row for row in rows if len(sheet.rows[row]) - sheet.rows[row].count(None) == 1}
+    last_full = next((row for row in reversed(rows) if row not in lone), 0)
+    slots, notes = {column: slot for slot, column in columns.items()}, set()
+    for row in sorted(lone):
+        column = len(sheet.rows[row]) - 1
+        text, slot = sheet.rows[row][column], slots.get(column)
+        if slot is None or (isinstance(text, str) and len(text.split()) > _LONGEST_LABEL_WORDS):
+            notes.add(row)
+        elif looks_numeric(text) or (len(columns) == 1 and sheet.converts(row, column, slot)):
+            continue
+        elif " " in text if len(columns) == 1 else row > last_full or not sheet.converts(row, column, slot):
+            notes.add(row)
+            sheet.gathering.warnings.append(Problem("this row was taken for a note, and left out", sheet.place(row)))
+        elif len(columns) > 1:
+            message = f"this row has only its {slot.name}, and was kept with the rest missing"
+            sheet.gathering.warnings.append(Problem(message, sheet.place(row), "remove it if it is a heading"))
+    return [row for row in rows if row not in notes]

@@ -1,0 +1,166 @@
+"""Columns that give each row's unit, and which of the row's figures they are about."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from annexure.errors import Fault, Problem, listed
+from annexure.inputs.cells.cell import is_blank
+from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.sheets.asides import Asides
+from annexure.inputs.sheets.figures import Statement
+from annexure.inputs.sheets.scale_columns import is_scale_column, with_scale
+from annexure.inputs.sheets.sheet import UNIT_HEADINGS, Sheet, heading
+from annexure.inputs.wording.conversion import Unconvertible
+from annexure.inputs.wording.phrases import is_currency, is_unit, label_unit
+from annexure.inputs.wording.targets import target_of
+from annexure.inputs.wording.understanding import format_factor
+from annexure.rulebook.model import Slot
+from annexure.values.labels import fold
+
+_MAY_HOLD_UNITS = ("", "currency", "ccy", "scale", "measure", "basis", "note", "notes", "comment", "comments")
+_MAY_END_IN_UNIT = re.compile(r"[)\]]$|[$£€¢%/]")
+
+
+class UnitColumns:
+    """`figures` gives the slot that each column of figures is read for. `taken` are other columns in use."""
+
+    def __init__(
+        self, sheet: Sheet, header: int | None, rows: Sequence[int], figures: Mapping[int, Slot], taken: Iterable[int]
+    ) -> None:
+        self._sheet, self._figures, taken = sheet, figures, list(taken)
+        free = set(range(max((len(sheet.rows[row]) for row in rows), default=0))) - {*figures, *taken}
+        self._names = {c: heading(str(sheet.grid.at(header, c) or "")) if header is not None else "" for c in free}
+        self._headed = [
+            c for c, name in sorted(self._names.items()) if name in UNIT_HEADINGS or self._named_for(header, c)
+        ]
+        self._owners = {column: self._named_for(header, column) for column in self._headed}
+        self._scales = [c for c in sorted(free) if header is not None and is_scale_column(sheet.grid.at(header, c))]
+        self._labels: set[int] = set()
+        # The units in each column, with a row that has each.
+        self.texts: dict[int, dict[Any, int]] = {}
+        for column, name in sorted(self._names.items()):
+            if column in self._headed or name in _MAY_HOLD_UNITS:
+                cells = {sheet.grid.at(row, column): row for row in reversed(rows)}
+                if texts := {text: row for text, row in cells.items() if self._states_unit(column, text)}:
+                    self.texts[column] = texts
+        self._asides = partial(Asides, sheet, header, rows, may_be_about_others=len(set(figures.values())) > 1)
+        self._taken = {*figures, *taken, *self._headed, *self._scales}
+        self._about = {
+            (column, text): self._subjects(column, text, row)
+            for column, texts in self.texts.items()
+            for text, row in texts.items()
+        }
+
+    @property
+    def says_something(self) -> bool:
+        return bool(self.texts or self._scales)
+
+    @cached_property
+    def asides(self) -> Asides:
+        return self._asides(self._taken, self._labels)
+
+    def add_labels(self, rows: Sequence[int], columns: Iterable[int]) -> None:
+        """A label may give its row's unit, as in `Capex ($m)`."""
+        sheet = self._sheet
+        is_one_input = len({id(slot) for slot in self._figures.values()}) == 1
+        for column in columns:
+            self._labels.add(column)
+            for text, row in {sheet.grid.at(row, column): row for row in reversed(rows)}.items():
+                if (
+                    isinstance(text, str)
+                    and _MAY_END_IN_UNIT.search(text)
+                    and (unit := label_unit(text, sheet.unit_names))
+                ):
+                    self.texts.setdefault(column, {})[text] = row
+                    self._about[column, text] = [
+                        c for c, slot in self._figures.items() if is_one_input or self._concerns(unit, slot)
+                    ]
+
+    def statements(self, row: int, column: int) -> list[Statement]:
+        """What this row states of the unit of the figure in this column."""
+        stating = (c for c in self.texts if column in self._about.get((c, self._sheet.grid.at(row, c)), ()))
+        found = [self._statement(row, c) for c in stating]
+        slot = self._figures[column]
+        # In a table, a scale is not that of a year or a rate beside the amount.
+        if not self._scales or (
+            len(self._figures) > 1 and not slot.type.unit.dimension and len(set(self._figures.values())) > 1
+        ):
+            return found
+        return with_scale(self._sheet, row, self._scales, found, bool(slot.type.unit.powers))
+
+    def elsewhere(self, column: int) -> list[Statement]:
+        """A cell for each unit that some row states for this column."""
+        return [
+            self._statement(self.texts[c][text], c) for (c, text), subjects in self._about.items() if column in subjects
+        ]
+
+    def _statement(self, row: int, column: int) -> Statement:
+        return Statement(self._sheet.grid.at(row, column), (row, column), "label" if column in self._labels else "unit")
+
+    def _named_for(self, header: int | None, column: int) -> list[int]:
+        """The figures that a header such as "Amount unit" names."""
+        name, _, last = self._names[column].rpartition(" ")
+        if header is None or not name or last not in UNIT_HEADINGS:
+            return []
+        named = self._sheet.columns_headed(header, name)
+        return [c for c, slot in self._figures.items() if c in named or heading(slot.name) == name]
+
+    def _states_unit(self, column: int, text: Any) -> bool:
+        if not isinstance(text, str) or is_blank(text):
+            return False
+        if column in self._headed:
+            return True
+        # A bare currency leaves the scale open, and a lone letter may be a footnote.
+        if fold(text) == "c" or (looks_numeric(text) and text.strip("$£€'0s")):
+            return False
+        if is_currency(text) and len(text) > 1 and any(self._fits(text, slot) for slot in self._figures.values()):
+            return False
+        return is_unit(text, self._sheet.unit_names)
+
+    def _subjects(self, column: int, text: str, row: int) -> list[int]:
+        sheet, left = self._sheet, column - 1
+        if self._owners.get(column):
+            return self._owners[column]
+        follows_other = left not in self._figures and left in self._names and looks_numeric(sheet.grid.at(row, left))
+        # Where each figure has a unit beside it, the unit is for that figure alone.
+        paired = [c for c in self.texts if c and looks_numeric(sheet.grid.at(row, c - 1)) and self._is_like(c, column)]
+        if len(paired) > 1 and column in paired:
+            return [left] if left in self._figures else []
+        fitting = [c for c, slot in self._figures.items() if self._concerns(text, slot)]
+        names = list(dict.fromkeys(f"`{self._figures[c].name}`" for c in fitting))
+        if (
+            self._names[column] in ("currency", "ccy")
+            and is_currency(text)
+            and not any(self._fits(text, slot) for slot in self._figures.values())
+        ):
+            # It may be the currency of issue, beside figures that are already converted.
+            if names:
+                message = f"some rows are marked `{text}`, but their {listed(names)} was read as it stands, unconverted"
+                sheet.gathering.warnings.append(Problem(message, sheet.place(row, column), "check its currency"))
+            return []
+        if len(names) > 1:
+            message = f"the unit `{text}` was taken to be that of {listed(names)}"
+            sheet.gathering.warnings.append(Problem(message, sheet.place(row, column), "or put each in its header"))
+        if fitting or follows_other or self._names[column] in ("currency", "ccy"):
+            return fitting
+        # It fits nothing, so it goes to the nearest figure, to be refused there.
+        nearest = min(self._figures.items(), key=lambda pair: (abs(pair[0] - column), pair[0]), default=None)
+        return [c for c, slot in self._figures.items() if nearest and slot is nearest[1]]
+
+    def _is_like(self, one: int, other: int) -> bool:
+        return (one in self._headed) == (other in self._headed)
+
+    def _fits(self, text: str, slot: Slot) -> bool:
+        return bool(slot.type.unit.dimension) and self._sheet.unit_fits(text, slot)
+
+    def _concerns(self, text: str, slot: Slot) -> bool:
+        try:
+            return bool(
+                slot.type.unit.powers and format_factor(text, target_of(self._sheet.gathering.rulebook, slot), [])
+            )
+        except Fault as fault:
+            return isinstance(fault, Unconvertible) or slot.type.unit.varies

@@ -1,0 +1,236 @@
+"""Titles and notes that speak of a unit or a basis. They may be about other figures, so their unit is never applied."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from annexure.errors import Fault, column_letters
+from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.sheets.sheet import NOTE, UNIT_HEADINGS, Sheet, heading
+from annexure.inputs.wording import lexicon
+from annexure.inputs.wording.bases import Basis, bases_in
+from annexure.inputs.wording.conversion import OtherDivisor, Unconvertible, periods_in
+from annexure.inputs.wording.phrases import Phrase, label_unit
+from annexure.inputs.wording.targets import Target
+from annexure.inputs.wording.understanding import remark_factor, remark_phrases
+from annexure.inputs.wording.words import Kind, without_asides, words_in
+
+_CODES = "|".join(rf"\b{code}\b" for code in sorted(set(lexicon.CURRENCIES.values())) if code.isupper())
+_HINT = re.compile(
+    r"[$€£¥¢(\[/]|\b000|\bx ?10|thousand|illion|cents|pence|dollars|pounds|euro|\bin |\bper |p\.a|\b[A-Z]{2}D\b|EUR|GBP"
+    r"|\b[kmgtp](?:j|wh?|va)\b|real|nom|gst|vat|tax|prices|chain vol|out-?turn|10\^|hundred|lakh|crore|sterling"
+    r"|\b(?:[bm]n|mln|mio|annual|daily|monthly|quarterly|weekly|scale|multiplier|currency)\b|GBX|" + _CODES,
+    re.I,
+)
+# "Includes $5 million of grants" gives an amount; `$2015 million` and `$000` give a unit.
+_AMOUNT = re.compile(
+    r"(?:[$£€] ?|(?<![\w,.'/-]))(?!000|(?:19|20)\d\d[km]?\b|1,?000s?\b(?![,.]\d))\d[\d,.]*"
+    r"(?: ?(?:[kmcp]|mn|bn|thousand|[mb]illion|cents|pence|[kmgtp](?:j|wh?))\b)?(?: dollars| pounds| euros)?"
+    r"(?: ?(?:/|per |a )\w+)*",
+    re.I,
+)
+_SCALE_BY_NUMBER = re.compile(r"\b(?:scale|multiplier|magnitude) ?[:=] ?(?:[369]|1(?:,?000)+)\b", re.I)
+_ABOUT_FIGURES = re.compile(r"(?:^|\b(?:figures|amounts|values|numbers|are|expressed|stated) )in ", re.I)
+
+# A title at the top of a sheet, with another table between it and these figures.
+FIRST_TITLE = "title, above another table,"
+
+
+class NearbyText(NamedTuple):
+    """`kind` is how a message names it, such as `title` or `note`. Unless it `is_firm`, it can only give a warning."""
+
+    text: str
+    at: tuple[int, int]
+    kind: str
+    is_firm: bool = True
+    heeds_unit: bool = True
+
+
+def check_units(
+    sheet: Sheet, target: Target, factor: Fraction | None, is_complete: bool, remarks: Sequence[NearbyText]
+) -> None:
+    """`factor` is what the header states, if anything. It `is_complete` if it says what each figure is for."""
+    for remark in remarks:
+        if not remark.heeds_unit or (remark.kind == FIRST_TITLE and any(_has_own_unit(e, target) for e in remarks)):
+            continue
+        if (is_certain := _differs(remark, target, factor, is_complete)) is None:
+            continue
+        stated = f"the {target.unit if target.unit.powers else 'number'} that `{target.name}` is declared in"
+        message = f"this {remark.kind} speaks of another unit than {stated if factor is None else 'the header'}"
+        # A header's bare `$` may only name the currency; one with a scale is the better witness.
+        if factor in (None, 1) and is_certain and remark.is_firm:
+            raise sheet.refusal(message, _remedy(sheet, remark), *remark.at)
+        if (target.name, remark.kind, remark.at[1]) not in sheet.doubted:
+            sheet.doubted.add((target.name, remark.kind, remark.at[1]))
+            sheet.warn(f"{message}, which was followed", "check which is right", *remark.at)
+
+
+def _has_own_unit(remark: NearbyText, target: Target) -> bool:
+    return remark.kind == "title" and label_unit(remark.text, target.names) is not None
+
+
+def _remedy(sheet: Sheet, remark: NearbyText) -> str:
+    if not sheet.options.values and remark.kind in ("label", "cell"):
+        return "give the figures their own unit with `unit = …`, using `where` for each set of rows that share one"
+    if not sheet.options.values:
+        return "put the unit in the column's header, or add `unit = …` beside the file's path in the case"
+    letters = column_letters(remark.at[1] + 1)
+    if remark.kind in ("label", FIRST_TITLE):
+        return "give the figures their own unit with `unit = …`, in a map for each set of rows that share one"
+    if remark.kind == "heading":
+        return 'if each block has its unit in its heading, add `units = "section"`; or give each a map, with `unit = …`'
+    source = {"column": f"column {letters}", "cell": f"column {letters}", "sheet's name": "sheet"}.get(
+        remark.kind, f"cell {letters}{remark.at[0] + 1}"
+    )
+    adding = f'"{source}" to `units` in the map' if sheet.options.units else f'`units = "{source}"` to the map'
+    return f"if it is about these figures, add {adding}; if not, give their own with `unit = …`"
+
+
+def _differs(remark: NearbyText, target: Target, factor: Fraction | None, is_complete: bool) -> bool | None:
+    """None if the words agree. False if they differ, but may well be about other figures."""
+    text = _SCALE_BY_NUMBER.sub("in hundreds", without_asides(remark.text))
+    # One note may give several units, as in "prices in $/GJ; revenue in $m".
+    clauses = re.split(r"[;.] |,? and ", _AMOUNT.sub(" ", re.sub(r"\b10\^([369])\b", "in hundreds", text)))
+    verdicts = [_clause_differs(clause, remark, target, factor, is_complete) for clause in clauses]
+    if not is_complete and _names_other_period(text, target):
+        verdicts.append(False)
+    return max((verdict for verdict in verdicts if verdict is not None), default=None)
+
+
+def _names_other_period(text: str, target: Target) -> bool:
+    """As `Annual charge` does, over a charge for each day."""
+    wanted = periods_in(target.unit, -1)
+    stated = {word.meaning for word in words_in(text, target.names) if word.kind is Kind.ADJECTIVE} if wanted else set()
+    return bool(stated) and not stated & wanted
+
+
+def _clause_differs(
+    clause: str, remark: NearbyText, target: Target, factor: Fraction | None, is_complete: bool
+) -> bool | None:
+    if not (phrases := remark_phrases(clause, target)):
+        return None
+    expected = target.declared.scale if factor is None else factor
+    try:
+        found = remark_factor(phrases, target)
+    except OtherDivisor as fault:
+        has_divisor = any(power < 0 for _, power in target.unit.dimension)
+        is_aside = remark.kind in ("note", "label", "cell") and not has_divisor and fault.factor == expected
+        is_stated = any(phrase.above for phrase in phrases) or remark.kind == "cell"
+        return None if is_complete else is_stated and not is_aside
+    except Unconvertible:
+        # "Euro medium term notes" and "converted from USD" do not give the unit.
+        is_named = remark.kind in ("label", "cell")
+        is_prose = any((phrase.unknown or is_named) and not phrase.scales and not phrase.below for phrase in phrases)
+        return not is_prose and not re.search(r"\bfrom\b", clause, re.I)
+    except Fault:
+        return False if factor in (None, 1) and _may_be_theirs(phrases, remark, target, factor) else None
+    is_currency_alone = not any(phrase.scales or phrase.below for phrase in phrases) and found == 1
+    # "Real 2015 dollars" gives the basis of the prices, whatever their scale.
+    if is_currency_alone and (factor is not None or re.search(r"real|nominal|\d{4}", remark.text, re.I)):
+        return None
+    return True if found not in (None, expected) else None
+
+
+def _may_be_theirs(phrases: list[Phrase], remark: NearbyText, target: Target, factor: Fraction | None) -> bool:
+    """Of an unclear scale, or a unit of another kind over figures that state none."""
+    if any(phrase.unclear for phrase in phrases):
+        return bool(target.unit.dimension) and remark.is_firm
+    is_alone = factor is None and remark.kind in ("title", "column", "cell") and remark.is_firm
+    is_table = any(slot.name == target.name for slot in target.indices)
+    is_price = any(phrase.below for phrase in phrases)
+    return (
+        is_alone
+        and bool(target.unit.dimension)
+        and not is_table
+        and not is_price
+        and bool(label_unit(f"x ({remark.text})" if remark.kind != "title" else remark.text, target.names))
+    )
+
+
+def check_basis(
+    sheet: Sheet, target: Target, asked: str | None, near: Sequence[NearbyText], far: Sequence[NearbyText]
+) -> None:
+    """The case and a header each outrank a title. Words that the input does not answer go to the report."""
+    wanted = [basis for text in target.bases for basis in bases_in(text)]
+    given = bases_in(asked or "")
+    for basis in wanted:
+        if any(each.aspect == basis.aspect and each.agrees_with(basis) is False for each in given):
+            raise sheet.refusal_in_case(
+                f'`unit = "{asked}"` is not on the basis of `{target.name}`, "{basis.words}"', "convert the figures"
+            )
+        is_settled = _check_one(sheet, target, basis, near, False)
+        if not any(each.aspect == basis.aspect for each in given):
+            _check_one(sheet, target, basis, far, is_settled)
+    answered = {basis.aspect for basis in wanted}
+    for remark in (*near, *far):
+        if aspects := {basis.aspect for basis in bases_in(remark.text)} - answered:
+            answered |= aspects
+            sheet.gathering.note_basis(target.name, remark.text, sheet.place(*remark.at))
+
+
+def _check_one(sheet: Sheet, target: Target, wanted: Basis, remarks: Sequence[NearbyText], is_settled: bool) -> bool:
+    """Returns whether some words agree with it in full."""
+    declared = next(text for text in target.bases if wanted in bases_in(text))
+    for remark in remarks:
+        stated = [basis for basis in bases_in(remark.text) if basis.aspect == wanted.aspect]
+        verdicts = [basis.agrees_with(wanted) for basis in stated]
+        if all(verdicts):
+            is_settled = is_settled or any(basis.date or not wanted.date for basis in stated)
+            continue
+        message = f'this {remark.kind} says `{remark.text[:80]}`, but `{target.name}` is to be "{declared}"'
+        if is_settled or not remark.is_firm or verdicts.count(False) < len(verdicts):
+            sheet.warn(message, "check which basis these figures are on", *remark.at)
+            continue
+        remedy = "put the figures on that basis"
+        if remark.kind in ("title", "note", "sheet's name", "heading", FIRST_TITLE):
+            remedy += f'; if those words are about other figures, add `unit = "{declared}"` beside the file\'s path'
+        raise sheet.refusal(message, remedy, *remark.at)
+    return is_settled
+
+
+def may_state_unit(text: object) -> bool:
+    return (
+        isinstance(text, str) and _HINT.search(text) is not None and not (looks_numeric(text) and text.strip("$£€'0s"))
+    )
+
+
+def name_remarks(sheet: Sheet) -> list[NearbyText]:
+    name = sheet.grid.origin.sheet
+    return [NearbyText(name, (0, 0), "sheet's name")] if name and may_state_unit(name) else []
+
+
+def sheet_remarks(sheet: Sheet, top: int, is_list: bool) -> list[NearbyText]:
+    """Each text that might state a unit, where it first stands outside the data. In a list, rows are other inputs."""
+    if sheet.remarks is None:
+        sheet.remarks = [
+            NearbyText(text, at, "title" if at[0] < top else "note") for text, at in _texts(sheet, top, is_list).items()
+        ] + name_remarks(sheet)
+    return sheet.remarks
+
+
+def _texts(sheet: Sheet, top: int, is_list: bool) -> dict[str, tuple[int, int]]:
+    texts = {
+        value
+        for row in sheet.rows
+        for value in row
+        if type(value) is str and (" " in value or not value[-1].isdigit() or value.endswith("000"))
+    }
+    texts = {text for text in texts if may_state_unit(text) and not sheet.gathering.converter.is_rulebook_label(text)}
+    inputs = {heading(name) for name in sheet.gathering.rulebook.inputs}
+    found: dict[str, tuple[int, int]] = {}
+    for number, row in enumerate(sheet.rows if texts else ()):
+        if texts.isdisjoint(row):
+            continue
+        lead = sheet.lead(number)
+        has_figures = any(looks_numeric(value) for value in row if value not in texts)
+        is_note = number < top or (isinstance(lead, str) and (NOTE.match(lead) or heading(lead) in UNIT_HEADINGS))
+        for column, text in enumerate(row):
+            if text in texts:
+                # A row of a list that nobody filled in is no note.
+                stands_alone = text is lead and not has_figures and not (is_list and heading(text) in inputs)
+                if is_note or stands_alone or (not is_list and _ABOUT_FIGURES.search(text)):
+                    found.setdefault(text, (number, column))
+    return found

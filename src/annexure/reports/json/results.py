@@ -1,0 +1,229 @@
+"""The JSON of `check`, `eval`, `explain` and `list`."""
+
+from __future__ import annotations
+
+from typing_extensions import TypedDict
+
+from annexure.analysis.check import CheckResult
+from annexure.analysis.differences import Difference
+from annexure.analysis.evaluate import EvalResult
+from annexure.analysis.explain import ExplainResult, Working
+from annexure.analysis.findings import Finding, Status, Verdict
+from annexure.analysis.library import Library
+from annexure.analysis.remarks import Note
+from annexure.inputs.case import Case
+from annexure.reports.json.values import (
+    JsonValue,
+    Output,
+    PlaceJson,
+    SourceJson,
+    figure_json,
+    index_json,
+    output,
+    place_json,
+    sources_json,
+)
+
+
+class CaseOutput(Output):
+    title: str
+    rules: str
+    illustrative: list[str]
+    changes: dict[str, str]
+    sources: list[SourceJson]
+
+
+class RequirementJson(TypedDict):
+    name: str
+    index: list[JsonValue]
+    clause: str | None
+    status: Status
+    left: JsonValue
+    operator: str | None
+    right: JsonValue
+    tolerance: JsonValue
+    headroom: JsonValue
+    unit: str | None
+    exact: bool
+    reason: str | None
+
+
+class CitedJson(TypedDict):
+    text: str
+    clause: str | None
+
+
+class DifferenceJson(TypedDict):
+    """A submission's own figure that differs from ours. `rests_on` names earlier ones that ours is worked from."""
+
+    expression: str
+    published: str
+    recomputed: JsonValue
+    source: PlaceJson
+    rests_on: list[str]
+
+
+class CheckJson(CaseOutput):
+    verdict: Verdict
+    requirements: list[RequirementJson]
+    differences: list[DifferenceJson]
+    notes: list[CitedJson]
+    readings: list[CitedJson]
+
+
+class ValueJson(TypedDict):
+    """`unit` is the base unit that `value` is in. `display` is the figure as the terminal shows it."""
+
+    expression: str
+    value: JsonValue
+    unit: str
+    exact: bool
+    display: str
+
+
+class EvalJson(CaseOutput):
+    values: list[ValueJson]
+    notes: list[CitedJson]
+
+
+class WorkingJson(TypedDict):
+    expression: str
+    kind: str
+    value: JsonValue
+    unit: str | None
+    exact: bool | None
+    display: str | None
+    clause: str | None
+    description: str
+    formula: str | None
+    with_numbers: str | None
+    source: PlaceJson | None
+    written: str | None
+    requirement: RequirementJson | None
+    details: list[str]
+    cut: str | None
+    uses: list[WorkingJson]
+
+
+class ExplainJson(CaseOutput):
+    working: WorkingJson
+
+
+class RulebookJson(TypedDict):
+    name: str
+    title: str
+    source: str | None
+
+
+class ShippedCaseJson(TypedDict):
+    name: str
+    title: str
+    rules: str | None
+
+
+class ListJson(Output):
+    rulebooks: list[RulebookJson]
+    cases: list[ShippedCaseJson]
+
+
+def case_output(case: Case, base: Output) -> CaseOutput:
+    return {
+        **base,
+        "title": case.title,
+        "rules": case.rulebook.name,
+        "illustrative": list(case.illustrative),
+        "changes": {name: str(value) for name, value in case.changes.items()},
+        "sources": sources_json(case.sources),
+    }
+
+
+def finding_json(finding: Finding) -> RequirementJson:
+    figures = [figure for figure in (finding.headroom, finding.left, finding.right) if figure]
+    return {
+        "name": finding.name,
+        "index": [index_json(key) for key in finding.index],
+        "clause": finding.clause,
+        "status": finding.status,
+        "left": figure_json(finding.left),
+        "operator": finding.operator,
+        "right": figure_json(finding.right),
+        "tolerance": figure_json(finding.tolerance),
+        "headroom": figure_json(finding.headroom),
+        "unit": figures[0].unit if figures else None,
+        "exact": all(figure.exact for figure in figures),
+        "reason": finding.reason,
+    }
+
+
+def _notes(notes: tuple[Note, ...]) -> list[CitedJson]:
+    return [{"text": note.text, "clause": note.clause} for note in notes]
+
+
+def _difference(difference: Difference) -> DifferenceJson:
+    claimed = difference.expectation
+    return {
+        "expression": claimed.expression,
+        "published": claimed.published,
+        "recomputed": figure_json(claimed.recomputed),
+        "source": place_json(claimed.cell),
+        "rests_on": list(difference.rests_on),
+    }
+
+
+def check_json(result: CheckResult) -> CheckJson:
+    return {
+        **case_output(result.case, output(result.warnings)),
+        "verdict": result.verdict,
+        "requirements": [finding_json(finding) for finding in result.requirements],
+        "differences": [_difference(each) for each in result.differences],
+        "notes": _notes(result.notes),
+        "readings": [{"text": reading.text, "clause": reading.clause} for reading in result.readings],
+    }
+
+
+def eval_json(result: EvalResult) -> EvalJson:
+    values: list[ValueJson] = [
+        {
+            "expression": each.expression,
+            "value": figure_json(each.figure),
+            "unit": each.figure.unit,
+            "exact": each.figure.exact,
+            "display": str(each.figure),
+        }
+        for each in result.values
+    ]
+    return {**case_output(result.case, output(result.warnings)), "values": values, "notes": _notes(result.notes)}
+
+
+def working_json(working: Working) -> WorkingJson:
+    figure = working.figure
+    return {
+        "expression": working.label,
+        "kind": working.kind,
+        "value": figure_json(figure),
+        "unit": figure.unit if figure else None,
+        "exact": figure.exact if figure else None,
+        "display": str(figure) if figure else None,
+        "clause": working.clause,
+        "description": working.description,
+        "formula": working.formula,
+        "with_numbers": working.with_numbers,
+        "source": place_json(working.source) if working.source else None,
+        "written": working.written,
+        "requirement": finding_json(working.finding) if working.finding else None,
+        "details": list(working.details),
+        "cut": working.cut,
+        "uses": [working_json(used) for used in working.uses],
+    }
+
+
+def explain_json(result: ExplainResult) -> ExplainJson:
+    return {**case_output(result.case, output(result.warnings)), "working": working_json(result.working)}
+
+
+def list_json(library: Library) -> ListJson:
+    return {
+        **output(),
+        "rulebooks": [{"name": each.name, "title": each.title, "source": each.about} for each in library.rulebooks],
+        "cases": [{"name": each.name, "title": each.title, "rules": each.about} for each in library.cases],
+    }

@@ -1,0 +1,75 @@
+"""The JSON of `solve`."""
+
+from typing import NotRequired
+
+from typing_extensions import TypedDict
+
+from annexure.analysis.solving.solve import Solved, SolveResult
+from annexure.reports.json.results import CaseOutput, case_output
+from annexure.reports.json.values import JsonValue, figure_json, output
+
+
+class RangeJson(TypedDict):
+    """Null is no limit."""
+
+    lowest: JsonValue
+    highest: JsonValue
+
+
+class SolvedJson(TypedDict):
+    input: str
+    value: JsonValue
+    was: JsonValue
+    unit: str
+    ranges: list[RangeJson]
+    lowest: NotRequired[JsonValue]
+    highest: NotRequired[JsonValue]
+
+
+class ConflictJson(TypedDict):
+    name: str
+    clause: str | None
+
+
+class SolveJson(CaseOutput):
+    """`lowest` and `highest` are there when one input was varied, with no objective, and something complies."""
+
+    complies: bool
+    certain: bool
+    values: list[SolvedJson]
+    fixes: list[SolvedJson]
+    objective: JsonValue
+    conflicts: list[ConflictJson]
+    lowest: NotRequired[JsonValue]
+    highest: NotRequired[JsonValue]
+
+
+def _solved(solved: Solved) -> SolvedJson:
+    ranges: list[RangeJson] = [
+        {"lowest": figure_json(low), "highest": figure_json(high)} for low, high in solved.ranges
+    ]
+    data: SolvedJson = {
+        "input": solved.input,
+        "value": figure_json(solved.value),
+        "was": figure_json(solved.was),
+        "unit": solved.value.unit,
+        "ranges": ranges,
+    }
+    if ranges:
+        data["lowest"], data["highest"] = ranges[0]["lowest"], ranges[-1]["highest"]
+    return data
+
+
+def solve_json(result: SolveResult) -> SolveJson:
+    data: SolveJson = {
+        **case_output(result.case, output(result.warnings)),  # type: ignore[typeddict-item]
+        "complies": result.complies,
+        "certain": result.complies or result.is_certain,
+        "values": [_solved(each) for each in result.values],
+        "fixes": [_solved(each) for each in result.fixes],
+        "objective": figure_json(result.objective),
+        "conflicts": [{"name": each.name, "clause": each.clause} for each in result.conflicts],
+    }
+    if result.values and result.values[0].ranges:
+        data["lowest"], data["highest"] = figure_json(result.lowest), figure_json(result.highest)
+    return data
