@@ -107,13 +107,18 @@ def test_zeros_that_a_cell_shows_count(submit, name, figure, code, matches):
 def test_rounding_is_not_called_the_slip(submit, cli):
     rows = [("Share", 47.14), ("Twice", (94.28,)), ("Half", (23.57,))]
     path = submit(rows, *((name, f'cell = "B{at}"') for at, name in enumerate(("share", "twice", "half"), 1)))
-    found = [(e.expectation.expression, e.after_rounding, e.is_rounded) for e in annexure.check(annexure.load_case(path)).differences]
+    found = [
+        (e.expectation.expression, e.after_rounding, e.is_rounded)
+        for e in annexure.check(annexure.load_case(path)).differences
+    ]
     assert found == [("twice", ("share",), False), ("half", ("share",), True)]
     assert "No earlier figure" not in cli("check", path).out
 
 
 def test_a_claim_under_another_units_title_leaves_the_verdict(submit):
-    result = annexure.check(annexure.load_case(submit([("Summary ($'000)", None), ("Total", 0.33)], ("total", 'cell = "B2"'))))
+    result = annexure.check(
+        annexure.load_case(submit([("Summary ($'000)", None), ("Total", 0.33)], ("total", 'cell = "B2"')))
+    )
     assert (result.verdict, ["could not be compared" in each.message for each in result.warnings]) == ("pass", [True])
 
 

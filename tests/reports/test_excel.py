@@ -13,8 +13,8 @@ import support
 
 import annexure
 from annexure import files
-from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.analysis.evaluate import every_figure, figure_of
+from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.engine.evaluator import Evaluator
 from annexure.reports.excel.workbook import case_workbook
 from annexure.rulebook.loading import read_formula

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import sympy
-
 from annexure.analysis.figures import Figure
 from annexure.analysis.findings import Finding
-from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Ref
 from annexure.rulebook import nodes, types
 from annexure.rulebook.closures import Variables
 from annexure.rulebook.nodes import Expr
@@ -99,12 +98,12 @@ def _misfit(objective: Expr, unknowns: set[str]) -> tuple[nodes.Each, Expr, Expr
     """The loop, the observation and the model of `(observed - model)^2`, or of a loss function of that difference."""
     for each in (part for part in nodes.walk(objective) if type(part) is nodes.Each):
         looped, parts = {loop.name for loop in each.loops}, list(nodes.walk(each.body))
-        squared = [part.args[0] for part in parts if type(part) is sympy.Pow and part.args[1].doit() == 2]
+        squared = [part.args[0] for part in parts if type(part) is nodes.Pow and part.args[1].doit() == 2]
         outermost = [each.body.args[1]] if isinstance(each.body, nodes.Call | nodes.BuiltinCall) else []
         for inner in squared or outermost:
-            is_scaled = type(inner) is sympy.Mul
+            is_scaled = type(inner) is nodes.Mul
             for gap in [factor for divides, factor in nodes.factors(inner) if not divides] if is_scaled else [inner]:
-                if type(gap) is not sympy.Add or not _mentions(gap, unknowns):
+                if type(gap) is not nodes.Add or not _mentions(gap, unknowns):
                     continue
                 terms = nodes.terms(gap)
                 for at in (0, len(terms) - 1):
@@ -114,7 +113,7 @@ def _misfit(objective: Expr, unknowns: set[str]) -> tuple[nodes.Each, Expr, Expr
                             nodes.negative(term) if sign == minus else term
                             for sign, term in terms[:at] + terms[at + 1 :]
                         ]
-                        return each, observed, nodes.arithmetic(sympy.Add, nodes.Literal(0), *rest)
+                        return each, observed, nodes.arithmetic(nodes.Add, nodes.Literal(0), *rest)
     return None
 
 

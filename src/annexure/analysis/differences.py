@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from annexure.analysis.matching import Expectation, is_rounded, tested
-from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Ref
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.case import Case
 from annexure.rulebook.loading import read_formula

@@ -11,7 +11,8 @@ from annexure.analysis.findings import weigh_all
 from annexure.analysis.left_out import never_read
 from annexure.analysis.measures import unit_of_figure, unit_shown
 from annexure.analysis.remarks import Note, remarks
-from annexure.engine.evaluator import Evaluator, Partial, Ref
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Partial, Ref
 from annexure.errors import AnnexureError, Problem, listed
 from annexure.files import Source
 from annexure.inputs.case import Case
@@ -19,7 +20,8 @@ from annexure.rulebook import types
 from annexure.rulebook.closures import settled
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.model import Definition, Input, Rulebook
-from annexure.values.collections import Key, Lookup, Row, Value
+from annexure.values.collections import Key, Row, Value
+from annexure.values.lookups import Lookup
 from annexure.values.units import Unit
 from annexure.values.unknown import Unknown
 

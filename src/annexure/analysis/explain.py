@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-import sympy
-
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure, problems_of
 from annexure.analysis.findings import Finding, finding_of
@@ -15,7 +13,8 @@ from annexure.analysis.fits import fit_details
 from annexure.analysis.measures import unit_of_figure
 from annexure.analysis.remarks import remarks
 from annexure.analysis.substitution import Substitution
-from annexure.engine.evaluator import Evaluator, Partial, Ref
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Partial, Ref
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.files import Source
 from annexure.inputs.case import Case
@@ -90,7 +89,7 @@ class Explainer:
         run, formula = self._run, read_formula(self._rulebook, text)
         node, figure = formula.expression, figure_of(run, formula)
         target = node.args[0] if isinstance(node, nodes.Subscript | nodes.Call) else node
-        is_named = type(target) is sympy.Symbol
+        is_named = nodes.is_name(target)
         if isinstance(figure.raw, Unknown):
             asker = self._rulebook.declared[target.name] if is_named else None
             if not (isinstance(asker, Requirement) and figure.raw.only_too_close):

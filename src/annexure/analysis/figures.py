@@ -8,9 +8,10 @@ from fractions import Fraction
 
 from annexure.errors import Problem, cite, listed
 from annexure.rulebook.model import Declared, Rulebook
-from annexure.values.collections import Items, Lookup, Value
+from annexure.values.collections import Items, Value
 from annexure.values.display import PLACES, show, show_entries, to_places, with_unit
 from annexure.values.inexact import Inexact
+from annexure.values.lookups import Lookup
 from annexure.values.numbers import midpoint
 from annexure.values.units import PLAIN, Unit
 from annexure.values.unknown import Cause

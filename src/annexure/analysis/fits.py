@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from annexure.analysis.figures import Figure
-from annexure.engine.evaluator import Evaluator, Ref, Step
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Ref, Step
 from annexure.errors import Problem, counted, listed
 from annexure.rulebook import types
 from annexure.values.collections import Row

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from itertools import islice, product
 from typing import NamedTuple
 
-import sympy
-
 from annexure.analysis.probing import OPEN, Probe
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
@@ -55,7 +53,7 @@ def _taken_whole(rulebook: Rulebook) -> set[str]:
         if isinstance(node, nodes.BuiltinCall) and node.tag == "has":
             continue
         for position, part in enumerate(node.args):
-            if type(part) is sympy.Symbol and part.name in rulebook.inputs:
+            if nodes.is_name(part) and part.name in rulebook.inputs:
                 count = len(node.args) - 1 if position == 0 and isinstance(node, nodes.Subscript | nodes.Call) else 0
                 if count < len(rulebook.inputs[part.name].indices):
                     found.add(part.name)

@@ -7,8 +7,6 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import sympy
-
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook import nodes
@@ -108,7 +106,7 @@ def _strict_equalities(rulebook: Rulebook, requirement: Requirement) -> Iterator
 def _bare_rates(rulebook: Rulebook, entry: Declared) -> Iterator[Problem]:
     """`X + 2`, or `1 + change + 2`, where 2% is meant."""
     signature = rulebook.checker.general(entry.name)
-    for node in (node for formula in entry.formulas() for node in nodes.walk(formula) if type(node) is sympy.Add):
+    for node in (node for formula in entry.formulas() for node in nodes.walk(formula) if type(node) is nodes.Add):
         parts, kind = [part for _, part in nodes.terms(node)], signature.type_of(node)
         bare = [part for part in parts if isinstance(part, nodes.Literal) and part.is_quantity and not part.unit.powers]
         is_growth = kind.family == "number" and not is_whole(kind) and any(part.value == 1 for part in bare)

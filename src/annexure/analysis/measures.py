@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from functools import partial
 from itertools import islice
 
-import sympy
-
-from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Ref
 from annexure.errors import Fault
 from annexure.rulebook import nodes, types
 from annexure.rulebook.checker import Signature
@@ -67,7 +66,7 @@ class _Search:
         if isinstance(kind, types.Scalar) and kind != types.UNKNOWN and not kind.unit.varies:
             return
         target = node.args[0] if isinstance(node, nodes.Subscript | nodes.Call) else node
-        if type(target) is sympy.Symbol:
+        if nodes.is_name(target):
             key = tuple(self._run.evaluate(part, variables) for part in node.args[1:])
             self.figure(target.name, key, depth + 1)
         elif isinstance(node, nodes.Field) and isinstance(row := self._run.evaluate(node.args[1], variables), Row):
@@ -85,7 +84,7 @@ class _Search:
             passes = run.record(partial(self._passes, node, variables)).value
             return [] if isinstance(passes, Unknown) else [(node.body, each) for each in passes]
         if isinstance(node, nodes.Optimum | nodes.Field) or (
-            isinstance(node, nodes.Subscript) and type(node.args[0]) is sympy.Symbol
+            isinstance(node, nodes.Subscript) and nodes.is_name(node.args[0])
         ):
             return []
         return [(part, variables) for part in node.args]

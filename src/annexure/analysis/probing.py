@@ -9,10 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-import sympy
-
 from annexure import limits
-from annexure.engine.evaluator import Evaluator, Partial
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Partial
 from annexure.errors import AnnexureError, Fault, Problem
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
@@ -41,7 +40,7 @@ class Probe(Evaluator):
 
     def __init__(self, rulebook: Rulebook, inputs: Inputs) -> None:
         super().__init__(rulebook, inputs)
-        self.closures = _ProbingClosures(rulebook, self)
+        self.closures = _ProbingClosures(self)
         self.needed: dict[str, set[Key]] = {name: set() for name in rulebook.inputs}
         self.optional: dict[str, set[Key]] = {name: set() for name in rulebook.inputs}
         self.unexplored: set[str] = set()
@@ -124,15 +123,15 @@ class Probe(Evaluator):
 
 
 class _ProbingClosures(Closures):
-    def __init__(self, rulebook: Rulebook, probe: Probe) -> None:
-        super().__init__(rulebook)
+    def __init__(self, probe: Probe) -> None:
+        super().__init__()
         self._probe = probe
 
     def on_subscript(self, node: Expr) -> Closure:
         target, parts = node.args[0], [self.of(part) for part in node.args[1:]]
 
         def closure(run: Evaluator, variables: Variables) -> Value:
-            is_named = type(target) is sympy.Symbol
+            is_named = nodes.is_name(target)
             series = Partial(run, target.name, ()) if is_named else self.of(target)(run, variables)
             values = (part(run, variables) for part in parts)
             key = tuple(OPEN if isinstance(value, Unknown) else value for value in values)
@@ -144,8 +143,6 @@ class _ProbingClosures(Closures):
                 return run.failed(fault, node)
 
         return closure
-
-    on_call = on_subscript
 
     def on_choice(self, node: nodes.Choice) -> Closure:
         def closure(run: Evaluator, variables: Variables) -> Value:

@@ -5,18 +5,18 @@ from __future__ import annotations
 from functools import partial
 from itertools import islice
 
-import sympy
-
 from annexure.analysis.measures import unit_shown
-from annexure.engine.evaluator import Evaluator, Partial, Ref
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Partial, Ref
 from annexure.rulebook import nodes, types
 from annexure.rulebook.checker import Signature, Use
 from annexure.rulebook.closures import Variables
 from annexure.rulebook.model import LabelSet
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import Level, Notation, notation
-from annexure.values.collections import Lookup, Row
+from annexure.values.collections import Row
 from annexure.values.display import show
+from annexure.values.lookups import Lookup
 from annexure.values.units import Unit
 from annexure.values.unknown import Unknown
 
@@ -34,7 +34,7 @@ class Substitution:
 
     def text(self, node: Expr, variables: Variables, least: Level = Level.CHOICE) -> str:
         for part in nodes.walk(node):
-            if isinstance(part, sympy.Add | sympy.Mul | nodes.Compare):
+            if isinstance(part, nodes.Add | nodes.Mul | nodes.Compare):
                 self._beside.update({id(operand): part.args for operand in part.args})
         return Notation(partial(self._part, variables)).text(node, least)
 
@@ -59,7 +59,7 @@ class Substitution:
             return self._terms(node, variables)
         if isinstance(node, nodes.BuiltinCall) and node.tag in ("first", "any", "all", "has", "keys"):
             return self._value(node, variables)
-        if isinstance(node, sympy.Symbol | nodes.Subscript | nodes.Call | nodes.Field):
+        if isinstance(node, nodes.Symbol | nodes.Subscript | nodes.Call | nodes.Field):
             return self._value(node, variables)
         return None
 
@@ -67,11 +67,11 @@ class Substitution:
         run = self._run
         target = node.args[0] if isinstance(node, nodes.Subscript | nodes.Call) else node
         value = run.evaluate(node, variables)
-        if id(node) in self._signature.calls and type(target) is sympy.Symbol:
+        if id(node) in self._signature.calls and nodes.is_name(target):
             key = tuple(run.evaluate(part, variables) for part in node.args[1:])
             if (target.name, key) in self._used:
                 self.calls[target.name, key] = self._signature.calls[id(node)]
-        is_set = type(node) is sympy.Symbol and isinstance(run.rulebook.declared[node.name], LabelSet)
+        is_set = nodes.is_name(node) and isinstance(run.rulebook.declared[node.name], LabelSet)
         if isinstance(value, Unknown | Lookup) or is_set or (isinstance(value, Row) and not value.number):
             return notation(node), Level.ATOM
         text = show(value, self._unit(node, variables))

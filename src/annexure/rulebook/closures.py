@@ -6,28 +6,48 @@ import datetime
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, TypeAlias
-
-import sympy
+from typing import Any, Protocol, TypeAlias, assert_never
 
 from annexure.errors import Fault
 from annexure.rulebook import nodes
 from annexure.rulebook.builtins import BUILTINS
-from annexure.rulebook.model import Rulebook
+from annexure.rulebook.builtins.meanings import Decomposed, Discrete, ExactBuilder, Lazy
 from annexure.rulebook.nodes import Expr
+from annexure.rulebook.visitor import Visitor
 from annexure.values import calendar, numbers
-from annexure.values.collections import Items, Lookup, Series, Value, check_size, exact_key, from_to
+from annexure.values.collections import Items, Key, Row, Series, Value, check_size, exact_key, from_to
 from annexure.values.compare import compare, in_range
 from annexure.values.display import show_key
 from annexure.values.inexact import Inexact
+from annexure.values.lookups import Lookup
 from annexure.values.meter import Meter
+from annexure.values.primitives import Op, Opaque
 from annexure.values.unknown import Unknown, unknown_among
 
-if TYPE_CHECKING:
-    from annexure.engine.evaluator import Evaluator
-
 Variables: TypeAlias = dict[str, Value]
-Closure: TypeAlias = Callable[["Evaluator", Variables], Value]
+
+
+class Context(Protocol):
+    """What a formula needs from whatever is evaluating it. `at` is the formula last entered."""
+
+    meter: Meter
+    at: Expr | None
+
+    def apply(self, name: str, key: Key) -> Value: ...
+
+    def has(self, name: str, key: Key) -> Value: ...
+
+    def field(self, row: Row, name: str) -> Value: ...
+
+    def has_field(self, row: Row, name: str) -> bool: ...
+
+    def find(self, node: nodes.Optimum, variables: Variables) -> Value: ...
+
+    def failed(self, fault: Fault, node: Expr) -> Unknown: ...
+
+
+# The checker has settled which kind of value each formula gives, which Python's types cannot say.
+Closure: TypeAlias = Callable[[Any, Variables], Any]
 
 # A step is about this many operations.
 _NODES_PER_STEP = 6
@@ -74,9 +94,8 @@ def decide(values: Iterator[Value], decisive: bool) -> Value:
     return unknown_among(unknowns) or not decisive
 
 
-class Closures(nodes.Dispatcher):
-    def __init__(self, rulebook: Rulebook) -> None:
-        self._rulebook = rulebook
+class Closures(Visitor[Closure]):
+    def __init__(self) -> None:
         self._made: dict[int, tuple[Expr, Closure]] = {}
 
     def of(self, node: Expr) -> Closure:
@@ -88,7 +107,7 @@ class Closures(nodes.Dispatcher):
         """Evaluates every operand, even after an unknown one, to learn all that is missing."""
         parts = [self.of(operand) for operand in operands]
 
-        def closure(run: Evaluator, variables: Variables) -> Value:
+        def closure(run: Context, variables: Variables) -> Value:
             values = [part(run, variables) for part in parts]
             if Unknown in map(type, values):
                 return unknown_among(values)
@@ -104,11 +123,11 @@ class Closures(nodes.Dispatcher):
         value = node.value
         return lambda run, variables: value
 
-    def on_variable(self, node: Expr) -> Closure:
+    def on_variable(self, node: nodes.Variable) -> Closure:
         name = node.name
         return lambda run, variables: variables[name]
 
-    def on_symbol(self, node: Expr) -> Closure:
+    def on_symbol(self, node: nodes.Symbol) -> Closure:
         name = node.name
         return self._strict(node, (), lambda run: run.apply(name, ()))
 
@@ -122,7 +141,7 @@ class Closures(nodes.Dispatcher):
     def on_mul(self, node: Expr) -> Closure:
         factors = nodes.factors(node)
 
-        def multiply(run: Evaluator, result: Value, *rest: Value) -> Value:
+        def multiply(run: Context, result: Value, *rest: Value) -> Value:
             for (divides, operand), value in zip(factors[1:], rest, strict=True):
                 try:
                     result = (
@@ -135,20 +154,13 @@ class Closures(nodes.Dispatcher):
         return self._strict(node, [operand for _, operand in factors], multiply)
 
     def on_pow(self, node: Expr) -> Closure:
-        def power(run: Evaluator, base: Value, exponent: Value) -> Value:
-            result = numbers.power(base, exponent)
-            run.meter.charge(40 if isinstance(result, Inexact) else 1 + numbers.bits(result) ** 2 // 20_000_000)
-            return result
-
-        return self._strict(node, node.args, power)
+        return self._strict(node, node.args, lambda run, base, exponent: run.meter.power(base, exponent))
 
     def on_subscript(self, node: Expr) -> Closure:
-        if type(node.args[0]) is sympy.Symbol:
+        if nodes.is_name(node.args[0]):
             name = node.args[0].name
             return self._strict(node, node.args[1:], lambda run, *key: run.apply(name, key))
         return self._strict(node, node.args, lambda run, series, *key: series.at(key))
-
-    on_call = on_subscript
 
     def on_field(self, node: nodes.Field) -> Closure:
         name = node.tag
@@ -159,7 +171,7 @@ class Closures(nodes.Dispatcher):
         if "in" in operator and isinstance(right, nodes.Range):
             return self._strict(node, (left, *right.args), lambda run, *parts: in_range(*parts) == (operator == "in"))
 
-        def compared(run: Evaluator, left: Value, right: Value) -> Value:
+        def compared(run: Context, left: Value, right: Value) -> Value:
             if isinstance(left, Items | Lookup):
                 run.meter.charge(len(left.keys() if isinstance(left, Lookup) else left))
                 return unknown_among((settled(left), settled(right))) or compare(operator, left, right)
@@ -177,7 +189,7 @@ class Closures(nodes.Dispatcher):
         branches = [(self.of(test), self.of(value)) for test, value in node.branches]
         otherwise = self.of(node.args[-1])
 
-        def closure(run: Evaluator, variables: Variables) -> Value:
+        def closure(run: Context, variables: Variables) -> Value:
             for test, value in branches:
                 if (holds := test(run, variables)) is not False:
                     return value(run, variables) if holds is True else holds
@@ -186,7 +198,7 @@ class Closures(nodes.Dispatcher):
         return closure
 
     def on_range(self, node: Expr) -> Closure:
-        def listed(run: Evaluator, first: Value, last: Value) -> Items:
+        def listed(run: Context, first: Value, last: Value) -> Items:
             items = from_to(first, last)
             run.meter.charge(len(items) // (20 if isinstance(first, int | Fraction) else 2))
             return items
@@ -196,7 +208,7 @@ class Closures(nodes.Dispatcher):
     def on_listing(self, node: Expr) -> Closure:
         return self._strict(node, node.args, lambda run, *items: Items(items))
 
-    def _lookup(self, node: Expr, run: Evaluator, pairs: list[Value]) -> Value:
+    def _lookup(self, node: Expr, run: Context, pairs: list[Value]) -> Value:
         if unknown := unknown_among(pair if type(pair) is Unknown else pair[0] for pair in pairs):
             return unknown
         entries: dict[Value, Value] = {}
@@ -215,13 +227,13 @@ class Closures(nodes.Dispatcher):
             node, run, [(k(run, variables), v(run, variables)) for k, v in pairs]
         )
 
-    def passes(self, node: nodes.Each) -> Callable[[Evaluator, Variables], Iterator[Variables | Unknown]]:
+    def passes(self, node: nodes.Each) -> Callable[[Context, Variables], Iterator[Variables | Unknown]]:
         """The variables for each pass of a `for`. The same dictionary comes back each time, changed."""
         loops = [(loop.name, self.of(loop.over), loop.where is not None and self.of(loop.where)) for loop in node.loops]
         costs = [cost_of(loop.where) if loop.where is not None else 1 for loop in node.loops]
         costs[-1] += cost_of(node.body) - 1
 
-        def loop_from(depth: int, run: Evaluator, outer: Variables) -> Iterator[Variables | Unknown]:
+        def loop_from(depth: int, run: Context, outer: Variables) -> Iterator[Variables | Unknown]:
             name, over, where = loops[depth]
             if type(items := over(run, outer)) is Unknown:
                 yield items
@@ -238,7 +250,7 @@ class Closures(nodes.Dispatcher):
 
         return partial(loop_from, 0)
 
-    def _stream(self, node: nodes.Each, body: Closure) -> Callable[[Evaluator, Variables], Iterator[Value]]:
+    def _stream(self, node: nodes.Each, body: Closure) -> Callable[[Context, Variables], Iterator[Value]]:
         passes = self.passes(node)
         return lambda run, outer: (
             each if isinstance(each, Unknown) else body(run, each) for each in passes(run, outer)
@@ -256,7 +268,7 @@ class Closures(nodes.Dispatcher):
     def on_each(self, node: nodes.Each) -> Closure:
         stream = self._stream(node, self.of(node.body))
 
-        def closure(run: Evaluator, variables: Variables) -> Value:
+        def closure(run: Context, variables: Variables) -> Value:
             items = self._gathered(stream(run, variables))
             return unknown_among(items) or Items(items)
 
@@ -268,22 +280,18 @@ class Closures(nodes.Dispatcher):
         return lambda run, variables: self._lookup(node, run, self._gathered(stream(run, variables)))
 
     def on_builtincall(self, node: nodes.BuiltinCall) -> Closure:
-        builtin, exact = BUILTINS[node.tag], BUILTINS[node.tag].exact
-        if builtin.name == "has":
-            return self._has(node.operands[0])
-        if exact is None:
-            return self._short_circuit(node)
+        builtin = BUILTINS[node.tag]
+        if isinstance(meaning := builtin.meaning, Lazy):
+            return self._has(node.operands[0]) if builtin.name == "has" else self._short_circuit(node)
+        is_listed = builtin.is_aggregate and len(node.operands) > 1
 
-        def called(run: Evaluator, *values: Value) -> Value:
-            if builtin.is_aggregate:
-                if type(items := Items(values) if values[1:] else items_of(values[0])) is Unknown:
-                    return items
-                run.meter.charge(len(items) // 2 if builtin.name != "count" else 1)
-                return exact(run.meter, items)
-            result = exact(*values)
-            run.meter.charge(
-                20 if isinstance(result, Inexact) else len(result) if builtin.name == "business_days" else 1
-            )
+        def called(run: Context, *values: Any) -> Value:
+            if builtin.takes_items:
+                values = (Items(values),) if is_listed else (items_of(values[0]), *values[1:])
+                if type(values[0]) is Unknown:
+                    return values[0]
+            result = _exactly(meaning, run.meter, values)
+            run.meter.charge(20 if type(result) is Inexact else len(result) if builtin.name == "business_days" else 1)
             return result
 
         return self._strict(node, node.operands, called)
@@ -294,7 +302,7 @@ class Closures(nodes.Dispatcher):
         parts = [self.of(part) for part in (listed if listed is not None else [only])]
         stream = self._stream(only, self.of(only.body)) if type(only) is nodes.Each else None
 
-        def values(run: Evaluator, variables: Variables) -> Iterator[Value]:
+        def values(run: Context, variables: Variables) -> Iterator[Value]:
             if stream:
                 return stream(run, variables)
             if listed is not None:
@@ -303,7 +311,7 @@ class Closures(nodes.Dispatcher):
             run.meter.charge(1 if type(items) is Unknown or node.tag == "first" else len(items) // 8)
             return iter([items] if type(items) is Unknown else items)
 
-        def first(run: Evaluator, variables: Variables) -> Value:
+        def first(run: Context, variables: Variables) -> Value:
             for value in values(run, variables):
                 return value
             return run.failed(
@@ -318,7 +326,7 @@ class Closures(nodes.Dispatcher):
         if isinstance(entry, nodes.Field):
             return self._strict(entry, entry.operands, lambda run, row: run.has_field(row, entry.tag))
         target, *key = entry.args if isinstance(entry, nodes.Subscript | nodes.Call) else (entry,)
-        if type(target) is sympy.Symbol:
+        if nodes.is_name(target):
             return self._strict(entry, key, lambda run, *parts: run.has(target.name, parts))
         if key:
             return self._strict(entry, (target, *key), lambda run, series, *parts: series.has(parts))
@@ -326,16 +334,26 @@ class Closures(nodes.Dispatcher):
         return lambda run, variables: is_available(whole(run, variables))
 
     def on_optimum(self, node: nodes.Optimum) -> Closure:
-        def closure(run: Evaluator, variables: Variables) -> Value:
-            # Imported here, since SciPy is slow to load.
-            from annexure.engine.fitting.find import find
-
+        def closure(run: Context, variables: Variables) -> Value:
             try:
-                return find(run, node, variables, run.current)
+                return run.find(node, variables)
             except Fault as fault:
                 return run.failed(fault, node)
 
         return closure
+
+
+def _exactly(meaning: Decomposed | Opaque | Discrete, meter: Meter, values: Sequence[Any]) -> Any:
+    match meaning:
+        case Decomposed():
+            return meaning.build(ExactBuilder(meter), *values)
+        case Opaque():
+            return ExactBuilder(meter).make(Op.CALL, *values, detail=meaning)
+        case Discrete():
+            meter.charge(len(values[0]) // 2 if type(values[0]) is Items else 0)
+            return meaning.exact(*values)
+        case _:
+            assert_never(meaning)
 
 
 def is_available(value: Value) -> Value:

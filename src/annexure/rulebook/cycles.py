@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-import sympy
-
 from annexure.errors import Problem
 from annexure.rulebook import nodes
 from annexure.rulebook.model import Declared, Rulebook
@@ -28,9 +26,9 @@ def _uses(rulebook: Rulebook, user: Declared) -> Iterator[_Use]:
     while pending:
         node, certain, hidden = pending.pop()
         parts = list(node.args)
-        if type(node) is sympy.Symbol:
+        if nodes.is_name(node):
             yield _Use(node, not rulebook.declared[node.name].variables, certain)
-        elif isinstance(node, nodes.Subscript | nodes.Call) and type(parts[0]) is sympy.Symbol:
+        elif isinstance(node, nodes.Subscript | nodes.Call) and nodes.is_name(parts[0]):
             target = parts.pop(0)
             passed = [
                 part.name if isinstance(part, nodes.Variable) and part.name not in hidden else "" for part in parts

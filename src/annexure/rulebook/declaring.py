@@ -108,8 +108,8 @@ class Declarer:
         if find.search and find.search.text not in ("local", "global"):
             self._complain(f"there is no `{find.search.text}` search", find.search, "write `local` or `global`")
         return nodes.Optimum(
-            nodes.tag(find.goal or ""),
-            nodes.tag(find.search.text if find.search else "local"),
+            nodes.Tag(find.goal or ""),
+            nodes.Tag(find.search.text if find.search else "local"),
             nodes.Listing(*unknowns),
             nodes.Listing(*[lowering.lower(find.objective, scope)] if find.objective else []),
             nodes.Listing(*[lowering.lower(constraint, scope) for constraint in find.constraints]),

@@ -8,14 +8,13 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
-import sympy
-
 from annexure.errors import Fault, Problem, counted, listed, suggest
 from annexure.rulebook import model, nodes, operators, types
 from annexure.rulebook.builtins import BUILTINS
 from annexure.rulebook.constants import NotFixed, fixed_value
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.types import FLAG, UNKNOWN, Collection, Mismatch, Pending, RowOf, Scalar, SeriesOf, Type
+from annexure.rulebook.visitor import Visitor
 
 if TYPE_CHECKING:
     from annexure.rulebook.checker import Checker, Signature
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 Scope: TypeAlias = Mapping[str, Type]
 
 
-class Inference(nodes.Dispatcher):
+class Inference(Visitor[Type, Scope]):
     """After a slip, the part at fault is of unknown type, which fits anywhere, so each slip is told once."""
 
     def __init__(self, checker: Checker, signature: Signature, name: str = "") -> None:
@@ -88,10 +87,10 @@ class Inference(nodes.Dispatcher):
             return types.quantity(node.unit)
         return types.INTEGER if value else types.ZERO
 
-    def on_variable(self, node: Expr, scope: Scope) -> Type:
+    def on_variable(self, node: nodes.Variable, scope: Scope) -> Type:
         return scope.get(node.name, UNKNOWN)
 
-    def on_symbol(self, node: Expr, scope: Scope) -> Type:
+    def on_symbol(self, node: nodes.Symbol, scope: Scope) -> Type:
         entry = self._rulebook.declared[node.name]
         if isinstance(entry, model.LabelSet):
             return Collection(entry.type)
@@ -115,7 +114,7 @@ class Inference(nodes.Dispatcher):
         target, square = node.args[0], isinstance(node, nodes.Subscript)
         found = self.argument(target, scope)
         given = [self.argument(argument, scope) for argument in node.args[1:]]
-        name = target.name if isinstance(target, sympy.Symbol) else ""
+        name = target.name if isinstance(target, nodes.Symbol) else ""
         subject = f"`{name}`" if name else "this"
         if found == UNKNOWN:
             return UNKNOWN
@@ -124,12 +123,10 @@ class Inference(nodes.Dispatcher):
                 raise Mismatch(f"{subject} takes no index", "leave out the brackets, or declare it with one", 0, found)
             hides = f"`{name}` here hides the built-in function; rename it, or " if name in BUILTINS else ""
             raise Mismatch(f"{subject} is not a function", f"{hides}to multiply, put `*` before the bracket", 0, found)
-        if type(target) is sympy.Symbol and (entry := self._rulebook.declared[name]).square != square:
+        if nodes.is_name(target) and (entry := self._rulebook.declared[name]).square != square:
             kind = "square brackets" if entry.square else "parentheses"
             raise Mismatch(f"`{name}` is written with {kind}", f"it is declared as `{entry.head}`")
         return self._applied(found, given, node, 1)
-
-    on_call = on_subscript
 
     def _applied(self, target: SeriesOf | Pending, given: list[Type], node: Expr, first: int) -> Type:
         if isinstance(target, Pending):
@@ -171,9 +168,8 @@ class Inference(nodes.Dispatcher):
 
     def on_builtincall(self, node: nodes.BuiltinCall, scope: Scope) -> Type:
         builtin, operands = BUILTINS[node.tag], node.operands
-        takes_series = (
-            builtin.name == "has" or "(series" in builtin.usage or (builtin.is_aggregate and len(operands) == 1)
-        )
+        is_listed = builtin.is_aggregate and len(operands) > 1
+        takes_series = builtin.name == "has" or "(series" in builtin.usage or (builtin.takes_items and not is_listed)
         given = [
             (self.argument if takes_series and not at else self.infer)(part, scope) for at, part in enumerate(operands)
         ]
@@ -182,9 +178,11 @@ class Inference(nodes.Dispatcher):
             raise Mismatch(f"`{builtin.name}` takes {takes}", f"write it as `{builtin.usage}`")
         if builtin.name != "has":
             given[0] = self._as_series(given[0], node)
-        if not builtin.is_aggregate:
-            return builtin.gives(*given)
-        return builtin.gives(operators.common(given) if given[1:] else operators.item_type(given[0], builtin.name))
+        if is_listed:
+            return builtin.gives(operators.common(given))
+        if builtin.takes_items:
+            given[0] = operators.item_type(given[0], builtin)
+        return builtin.gives(*given)
 
     def on_field(self, node: nodes.Field, scope: Scope) -> Type:
         row = self.infer(node.args[1], scope)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import sympy
-
 from annexure.rulebook import model, nodes
 from annexure.rulebook.nodes import Expr
 
@@ -26,30 +24,30 @@ def _substituted(node: Expr, arguments: Mapping[str, Expr]) -> Expr:
 def _helper(rulebook: model.Rulebook, node: Expr) -> Expr | None:
     """What a name stands for, if that is short, plain arithmetic on other names."""
     target, *arguments = node.args if isinstance(node, nodes.Subscript | nodes.Call) else (node,)
-    entry = rulebook.definitions.get(target.name) if type(target) is sympy.Symbol else None
+    entry = rulebook.definitions.get(target.name) if nodes.is_name(target) else None
     if entry is None or len(arguments) != len(entry.variables) or not entry.mentions or entry.name in entry.mentions:
         return None
     body = entry.expression
     is_sum = isinstance(body, nodes.BuiltinCall) and body.tag in ("sum", "product")
     bound = {part.name for part in nodes.walk(body) if isinstance(part, nodes.Loop)}
-    free = {part.name for each in arguments for part in nodes.walk(each) if isinstance(part, sympy.Symbol)}
+    free = {part.name for each in arguments for part in nodes.walk(each) if isinstance(part, nodes.Symbol)}
     # A loop's variable must not capture or hide anything that is put under it.
     if bound & {*free, *entry.variables} or _size(body) > _LONGEST_HELPER:
         return None
-    is_arithmetic = is_sum or type(body) in (sympy.Add, sympy.Mul, sympy.Pow)
+    is_arithmetic = is_sum or type(body) in (nodes.Add, nodes.Mul, nodes.Pow)
     return _substituted(body, dict(zip(entry.variables, arguments, strict=True))) if is_arithmetic else None
 
 
 def _inlined(rulebook: model.Rulebook, node: Expr) -> Expr:
     if (body := _helper(rulebook, node)) is not None:
         return body
-    if not (type(node) in (sympy.Add, sympy.Mul, sympy.Pow) or isinstance(node, nodes.Compare)):
+    if not (type(node) in (nodes.Add, nodes.Mul, nodes.Pow) or isinstance(node, nodes.Compare)):
         return node
     parts: list[Expr] = []
     for part in node.args:
         inlined = _inlined(rulebook, part)
         # A product within a product needs no brackets.
-        joins = type(node) is type(inlined) is sympy.Mul and type(part) is not sympy.Mul
+        joins = type(node) is type(inlined) is nodes.Mul and type(part) is not nodes.Mul
         parts += inlined.args if joins and not nodes.is_negative(node) and not nodes.is_negative(inlined) else [inlined]
     return nodes.rebuilt(node, parts)
 

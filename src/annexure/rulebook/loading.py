@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copyreg
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from annexure import files, limits
 from annexure.errors import AnnexureError, Place, Problem
+from annexure.rulebook import printing
 from annexure.rulebook.assembly import Assembly, Reader
 from annexure.rulebook.checker import Checker, Signature
 from annexure.rulebook.cycles import find_cycles
@@ -36,6 +38,14 @@ def reloaded(name: str, is_shipped: bool, contents: dict[str, bytes]) -> Ruleboo
     return read_rulebook(
         files.LIBRARY / name if is_shipped else Path(name), lambda path: contents.get(files.shown(path))
     )
+
+
+def _pickled(rulebook: Rulebook) -> tuple[Any, ...]:
+    return reloaded, (rulebook.sources[0].path, rulebook.path.is_relative_to(files.LIBRARY), rulebook.contents)
+
+
+copyreg.pickle(Rulebook, _pickled)
+printing.teach_printers()
 
 
 def read_rulebook(path: Path, reader: Reader | None = None, asked_at: Place | None = None) -> Rulebook:

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import TypeAlias
-
-import sympy
+from typing import TypeAlias, TypeVar, assert_never
 
 from annexure.errors import Problem, suggest
 from annexure.rulebook import nodes
@@ -22,6 +20,7 @@ from annexure.values.units import PLAIN, Unit
 
 # Local names, each with the place that binds it.
 Scope: TypeAlias = Mapping[str, Span]
+Placed = TypeVar("Placed", bound=nodes.Basic)
 
 _SPREADSHEET_NAMES = {"average": "mean", "avg": "mean", "log": "ln", "len": "count", "prod": "product"}
 _SPREADSHEET_NAMES |= {"floor": "round_down", "ceil": "round_up", "rounddown": "round_down", "roundup": "round_up"}
@@ -36,12 +35,41 @@ class Lowering:
         self.references: list[tuple[Span, str | Span]] = []
 
     def lower(self, node: tree.Expression, scope: Scope) -> Expr:
-        return self.placed(getattr(self, f"_{type(node).__name__.lower()}")(node, scope), node.span)
+        return self.placed(self._lowered(node, scope), node.span)
+
+    def _lowered(self, node: tree.Expression, scope: Scope) -> Expr:  # noqa: C901
+        match node:
+            case tree.Constant():
+                return nodes.Literal(node.value)
+            case tree.Group():
+                return self.lower(node.inner, scope)
+            case tree.Name():
+                return self._name(node, scope)
+            case tree.Number():
+                return self._number(node, scope)
+            case tree.Chain():
+                return self._chain(node, scope)
+            case tree.Unary():
+                return self._unary(node, scope)
+            case tree.Binary():
+                return self._binary(node, scope)
+            case tree.Conditional():
+                return self._conditional(node, scope)
+            case tree.Apply():
+                return self._apply(node, scope)
+            case tree.Field():
+                return self._field(node, scope)
+            case tree.Braces():
+                return self._braces(node, scope)
+            case tree.Each():
+                return self._each(node, scope)
+            case _:
+                assert_never(node)
 
     def optional(self, node: tree.Expression | None, scope: Scope) -> Expr | None:
         return None if node is None else self.lower(node, scope)
 
-    def placed(self, expression: Expr, span: Span) -> Expr:
+    def placed(self, expression: Placed, span: Span) -> Placed:
         self._rulebook.spans[id(expression)] = (expression, span)
         return expression
 
@@ -98,32 +126,26 @@ class Lowering:
         unit **= node.unit_power
         return nodes.Literal(tidy(Fraction(node.value) * unit.scale), node.digits, unit)
 
-    def _constant(self, node: tree.Constant, scope: Scope) -> Expr:
-        return nodes.Literal(node.value)
-
-    def _group(self, node: tree.Group, scope: Scope) -> Expr:
-        return self.lower(node.inner, scope)
-
     def _chain(self, node: tree.Chain, scope: Scope) -> Expr:
         operands = [self.lower(operand, scope) for operand in node.operands]
         if node.operators[0] in ("and", "or"):
-            return nodes.Logic(nodes.tag(node.operators[0]), *operands)
+            return nodes.Logic(nodes.Tag(node.operators[0]), *operands)
         for position, operator in enumerate(node.operators, 1):
             if inverse := {"-": nodes.negative, "/": nodes.reciprocal}.get(operator):
                 operands[position] = self.placed(inverse(operands[position]), node.operands[position].span)
-        return nodes.arithmetic(sympy.Add if node.operators[0] in "+-" else sympy.Mul, *operands)
+        return nodes.arithmetic(nodes.Add if node.operators[0] in "+-" else nodes.Mul, *operands)
 
     def _unary(self, node: tree.Unary, scope: Scope) -> Expr:
         operand = self.lower(node.operand, scope)
         if node.operator == "not":
-            return nodes.Logic(nodes.tag("not"), operand)
+            return nodes.Logic(nodes.Tag("not"), operand)
         return nodes.negative(operand) if node.operator == "-" else operand
 
     def _binary(self, node: tree.Binary, scope: Scope) -> Expr:
         sides = self.lower(node.left, scope), self.lower(node.right, scope)
         if node.operator == "^":
-            return nodes.arithmetic(sympy.Pow, *sides)
-        return nodes.Range(*sides) if node.operator == ".." else nodes.Compare(nodes.tag(node.operator), *sides)
+            return nodes.arithmetic(nodes.Pow, *sides)
+        return nodes.Range(*sides) if node.operator == ".." else nodes.Compare(nodes.Tag(node.operator), *sides)
 
     def _conditional(self, node: tree.Conditional, scope: Scope) -> Expr:
         parts = [part for branch in node.branches for part in branch] + [node.otherwise]
@@ -135,11 +157,11 @@ class Lowering:
         declared = self._rulebook.declared.get(name)
         hidden = name in scope or (declared is not None and not isinstance(declared, UnitDefinition))
         if name in BUILTINS and not hidden and not node.square:
-            return nodes.BuiltinCall(nodes.tag(name), *arguments)
+            return nodes.BuiltinCall(nodes.Tag(name), *arguments)
         return (nodes.Subscript if node.square else nodes.Call)(self.lower(node.target, scope), *arguments)
 
     def _field(self, node: tree.Field, scope: Scope) -> Expr:
-        return nodes.Field(self.placed(nodes.tag(node.name.text), node.name.span), self.lower(node.target, scope))
+        return nodes.Field(self.placed(nodes.Tag(node.name.text), node.name.span), self.lower(node.target, scope))
 
     def _braces(self, node: tree.Braces, scope: Scope) -> Expr:
         if node.keys is None:

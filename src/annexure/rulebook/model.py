@@ -130,14 +130,6 @@ class Declared:
         opening, closing = "[]" if self.square else "()"
         return f"{self.name}{opening}{', '.join(parts)}{closing}" if parts else self.name
 
-    def _repr_latex_(self) -> str | None:
-        """How a notebook shows it. SymPy's own printer would reorder the terms."""
-        from annexure.rulebook.typesetting.layout import statement_lines
-        from annexure.rulebook.typesetting.tex import tex
-
-        lines = r" \quad ".join(map(tex, statement_lines(self)))
-        return rf"$\displaystyle {lines}$" if lines else None
-
     def __repr__(self) -> str:
         return f"<{self.keyword} {self.head}>"
 
@@ -255,7 +247,7 @@ class Rulebook:
     # Which dollar `$` is, where a header says.
     currency: str | None = None
     # By the identity of a node, which the entry keeps alive.
-    spans: dict[int, tuple[Expr, Span]] = field(default_factory=dict)
+    spans: dict[int, tuple[nodes.Basic, Span]] = field(default_factory=dict)
     # Each place at which a declared name is written, or a local one with the place that binds it.
     references: list[tuple[Span, str | Span]] = field(default_factory=list)
     # What later stages derive from it, such as compiled formulas.
@@ -264,11 +256,6 @@ class Rulebook:
 
     def __repr__(self) -> str:
         return f"<Rulebook {self.name}: {self.title}>"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        from annexure.rulebook.loading import reloaded
-
-        return reloaded, (self.sources[0].path, self.path.is_relative_to(LIBRARY), self.contents)
 
     @property
     def has_header(self) -> bool:
@@ -312,7 +299,7 @@ class Rulebook:
         except Fault:
             return slot.type.unit
 
-    def place_of(self, node: Expr) -> Place | None:
+    def place_of(self, node: nodes.Basic | None) -> Place | None:
         return self.spans[id(node)][1].place if id(node) in self.spans else None
 
     def downstream(self, name: str) -> list[str]:

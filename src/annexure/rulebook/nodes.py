@@ -7,45 +7,61 @@ A declared name is a `Symbol`. Every node is a distinct object, so that its iden
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import datetime
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard, cast
 
 import sympy
-from sympy.core.expr import AtomicExpr
-from sympy.core.symbol import Str
 
 from annexure.values.collections import Value
+from annexure.values.numbers import Real
 from annexure.values.units import PLAIN, Unit
 
-Expr: TypeAlias = Any
+if TYPE_CHECKING:
+    # SymPy carries no types, so the little of it that a formula uses is described here.
+    class Basic:
+        args: tuple[Expr, ...]
+
+        def __init__(self, *args: object) -> None: ...
+
+    class Atom(Basic): ...
+
+    class Add(Basic): ...
+
+    class Mul(Basic): ...
+
+    class Pow(Basic): ...
+
+    class Symbol(Basic):
+        name: str
+
+else:
+    from sympy import Add, Mul, Pow, Symbol
+    from sympy import AtomicExpr as Atom
+    from sympy import Expr as Basic
+
 _MINUS_ONE = sympy.S.NegativeOne
 
 
-class _Shown:
-    def _sympystr(self, printer: Any) -> str:
-        from annexure.rulebook.notation import notation
+class Printed:
+    """SymPy's printers look for these methods. `printing.py` supplies them, as it knows the notation."""
 
-        return notation(self)
-
-    def _latex(self, printer: Any) -> str:
-        from annexure.rulebook.typesetting.layout import formula_box
-        from annexure.rulebook.typesetting.tex import tex
-
-        return tex(formula_box(self))
+    _sympystr: Callable[..., str]
+    _latex: Callable[..., str]
 
 
-class Literal(_Shown, AtomicExpr):
+class Literal(Printed, Atom):
     """A number in base units, a text, a date or a flag. `digits` and `unit` say how a number was written."""
 
     __slots__ = ("digits", "unit", "value")
     is_commutative = True
-    value: Value
+    value: Real | str | datetime.date
     digits: str
     unit: Unit
 
-    def __new__(cls, value: Value, digits: str = "", unit: Unit = PLAIN) -> Literal:
-        literal: Literal = AtomicExpr.__new__(cls)
+    def __new__(cls, value: Real | str | datetime.date, digits: str = "", unit: Unit = PLAIN) -> Literal:
+        literal: Literal = sympy.AtomicExpr.__new__(cls)
         literal.value, literal.digits, literal.unit = value, digits, unit
         return literal
 
@@ -59,18 +75,54 @@ class Literal(_Shown, AtomicExpr):
     def is_quantity(self) -> bool:
         return type(self.value) in (int, Fraction)
 
-    def doit(self, **hints: Any) -> Expr:
-        return sympy.Rational(self.value.numerator, self.value.denominator) if self.is_quantity else self
+    def doit(self, **hints: Any) -> Any:
+        return sympy.Rational(self.value) if self.is_quantity else self
+
+    def _eval_evalf(self, precision: int) -> Any:
+        return self.doit()._eval_evalf(precision) if self.is_quantity else None
+
+    def _pythoncode(self, printer: Any) -> str:
+        """For `lambdify`."""
+        return f"({printer.doprint(self.doit())})" if self.is_quantity else repr(self.value)
+
+    _numpycode = _scipycode = _mpmathcode = _lambdacode = _pythoncode
 
 
-class Variable(sympy.Symbol):
+class Variable(Symbol):
     """An index, an argument, a loop's variable or an unknown."""
 
     __slots__ = ()
 
 
-class Node(_Shown, sympy.Expr):
+class Tag(Atom):
+    """The name of a function, a field or an operator. It is an expression, so that SymPy can walk over it."""
+
+    __slots__ = ("name",)
     is_commutative = True
+    name: str
+
+    def __new__(cls, name: str) -> Tag:
+        tag: Tag = sympy.AtomicExpr.__new__(cls)
+        tag.name = name
+        return tag
+
+    def __getnewargs__(self) -> tuple[str]:
+        return (self.name,)
+
+    def _hashable_content(self) -> tuple[str]:
+        return (self.name,)
+
+    def _sympystr(self, printer: Any) -> str:
+        return self.name
+
+
+class Node(Printed, Basic):
+    is_commutative = True
+    # Even with no name left in it, SymPy must not take it for a number that it could evaluate.
+    is_number = False
+
+    def _name_at(self, position: int) -> str:
+        return cast(Symbol, self.args[position]).name
 
 
 class Subscript(Node):
@@ -84,7 +136,7 @@ class Call(Node):
 class _Tagged(Node):
     @property
     def tag(self) -> str:
-        return str(self.args[0].name)
+        return self._name_at(0)
 
     @property
     def operands(self) -> tuple[Expr, ...]:
@@ -136,7 +188,7 @@ class Loop(Node):
 
     @property
     def name(self) -> str:
-        return str(self.args[0].name)
+        return self._name_at(0)
 
     @property
     def over(self) -> Expr:
@@ -156,7 +208,7 @@ class Each(Node):
 
     @property
     def loops(self) -> tuple[Loop, ...]:
-        return tuple(self.args[1:])
+        return cast("tuple[Loop, ...]", self.args[1:])
 
 
 class EachPair(Each):
@@ -168,11 +220,11 @@ class Sought(Node):
 
     @property
     def name(self) -> str:
-        return str(self.args[0].name)
+        return self._name_at(0)
 
     @property
     def unit(self) -> Unit:
-        return self.args[1].unit  # type: ignore[no-any-return]
+        return cast(Literal, self.args[1]).unit
 
     @property
     def start(self) -> Expr | None:
@@ -184,54 +236,79 @@ class Optimum(Node):
 
     @property
     def goal(self) -> str:
-        return str(self.args[0].name)
+        return self._name_at(0)
 
     @property
     def search(self) -> str:
-        return str(self.args[1].name)
+        return self._name_at(1)
 
     @property
     def unknowns(self) -> tuple[Sought, ...]:
-        return tuple(self.args[2].args)
+        return cast("tuple[Sought, ...]", self.args[2].args)
 
     @property
     def objective(self) -> Expr | None:
         return self.args[3].args[0] if self.args[3].args else None
 
     @property
-    def constraints(self) -> tuple[Expr, ...]:
-        return tuple(self.args[4].args)
+    def constraints(self) -> tuple[Compare, ...]:
+        return cast("tuple[Compare, ...]", self.args[4].args)
 
 
-def tag(text: str) -> Expr:
-    return Str(text)
+Expr: TypeAlias = (
+    Literal
+    | Variable
+    | Symbol
+    | Add
+    | Mul
+    | Pow
+    | Subscript
+    | Call
+    | BuiltinCall
+    | Field
+    | Compare
+    | Logic
+    | Choice
+    | Range
+    | Listing
+    | Pairs
+    | Each
+    | EachPair
+    | Optimum
+)
 
 
-def symbol(name: str, kind: Any = sympy.Symbol) -> Expr:
-    return sympy.Symbol.__xnew__(kind, name)
+def symbol(name: str, kind: type[Symbol] = Symbol) -> Symbol:
+    made: Symbol = sympy.Symbol.__xnew__(kind, name)
+    return made
 
 
-def arithmetic(kind: Any, *operands: Expr) -> Expr:
+def arithmetic(kind: type[Add | Mul | Pow], *operands: Expr) -> Expr:
     # The constructors, even with evaluate=False, hand back one cached object for equal operands.
     node = sympy.Expr.__new__(kind, *operands)
     node.is_commutative = True
-    return node
+    return cast("Expr", node)
+
+
+def is_name(node: object) -> TypeGuard[Symbol]:
+    """Whether it is the bare name of something declared."""
+    return type(node) is Symbol
 
 
 def rebuilt(node: Expr, args: list[Expr]) -> Expr:
-    return arithmetic(type(node), *args) if type(node) in (sympy.Add, sympy.Mul, sympy.Pow) else type(node)(*args)
+    return arithmetic(type(node), *args) if isinstance(node, Add | Mul | Pow) else type(node)(*args)
 
 
 def negative(operand: Expr) -> Expr:
-    return arithmetic(sympy.Mul, _MINUS_ONE, operand)
+    return arithmetic(Mul, _MINUS_ONE, operand)
 
 
 def reciprocal(operand: Expr) -> Expr:
-    return arithmetic(sympy.Pow, operand, _MINUS_ONE)
+    return arithmetic(Pow, operand, _MINUS_ONE)
 
 
 def is_negative(node: Expr) -> bool:
-    return type(node) is sympy.Mul and node.args[0] is _MINUS_ONE
+    return type(node) is Mul and len(node.args) == 2 and node.args[0] is _MINUS_ONE
 
 
 def terms(node: Expr) -> list[tuple[bool, Expr]]:
@@ -241,7 +318,7 @@ def terms(node: Expr) -> list[tuple[bool, Expr]]:
 
 def factors(node: Expr) -> list[tuple[bool, Expr]]:
     """Each factor of a product, with whether it divides. The first never does."""
-    return [(True, f.args[0]) if type(f) is sympy.Pow and f.args[1] is _MINUS_ONE else (False, f) for f in node.args]
+    return [(True, f.args[0]) if type(f) is Pow and f.args[1] is _MINUS_ONE else (False, f) for f in node.args]
 
 
 def walk(node: Expr) -> Iterator[Expr]:
@@ -253,16 +330,9 @@ def walk(node: Expr) -> Iterator[Expr]:
 
 def names_in(node: Expr) -> list[str]:
     """The declared names that a formula mentions, in order."""
-    return list(dict.fromkeys(part.name for part in walk(node) if type(part) is sympy.Symbol))
+    return list(dict.fromkeys(part.name for part in walk(node) if type(part) is Symbol))
 
 
 def height(node: Expr) -> int:
     own = len(node.args) if isinstance(node, Each) else 1
     return own + max(map(height, node.args), default=0)
-
-
-class Dispatcher:
-    """Finds the method for a node: `on_add`, `on_negative`, `on_builtincall` and so on."""
-
-    def method_for(self, node: Expr) -> Any:
-        return getattr(self, "on_negative" if is_negative(node) else f"on_{type(node).__name__.lower()}")

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from enum import IntEnum
 
-import sympy
-
 from annexure.rulebook import nodes
 from annexure.rulebook.nodes import Expr
+from annexure.rulebook.visitor import Visitor
 from annexure.values.display import show
 from annexure.values.units import MONEY_UNITS
 
@@ -33,9 +32,9 @@ _LEVELS = {
     nodes.Choice: Level.CHOICE,
     nodes.Compare: Level.COMPARE,
     nodes.Range: Level.RANGE,
-    sympy.Add: Level.SUM,
-    sympy.Mul: Level.PRODUCT,
-    sympy.Pow: Level.POWER,
+    nodes.Add: Level.SUM,
+    nodes.Mul: Level.PRODUCT,
+    nodes.Pow: Level.POWER,
 }
 
 
@@ -58,7 +57,7 @@ def literal_text(node: nodes.Literal) -> str:
     return f"{digits}{unit}" if unit == "%" else f"{digits} {unit}".strip()
 
 
-class Notation(nodes.Dispatcher):
+class Notation(Visitor[str]):
     """`substitute` may give other text for any part, such as its value, with the level at which that text binds."""
 
     def __init__(self, substitute: Callable[[Expr], tuple[str, Level] | None] | None = None) -> None:
@@ -75,7 +74,7 @@ class Notation(nodes.Dispatcher):
     def on_literal(self, node: nodes.Literal) -> str:
         return literal_text(node)
 
-    def on_symbol(self, node: Expr) -> str:
+    def on_symbol(self, node: nodes.Symbol) -> str:
         return str(node.name)
 
     on_variable = on_symbol
@@ -95,10 +94,10 @@ class Notation(nodes.Dispatcher):
         return f"{self.text(node.args[0], Level.ATOM)}^{self.text(node.args[1], Level.NEGATIVE)}"
 
     def on_subscript(self, node: Expr) -> str:
-        return f"{self.text(node.args[0], Level.ATOM)}[{self._listed(node.args[1:])}]"
-
-    def on_call(self, node: Expr) -> str:
-        return f"{self.text(node.args[0], Level.ATOM)}({self._arguments(node.args[1:])})"
+        target, rest = self.text(node.args[0], Level.ATOM), node.args[1:]
+        return (
+            f"{target}({self._arguments(rest)})" if isinstance(node, nodes.Call) else f"{target}[{self._listed(rest)}]"
+        )
 
     def on_builtincall(self, node: nodes.BuiltinCall) -> str:
         return f"{node.tag}({self._arguments(node.operands)})"
@@ -135,22 +134,22 @@ class Notation(nodes.Dispatcher):
     def on_pairs(self, node: nodes.Pairs) -> str:
         return "{" + self._entries(node) + "}"
 
-    def on_loop(self, node: nodes.Loop) -> str:
+    def loop(self, node: nodes.Loop) -> str:
         where = f" where {self.text(node.where)}" if node.where is not None else ""
         return f"{node.name} in {self.text(node.over, Level.RANGE)}{where}"
 
     def on_each(self, node: nodes.Each) -> str:
-        return f"{{{self.text(node.body)} for {self._listed(node.loops)}}}"
+        return f"{{{self.text(node.body)} for {', '.join(map(self.loop, node.loops))}}}"
 
     def on_eachpair(self, node: nodes.EachPair) -> str:
-        return f"{{{self._entries(node.body)} for {self._listed(node.loops)}}}"
+        return f"{{{self._entries(node.body)} for {', '.join(map(self.loop, node.loops))}}}"
 
-    def on_sought(self, node: nodes.Sought) -> str:
+    def sought(self, node: nodes.Sought) -> str:
         unit = f" : {node.unit}" if node.unit.powers else ""
         return node.name + unit + (f" from {self.text(node.start)}" if node.start is not None else "")
 
     def on_optimum(self, node: nodes.Optimum) -> str:
-        parts = [f"vary {self._listed(node.unknowns)}"]
+        parts = [f"vary {', '.join(map(self.sought, node.unknowns))}"]
         if node.objective is not None:
             parts.append(f"{node.goal} {self.text(node.objective)}")
         if node.constraints:

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from annexure.errors import listed, suggest
 from annexure.rulebook import nodes, types
+from annexure.rulebook.builtins import Builtin
 from annexure.rulebook.types import UNKNOWN, ZERO, Collection, Mismatch, Scalar, SeriesOf, Type
 from annexure.values.collections import Value
 from annexure.values.display import show
@@ -38,14 +39,13 @@ def key_type(keys: Sequence[Type]) -> Type:
     return key
 
 
-def item_type(found: Type, aggregate: str) -> Type:
+def item_type(found: Type, builtin: Builtin) -> Type:
     if isinstance(found, SeriesOf) and len(found.indices) == 1:
         return found.value
     if isinstance(found, Collection) or found == UNKNOWN:
         return found.item if isinstance(found, Collection) else UNKNOWN
-    raise Mismatch(
-        f"`{aggregate}` takes a list or a `for`", f"write it as in `{aggregate}(x[t] for t in 1..4)`", 0, found
-    )
+    example = builtin.usage.replace("items", "x[t] for t in 1..4" if builtin.is_aggregate else "{x[t] for t in 1..4}")
+    raise Mismatch(f"`{builtin.name}` takes a list or a `for`", f"write it as in `{example}`", 0, found)
 
 
 def added(left: Type, right: Type, subtracts: bool) -> Type:

@@ -5,22 +5,25 @@ from __future__ import annotations
 import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, final
 
 from annexure import limits
 from annexure.errors import Fault, OverLimit
 from annexure.values.calendar import Month
 from annexure.values.inexact import Inexact
-from annexure.values.numbers import whole
+from annexure.values.numbers import Exact, Real, in_order, midpoint, whole
+from annexure.values.unknown import Unknown
 
-# The checker has settled each value's type before anything is evaluated.
-Value: TypeAlias = Any
+# None is a blank. The checker settles which of these a formula gives, before anything is evaluated.
+Value: TypeAlias = "Real | str | datetime.date | Month | Items | Series | Row | Unknown | Unsettled | None"
 Key: TypeAlias = tuple[Value, ...]
+Kept = TypeVar("Kept")
 
 
-class Items(tuple[Value, ...]):
-    """A collection. It keeps its order and its repeats."""
+class Items(tuple[Any, ...]):
+    """A collection of values of one type. It keeps its order and its repeats."""
 
     @cached_property
     def members(self) -> frozenset[Value]:
@@ -29,6 +32,11 @@ class Items(tuple[Value, ...]):
     @cached_property
     def ascending(self) -> Items:
         return Items(sorted(map(exact_key, self.members)))
+
+    @cached_property
+    def in_order(self) -> Items:
+        """Ascending, with its repeats."""
+        return Items(in_order(self) if self and isinstance(self[0], int | Fraction | Inexact) else sorted(self))
 
     @cached_property
     def has_inexact(self) -> bool:
@@ -50,8 +58,8 @@ class Series(ABC):
     """Values by key: an input, a definition or a `{key: value}` list, with some leading indices fixed."""
 
     @abstractmethod
-    def keys(self) -> Value:
-        """The keys of the next index, in ascending order, as `Items`."""
+    def keys(self) -> Items | Unknown:
+        """The keys of the next index, in ascending order."""
 
     @abstractmethod
     def at(self, key: Key) -> Value: ...
@@ -60,46 +68,20 @@ class Series(ABC):
     def has(self, key: Key) -> Value: ...
 
 
-class Lookup(Series):
-    """A `{key: value}` list."""
+class Listed(Series):
+    """A series whose entries are all at hand."""
 
     def __init__(self, entries: Mapping[Value, Value]) -> None:
         self.entries = entries
 
-    @cached_property
-    def _keys(self) -> Items:
-        return Items(sorted(self.entries))
 
-    @cached_property
-    def _pairs(self) -> Items:
-        return Items(self.entries.items())
+class Unsettled:
+    """Stands for a value that depends on an input left free. Exact evaluation never meets one."""
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Lookup) and self._pairs == other._pairs
-
-    def __hash__(self) -> int:
-        return hash(self._pairs)
-
-    def keys(self) -> Items:
-        return self._keys
-
-    def at(self, key: Key) -> Value:
-        from annexure.values.display import show_key
-
-        if exact_key(key[0]) not in self.entries:
-            raise Fault(
-                f"this list has no entry for {show_key(key[0])}",
-                f"add one to the list, whose keys are {show_key(self.keys())}",
-            )
-        value = self.entries[key[0]]
-        return value.at(key[1:]) if key[1:] and isinstance(value, Series) else value
-
-    def has(self, key: Key) -> Value:
-        if not key or exact_key(key[0]) not in self.entries:
-            return not key
-        return self.entries[key[0]].has(key[1:]) if key[1:] else True
+    __slots__ = ()
 
 
+@final
 class Row:
     """A row of a table, or the result of a `find`. Two rows are equal only if they are the same row."""
 
@@ -115,17 +97,28 @@ class Row:
         return f"Row({self.table} {self.number}: {dict(self.fields)})"
 
 
-def exact_key(key: Value) -> Value:
+def exact_key(key: Kept) -> Kept:
     if isinstance(key, Inexact):
         raise Fault("an inexact value cannot be used as a key", "round it first, as in `round(x, 1)`")
     return key
 
 
-def ordinal(value: Value) -> Value:
+def ordinal(value: Value) -> Any:
     """A date or month as a count of days or months; a number as itself."""
     if isinstance(value, datetime.date):
         return value.toordinal()
     return value.number if isinstance(value, Month) else value
+
+
+def as_number(value: Value) -> Real:
+    """For a value that the checker has shown to be one."""
+    assert isinstance(value, int | Fraction | Inexact), value
+    return value
+
+
+def as_exact(value: Value) -> Exact:
+    """The same, taking an inexact number at its midpoint."""
+    return midpoint(as_number(value))
 
 
 def check_size(count: int) -> None:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from operator import ge, gt, le, lt
+from typing import Any
 
 from annexure.errors import Fault, TooClose
-from annexure.values.collections import Items, Lookup, Value, ordinal
+from annexure.values.collections import Items, Value, ordinal
 from annexure.values.inexact import Inexact
-from annexure.values.numbers import Real, order
+from annexure.values.lookups import Lookup
+from annexure.values.numbers import order
+from annexure.values.primitives import Comparison
 
 ORDERINGS = {"<": lt, "<=": le, ">": gt, ">=": ge}
 
@@ -60,8 +63,18 @@ def in_range(value: Value, first: Value, last: Value) -> bool:
     return inside
 
 
-def headroom(operator: str, left: Value, right: Value, tolerance: Real = 0) -> Real:
+def margin(operator: str, left: Any, right: Any) -> Any:
+    """The difference that the comparison wants above zero, or for `=` at zero. It serves terms and SymPy too."""
+    return ordinal(right) - ordinal(left) if operator in ("<", "<=") else ordinal(left) - ordinal(right)
+
+
+def headroom(operator: str, left: Any, right: Any, tolerance: Any = None) -> Any:
     """How far an ordering or equality is from failing. Between dates it is in days."""
-    gap: Value = 0 if left is right else ordinal(right) - ordinal(left)
-    room: Real = -abs(gap) if operator == "=" else gap if operator in ("<", "<=") else -gap
-    return room + tolerance
+    gap = 0 if left is right and isinstance(left, Inexact) else margin(operator, left, right)
+    room = -abs(gap) if operator == "=" else gap
+    return room if tolerance is None else room + tolerance
+
+
+def sign_wanted(operator: str) -> Comparison:
+    """How a margin or a headroom must compare with zero."""
+    return ">" if operator in ("<", ">") else ">="

@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import islice
 
 from annexure.values.calendar import MONTHS, Month
-from annexure.values.collections import Items, Key, Lookup, Row, Series, Value
+from annexure.values.collections import Items, Key, Listed, Row, Series, Value
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, Real, midpoint
 from annexure.values.units import MONEY_UNITS, PLAIN, Unit
@@ -84,7 +84,7 @@ def show(value: Value, unit: Unit = PLAIN, places: int = PLACES) -> str:
     if isinstance(value, Row):
         fields = ", ".join(f"{name}: {show(each, places=places)}" for name, each in value.fields.items())
         return f"row {value.number} of {value.table}" if value.number else f"{{{fields}}}"
-    if isinstance(value, Lookup):
+    if isinstance(value, Listed):
         return show_entries(value.entries, lambda each: show(each, unit, places))
     if isinstance(value, Items):
         if len(value) > 3 and all(isinstance(item, Row) for item in value):

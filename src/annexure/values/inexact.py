@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from decimal import ROUND_UP, Context, Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, final
 
 from annexure import limits
 from annexure.errors import Fault, OverLimit, TooClose
+from annexure.values.primitives import Op
+from annexure.values.ties import Origin, is_zero
 
 _VALUE = Context(prec=50, Emax=10**9, Emin=-(10**9))
 _ERROR = Context(prec=8, rounding=ROUND_UP, Emax=10**9, Emin=-(10**9))
 _LAST_DIGIT = Decimal("1e-48")
 _ZERO = Decimal(0)
+# A longer history is forgotten, since it would fill the memory and be too much to reason about.
+_DEEPEST_ORIGIN = 1000
 _LARGEST_EXPONENT = Decimal(limits.DIGITS * 2)
 
 
@@ -27,10 +31,11 @@ def division_by_zero() -> Fault:
     return Fault("division by zero", "check the inputs behind this figure, or cover the case with `if`")
 
 
+@final
 class Inexact:
-    """A number known to lie within `error` of `value`."""
+    """A number known to lie within `error` of `value`. Its `origin` gives it exactly, where that is known."""
 
-    __slots__ = ("error", "value")
+    __slots__ = ("error", "origin", "value")
 
     def __init__(self, value: Decimal, error: Decimal = _ZERO) -> None:
         if value and abs(value.adjusted()) > limits.DIGITS:
@@ -41,6 +46,26 @@ class Inexact:
             raise too_large()
         self.value = value
         self.error = _ERROR.fma(value.copy_abs(), _LAST_DIGIT, error)
+        self.origin: Origin | None = None
+
+    def made_by(self, op: Op, *operands: int | Fraction | Inexact, detail: Any = None) -> Inexact:
+        parts: list[Any] = []
+        depth = 0
+        for operand in operands:
+            if type(operand) is not Inexact:
+                parts.append(operand)
+            elif operand.origin is None or operand.origin.depth > _DEEPEST_ORIGIN:
+                self.origin = None
+                return self
+            else:
+                parts.append(operand.origin)
+                depth = max(depth, operand.origin.depth)
+        self.origin = Origin(op, tuple(parts), depth + 1, detail)
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without its origin, which may be too deep to pickle."""
+        return Inexact, (self.value,), (None, {"error": self.error})
 
     @staticmethod
     def of(number: int | Fraction | Inexact) -> Inexact:
@@ -64,25 +89,28 @@ class Inexact:
     def __add__(self, other: Any) -> Inexact:
         if not isinstance(other, _NUMBERS):
             return NotImplemented
-        other = Inexact.of(other)
-        return Inexact(_VALUE.add(self.value, other.value), _ERROR.add(self.error, other.error))
+        near = Inexact.of(other)
+        return Inexact(_VALUE.add(self.value, near.value), _ERROR.add(self.error, near.error)).made_by(
+            Op.ADD, self, other
+        )
 
     def __mul__(self, other: Any) -> Inexact:
         if not isinstance(other, _NUMBERS):
             return NotImplemented
-        other = Inexact.of(other)
-        reach = _ERROR.add(other.value.copy_abs(), other.error)
-        error = _ERROR.fma(self.error, reach, _ERROR.multiply(self.value.copy_abs(), other.error))
-        return Inexact(_VALUE.multiply(self.value, other.value), error)
+        near = Inexact.of(other)
+        reach = _ERROR.add(near.value.copy_abs(), near.error)
+        error = _ERROR.fma(self.error, reach, _ERROR.multiply(self.value.copy_abs(), near.error))
+        return Inexact(_VALUE.multiply(self.value, near.value), error).made_by(Op.MULTIPLY, self, other)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> Inexact:
-        return Inexact(self.value.copy_negate(), self.error)
+        return Inexact(self.value.copy_negate(), self.error).made_by(Op.NEGATE, self)
 
     def __abs__(self) -> Inexact:
-        return Inexact(self.value.copy_abs(), self.error)
+        size = Inexact(self.value.copy_abs(), self.error)
+        return size.made_by(Op.ABS, self) if size.value <= size.error else -self if self.value < 0 else self
 
     def __sub__(self, other: Any) -> Inexact:
         return self.__add__(-other)
@@ -96,6 +124,8 @@ class Inexact:
 
     def sign(self) -> int:
         if self.error and self.value.copy_abs() <= self.error:
+            if self.origin and is_zero(self.origin):
+                return 0
             raise TooClose("too close to call on inexact values", "give the comparison a tolerance, or round")
         return (self.value > 0) - (self.value < 0)
 
@@ -106,7 +136,7 @@ class Inexact:
         if self.sign() == 0:
             raise division_by_zero()
         value = _VALUE.divide(1, self.value)
-        return Inexact(value, _ERROR.multiply(value.copy_abs(), self._relative_error()))
+        return Inexact(value, _ERROR.multiply(value.copy_abs(), self._relative_error())).made_by(Op.DIVIDE, 1, self)
 
     def exp(self) -> Inexact:
         if _VALUE.add(self.value, self.error) < -_LARGEST_EXPONENT:

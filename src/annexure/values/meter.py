@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from fractions import Fraction
 
 from annexure import limits
 from annexure.errors import OverLimit
 from annexure.values.inexact import Inexact, too_large
-from annexure.values.numbers import MOST_BITS, Real, bits, divide
+from annexure.values.numbers import MOST_BITS, Real, bits, divide, power
 
 _LONG = 2000
 
@@ -55,7 +54,7 @@ class Meter:
     def quotient(self, top: Real, bottom: Real) -> Real:
         return self.made(divide(top, bottom), top, bottom)
 
-    def variance(self, numbers: tuple[Real, ...]) -> Real:
-        mean = self.quotient(self.total(numbers), len(numbers))
-        gaps = (self.total((number, -mean)) for number in numbers)
-        return self.total(self.product((gap, gap)) for gap in gaps) * Fraction(1, len(numbers) - 1)
+    def power(self, base: Real, exponent: Real) -> Real:
+        result = power(base, exponent)
+        self.charge(40 if isinstance(result, Inexact) else 1 + bits(result) ** 2 // 20_000_000)
+        return result

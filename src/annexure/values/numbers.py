@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
@@ -11,6 +12,7 @@ from typing import TypeAlias
 from annexure import limits
 from annexure.errors import Fault, TooClose
 from annexure.values.inexact import Inexact, division_by_zero, too_large
+from annexure.values.primitives import Op
 
 Exact: TypeAlias = int | Fraction
 Real: TypeAlias = int | Fraction | Inexact
@@ -89,7 +91,7 @@ def power(base: Real, exponent: Real) -> Real:
         root = _rational_root(base, exponent.denominator)
         if root is not None:
             return _whole_power(root, exponent.numerator)
-    return (Inexact.of(base).ln() * exponent).exp()
+    return (Inexact.of(base).ln() * exponent).exp().made_by(Op.POWER, base, exponent)
 
 
 def _whole_power(base: Real, exponent: int) -> Real:
@@ -125,13 +127,13 @@ def sqrt(number: Real) -> Real:
 
 
 def exp(number: Real) -> Real:
-    return 1 if number == 0 else Inexact.of(number).exp()
+    return 1 if number == 0 else Inexact.of(number).exp().made_by(Op.EXP, number)
 
 
 def ln(number: Real) -> Real:
     if sign(number) <= 0:
         raise Fault("only a number above zero has a logarithm", "check the inputs behind this figure")
-    return 0 if number == 1 else Inexact.of(number).ln()
+    return 0 if number == 1 else Inexact.of(number).ln().made_by(Op.LN, number)
 
 
 def _to_step(number: Real, step: Real, to_whole: Callable[[Fraction], int]) -> Exact:
@@ -140,6 +142,11 @@ def _to_step(number: Real, step: Real, to_whole: Callable[[Fraction], int]) -> E
     ends = number.ends() if isinstance(number, Inexact) else (Fraction(number),)
     counts = {to_whole(end / step) for end in ends}
     if len(counts) > 1:
+        # Every boundary is at a whole number of half steps.
+        halves = round(2 * Fraction(midpoint(number)) / step)
+        with suppress(TooClose):
+            if order(number, Fraction(halves, 2) * step) == 0:
+                return tidy(Fraction(step) * to_whole(Fraction(halves, 2)))
         raise TooClose("an inexact value is too close to a rounding boundary to call", "round to a finer step first")
     return tidy(Fraction(step) * counts.pop())
 
@@ -166,3 +173,23 @@ def extreme(numbers: Sequence[Real], direction: int) -> Real:
             gap = Inexact.of(number - best)
             best = best + Inexact(Decimal(0), 2 * (gap.value.copy_abs() + gap.error))
     return best
+
+
+def in_order(numbers: Sequence[Real]) -> list[Real]:
+    """Ascending. A near tie among inexact values widens the error, since either may come first."""
+    # Floats sort many times faster than fractions, and leave next to nothing for the exact sort to do.
+    with suppress(OverflowError):
+        numbers = sorted(numbers, key=float)
+    ordered = sorted(numbers, key=midpoint)
+    if Inexact not in map(type, ordered):
+        return ordered
+    ends = [each.ends() if isinstance(each, Inexact) else (Fraction(each), Fraction(each)) for each in ordered]
+    ranked = zip(sorted(low for low, _ in ends), sorted(high for _, high in ends), strict=True)
+    for at, (low, high) in enumerate(ranked):
+        overlaps = (other for other in (at - 1, at + 1) if 0 <= other < len(ends))
+        is_tied = any(
+            ends[o][0] <= ends[at][1] and ends[at][0] <= ends[o][1] and ordered[o] != ordered[at] for o in overlaps
+        )
+        if is_tied or (low, high) != ends[at]:
+            ordered[at] = Inexact(Inexact.of((low + high) / 2).value, Inexact.of(high - low).value)
+    return ordered

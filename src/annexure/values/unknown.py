@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, final
 
-from annexure.errors import Problem
+from annexure.errors import Fault, OverLimit, Problem, TooClose
 
 _MOST_CAUSES = 1000
 
@@ -21,11 +21,17 @@ class Cause:
     wanted: str = ""
 
 
+@final
 class Unknown:
     __slots__ = ("causes",)
 
     def __init__(self, *causes: Cause) -> None:
         self.causes = causes
+
+    @staticmethod
+    def of(fault: Fault) -> Unknown:
+        """With no place. A number too long to hold says nothing of whether a requirement is met."""
+        return Unknown(Cause("close" if isinstance(fault, TooClose | OverLimit) else "fault", fault.at(None)))
 
     @property
     def only_too_close(self) -> bool:

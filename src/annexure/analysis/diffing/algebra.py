@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from itertools import pairwise
-from typing import Any
+from typing import Any, assert_never
 
 import sympy
 
-from annexure.analysis.diffing.aggregates import aggregate
+from annexure.analysis.diffing.builder import NotListed, ProofBuilder, short_circuit
 from annexure.analysis.diffing.signs import Path, Unprovable, canonical, explore
 from annexure.analysis.diffing.symbols import Family, Unapplied, Undefined, constant, opaque
-from annexure.engine.backends.exact import fraction, rational
 from annexure.errors import Fault
 from annexure.rulebook import model, nodes, types
 from annexure.rulebook.builtins import BUILTINS
+from annexure.rulebook.builtins.meanings import Decomposed, Discrete, Lazy
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
+from annexure.rulebook.visitor import Visitor
 from annexure.values.calendar import MONTHS
+from annexure.values.primitives import Opaque
 
 SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "=": {0}, "!=": {-1, 1}}
 _LONGEST_LIST = 2000
@@ -28,7 +31,7 @@ _DEEPEST = 40
 Variables = Mapping[str, Any]
 
 
-class Algebra(nodes.Dispatcher):
+class Algebra(Visitor[Any, Variables]):
     """`shared` gives the name by which both versions know each thing that they have in common. Unless `expands`,
     those are left as they stand, so that only the formula itself is compared."""
 
@@ -68,17 +71,15 @@ class Algebra(nodes.Dispatcher):
     def on_literal(self, node: nodes.Literal, variables: Variables) -> Any:
         return constant(node.value)
 
-    def on_variable(self, node: Expr, variables: Variables) -> Any:
+    def on_variable(self, node: nodes.Variable, variables: Variables) -> Any:
         return variables[node.name]
 
-    def on_symbol(self, node: Expr, variables: Variables) -> Any:
+    def on_symbol(self, node: nodes.Symbol, variables: Variables) -> Any:
         return self.apply(Unapplied(node.name, ()), ())
 
     def on_subscript(self, node: Expr, variables: Variables) -> Any:
         target, *key = (self.value(part, variables) for part in node.args)
         return self.apply(target, tuple(key))
-
-    on_call = on_subscript
 
     def apply(self, target: Any, key: tuple[Any, ...]) -> Any:
         if isinstance(target, Unapplied):
@@ -175,18 +176,7 @@ class Algebra(nodes.Dispatcher):
 
     def on_pow(self, node: Expr, variables: Variables) -> Any:
         base, exponent = (self.value(side, variables) for side in node.args)
-        exponent, text = canonical(exponent), notation(node.args[0])
-        if any(abs(number) > 1000 for number in exponent.atoms(sympy.Rational) if base.is_number or exponent.is_number):
-            return opaque("power", base, exponent)
-        if not exponent.is_integer and self.path.has_sign(base, {-1}):
-            if exponent.is_number:
-                raise Undefined(None if base.is_number else f"{text} < 0")
-            # SymPy's principal value is the real one wherever there is a real one.
-            self.hazards[canonical(base), "negative"] = f"{text} < 0"
-        if not exponent.is_nonnegative and self.path.has_sign(base, {0}) and self.path.has_sign(exponent, {-1}):
-            raise Undefined(None if base.is_number else f"{text} = 0")
-        result = base**exponent
-        return result.replace(sympy.Abs, lambda size: size if self.path.has_sign(size, {0, 1}) else -size)
+        return ProofBuilder(self, node.args[0]).power(base, exponent)
 
     def equal(self, left: Any, right: Any) -> bool:
         if isinstance(left, bool) or isinstance(right, bool):
@@ -317,9 +307,9 @@ class Algebra(nodes.Dispatcher):
         return self._keyed(list(pairs)) if isinstance(pairs, tuple) else opaque("pairs of", pairs)
 
     def _aggregated(self, node: nodes.BuiltinCall, variables: Variables) -> Iterator[Any]:
-        only = node.operands[0]
-        if node.operands[1:] or isinstance(only, nodes.Listing):
-            yield from (self.value(part, variables) for part in (node.operands if node.operands[1:] else only.args))
+        only, is_listed = node.operands[0], BUILTINS[node.tag].is_aggregate and len(node.operands) > 1
+        if is_listed or isinstance(only, nodes.Listing):
+            yield from (self.value(part, variables) for part in (node.operands if is_listed else only.args))
         elif type(only) is nodes.Each:
             yield from self._members(only.loops, lambda inner: self.value(only.body, inner), variables)
         elif isinstance(items := self.value(only, variables), Unapplied | dict):
@@ -343,12 +333,30 @@ class Algebra(nodes.Dispatcher):
         return len({self.coded(key).p.bit_length() for key in series if self.coded(key) > 256}) > 1
 
     def on_builtincall(self, node: nodes.BuiltinCall, variables: Variables) -> Any:
+        builtin = BUILTINS[node.tag]
+        if isinstance(meaning := builtin.meaning, Lazy):
+            if builtin.name == "has":
+                return self._has(node.operands[0], variables)
+            return short_circuit(self, builtin.name, self._aggregated(node, variables))
+        items = [list(self._aggregated(node, variables))] if builtin.takes_items else []
+        rest = [] if builtin.is_aggregate else [self.value(each, variables) for each in node.operands[len(items) :]]
+        match meaning:
+            case Decomposed():
+                with suppress(NotListed):
+                    try:
+                        return meaning.build(ProofBuilder(self, node.operands[0]), *items, *rest)
+                    except Fault:
+                        raise Undefined from None
+            case Discrete() if not items:
+                return self._discrete(node, rest)
+            case Discrete() | Opaque():
+                pass
+            case _:
+                assert_never(meaning)
+        return opaque(builtin.name, *map(self.coded, [*map(self.gathered, items), *rest]))
+
+    def _discrete(self, node: nodes.BuiltinCall, args: list[Any]) -> Any:
         name = node.tag
-        if BUILTINS[name].is_aggregate:
-            return aggregate(self, name, self._aggregated(node, variables))
-        if name == "has":
-            return self._has(node.operands[0], variables)
-        args = [self.value(operand, variables) for operand in node.operands]
         if name in MONTHS:
             return 12 * args[0] + MONTHS.index(name)
         if name == "keys":
@@ -357,18 +365,6 @@ class Algebra(nodes.Dispatcher):
             return self._interpolated(*args)
         if name == "days":
             return args[1] - args[0]
-        if name == "abs":
-            return args[0] if self.path.has_sign(args[0], {0, 1}) else -args[0]
-        if name in ("ln", "sqrt"):
-            self.needs_sign(
-                args[0],
-                {1} if name == "ln" else {0, 1},
-                f"{notation(node.operands[0])} {'<=' if name == 'ln' else '<'} 0",
-            )
-        if form := BUILTINS[name].symbolic:
-            return form(canonical(args[0]))
-        if name.startswith("round"):
-            return self._rounded(name, *args)
         if name == "date" and all(part.is_Integer for part in args):
             try:
                 return constant(datetime.date(*map(int, args)))
@@ -383,18 +379,6 @@ class Algebra(nodes.Dispatcher):
             if self.path.has_sign(at - low, {0, 1}) and self.path.has_sign(high - at, {0, 1}):
                 return series[low] + (series[high] - series[low]) * (at - low) / (high - low)
         return self.apply(series, (at,))
-
-    def _rounded(self, name: str, number: Any, step: Any) -> Any:
-        self.needs_sign(step, {1}, "a step is not above zero")
-        steps, exact = canonical(number / step), BUILTINS[name].exact
-        try:
-            return step * (
-                rational(exact(fraction(steps), 1))
-                if steps.is_Rational and exact
-                else opaque(name, steps, assume=("integer",))
-            )
-        except Fault:
-            raise Unprovable from None
 
     def _has(self, entry: Expr, variables: Variables) -> bool:
         if isinstance(entry, nodes.Field):

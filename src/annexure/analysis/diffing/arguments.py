@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from annexure.analysis.diffing.sampling import Sampler
-from annexure.engine.evaluator import Partial
+from annexure.engine.exact.run import Partial
 from annexure.rulebook import model, nodes, types
 from annexure.rulebook.types import UNKNOWN, Scalar, SeriesOf, Type
-from annexure.values.collections import Items, Lookup, Row, Value
+from annexure.values.collections import Items, Row, Value
 from annexure.values.display import show
+from annexure.values.lookups import Lookup
 from annexure.values.units import BUILT_IN_UNITS, Unit
 
 _RATE = types.quantity(Unit.of(BUILT_IN_UNITS["%"]))

@@ -14,9 +14,10 @@ from annexure.engine.evaluator import Evaluator
 from annexure.errors import TooClose
 from annexure.rulebook import model, types
 from annexure.rulebook.closures import settled
-from annexure.values.collections import Items, Key, Lookup, Row, Value
+from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import equal
 from annexure.values.display import PLACES
+from annexure.values.lookups import Lookup
 from annexure.values.unknown import Unknown
 
 

@@ -15,6 +15,7 @@ from annexure.analysis.diffing.signs import Path, Unprovable, canonical, explore
 from annexure.analysis.diffing.symbols import Undefined, opaque
 from annexure.errors import listed
 from annexure.rulebook import model, nodes, types
+from annexure.values.compare import margin, sign_wanted
 
 _SIDES = ("old", "new")
 _NOT_APPLICABLE = "not applicable"
@@ -170,12 +171,9 @@ def _outcome(algebra: Algebra, entry: model.Declared, variables: Variables) -> A
         return algebra.holds(entry.claim, variables)
     assert isinstance(entry.claim, nodes.Compare)
     left, right, tolerance = (algebra.value(part, variables) for part in (*entry.claim.operands, entry.within))
-    gaps = {"=": (right - left, left - right)}.get(
-        entry.claim.tag, ((right - left) * (1 if "<" in entry.claim.tag else -1),)
-    )
-    return all(
-        algebra.path.has_sign(gap + tolerance, SIGNS[">" if entry.claim.tag in ("<", ">") else ">="]) for gap in gaps
-    )
+    operator = entry.claim.tag
+    gaps = [margin(operator, left, right), *([right - left] if operator == "=" else [])]
+    return all(algebra.path.has_sign(gap + tolerance, SIGNS[sign_wanted(operator)]) for gap in gaps)
 
 
 def _alike(algebra: Algebra, first: Any, second: Any) -> bool:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from annexure.engine.backends.crossings import simplest_between
-from annexure.engine.evaluator import Ref
+from annexure.engine.exact.run import Ref
 from annexure.inputs.cells.cell import Cell
 from annexure.inputs.store import Given, Inputs
 from annexure.rulebook import model, nodes, types

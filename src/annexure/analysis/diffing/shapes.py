@@ -6,8 +6,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-import sympy
-
 from annexure.rulebook import model, nodes
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.rulebook.nodes import Expr
@@ -37,7 +35,7 @@ def formula_shape(node: Expr | None, bound: tuple[str, ...]) -> Iterator[Any]:
     elif isinstance(node, nodes.Variable):
         yield f"variable {bound[::-1].index(node.name)}"
     elif not node.args and not isinstance(node, nodes.Node):
-        yield Name(node.name) if type(node) is sympy.Symbol else str(node)
+        yield Name(node.name) if nodes.is_name(node) else str(node)
     elif isinstance(node, nodes.Each):
         yield f"{type(node).__name__} {len(node.loops)}"
         for loop in node.loops:

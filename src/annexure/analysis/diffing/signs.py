@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import sympy
 
-from annexure.engine.backends.exact import fraction
+from annexure.values.symbolic import fraction
 
 Result = TypeVar("Result")
 ANY_SIGN = frozenset((-1, 0, 1))

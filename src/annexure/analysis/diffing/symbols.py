@@ -13,8 +13,9 @@ from typing import Any
 import sympy
 
 from annexure.analysis.diffing.signs import canonical
-from annexure.engine.backends.exact import rational
 from annexure.values.collections import Value, ordinal
+from annexure.values.numbers import midpoint
+from annexure.values.symbolic import rational
 
 
 class Undefined(Exception):
@@ -57,4 +58,4 @@ def constant(value: Value) -> Any:
         return value
     if isinstance(value, str):
         return sympy.Integer(int.from_bytes(b"\1" + value.encode(errors="surrogatepass")))
-    return tuple(map(constant, value)) if isinstance(value, tuple) else rational(ordinal(value))
+    return tuple(map(constant, value)) if isinstance(value, tuple) else rational(midpoint(ordinal(value)))

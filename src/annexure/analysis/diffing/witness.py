@@ -13,9 +13,10 @@ from annexure.analysis.diffing.proof import Pair
 from annexure.analysis.diffing.sampling import Hints, Sampler, World
 from annexure.analysis.figures import Figure
 from annexure.engine.backends.crossings import Crossings, is_decimal, simplest_between
-from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Ref
 from annexure.engine.terms.graph import Graph, NeedsValue
-from annexure.engine.terms.unrolling import Unroller
+from annexure.engine.unroller import Unroller
 from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.rulebook import model, types

@@ -10,11 +10,12 @@ import numpy as np
 import sympy
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from annexure.analysis.solving.constraints import Constraint, Line
+from annexure.analysis.solving.constraints import Constraint
 from annexure.analysis.solving.problem import SolvingProblem, no_answer
 from annexure.analysis.solving.rounding import decimals_near
-from annexure.engine.backends.exact import fraction, rational
+from annexure.engine.backends.linear import Line
 from annexure.values.numbers import Exact, tidy
+from annexure.values.symbolic import fraction, rational
 
 _MARGINS = (0, 1e-11, 1e-9, 1e-7, 1e-5, 1e-3)
 _SECONDS = 10

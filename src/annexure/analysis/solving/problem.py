@@ -10,10 +10,11 @@ from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.engine.backends.crossings import simplest_between
 from annexure.engine.backends.exact import exact_value
-from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
+from annexure.engine.exact.run import Ref
 from annexure.engine.terms.graph import Graph, NeedsValue, Term
-from annexure.engine.terms.unrolling import Unroller
+from annexure.engine.unroller import Unroller
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.case import Case
 from annexure.inputs.store import Inputs, with_values

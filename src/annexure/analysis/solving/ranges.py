@@ -159,7 +159,7 @@ class RangeFinder:
         varied, start = self._varied, self._varied.start
         sides = [(w.left, w.right) for w in (c.weighing for c in self._conditions if _is_equality(c))]
         equalities = [
-            next(each for each in pair if type(each) is Term).graph.make("=", *pair)
+            next(each for each in pair if type(each) is Term).graph.compare("=", *pair)
             for pair in sides
             if Term in map(type, pair)
         ]

@@ -11,11 +11,13 @@ from typing import Any
 from annexure.analysis.check import check
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
-from annexure.analysis.solving.constraints import Constraint, alternatives_of, lines_of
+from annexure.analysis.solving.constraints import Constraint, alternatives_of
 from annexure.analysis.solving.problem import Conflict, SolvedInput, SolvingProblem, conflict_of, no_answer
 from annexure.analysis.solving.ranges import RangeFinder
 from annexure.engine.backends.exact import exact_value
-from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.backends.linear import lines_of
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Ref
 from annexure.engine.terms.graph import Term
 from annexure.errors import AnnexureError, Fault, Place, Problem
 from annexure.files import Source

@@ -10,7 +10,8 @@ from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.analysis.solving.problem import Conflict
 from annexure.analysis.sweeping.outcomes import VERDICTS
 from annexure.engine.backends.floats import to_float
-from annexure.engine.evaluator import Evaluator, Ref, Step
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Ref, Step
 from annexure.errors import AnnexureError, Problem, cite
 from annexure.inputs.case import Case
 from annexure.inputs.store import with_values

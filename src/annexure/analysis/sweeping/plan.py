@@ -11,13 +11,13 @@ import numpy as np
 from annexure.analysis.solving.problem import Conflict
 from annexure.analysis.sweeping.one_scenario import NOTHING_APPLIES, Settled, figures_and_reason, reason_for
 from annexure.analysis.sweeping.outcomes import FAIL, PASS, UNDECIDED, Outcomes
-from annexure.engine.backends.arrays.block_bounds import FastPath, Interval
+from annexure.engine.backends.arrays.block_bounds import BlockRunner, Interval
 from annexure.engine.backends.arrays.program import Program
-from annexure.engine.backends.arrays.scenario_bounds import run_carefully
+from annexure.engine.backends.arrays.scenario_bounds import run_with_own_bounds
 from annexure.engine.backends.exact import exact_values
-from annexure.engine.evaluator import Ref
+from annexure.engine.exact.run import Ref
 from annexure.engine.terms.graph import Term, in_order
-from annexure.engine.terms.unrolling import Unroller
+from annexure.engine.unroller import Unroller
 from annexure.rulebook.loading import Formula
 from annexure.rulebook.model import Requirement
 from annexure.values.collections import Value
@@ -51,13 +51,13 @@ class Plan:
         figures = [run.evaluate(formula.expression) for formula in formulas]
         self.always_unknown += [(figure, None) for figure in figures if isinstance(figure, Unknown)]
         outputs = [*figures, *holds, applies, *run.also_needed]
-        self._outputs = [graph.make("fault", each) if isinstance(each, Unknown) else each for each in outputs]
+        self._outputs = list(map(graph.operand, outputs))
         self._terms = in_order(self._outputs)
         self._program = Program(self._outputs, refs)
         self._accurate = [
             at for at in range(len(figures)) if not self._program.operations[self._program.results[at]].is_flag
         ]
-        self.fast = FastPath(self._program, self._accurate)
+        self.fast = BlockRunner(self._program, self._accurate)
         self._applies_at = len(figures) + len(holds)
 
     def run_block(
@@ -71,7 +71,7 @@ class Plan:
             if doubtful is None:
                 return None
         at = np.arange(len(columns[0])) if quick is None else np.flatnonzero(doubtful)
-        results = run_carefully(self._program, self._accurate, [column[at] for column in columns])
+        results = run_with_own_bounds(self._program, self._accurate, [column[at] for column in columns])
         unsure = reduce(np.logical_or, map(np.isnan, results))
         flags = [values if output < len(self._formulas) else values == 1 for output, values in enumerate(results)]
         self._record(flags, numbered(rows)[at], unsure, into, len(at))

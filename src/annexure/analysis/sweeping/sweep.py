@@ -15,11 +15,11 @@ from annexure.analysis.sweeping.outcomes import Outcomes
 from annexure.analysis.sweeping.plan import BLOCK, Plan, numbered
 from annexure.engine.backends.arrays.block_bounds import range_of
 from annexure.engine.backends.arrays.program import Program
-from annexure.engine.backends.arrays.scenario_bounds import run_carefully
+from annexure.engine.backends.arrays.scenario_bounds import run_with_own_bounds
 from annexure.engine.backends.floats import to_float
-from annexure.engine.evaluator import Ref
-from annexure.engine.terms.graph import COMPARISONS, Graph, NeedsValue, Term, in_order
-from annexure.engine.terms.unrolling import Unroller
+from annexure.engine.exact.run import Ref
+from annexure.engine.terms.graph import Graph, NeedsValue, Term, demand, in_order
+from annexure.engine.unroller import Unroller
 from annexure.errors import AnnexureError, Place, Problem, listed
 from annexure.inputs.case import Case
 from annexure.inputs.gathering import Gathering
@@ -29,6 +29,7 @@ from annexure.rulebook.nodes import Optimum
 from annexure.rulebook.types import is_whole
 from annexure.values.collections import Value
 from annexure.values.compare import ORDERINGS
+from annexure.values.primitives import Op
 
 # A group of fewer scenarios than this is quicker checked one by one than compiled.
 _FEWEST_TO_COMPILE = 4
@@ -130,10 +131,9 @@ class Sweep:
             if len(self._plans) > _MOST_PLANS:
                 self._plans.clear()
             self._graph.assumed = dict(assumptions)
-            leaves = [self._graph.make("leaf", each.ref) for each in self.varied if not each.is_number]
+            leaves = [self._graph.input(each.ref) for each in self.varied if not each.is_number]
             try:
-                for leaf in (leaf for leaf in leaves if type(leaf) is Term):
-                    raise NeedsValue(leaf)
+                demand(leaves)
                 run = Unroller(self.case.rulebook, self._inputs, set(self._refs).__contains__, self._graph)
                 plan = Plan(run, self.formulas, self._refs)
             except NeedsValue as needed:
@@ -171,10 +171,10 @@ class Sweep:
                 self._exactly(plan, columns, numbered(rows)[unsure], outcomes)
             return
         # The scenarios are split by a condition, or else by an input under the term, and each group is compiled.
-        is_flag = plan.op in (*COMPARISONS, "and", "or", "not")
-        term = plan if is_flag else next(each for each in in_order([plan]) if each.op == "leaf")
-        column = None if is_flag else self._refs.index(term.args[0])
-        values = run_carefully(Program([term], self._refs), (), block)[0] if column is None else block[column]
+        is_flag = plan.op in (Op.COMPARE, Op.AND, Op.OR, Op.NOT)
+        term = plan if is_flag else next(each for each in in_order([plan]) if each.op is Op.INPUT)
+        column = None if is_flag else self._refs.index(term.detail)
+        values = run_with_own_bounds(Program([term], self._refs), (), block)[0] if column is None else block[column]
         self._exactly(None, columns, numbered(rows)[np.isnan(values)], outcomes)
         order = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
         for at in np.split(order, np.flatnonzero(np.diff(values[order])) + 1) if len(order) else ():

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from itertools import pairwise, product
 from math import prod
-from typing import Any
+from operator import add, mul, sub, truediv
+from typing import Any, assert_never
 
 import sympy
 
-from annexure.engine.backends.exact import exact_values, fraction, rational, sympy_operation
-from annexure.engine.terms.graph import COMPARISONS, Term, in_order
-from annexure.rulebook.builtins import BUILTINS
+from annexure.engine.backends.exact import exact_values
+from annexure.engine.terms.graph import Operand, Term, in_order
 from annexure.values.collections import Value
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, midpoint, sign
-from annexure.values.unknown import Unknown, unknown_among
+from annexure.values.primitives import Op
+from annexure.values.symbolic import fraction, rational
+from annexure.values.unknown import unknown_among
 
 _MOST_PIECES = 64
 _HIGHEST_DEGREE = 60
+_ARITHMETIC = {Op.ADD: add, Op.SUBTRACT: sub, Op.MULTIPLY: mul, Op.DIVIDE: truediv}
 _FIELD, _X = sympy.field("x", sympy.QQ)
 
 
@@ -36,7 +39,7 @@ class Crossings:
         self._pieces: dict[Term, list[Any] | None] = {}
         self.points: set[Exact] = set()
         self.is_complete = True
-        self._unsolved: list[tuple[Value, Value]] = []
+        self._unsolved: list[tuple[Operand, Operand]] = []
         terms = in_order(roots)
         for term in terms:
             for left, right in _tests(term):
@@ -44,36 +47,36 @@ class Crossings:
             self._pieces[term] = self._pieces_of(term)
         self._sample(terms)
 
-    def _of(self, value: Value) -> list[Any] | None:
+    def _of(self, value: Operand) -> list[Any] | None:
         if type(value) is Term:
             return self._pieces[value]
         self.is_complete &= not isinstance(value, Inexact)
-        return [] if isinstance(value, bool | Unknown) else [_FIELD(rational(value))]
+        return [] if isinstance(value, bool) else [_FIELD(rational(midpoint(value)))]
 
     def _pieces_of(self, term: Term) -> list[Any] | None:
-        op = term.op
-        if op == "leaf":
-            return [_X]
-        if op in (*COMPARISONS, "and", "or", "not", "fault"):
-            return []
         operands = [self._of(arg) for arg in term.args]
         known = [each for each in operands if each is not None]
-        if len(known) < len(operands) or op in ("exp", "ln", "sqrt", "stdev") or op.startswith("round"):
-            return None
-        if op in ("if", "min", "max", "abs"):
-            return list({piece for each in known for piece in each} | {-p for p in known[0] if op == "abs"})
-        if prod(map(len, known)) > _MOST_PIECES:
-            return None
-        if op == "^":
-            exponent = term.args[1]
-            if type(exponent) is not int or abs(exponent) > _HIGHEST_DEGREE:
+        match term.op:
+            case Op.INPUT:
+                return [_X]
+            case Op.COMPARE | Op.AND | Op.OR | Op.NOT | Op.FAULT:
+                return []
+            case Op.EXP | Op.LN | Op.SQRT | Op.ROUND | Op.CALL:
                 return None
-            found = [piece**exponent if exponent else _FIELD(1) for piece in known[0] if piece or exponent >= 0]
-        else:
-            found = [_combined(op, list(each)) for each in product(*known) if op != "/" or each[1]]
-        return None if any(max(p.numer.degree(), p.denom.degree()) > _HIGHEST_DEGREE for p in found) else found
+            case _ if len(known) < len(operands):
+                return None
+            case Op.IF | Op.MIN | Op.MAX | Op.CELL:
+                return list({piece for each in known for piece in each})
+            case Op.ABS:
+                return list({way * piece for piece in known[0] for way in (1, -1)})
+            case Op.NEGATE:
+                return [-piece for piece in known[0]]
+            case Op.ADD | Op.SUBTRACT | Op.MULTIPLY | Op.DIVIDE | Op.POWER:
+                return _combined(term, known)
+            case _:
+                assert_never(term.op)
 
-    def _cross(self, left: Value, right: Value) -> None:
+    def _cross(self, left: Operand, right: Operand) -> None:
         first, second = self._of(left), self._of(right)
         if first is None or second is None:
             self._unsolved.append((left, right))
@@ -92,7 +95,7 @@ class Crossings:
         if not self._unsolved:
             return
         self.is_complete = False
-        leaf = next(term.args[0] for term in terms if term.op == "leaf")
+        leaf = next(term.detail for term in terms if term.op is Op.INPUT)
         size = abs(Fraction(self._around)) or Fraction(1)
         steps = [size * Fraction(10) ** power * digit for power in range(-4, 7) for digit in (1, 2, 5)]
         grid = {self._around, 0, *(at + way * step for at in (0, self._around) for step in steps for way in (1, -1))}
@@ -101,7 +104,7 @@ class Crossings:
             self.points |= changes_of(partial(_side, in_order([left, right]), leaf, left, right), grid | self.points)
 
 
-def _side(terms: list[Term], leaf: Any, left: Value, right: Value, at: Exact) -> int | str | None:
+def _side(terms: list[Term], leaf: Any, left: Operand, right: Operand, at: Exact) -> int | str | None:
     known = exact_values(terms, {leaf: at})
     a, b = (known[each] if type(each) is Term else each for each in (left, right))
     if unknown := unknown_among((a, b)):
@@ -129,20 +132,28 @@ def changes_of(state: Callable[[Exact], object], grid: Iterable[Exact], halvings
     return found
 
 
-def _combined(op: str, pieces: list[Any]) -> Any:
-    if op in BUILTINS:
-        return prod(pieces) if op == "product" else sum(pieces) / (len(pieces) if op == "mean" else 1)
-    return sympy_operation(op, pieces)
+def _combined(term: Term, operands: list[list[Any]]) -> list[Any] | None:
+    """For each way that the operands' branches can go. None if that would be too much to solve."""
+    exponent = term.args[-1]
+    if prod(map(len, operands)) > _MOST_PIECES:
+        return None
+    if term.op is not Op.POWER:
+        ways = (each for each in product(*operands) if term.op is not Op.DIVIDE or each[1])
+        found = [reduce(_ARITHMETIC[term.op], each) for each in ways]
+    elif type(exponent) is int and abs(exponent) <= _HIGHEST_DEGREE:
+        found = [piece**exponent if exponent else _FIELD(1) for piece in operands[0] if piece or exponent >= 0]
+    else:
+        return None
+    return None if any(max(p.numer.degree(), p.denom.degree()) > _HIGHEST_DEGREE for p in found) else found
 
 
-def _tests(term: Term) -> list[tuple[Value, Value]]:
+def _tests(term: Term) -> list[tuple[Operand, Operand]]:
     """The pairs whose order decides something in this term."""
-    if term.op in COMPARISONS:
+    if term.op is Op.COMPARE:
         return [] if any(isinstance(arg, bool) for arg in term.args) else [(term.args[0], term.args[1])]
-    if term.op in ("/", "ln", "sqrt", "abs") or (
-        term.op == "^" and not (type(term.args[1]) is int and term.args[1] >= 0)
-    ):
-        tested = term.args[1 if term.op == "/" else 0]
+    is_root = term.op is Op.POWER and not (type(term.args[1]) is int and term.args[1] >= 0)
+    if is_root or term.op in (Op.DIVIDE, Op.LN, Op.SQRT, Op.ABS, Op.CALL):
+        tested = term.args[1 if term.op is Op.DIVIDE else 0]
         return [(tested, 0)] if type(tested) is Term else []
     return []
 

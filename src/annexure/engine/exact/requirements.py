@@ -10,13 +10,13 @@ from annexure.errors import Fault
 from annexure.rulebook import nodes
 from annexure.rulebook.model import Requirement
 from annexure.values.collections import Value
-from annexure.values.compare import headroom
+from annexure.values.compare import compare, headroom, sign_wanted
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import sign
 from annexure.values.unknown import Unknown, unknown_among
 
 if TYPE_CHECKING:
-    from annexure.engine.evaluator import Evaluator
+    from annexure.engine.exact.run import Run
     from annexure.rulebook.closures import Variables
 
 MEASURED = ("=", "<", "<=", ">", ">=")
@@ -33,7 +33,7 @@ class Weighing(NamedTuple):
     headroom: Value = None
 
 
-def weigh(run: Evaluator, requirement: Requirement, variables: Variables, is_known_to_apply: bool = False) -> Weighing:
+def weigh(run: Run, requirement: Requirement, variables: Variables, is_known_to_apply: bool = False) -> Weighing:
     def value(node: nodes.Expr) -> Value:
         return run.closures.of(node)(run, variables)
 
@@ -51,9 +51,10 @@ def weigh(run: Evaluator, requirement: Requirement, variables: Variables, is_kno
         return Weighing(unknown)
     if claim.tag not in MEASURED or type(left) not in (int, Fraction, Inexact, datetime.date):
         return Weighing(value(claim), True, left, right)
-    room = headroom(claim.tag, left, right, tolerance or 0)
+    room = headroom(claim.tag, left, right, tolerance)
     try:
-        holds = sign(room) >= (1 if claim.tag in ("<", ">") else 0)
+        room = room if sign(room) else 0
+        holds = compare(sign_wanted(claim.tag), room, 0)
     except Fault as fault:
         holds = run.failed(fault, claim)
     return Weighing(holds, True, left, right, tolerance, room)

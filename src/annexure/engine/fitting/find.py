@@ -9,17 +9,19 @@ from decimal import Decimal
 from typing import Any
 
 from annexure.engine.backends.floats import FloatFunction
-from annexure.engine.evaluator import Evaluator, Partial, Ref
+from annexure.engine.exact.run import Partial, Run
 from annexure.engine.fitting.fit import Fit
 from annexure.engine.fitting.model import FitConstraint, Model
-from annexure.engine.terms.graph import NeedsValue, in_order, terms_in
-from annexure.engine.terms.unrolling import Unroller
+from annexure.engine.terms.graph import NeedsValue, demand, in_order, terms_in
+from annexure.engine.terms.unrolling import Unrolling
 from annexure.errors import Fault
 from annexure.rulebook import nodes
 from annexure.rulebook.closures import Variables
 from annexure.rulebook.notation import notation
 from annexure.values.collections import Key, Row, Value
+from annexure.values.compare import margin
 from annexure.values.inexact import Inexact
+from annexure.values.primitives import Op
 from annexure.values.unknown import unknown_among
 
 _REMEMBERED = 64
@@ -41,18 +43,20 @@ class FindRecord:
         return list(map(float, FloatFunction(self.residuals, range(len(self.fit.values)))(self.fit.values)))
 
 
-class _AroundUnknowns(Unroller):
+class _AroundUnknowns(Unrolling):
     """What is free of the unknowns is asked of the outer run, so it is worked out once and is in that record."""
 
-    def __init__(self, outer: Evaluator) -> None:
+    def __init__(self, outer: Run) -> None:
         super().__init__(outer.rulebook, outer.inputs, lambda ref: False)
         self._outer, self.meter = outer, outer.meter
+
+    def find(self, node: nodes.Optimum, variables: Variables) -> Value:
+        return find(self, node, variables)
 
     def _from_outer(self, work: Any) -> Value:
         step = self._outer.record(work)
         self._outer.note_uses(step.uses)
-        for term in terms_in(step.value):
-            raise NeedsValue(term)
+        demand([step.value])
         return step.value
 
     def apply(self, name: str, key: Key) -> Value:
@@ -67,13 +71,12 @@ class _AroundUnknowns(Unroller):
         return self._from_outer(lambda: self._outer.field(row, name))
 
 
-def rebound(value: Value, run: Evaluator) -> Value:
+def rebound(value: Value, run: Run) -> Value:
     return replace(value, run=run) if isinstance(value, Partial) else value
 
 
-def find(run: Evaluator, node: nodes.Optimum, variables: Variables, ref: Ref) -> Value:
-    for term in (term for value in variables.values() for term in terms_in(value)):
-        raise NeedsValue(term)
+def find(run: Run, node: nodes.Optimum, variables: Variables) -> Value:
+    demand(variables.values())
     inner = _AroundUnknowns(run)
     scope = {name: rebound(value, inner) for name, value in variables.items()}
     starts = [None if each.start is None else inner.evaluate(each.start, scope) for each in node.unknowns]
@@ -84,19 +87,21 @@ def find(run: Evaluator, node: nodes.Optimum, variables: Variables, ref: Ref) ->
     except NeedsValue as needed:
         if needed.term.graph is not inner.graph:
             raise
-        raise _not_smooth("as an index, a date or a label") from None
+        raise _not_smooth("as an index, a date, a label or a position, or to pick the items of a ranking") from None
     formulas = [objective, *(side for pair in sides for side in pair)]
-    faults = [
-        term.args[0] for term in in_order(formulas) if term.op == "fault" and term.args[0].causes[0].kind == "missing"
-    ]
-    if unknown := unknown_among([*starts, *formulas, *faults]):
+    terms = in_order(formulas)
+    missing = [term.detail for term in terms if term.op is Op.FAULT and term.detail.causes[0].kind == "missing"]
+    if unknown := unknown_among([*starts, *formulas, *missing]):
         return unknown
-    if any(term.op.startswith("round") for term in in_order(formulas)):
+    if any(term.op is Op.ROUND for term in terms):
         raise _not_smooth("inside a rounding")
+    return _solution(run, node, starts, objective, sides)
+
+
+def _solution(run: Run, node: nodes.Optimum, starts: list[Any], objective: Any, sides: list[list[Any]]) -> Row:
+    ref = run.current
     constraints = [
-        FitConstraint(
-            notation(each), right - left if "<" in each.tag else left - right, each.tag.replace("<", ">"), (left, right)
-        )
+        FitConstraint(notation(each), margin(each.tag, left, right), each.tag.replace("<", ">"), (left, right))
         for each, (left, right) in zip(node.constraints, sides, strict=True)
     ]
     model = Model(len(starts), objective, -1 if node.goal == "maximise" else 1, constraints)
@@ -113,7 +118,7 @@ def find(run: Evaluator, node: nodes.Optimum, variables: Variables, ref: Ref) ->
     return Row(ref[0], 0, {**fields, "objective": _inexact(reached, error)})
 
 
-def _solved(run: Evaluator, model: Model, node: nodes.Optimum, starts: list[float | None]) -> Fit:
+def _solved(run: Run, model: Model, node: nodes.Optimum, starts: list[float | None]) -> Fit:
     """Comparing or sweeping meets the same fit again and again, so the latest few are kept."""
     units = [float(each.unit.scale) for each in node.unknowns]
     known: dict[Any, Fit] = run.rulebook.derived.setdefault(Fit, {})

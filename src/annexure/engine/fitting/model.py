@@ -2,75 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from annexure.engine.backends.floats import to_float
+from annexure.engine.backends.linear import NOT_LINEAR, degree, summands
 from annexure.engine.fitting.vectors import VectorFunction
-from annexure.engine.terms.graph import Term, in_order
+from annexure.engine.terms.graph import Operand, Term, in_order, is_a
 from annexure.errors import Fault, counted
-from annexure.values.collections import Value
-from annexure.values.numbers import midpoint
-
-_NOT_LINEAR = 2
+from annexure.values.primitives import Op
 
 
 class FitConstraint(NamedTuple):
     """`margin` is zero for `=`, and otherwise not below it."""
 
     text: str
-    margin: Value
+    margin: Operand
     operator: str
-    sides: tuple[Value, Value]
+    sides: tuple[Operand, Operand]
 
 
-def _summands(objective: Value, weight: Fraction) -> list[tuple[Fraction, Term]]:
-    """The parts that depend on the unknowns, each with its constant factor."""
-    found, pending = [], [(weight, objective)]
-    while pending:
-        weight, term = pending.pop()
-        if type(term) is not Term or not weight:
-            continue
-        fixed = [arg for arg in term.args if type(arg) is not Term]
-        if term.op in ("+", "sum", "mean"):
-            pending += [(weight / (len(term.args) if term.op == "mean" else 1), arg) for arg in reversed(term.args)]
-        elif term.op in ("-", "neg"):
-            pending += [(-weight, term.args[-1]), *([(weight, term.args[0])] if term.op == "-" else [])]
-        elif term.op == "*" and fixed:
-            pending += [(weight * midpoint(fixed[0]), arg) for arg in term.args]
-        elif term.op == "/" and type(term.args[1]) is not Term:
-            pending.append((weight / midpoint(term.args[1]), term.args[0]))
-        else:
-            found.append((weight, term))
-    return found
+def _squared(term: Term) -> Operand | None:
+    first = term.args[:1]
+    is_square = term.args == (*first, 2) if term.op is Op.POWER else term.op is Op.MULTIPLY and term.args == first * 2
+    return first[0] if is_square else None
 
 
-def _squared(term: Term) -> Term | None:
-    is_square = (term.op == "^" and term.args[1] == 2) or (term.op == "*" and term.args[0] is term.args[1])
-    return term.args[0] if is_square else None
-
-
-def degree(values: Iterable[Value], among: set[int]) -> int:
-    """0 if these terms are free of those unknowns, 1 if they are linear in them together, and otherwise 2."""
-    values, known = list(values), dict[Term, int]()
-    for term in in_order(values):
-        parts = [known[arg] if type(arg) is Term else 0 for arg in term.args]
-        if term.op == "leaf":
-            known[term] = int(term.args[0] in among)
-        elif term.op in ("+", "-", "neg", "sum", "mean") or (term.op == "if" and not parts[0]):
-            known[term] = max(parts)
-        elif term.op in ("*", "product") or (term.op == "/" and not parts[1]):
-            known[term] = min(sum(parts), _NOT_LINEAR)
-        else:
-            known[term] = _NOT_LINEAR * any(parts)
-    return max((known[value] for value in values if type(value) is Term), default=0)
-
-
-def _unknowns_in(value: Value) -> set[int]:
-    return {term.args[0] for term in in_order([value]) if term.op == "leaf"}
+def _unknowns_in(value: Operand) -> set[int]:
+    return {term.detail for term in in_order([value]) if term.op is Op.INPUT}
 
 
 class Model:
@@ -80,19 +41,21 @@ class Model:
     constraints `inner`. Constraints on one searched unknown become `lows` and `highs`; the rest are `outer`.
     """
 
-    def __init__(self, count: int, objective: Value, direction: int, constraints: Sequence[FitConstraint]) -> None:
+    def __init__(
+        self, count: int, objective: Operand | None, direction: int, constraints: Sequence[FitConstraint]
+    ) -> None:
         self.count, self.is_root = count, objective is None
         self.constraints = [each for each in constraints if not (self.is_root and each.operator == "=")]
         self.equations = [each for each in constraints if self.is_root and each.operator == "="]
-        if type(objective) is Term and objective.op == "sqrt":
+        if is_a(objective, Op.SQRT):
             objective = objective.args[0]
-        parts = _summands(objective, Fraction(direction))
+        parts = [] if objective is None else summands(objective, direction)
         residuals = [_squared(term) for _, term in parts]
         self.is_least_squares = self.is_root or (
             bool(parts) and all(r is not None for r in residuals) and all(w > 0 for w, _ in parts)
         )
-        values: list[Value] = [each.margin for each in self.equations] or (
-            list(residuals) if self.is_least_squares else [t for _, t in parts]
+        values: list[Operand] = [each.margin for each in self.equations] or (
+            [r for r in residuals if r is not None] if self.is_least_squares else [t for _, t in parts]
         )
         weights = [1.0] * len(values) if self.is_root else [float(to_float(weight)) for weight, _ in parts]
         self._check_size(values, sum(each.operator == "=" for each in self.constraints))
@@ -107,7 +70,7 @@ class Model:
         self.searched = tuple(at for at in range(count) if at not in self.linear)
         self._sort_constraints()
 
-    def _check_size(self, values: list[Value], equalities: int) -> None:
+    def _check_size(self, values: list[Operand], equalities: int) -> None:
         if not any(type(value) is Term for value in values):
             what = "its equations do" if self.is_root else "its objective does"
             raise Fault(
@@ -120,10 +83,10 @@ class Model:
                 "give more data, or vary fewer unknowns",
             )
 
-    def _linear_in(self, residuals: list[Value], respects_constraints: bool) -> tuple[int, ...]:
+    def _linear_in(self, residuals: list[Operand], respects_constraints: bool) -> tuple[int, ...]:
         linear: set[int] = set()
         for unknown in range(self.count) if self.is_least_squares else ():
-            if degree(residuals, linear | {unknown}) < _NOT_LINEAR and degree(residuals, {unknown}):
+            if degree(residuals, linear | {unknown}) < NOT_LINEAR and degree(residuals, {unknown}):
                 linear.add(unknown)
         everything = set(range(self.count))
         while respects_constraints and (

@@ -6,21 +6,24 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from annexure.engine.evaluator import Evaluator, Partial, Ref
+from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
+from annexure.engine.exact.run import Partial, Ref
 from annexure.engine.live.live_graph import Label, LiveGraph
-from annexure.engine.live.precision import is_number
+from annexure.engine.live.precision import is_number, scale_of
 from annexure.engine.terms.closures import TermClosures
-from annexure.engine.terms.graph import NeedsValue, Several, Term, in_order, is_arithmetic, terms_in
-from annexure.engine.terms.unrolling import Unroller
+from annexure.engine.terms.graph import NeedsValue, Several, Term, demand, in_order, is_a, is_arithmetic, terms_in
+from annexure.engine.unroller import Unroller
 from annexure.errors import Fault
-from annexure.reports.excel.pages import scale_of
 from annexure.rulebook import nodes
 from annexure.rulebook.closures import Closure, Closures, Variables, is_available
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot
 from annexure.rulebook.nodes import Expr
-from annexure.values.collections import Key, Lookup, Row, Value
+from annexure.values.collections import Key, Row, Value
+from annexure.values.compare import headroom, sign_wanted
 from annexure.values.inexact import Inexact
+from annexure.values.lookups import Lookup
+from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
 
@@ -41,7 +44,7 @@ class LiveRun(Unroller):
 
     def __init__(self, exact: Evaluator) -> None:
         super().__init__(exact.rulebook, exact.inputs, lambda ref: False, LiveGraph())
-        self.closures, self.exact = _Live(exact.rulebook), exact
+        self.closures, self.exact = _Live(), exact
         self.solved: dict[Ref, LiveFind] = {}
         self.defaults: dict[Ref, Value] = {}
         self.subject = ""
@@ -92,7 +95,7 @@ class LiveRun(Unroller):
             return value
         if (name, key) in self.steps:
             if type(value) is Term:
-                return self.graph.make("cell", Label(name, key), value)
+                return self.graph.cell(Label(name, key), value)
             self.defaults[name, key] = value
         return self._live((name, key), entry.value, value)
 
@@ -100,7 +103,7 @@ class LiveRun(Unroller):
         """Whether a definition has its inputs may depend on which branch it takes."""
         found = super().has(name, key)
         step = self.steps.get((name, key)) if found is True and name not in self.rulebook.inputs else None
-        if step and type(step.value) is Term and any(term.op == "fault" for term in in_order([step.value])):
+        if step and type(step.value) is Term and any(term.op is Op.FAULT for term in in_order([step.value])):
             return is_available(self.fix(step.value))
         return found
 
@@ -155,7 +158,7 @@ class LiveRun(Unroller):
             return Lookup(
                 {at: self._labelled(Label(label.name, (*label.key, at)), each) for at, each in value.entries.items()}
             )
-        return self.graph.make("cell", label, value) if is_arithmetic(value) and type(value) is not Unknown else value
+        return self.graph.cell(label, value) if is_arithmetic(value) and type(value) is not Unknown else value
 
     def _found(self, node: nodes.Optimum, variables: Variables) -> Value:
         name, key = self.current
@@ -172,7 +175,7 @@ class LiveRun(Unroller):
 
         objective = value(node.objective)
         if objective is not None:
-            objective = self.graph.make("cell", Label(name, key, "objective"), objective)
+            objective = self.graph.cell(Label(name, key, "objective"), objective)
         starts = [value(each.start) for each in node.unknowns]
         constraints = [(value(each.operands[0]), value(each.operands[1])) for each in node.constraints]
         self.solved[name, key] = LiveFind(node, list(fields.values()), starts, objective, constraints)
@@ -195,20 +198,18 @@ class LiveRun(Unroller):
         """The guard is applied to the headroom, so that the status is just the sign of what is shown."""
         graph = self.graph
         if not is_number(graph.value(left)) and type(graph.value(left)) is not Unknown:
-            if tolerance is not None:
-                raise NeedsValue(tolerance)
-            return Weighing(graph.make(operator, left, right), True, left, right)
+            demand([tolerance])
+            return Weighing(graph.compare(operator, left, right), True, left, right)
 
         def cell(part: str, value: Value) -> Value:
-            return value if value is None else graph.make("cell", self._weighed._replace(part=part), value)
+            return value if value is None else graph.cell(self._weighed._replace(part=part), value)
 
         left, right, tolerance = cell("left", left), cell("right", right), cell("tolerance", tolerance)
-        room = -abs(left - right) if operator == "=" else right - left if "<" in operator else left - right
-        room = room if tolerance is None else room + tolerance
-        is_nil = graph.make("=", room, 0)
-        room = cell("headroom", graph.choose(is_nil, 0, room) if type(is_nil) is Term else graph.value(room))
-        holds = graph.unguarded(">" if operator in ("<", ">") else ">=", room, 0)
-        return Weighing(is_nil if type(is_nil) is Unknown else holds, True, left, right, tolerance, room)
+        room = headroom(operator, left, right, tolerance)
+        is_nil = graph.compare("=", room, 0)
+        room = cell("headroom", graph.choose(is_nil, 0, room) if is_a(is_nil, Op.COMPARE) else graph.value(room))
+        holds = graph.unguarded(Op.COMPARE, room, 0, detail=sign_wanted(operator))
+        return Weighing(is_nil.detail if is_a(is_nil, Op.FAULT) else holds, True, left, right, tolerance, room)
 
 
 def _is_find(entry: Declared) -> bool:
@@ -238,8 +239,8 @@ class _Live(TermClosures, _WholeCollections):
         inner = super().of(node)
         return lambda run, variables: run.settling(inner, run, variables)  # type: ignore[attr-defined]
 
-    def _members_of(self, node: nodes.Each, body: Closure) -> Callable[[Any, Variables], Iterator[tuple[Value, Value]]]:
-        members = super()._members_of(node, body)
+    def _stream_of(self, node: nodes.Each, body: Closure) -> Callable[[Any, Variables], Iterator[tuple[Value, Value]]]:
+        members = super()._stream_of(node, body)
         if not isinstance(node, nodes.EachPair):
             return members
 
@@ -252,9 +253,9 @@ class _Live(TermClosures, _WholeCollections):
 
         return pairs
 
-    def _compare(self, run: Any, node: Expr, operation: Any, *sides: Value) -> Value:
+    def _compare(self, run: Any, operator: str, sides: Sequence[Value]) -> Any:
         graph = run.graph
         if len(sides) == 2 or not all(map(graph.is_whole, sides)):
-            return super()._compare(run, node, operation, *sides)
-        inside = graph.both(graph.make(">=", sides[0], sides[1]), graph.make("<=", sides[0], sides[2]))
-        return inside if node.tag == "in" else graph.negated(inside)
+            return super()._compare(run, operator, sides)
+        inside = graph.both(graph.compare(">=", sides[0], sides[1]), graph.compare("<=", sides[0], sides[2]))
+        return inside if operator == "in" else graph.negated(inside)

@@ -5,16 +5,36 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any, TypeGuard
 
+import numpy as np
+
+from annexure.engine.backends.float_error import ULP, Size, error_of
+from annexure.errors import Fault
+from annexure.values.arithmetic import exactly
 from annexure.values.collections import Value
 from annexure.values.inexact import Inexact
-from annexure.values.numbers import midpoint
+from annexure.values.meter import Meter
+from annexure.values.numbers import Real, midpoint
+from annexure.values.primitives import Op
+from annexure.values.units import PERCENT, Unit
 
 # The most that one operation rounds by, as a share of its result.
-ROUNDING = 2.0**-53
+ROUNDING = ULP / 2
+# A spreadsheet's distributions are not good to the last digit.
+_FUNCTION_ACCURACY = 1e-12
 
 
-def is_number(value: Value) -> bool:
+def is_percentage(unit: Unit) -> bool:
+    return unit == Unit.of(PERCENT)
+
+
+def scale_of(unit: Unit) -> Fraction:
+    """What a cell's number is multiplied by to give base units. Excel itself holds 2.5% as 0.025."""
+    return Fraction(1) if is_percentage(unit) else unit.scale
+
+
+def is_number(value: object) -> TypeGuard[Real]:
     return type(value) in (int, Fraction, Inexact)
 
 
@@ -34,36 +54,26 @@ def rounded_up(size: float) -> Fraction:
     return math.ceil(Fraction(size) / place) * place
 
 
-def drift(op: str, result: float, operands: Sequence[float], drifts: Sequence[float]) -> float:
-    """A first-order bound on the error of a result, given the errors of its operands."""
+def drift(op: Op, detail: Any, result: Real, operands: Sequence[Real], drifts: Sequence[float]) -> float:
+    """A bound on the error of a result, given the errors of its operands."""
+    size = abs(as_float(result))
+    if op is Op.CALL:
+        return _by_trial(op, detail, result, operands, drifts) + _FUNCTION_ACCURACY * size
+    sizes = (np.float64(abs(as_float(each))) for each in operands)
+    with np.errstate(all="ignore"):
+        found = float(error_of(op, [Size(each, each, own) for each, own in zip(sizes, drifts, strict=True)], size))
+    # There is no bound where an operand may be zero, as under a root.
+    return found if math.isfinite(found) else _by_trial(op, detail, result, operands, drifts)
+
+
+def _by_trial(op: Op, detail: Any, result: Real, operands: Sequence[Real], drifts: Sequence[float]) -> float:
+    """How far the result moves when the operands do. A whole number after the first is a count or a power."""
+    moved = [
+        each if at and type(each) is int else each + Fraction(own)
+        for at, (each, own) in enumerate(zip(operands, drifts, strict=True))
+    ]
     try:
-        found = _inherited(op, abs(result), [abs(each) for each in operands], drifts) + ROUNDING * abs(result)
-    except (ArithmeticError, ValueError):
+        found = 2 * abs(as_float(exactly(op, moved, detail, Meter()) - result))
+    except Fault:
         return 0.0
     return found if math.isfinite(found) else 0.0
-
-
-def _inherited(op: str, result: float, sizes: Sequence[float], drifts: Sequence[float]) -> float:
-    if op in ("+", "-"):
-        return sum(drifts)
-    if op in ("sum", "mean"):
-        total = sum(drifts) + ROUNDING * math.sqrt(len(sizes)) * sum(sizes)
-        return total / len(sizes) if op == "mean" else total
-    if op in ("*", "product"):
-        product, error = sizes[0], drifts[0]
-        for size, own in zip(sizes[1:], drifts[1:], strict=True):
-            product, error = product * size, error * size + product * own + ROUNDING * product * size
-        return error
-    if op == "/":
-        return (drifts[0] + result * drifts[1]) / sizes[1]
-    if op == "^":
-        return result * (sizes[1] * drifts[0] / sizes[0] + abs(math.log(sizes[0])) * drifts[1] + ROUNDING)
-    if op == "exp":
-        return result * (drifts[0] + ROUNDING)
-    if op == "ln":
-        return drifts[0] / sizes[0]
-    if op == "sqrt":
-        return drifts[0] / (2 * result) if result else math.sqrt(drifts[0])
-    if op == "stdev":
-        return 2 * max(drifts) + 4 * ROUNDING * max(sizes)
-    return ROUNDING * result if op.startswith("round") else max(drifts)

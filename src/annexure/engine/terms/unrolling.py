@@ -10,10 +10,10 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
-from annexure.engine.evaluator import Evaluator, Ref
 from annexure.engine.exact.requirements import MEASURED, Weighing, weigh
-from annexure.engine.terms.closures import TermClosures, compared, demand
-from annexure.engine.terms.graph import Graph, NeedsValue, Term, in_order, is_arithmetic, terms_in
+from annexure.engine.exact.run import Ref, Run
+from annexure.engine.terms.closures import TermClosures, compared
+from annexure.engine.terms.graph import Graph, NeedsValue, Term, demand, in_order, is_arithmetic, terms_in
 from annexure.errors import Fault
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
@@ -21,13 +21,15 @@ from annexure.rulebook.closures import Variables
 from annexure.rulebook.model import Declared, Input, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
 from annexure.values.collections import Key, Row, Value
+from annexure.values.compare import headroom, sign_wanted
+from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown, unknown_among
 
 # A recursion whose base case is not known would never end.
 _DEEPEST_ON_TERMS = 2000
 
 
-class Unroller(Evaluator):
+class Unrolling(Run):
     """`is_free` picks the inputs to leave as leaves. Each must have some value in `inputs`, so that it has a key.
 
     `also_needed` holds terms that the exact evaluator would work out even if no result uses them.
@@ -38,13 +40,13 @@ class Unroller(Evaluator):
     ) -> None:
         super().__init__(rulebook, inputs)
         if TermClosures not in rulebook.derived:
-            rulebook.derived[TermClosures] = TermClosures(rulebook)
+            rulebook.derived[TermClosures] = TermClosures()
         self.closures = rulebook.derived[TermClosures]
         self.graph, self._is_free = graph or Graph(), is_free
         self.also_needed: dict[Term, None] = {}
 
     def leaf(self, ref: Any) -> Value:
-        return self.graph.make("leaf", ref)
+        return self.graph.input(ref)
 
     def apply(self, name: str, key: Key) -> Value:
         entry = self.rulebook.declared[name]
@@ -67,8 +69,8 @@ class Unroller(Evaluator):
             self.also_needed.update(dict.fromkeys(terms_in(step.value)))
             # Whether it has its inputs depends on the branch that it takes.
             terms = in_order([step.value])
-            if any(term.op == "fault" for term in terms):
-                demand([term.args[0] for term in terms if term.op in ("if", "and", "or")])
+            if any(term.op is Op.FAULT for term in terms):
+                demand([term.args[0] for term in terms if term.op in (Op.IF, Op.AND, Op.OR)])
         return found
 
     def _range_of(self, entry: Declared, prefix: Key) -> Value:
@@ -110,11 +112,7 @@ class Unroller(Evaluator):
 
     def _measured(self, operator: str, left: Value, right: Value, tolerance: Value) -> Weighing:
         if not (is_arithmetic(left) and is_arithmetic(right)):
-            raise NeedsValue(tolerance)
-        room = -abs(left - right) if operator == "=" else right - left if "<" in operator else left - right
-        if tolerance is None:
-            return Weighing(self.graph.make(operator, left, right), True, left, right, None, room)
-        room = room + tolerance
-        return Weighing(
-            self.graph.make(">" if operator in ("<", ">") else ">=", room, 0), True, left, right, tolerance, room
-        )
+            demand([tolerance])
+        room = headroom(operator, left, right, tolerance)
+        test = (operator, left, right) if tolerance is None else (sign_wanted(operator), room, 0)
+        return Weighing(self.graph.compare(*test), True, left, right, tolerance, room)

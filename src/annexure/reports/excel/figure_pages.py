@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from annexure.analysis.measures import unit_of_figure
-from annexure.engine.evaluator import Partial
+from annexure.engine.exact.run import Partial
 from annexure.engine.live.live_graph import Label
 from annexure.engine.live.live_run import LiveRun
 from annexure.engine.terms.graph import Term, terms_in
@@ -20,8 +20,9 @@ from annexure.rulebook import nodes, types
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.model import Definition, Input, Rulebook
 from annexure.rulebook.notation import notation
-from annexure.values.collections import Lookup, Row, Value
+from annexure.values.collections import Row, Value
 from annexure.values.display import reference, show
+from annexure.values.lookups import Lookup
 from annexure.values.units import PLAIN, Unit
 from annexure.values.unknown import Unknown
 
@@ -55,8 +56,8 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
     )
     figures: dict[str, list[tuple[Label, Value]]] = {}
     for cell in cells:
-        if not cell.args[0].part:
-            figures.setdefault(cell.args[0].name, []).append((cell.args[0], cell))
+        if not cell.detail.part:
+            figures.setdefault(cell.detail.name, []).append((cell.detail, cell))
     for (name, key), step in run.steps.items():
         if name in run.rulebook.definitions and _is_listed(run, name, key, step.value):
             figures.setdefault(name, []).append((Label(name, key), run.graph.exact(step.value)))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from annexure.engine.evaluator import Ref
-from annexure.engine.live.live_graph import Label
+from annexure.engine.exact.run import Ref
+from annexure.engine.live.live_graph import Label, is_total
 from annexure.engine.live.live_run import LiveFind, LiveRun
 from annexure.engine.live.precision import as_float, rounded_up
 from annexure.engine.terms.graph import Term
@@ -17,6 +17,7 @@ from annexure.rulebook.notation import notation
 from annexure.values.collections import Value
 from annexure.values.display import show
 from annexure.values.numbers import midpoint
+from annexure.values.primitives import Op
 from annexure.values.units import PLAIN
 
 _SOLVED_TO = 1e-9
@@ -75,7 +76,7 @@ def _constraints(page: Page, run: LiveRun, name: str, solved: LiveFind) -> list[
     graph, limits, signature = run.graph, [], run.rulebook.checker.general(name)
     page.rows += [Band("Constraints: the left side less the right")] if solved.constraints else []
     for claim, (left, right) in zip(solved.node.constraints, solved.constraints, strict=True):
-        gap = left if right == 0 else graph.make("-", left, right)
+        gap = left if right == 0 else graph.make(Op.SUBTRACT, left, right)
         unit = types.unit_of(sides_type(signature, claim))
         exact = graph.value(gap)
         size = max(abs(as_float(graph.value(side))) for side in (left, right))
@@ -106,8 +107,8 @@ def _residuals(objective: Value) -> list[Term]:
         if type(term := pending.pop()) is not Term or term in seen:
             continue
         seen.add(term)
-        if term.op == "^" and term.args[1] == 2 and type(term.args[0]) is Term:
+        if term.op is Op.POWER and term.args[1] == 2 and type(term.args[0]) is Term:
             found[term.args[0]] = None
-        elif term is objective or term.op in ("sum", "mean", "sqrt", "+", "-", "*", "/", "if"):
-            pending += reversed(term.args[:1] if term.op == "/" else term.args)
-    return [term for term in found if term.op not in ("leaf", "cell")]
+        elif term is objective or is_total(term) or term.op in (Op.SQRT, Op.MULTIPLY, Op.DIVIDE, Op.IF):
+            pending += reversed(term.args[:1] if term.op is Op.DIVIDE else term.args)
+    return [term for term in found if term.op not in (Op.INPUT, Op.CELL)]

@@ -6,15 +6,16 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from xlsxwriter.utility import xl_col_to_name
 
-from annexure.engine.live.precision import as_float, is_number
-from annexure.engine.terms.graph import COMPARISONS, Term, in_order
-from annexure.reports.excel.pages import Page, Shown, Written, scale_of
-from annexure.rulebook.builtins import BUILTINS
+from annexure.engine.live.live_graph import GUARD
+from annexure.engine.live.precision import as_float, is_number, scale_of
+from annexure.engine.terms.graph import Term, in_order
+from annexure.reports.excel.pages import Page, Shown, Written
 from annexure.values.collections import Value
+from annexure.values.primitives import Op
 
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _LEVELS = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
@@ -28,8 +29,13 @@ _GUARDED = {
     "=": "ABS({0})<={1}",
     "!=": "ABS({0})>{1}",
 }
-# AND and OR would evaluate both operands, and so raise an error that the first one guards against.
-_LOGIC = {"if": "IF({0},{1},{2})", "and": "IF({0},{1},FALSE)", "or": "IF({0},TRUE,{1})", "not": "NOT({0})"}
+# {2} is the guard.
+_ROUNDED = {
+    "round": "ROUND(({0}+SIGN({0})*{2})/{1},0)*{1}",
+    "round_down": "INT(({0}+{2})/{1})*{1}",
+    "round_up": "-INT(({2}-{0})/{1})*{1}",
+}
+_SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIVIDE: "/"}
 
 
 class Text(NamedTuple):
@@ -79,6 +85,7 @@ class Formulas:
         self._working = working
         self._texts: dict[Term, Text] = {}
         self._bodies: dict[Term, Text] = {}
+        self._listed: dict[tuple[Value, ...], list[str]] = {}
         self.homes: dict[Term, Text] = {}
         self._scales: dict[Term, Fraction] = {}
         roots: list[Value] = []
@@ -95,7 +102,7 @@ class Formulas:
         terms = in_order(roots)
         uses = Counter(arg for term in terms for arg in term.args if type(arg) is Term)
         self._whole_formulas = {
-            body for term in self.homes if term.op == "cell" and type(body := term.args[1]) is Term and uses[body] == 1
+            body for term in self.homes if term.op is Op.CELL and type(body := term.args[0]) is Term and uses[body] == 1
         }
         for term in terms:
             self._texts[term] = self._placed(term)
@@ -106,7 +113,7 @@ class Formulas:
         if type(term) is not Term:
             return None
         is_home = self.homes.get(term) == _reference(page, column, row)
-        if is_home and term.op == "leaf":
+        if is_home and term.op is Op.INPUT:
             return None
         if not is_home and self._scales.get(term) == scale_of(shown.unit):
             return self.homes[term].text
@@ -121,13 +128,13 @@ class Formulas:
         return self._texts[value] if type(value) is Term else constant(value)
 
     def _placed(self, term: Term) -> Text:
-        if term.op != "leaf":
+        if term.op is not Op.INPUT:
             self._bodies[term] = self._body(term)
         if term in self.homes:
             return _scaled(self.homes[term], self._scales[term])
         body = self._bodies[term]
-        if term.op == "guard":
-            return self._spilled(term, body, "Rounding guard")
+        if term.detail is GUARD:
+            return self._spilled(term, body, GUARD.name)
         is_long = (len(body.text) > _LONGEST or body.depth > _DEEPEST) and term not in self._whole_formulas
         return self._spilled(term, body, "Part of a long formula") if is_long else body
 
@@ -137,44 +144,75 @@ class Formulas:
         return _reference(self._working, 1, row)
 
     def _body(self, term: Term) -> Text:
-        op = term.op
-        if op in ("cell", "guard"):
-            return self._text(term.args[-1])
-        if op == "fault":
-            return Text("NA()")
         parts = [self._text(arg) for arg in term.args]
-        return self._operation(term, parts)._replace(depth=max(part.depth for part in parts) + (op not in _LEVELS))
+        is_nested = term.op is not Op.CELL and not (term.op in _SIGNS and len(parts) == 2)
+        return self._operation(term, parts)._replace(depth=max((part.depth for part in parts), default=0) + is_nested)
 
-    def _operation(self, term: Term, parts: list[Text]) -> Text:
-        op = term.op
-        if op == "^" and type(term.args[1]) is not Term and term.args[1] == 0:
-            # Excel has no value for 0^0.
-            return Text(f"IF({parts[0].at(_SUM)}=0,1,1)")
-        if op in _LEVELS:
-            return _binary(op, *parts)
-        if op == "neg":
-            return Text(f"-{parts[0].at(_ATOM)}", _SUM)
-        if op in _LOGIC:
-            return Text(_LOGIC[op].format(*(part.text for part in parts)))
-        if op in COMPARISONS and len(parts) == 2:
-            return Text(f"{parts[0].at(_SUM)}{op.replace('!=', '<>')}{parts[1].at(_SUM)}", _COMPARISON)
-        if op in COMPARISONS:
-            gap = parts[0] if parts[1].text == "0" else _binary("-", parts[0], parts[1])
-            return Text(_GUARDED[op].format(gap.at(_SUM), parts[2].at(_ATOM)), _COMPARISON)
-        builtin = BUILTINS[op]
-        assert builtin.excel is not None
-        if builtin.is_aggregate:
-            return Text(builtin.excel.format(self._items(term, parts)))
-        if len(parts) == 1:
-            return Text(builtin.excel.format(parts[0].text))
-        return Text(builtin.excel.format(*(part.at(_ATOM) for part in parts)), _SUM)
+    def _operation(self, term: Term, parts: list[Text]) -> Text:  # noqa: C901
+        op, texts = term.op, [part.text for part in parts]
+        match op:
+            case Op.CELL:
+                return parts[0]
+            case Op.ADD | Op.MULTIPLY if len(parts) != 2:
+                return Text(f"{'SUM' if op is Op.ADD else 'PRODUCT'}({self._items(term, parts)})")
+            case Op.ADD | Op.SUBTRACT | Op.MULTIPLY | Op.DIVIDE:
+                return _binary(_SIGNS[op], *parts)
+            case Op.NEGATE:
+                return Text(f"-{parts[0].at(_ATOM)}", _SUM)
+            case Op.POWER:
+                return _power(term, *parts)
+            case Op.EXP | Op.LN | Op.SQRT | Op.ABS | Op.NOT | Op.IF:
+                return Text(f"{op.name}({','.join(texts)})")
+            case Op.MIN | Op.MAX:
+                return Text(f"{op.name}({self._items(term, parts)})")
+            case Op.ROUND:
+                return Text(_ROUNDED[term.detail].format(*(part.at(_ATOM) for part in parts)), _SUM)
+            case Op.COMPARE:
+                return _compared(term.detail, parts)
+            # AND and OR would evaluate both operands, and so raise an error that the first one guards against.
+            case Op.AND:
+                return Text("IF({},{},FALSE)".format(*texts))
+            case Op.OR:
+                return Text("IF({},TRUE,{})".format(*texts))
+            case Op.CALL:
+                form = term.detail.excel
+                items = self._items(term, parts, "{range}" in form) if "{0}" not in form else ""
+                return Text(form.format(*texts, items=items, range=items))
+            case Op.FAULT | Op.INPUT:
+                return Text("NA()")
+            case _:
+                assert_never(op)
 
-    def _items(self, term: Term, parts: list[Text]) -> str:
+    def _items(self, term: Term, parts: list[Text], as_range: bool = False) -> str:
         items = _ranges(parts)
-        if len(items) > _MOST_ARGUMENTS or sum(map(len, items)) > 4 * _LONGEST:
-            pairs = enumerate(zip(term.args, parts, strict=True), 1)
-            items = _ranges([self._spilled(arg, part, f"Item {at} of a long {term.op}") for at, (arg, part) in pairs])
+        if len(items) > (1 if as_range else _MOST_ARGUMENTS) or sum(map(len, items)) > 4 * _LONGEST:
+            if term.args not in self._listed:
+                pairs = enumerate(zip(term.args, parts, strict=True), 1)
+                self._listed[term.args] = _ranges(
+                    [self._spilled(arg, part, f"Item {at} of a list") for at, (arg, part) in pairs]
+                )
+            items = self._listed[term.args]
         return ",".join(items)
+
+
+def _power(term: Term, base: Text, exponent: Text) -> Text:
+    """Excel has no value for 0^0, and LibreOffice has one for the cube root of a negative number."""
+    power, fixed = _binary("^", base, exponent), term.args[1]
+    if type(fixed) is int:
+        return power if fixed else Text(f"IF({base.at(_SUM)}=0,1,1)")
+    if type(fixed) is not Term:
+        return Text(f"IF({base.at(_SUM)}<0,NA(),{power.text})")
+    if type(term.args[0]) is not Term and as_float(term.args[0]) > 0:
+        return power
+    is_root = f"IF({base.at(_SUM)}<0,{exponent.at(_SUM)}<>INT({exponent.text}),FALSE)"
+    return Text(f"IF({is_root},NA(),IF({exponent.at(_SUM)}=0,1,{power.text}))")
+
+
+def _compared(operator: str, parts: list[Text]) -> Text:
+    if len(parts) == 2:
+        return Text(f"{parts[0].at(_SUM)}{operator.replace('!=', '<>')}{parts[1].at(_SUM)}", _COMPARISON)
+    gap = parts[0] if parts[1].text == "0" else _binary("-", parts[0], parts[1])
+    return Text(_GUARDED[operator].format(gap.at(_SUM), parts[2].at(_ATOM)), _COMPARISON)
 
 
 def _ranges(parts: Iterable[Text]) -> list[str]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from xlsxwriter.utility import xl_col_to_name
 
 from annexure.engine.live.live_run import LiveRun
-from annexure.engine.live.precision import is_number
+from annexure.engine.live.precision import is_number, scale_of
 from annexure.inputs.case import Case
 from annexure.reports.blank_case import sheet_names
 from annexure.reports.excel.formulas import constant
-from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, Band, Page, Shown, Written, scale_of
+from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, Band, Page, Shown, Written
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Key, Value
 

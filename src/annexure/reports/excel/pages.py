@@ -3,27 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
 from annexure.values.collections import Value
-from annexure.values.units import PERCENT, PLAIN, Unit
+from annexure.values.units import PLAIN, Unit
 
 # Counted from 1, below the title, the introduction and the headings.
 FIRST_ROW = 4
 OK, INVALID, STALE, UNSOLVED = "ok", "invalid", "export again", "solve again"
 CHECK = "Check"
-
-
-def is_percentage(unit: Unit) -> bool:
-    return unit == Unit.of(PERCENT)
-
-
-def scale_of(unit: Unit) -> Fraction:
-    """What a cell's number is multiplied by to give base units. Excel itself holds 2.5% as 0.025."""
-    return Fraction(1) if is_percentage(unit) else unit.scale
 
 
 class Shown(NamedTuple):

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from annexure.analysis.remarks import remarks
-from annexure.engine.live.live_graph import Label
+from annexure.engine.live.live_graph import GUARD, Label
 from annexure.engine.live.live_run import LiveRun
-from annexure.engine.terms.graph import COMPARISONS, Term
+from annexure.engine.terms.graph import Term
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import name_of
 from annexure.reports.excel.find_pages import unchanged
 from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, UNSOLVED, Band, Page, Shown, Written
 from annexure.values.collections import Value
 from annexure.values.display import show
+from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
 _DEEPEST_DESCRIBED = 3
+_SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIVIDE: "/", Op.POWER: "^", Op.AND: "and", Op.OR: "or"}
 
 
 def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page]) -> Page:
@@ -36,7 +38,7 @@ def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page]) -> P
         page.rows.append([f"The number of entries on sheet {each.name}", now, Shown(count, style="copy"), check])
     page.rows += [Band("Fitted values and roots")] if finds else []
     page.rows += [_summary(each, f"The solution of {each.title}.") for each in finds]
-    assumed = [term for term in run.graph.assumed if term.op != "leaf"]
+    assumed = [term for term in run.graph.assumed if term.op is not Op.INPUT]
     page.rows += [Band("Choices: a sample's membership, an index, a date or a label")] if assumed else []
     for term in assumed:
         row, value = page.next_row, run.graph.value(term)
@@ -63,16 +65,17 @@ def _summary(page: Page, about: str) -> list[object]:
 def _described(run: LiveRun, value: Value, depth: int = 0) -> str:
     if type(value) is not Term:
         return show(value)
-    if value.op in ("leaf", "cell"):
-        label = value.args[0]
+    if value.op in (Op.INPUT, Op.CELL):
+        label = value.detail
         return name_of(run, label) if isinstance(label, Label) else run.name_of(label)
-    if depth == _DEEPEST_DESCRIBED or len(value.args) > 3 or value.op == "fault":
+    if depth == _DEEPEST_DESCRIBED or len(value.args) > 3 or value.op is Op.FAULT:
         return "…"
-    parts = [_described(run, arg, depth + 1) for arg in value.args if getattr(arg, "op", "") != "guard"]
-    if value.op in (*COMPARISONS, *"+-*/^", "and", "or"):
-        text = f" {value.op} ".join(parts)
+    parts = [_described(run, arg, depth + 1) for arg in value.args if getattr(arg, "detail", None) is not GUARD]
+    if sign := value.detail if value.op is Op.COMPARE else _SIGNS.get(value.op):
+        text = f" {sign} ".join(parts)
         return f"({text})" if depth else text
-    return f"{value.op}({', '.join(parts)})"
+    name = value.detail.name if value.op is Op.CALL else value.detail or value.op.name.lower()
+    return f"{name}({', '.join(parts)})"
 
 
 def working_page() -> Page:

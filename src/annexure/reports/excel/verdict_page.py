@@ -7,15 +7,17 @@ from collections.abc import Sequence
 from annexure.analysis.findings import finding_of, verdict_of
 from annexure.engine.exact.requirements import Weighing
 from annexure.engine.live.live_run import LiveRun
-from annexure.engine.terms.graph import Term
+from annexure.engine.terms.graph import Term, is_a
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import why_unknown
 from annexure.reports.excel.pages import CHECK, INVALID, STALE, UNSOLVED, Band, Page, Shown, Written
 from annexure.reports.phrases import SIGNS, VERDICTS, caveats
 from annexure.rulebook.model import Requirement
 from annexure.rulebook.notation import notation
-from annexure.values.collections import Key, Lookup, Value
+from annexure.values.collections import Key, Value
 from annexure.values.display import show
+from annexure.values.lookups import Lookup
+from annexure.values.primitives import Op
 from annexure.values.units import PLAIN, Unit
 from annexure.values.unknown import Unknown
 
@@ -89,8 +91,9 @@ def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing,
 def _claim_of(weighing: Weighing) -> Value:
     """`holds` is "it does not apply, or the claim is true", and the status tests the first part by itself."""
     holds = weighing.holds
-    is_conditional = type(weighing.applies) is Term and type(holds) is Term and holds.op == "or"
-    return holds.args[1] if is_conditional and weighing.applies in holds.args[0].args else holds
+    if is_a(holds, Op.OR) and is_a(test := holds.args[0], Op.NOT) and test.args[0] is weighing.applies:
+        return holds.args[1]
+    return holds
 
 
 def _rule(requirement: Requirement) -> str:
@@ -105,14 +108,17 @@ def _rule(requirement: Requirement) -> str:
 def _side(run: LiveRun, value: Value, unit: Unit) -> Shown:
     if isinstance(value, tuple | Lookup):
         return Shown(show(run.graph.exact(value), unit))
-    return Shown(value, unit, is_home=type(value) is Term and value.op == "cell" and bool(value.args[0].part))
+    return Shown(value, unit, is_home=is_a(value, Op.CELL) and bool(value.detail.part))
 
 
-def _guard_of(headroom: Value) -> Term | None:
-    snapped = headroom.args[1] if type(headroom) is Term else None
-    return (
-        snapped.args[0].args[-1] if type(snapped) is Term and snapped.op == "if" and snapped.args[0].args[2:] else None
-    )
+def _guard_of(headroom: Value) -> Value:
+    if (
+        is_a(headroom, Op.CELL)
+        and is_a(snapped := headroom.args[0], Op.IF)
+        and is_a(test := snapped.args[0], Op.COMPARE)
+    ):
+        return test.args[2] if test.args[2:] else None
+    return None
 
 
 def conclude(page: Page, checked: Page) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.findings import weigh_all
 from annexure.engine.evaluator import Evaluator
+from annexure.engine.live.live_graph import GUARD
 from annexure.engine.live.live_run import LiveRun
 from annexure.engine.terms.graph import in_order
 from annexure.inputs.case import Case
@@ -17,6 +18,7 @@ from annexure.reports.excel.pages import Page
 from annexure.reports.excel.record_pages import fixed_page, sources_page, working_page
 from annexure.reports.excel.verdict_page import conclude, verdict_page
 from annexure.reports.excel.writing import xlsx
+from annexure.values.primitives import Op
 
 _OWN_SHEETS = ("Verdict", "Expected", "Calculations", "Inputs", "Fixed", "Working", "Sources")
 
@@ -36,7 +38,7 @@ def case_workbook(case: Case) -> bytes:
             run.figure(entry.name, key)
 
     roots = [step.value for step in run.steps.values()]
-    cells = [term for term in in_order([*roots, *run.graph.assumed]) if term.op == "cell"]
+    cells = [term for term in in_order([*roots, *run.graph.assumed]) if term.op is Op.CELL and term.detail is not GUARD]
     inputs = input_pages(case, run, _OWN_SHEETS)
     finds: list[Page] = []
     for ref, solved in run.solved.items():

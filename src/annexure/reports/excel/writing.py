@@ -12,9 +12,9 @@ from typing import Any
 import xlsxwriter
 
 from annexure.engine.live.live_graph import LiveGraph
-from annexure.engine.live.precision import as_float, is_number
+from annexure.engine.live.precision import as_float, is_number, is_percentage, scale_of
 from annexure.reports.excel.formulas import Formulas
-from annexure.reports.excel.pages import CHECK, Band, Page, Shown, Written, is_percentage, scale_of
+from annexure.reports.excel.pages import CHECK, Band, Page, Shown, Written
 from annexure.values.calendar import Month
 from annexure.values.collections import Value
 from annexure.values.display import show

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from markupsafe import Markup
 
 from annexure.analysis.explain import Explainer, Working
-from annexure.engine.evaluator import Evaluator, Ref
+from annexure.engine.evaluator import Evaluator
+from annexure.engine.exact.run import Ref
 from annexure.reports.html.frame import fragment
 
 _MOST_ALIKE, _MOST_ALIKE_INPUTS = 6, 16

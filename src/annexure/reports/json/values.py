@@ -13,9 +13,10 @@ from annexure.analysis.figures import Figure
 from annexure.errors import Place, Problem
 from annexure.files import Source
 from annexure.values.calendar import Month
-from annexure.values.collections import Items, Lookup, Row, Value
+from annexure.values.collections import Items, Row, Value
 from annexure.values.display import decimal_text
 from annexure.values.inexact import Inexact
+from annexure.values.lookups import Lookup
 
 # A number is a decimal string in base units. A collection is a list, and a series or a row is an object.
 JsonValue = str | bool | list[Any] | dict[str, Any] | None

@@ -10,6 +10,7 @@ from annexure.rulebook import model, nodes
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import Level, level, literal_text
 from annexure.rulebook.typesetting.boxes import Atom, Box, Cases, Fenced, Large, Line, Over, Root, Scripts
+from annexure.rulebook.visitor import Visitor
 from annexure.values.calendar import MONTHS
 from annexure.values.display import show
 
@@ -76,7 +77,7 @@ def _subscripted(base: Box, keys: list[Box]) -> Box:
     return Scripts(base, _commas(keys, False))
 
 
-class _Layout(nodes.Dispatcher):
+class _Layout(Visitor[Box]):
     def box(self, node: Expr, least: int = Level.CHOICE) -> Box:
         box: Box = self.method_for(node)(node)
         return bracketed(box) if _binds(node, box) < least else box
@@ -91,7 +92,7 @@ class _Layout(nodes.Dispatcher):
         digits, space, unit_text = literal_text(node).replace("_", "\u202f", node.digits.count("_")).partition(" ")
         return line(Atom(digits, "number" if node.digits else "text"), *[_SPACE, Atom(unit_text, "text")] * bool(space))
 
-    def on_symbol(self, node: Expr) -> Box:
+    def on_symbol(self, node: nodes.Symbol) -> Box:
         return name_box(node.name)
 
     on_variable = on_symbol
@@ -140,10 +141,10 @@ class _Layout(nodes.Dispatcher):
         return Atom(node.value, "text") if is_label and re.fullmatch(r"[^\W\d][^,]*", node.value) else self.box(node)
 
     def on_subscript(self, node: Expr) -> Box:
-        return _subscripted(self.box(node.args[0], Level.ATOM), [self._key(key) for key in node.args[1:]])
-
-    def on_call(self, node: Expr) -> Box:
-        return line(self.box(node.args[0], Level.ATOM), Fenced("(", _commas(map(self.box, node.args[1:])), ")"))
+        target, rest = self.box(node.args[0], Level.ATOM), node.args[1:]
+        if isinstance(node, nodes.Call):
+            return line(target, Fenced("(", _commas(map(self.box, rest)), ")"))
+        return _subscripted(target, [self._key(key) for key in rest])
 
     def on_builtincall(self, node: nodes.BuiltinCall) -> Box:
         name, first = node.tag, node.operands[0]
@@ -170,7 +171,7 @@ class _Layout(nodes.Dispatcher):
         if isinstance(loop.over, nodes.Range) and loop.where is None:
             first, last = map(self.box, loop.over.args)
             return Large(symbol, line(name_box(loop.name), operator("="), first), last, inner)
-        return Large(symbol, self.on_loop(loop), None, inner)
+        return Large(symbol, self._loop(loop), None, inner)
 
     def on_field(self, node: nodes.Field) -> Box:
         return _subscripted(name_box(node.tag), [self.box(node.args[1])])
@@ -200,7 +201,7 @@ class _Layout(nodes.Dispatcher):
     def on_pairs(self, node: nodes.Pairs) -> Box:
         return Cases(tuple((self.box(value), line(word("for"), self._key(key))) for key, value in node.entries))
 
-    def on_loop(self, node: nodes.Loop) -> Box:
+    def _loop(self, node: nodes.Loop) -> Box:
         where = [word("where"), self.box(node.where)] if node.where is not None else []
         return line(name_box(node.name), operator("in"), self.box(node.over, Level.RANGE), *where)
 
@@ -210,7 +211,7 @@ class _Layout(nodes.Dispatcher):
             if type(node) is nodes.Each
             else _joined("↦", [self.box(part) for part in node.body.args])
         )
-        return Fenced("{", line(body, word("for"), _commas(map(self.on_loop, node.loops))), "}")
+        return Fenced("{", line(body, word("for"), _commas(map(self._loop, node.loops))), "}")
 
     on_eachpair = on_each
 

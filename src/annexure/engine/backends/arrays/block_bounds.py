@@ -1,4 +1,4 @@
-"""The fast path. One error bound serves a whole block, so it costs next to nothing for each scenario.
+"""One error bound serves a whole block, so it costs next to nothing for each scenario.
 
 The bound comes from interval arithmetic on the range of each input in the block. It is worked out afresh only when a
 block goes outside the ranges so far.
@@ -8,22 +8,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
-from annexure.engine.backends.arrays.program import ROUNDINGS, Operation, Program
-from annexure.engine.backends.float_error import ACCURACY, ULP, Size, error_of, to_whole
-from annexure.engine.backends.floats import float_operation
-from annexure.engine.terms.graph import COMPARISONS
+from annexure.engine.backends.arrays.program import Operation, Program
+from annexure.engine.backends.float_error import ACCURACY, ULP, Size, error_of, whole_and_gap
+from annexure.engine.backends.floats import COMPARED
+from annexure.values.primitives import Op
 
-_UFUNCS: dict[str, Any] = {
-    **{op: float_operation(op) for op in ("+", "-", "*", "/", "^", "neg")},
-    **{"min": np.minimum, "max": np.maximum, "abs": np.abs, "exp": np.exp, "ln": np.log, "sqrt": np.sqrt},
-    **{"and": np.logical_and, "or": np.logical_or, "not": np.logical_not},
-    **dict(
-        zip(COMPARISONS, (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal), strict=True)
-    ),
+# These can write into a buffer.
+_UFUNCS: dict[Op, Any] = {
+    **{Op.ADD: np.add, Op.SUBTRACT: np.subtract, Op.NEGATE: np.negative, Op.MULTIPLY: np.multiply, Op.ABS: np.abs},
+    **{Op.DIVIDE: np.divide, Op.POWER: np.power, Op.EXP: np.exp, Op.LN: np.log, Op.SQRT: np.sqrt},
+    **{Op.MIN: np.minimum, Op.MAX: np.maximum, Op.AND: np.logical_and, Op.OR: np.logical_or, Op.NOT: np.logical_not},
 }
 _UNDERFLOW = 1e-300
 
@@ -47,21 +45,32 @@ def _size(interval: Interval, error: float) -> Size:
     return Size(np.float64(max(low, -high, 0.0)), np.float64(max(-low, high)), np.float64(error))
 
 
-def _interval(op: str, operands: list[Interval]) -> Interval:
-    """Of the computed result. Each operation is monotonic in each operand wherever its error has a bound."""
+def _interval(op: Op, operands: list[Interval]) -> Interval:
+    """Of the computed result."""
     a, b = operands[0], operands[-1]
-    if op == "if":
-        return min(operands[1][0], b[0]), max(operands[1][1], b[1])
-    if op in ROUNDINGS.values():
-        return a[0] - 1, a[1] + 1
-    if op in ("ln", "sqrt", "^") and not a[0] > 0:
-        return -math.inf, math.inf
-    corners = _UFUNCS[op](np.array(a)) if len(operands) == 1 else _UFUNCS[op](np.array(a)[:, None], np.array(b))
-    low, high = (0.0 if op == "abs" and a[0] < 0 < a[1] else corners.min()), corners.max()
+    match op:
+        case Op.IF:
+            return min(operands[1][0], b[0]), max(operands[1][1], b[1])
+        case Op.ROUND:
+            return a[0] - 1, a[1] + 1
+        case Op.LN | Op.SQRT | Op.POWER if not a[0] > 0:
+            return -math.inf, math.inf
+        case Op.ABS if a[0] < 0 < a[1]:
+            return 0.0, max(-a[0], a[1])
+        # Each of these is monotonic in each operand, wherever its error has a bound.
+        case Op.NEGATE | Op.ABS | Op.EXP | Op.LN | Op.SQRT:
+            corners = _UFUNCS[op](np.array(a))
+        case Op.ADD | Op.SUBTRACT | Op.MULTIPLY | Op.DIVIDE | Op.POWER | Op.MIN | Op.MAX:
+            corners = _UFUNCS[op](np.array(a)[:, None], np.array(b))
+        case Op.COMPARE | Op.NOT | Op.AND | Op.OR | Op.INPUT | Op.FAULT | Op.CELL | Op.CALL:
+            return -math.inf, math.inf
+        case _:
+            assert_never(op)
+    low, high = corners.min(), corners.max()
     return low - 8 * ULP * abs(low), high + 8 * ULP * abs(high)
 
 
-class FastPath:
+class BlockRunner:
     """`accurate` are the outputs whose values are wanted, where the others matter only through their comparisons."""
 
     def __init__(self, program: Program, accurate: Sequence[int]) -> None:
@@ -97,7 +106,7 @@ class FastPath:
         """The outputs, and which scenarios are in doubt (None if none is). None if this block has no useful bound.
 
         The outputs lie in `scratch`, and last until the next call."""
-        leaves = [each.value for each in self._program.operations if each.op == "leaf"]
+        leaves = [each.detail for each in self._program.operations if each.op is Op.INPUT and each.constant is None]
         known = self._envelope
         if not known or any(not known[at][0] <= ranges[at][0] <= ranges[at][1] <= known[at][1] for at in leaves):
             self._bound({at: _widened(ranges[at]) for at in leaves})
@@ -125,18 +134,21 @@ class FastPath:
         for operation in self._program.operations:
             op, operands = operation.op, operation.operands
             margins.append(float(sum(errors[at] for at in operands)) * 1.01)
-            if op == "fault":
+            if op is Op.FAULT:
                 return
             if operation.is_flag:
                 interval, error = (0.0, 1.0), 0.0
-            elif op in ("leaf", "constant"):
-                interval = envelope[operation.value] if op == "leaf" else (operation.value, operation.value)
-                error = ULP * max(-interval[0], interval[1]) + _UNDERFLOW if op == "leaf" else operation.error
+            elif operation.constant is not None:
+                interval, error = (operation.constant, operation.constant), operation.error
+            elif op is Op.INPUT:
+                interval = envelope[operation.detail]
+                error = ULP * max(-interval[0], interval[1]) + _UNDERFLOW
             else:
                 interval = _interval(op, [intervals[at] for at in operands])
-                sizes = [_size(intervals[at], errors[at]) for at in operands[op == "if" :]]
-                is_whole = op in ROUNDINGS.values()
-                error = 0.0 if is_whole else float(error_of(op, sizes, max(-interval[0], interval[1]))) + _UNDERFLOW
+                sizes = [_size(intervals[at], errors[at]) for at in (operands[1:] if op is Op.IF else operands)]
+                error = (
+                    0.0 if op is Op.ROUND else float(error_of(op, sizes, max(-interval[0], interval[1]))) + _UNDERFLOW
+                )
             if not math.isfinite(interval[0] + interval[1] + error):
                 return
             intervals.append(interval)
@@ -162,7 +174,7 @@ def _generated(program: Program) -> tuple[Callable[..., list[Any]], list[type]]:
     operations = program.operations
     last_use = {at: position for position, operation in enumerate(operations) for at in operation.operands}
     last_use |= dict.fromkeys(program.results, len(operations))
-    namespace: dict[str, Any] = {"np": np, "to_whole": to_whole}
+    namespace: dict[str, Any] = {"np": np, "whole_and_gap": whole_and_gap}
     kinds: list[type] = [float]
     free: dict[bool, list[int]] = {False: [], True: []}
     buffer_of: dict[int, int] = {}
@@ -170,23 +182,26 @@ def _generated(program: Program) -> tuple[Callable[..., list[Any]], list[type]]:
     unread: dict[int, str] = {}
     for position, operation in enumerate(operations):
         name, operands = f"v{position}", [f"v{at}" for at in operation.operands]
-        if operation.op == "leaf":
-            unread[position] = f"{name} = column({operation.value})"
-        elif operation.op in ("constant", "fault"):
-            namespace[name] = np.bool_(operation.value) if operation.is_flag else np.float64(operation.value or 0)
+        if operation.op is Op.FAULT or operation.constant is not None:
+            namespace[name] = (np.bool_ if operation.is_flag else np.float64)(operation.constant or 0)
+        elif operation.op is Op.INPUT:
+            unread[position] = f"{name} = column({operation.detail})"
         else:
             lines += [unread.pop(at) for at in operation.operands if at in unread]
-            lines += _doubt_lines(position, operation, operations)
+            lines += _doubt_lines(position, operation, program)
             for at in set(operation.operands):
                 if last_use[at] == position and at in buffer_of:
                     free[operations[at].is_flag].append(buffer_of[at])
-            if operation.op == "if":
+            if operation.op is Op.IF:
                 lines.append(f"{name} = np.where({', '.join(operands)})")
-            elif operation.op in _UFUNCS:
+            elif operation.op is not Op.ROUND:
                 if not free[operation.is_flag]:
                     free[operation.is_flag].append(len(kinds))
                     kinds.append(bool if operation.is_flag else float)
-                buffer_of[position], namespace[f"f{position}"] = free[operation.is_flag].pop(), _UFUNCS[operation.op]
+                buffer_of[position] = free[operation.is_flag].pop()
+                namespace[f"f{position}"] = (
+                    COMPARED[operation.detail] if operation.op is Op.COMPARE else _UFUNCS[operation.op]
+                )
                 lines.append(f"{name} = f{position}({', '.join(operands)}, out=buffers[{buffer_of[position]}])")
     lines += unread.values()
     lines.append(f"return [{', '.join(f'v{at}' for at in program.results)}]")
@@ -194,16 +209,12 @@ def _generated(program: Program) -> tuple[Callable[..., list[Any]], list[type]]:
     return namespace["run"], kinds
 
 
-def _doubt_lines(position: int, operation: Operation, operations: list[Operation]) -> list[str]:
+def _doubt_lines(position: int, operation: Operation, program: Program) -> list[str]:
     operands = [f"v{at}" for at in operation.operands]
-    if operation.op in ROUNDINGS.values():
-        measure = f"v{position}, gap = to_whole({operation.op!r}, {operands[0]})"
-    elif operation.op in COMPARISONS and not is_exact_comparison(operation, operations):
+    if operation.op is Op.ROUND:
+        measure = f"v{position}, gap = whole_and_gap({operation.detail!r}, {operands[0]})"
+    elif operation.op is Op.COMPARE and not program.is_exact_comparison(operation):
         measure = f"gap = np.abs(np.subtract({operands[0]}, {operands[1]}, out=buffers[0]), out=buffers[0])"
     else:
         return []
     return [measure, f"if gap.min() <= margins[{position}]: doubt(gap <= margins[{position}])"]
-
-
-def is_exact_comparison(operation: Operation, operations: list[Operation]) -> bool:
-    return all(operations[at].is_typed or operations[at].is_flag for at in operation.operands)

@@ -1,4 +1,4 @@
-"""The careful path: an error bound for each scenario by itself. NaN marks whatever that cannot settle."""
+"""An error bound for each scenario by itself. NaN marks whatever that cannot settle."""
 
 from __future__ import annotations
 
@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from annexure.engine.backends.arrays.block_bounds import is_exact_comparison
-from annexure.engine.backends.arrays.program import ROUNDINGS, Operation, Program
-from annexure.engine.backends.float_error import ACCURACY, ULP, Size, error_of, to_whole
+from annexure.engine.backends.arrays.program import Operation, Program
+from annexure.engine.backends.float_error import ACCURACY, ULP, Size, error_of, whole_and_gap
 from annexure.engine.backends.floats import float_operation
-from annexure.engine.terms.graph import COMPARISONS
+from annexure.values.primitives import Op
 
 # Between these, no product of two values can overflow or underflow.
 _SMALLEST, _LARGEST = 1e-140, 1e140
@@ -22,12 +21,12 @@ def _is_whole(value: Any) -> Any:
     return (value == np.rint(value)) & (np.abs(value) < _WHOLE)
 
 
-def run_carefully(program: Program, accurate: Sequence[int], columns: Sequence[Any]) -> list[Any]:
+def run_with_own_bounds(program: Program, accurate: Sequence[int], columns: Sequence[Any]) -> list[Any]:
     operations = program.operations
     last_use = {at: position for position, operation in enumerate(operations) for at in operation.operands}
     known: dict[int, tuple[Any, Any]] = {}
     for position, operation in enumerate(operations):
-        value, error = _step(operation, operations, [known[at] for at in operation.operands], columns)
+        value, error = _step(operation, program, [known[at] for at in operation.operands], columns)
         size = np.abs(value)
         is_safe = np.isfinite(error) & (size < _LARGEST) & ((size > _SMALLEST) | (size == 0))
         known[position] = (
@@ -47,35 +46,40 @@ def run_carefully(program: Program, accurate: Sequence[int], columns: Sequence[A
 
 
 def _step(
-    operation: Operation, operations: list[Operation], operands: list[tuple[Any, Any]], columns: Sequence[Any]
+    operation: Operation, program: Program, operands: list[tuple[Any, Any]], columns: Sequence[Any]
 ) -> tuple[Any, Any]:
     op, values, errors = operation.op, [each[0] for each in operands], [each[1] for each in operands]
-    if op == "leaf":
-        column = columns[operation.value]
+    if op is Op.FAULT or operation.constant is not None:
+        return np.float64(np.nan if op is Op.FAULT else operation.constant), operation.error
+    if op is Op.INPUT:
+        column = columns[operation.detail]
         return column, np.where(_is_whole(column), 0.0, ULP * np.abs(column))
-    if op in ("constant", "fault"):
-        return np.float64(operation.value if op == "constant" else np.nan), operation.error
-    if op in ROUNDINGS.values():
-        whole, gap = to_whole(op, values[0])
+    if op is Op.ROUND:
+        whole, gap = whole_and_gap(operation.detail, values[0])
         is_sure = (gap > 1.01 * errors[0]) | ((errors[0] == 0) & _is_whole(values[0]))
         return np.where(is_sure, whole, np.nan), 0.0
-    value = float_operation(op)(*values)
-    if op in COMPARISONS and not is_exact_comparison(operation, operations):
+    value = float_operation(op, operation.detail)(*values)
+    if op is Op.COMPARE and not program.is_exact_comparison(operation):
         margin = 1.01 * (errors[0] + errors[1])
         return np.where((np.abs(values[0] - values[1]) > margin) | (margin == 0), value, np.nan), 0.0
     if operation.is_flag:
         return value, 0.0
-    if op == "if":
+    if op is Op.IF:
         return value, np.where(values[0] == 1, errors[1], errors[2])
     error = error_of(op, [Size(np.abs(each), np.abs(each), bound) for each, bound in operands], np.abs(value))
-    if op in ("+", "-", "*"):
+    return value, _refined(op, values, errors, value, error)
+
+
+def _refined(op: Op, values: list[Any], errors: list[Any], value: Any, error: Any) -> Any:
+    """With what the values themselves show, which a bound for a whole block cannot use."""
+    if op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY):
         is_exact = (errors[0] + errors[1] == 0) & _is_whole(values[0]) & _is_whole(values[1]) & _is_whole(value)
-        error = np.where(is_exact, 0.0, error)
-    elif op in ("min", "max"):
+        return np.where(is_exact, 0.0, error)
+    if op in (Op.MIN, Op.MAX):
         # Where one side clearly wins, only its own error counts.
         is_clear = np.abs(values[0] - values[1]) > 1.01 * (errors[0] + errors[1])
-        error = np.where(is_clear, np.where(value == values[0], errors[0], errors[1]), error)
-    elif op in ("exp", "^"):
-        is_real = (values[0] > 0) | (errors[-1] == 0) if op == "^" else True
-        error = np.where(is_real & (value != 0), error, np.inf)
-    return value, error
+        return np.where(is_clear, np.where(value == values[0], errors[0], errors[1]), error)
+    if op in (Op.EXP, Op.POWER):
+        is_real = (values[0] > 0) | (errors[-1] == 0) if op is Op.POWER else True
+        return np.where(is_real & (value != 0), error, np.inf)
+    return error
