@@ -17,7 +17,7 @@ import annexure
 from annexure import limits
 from annexure.rulebook.builtins import BUILTINS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def run_console(block, cli):
@@ -62,6 +62,16 @@ def test_examples(page, cli, write):
 def test_links(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", [name for name in annexure.__all__ if name.islower()])
+def test_each_public_function_has_an_example(name, folder):
+    example = doctest.DocTestParser().get_doctest(
+        getattr(annexure, name).__doc__, {"annexure": annexure}, name, None, 0
+    )
+    report = []
+    outcome = doctest.DocTestRunner().run(example, out=report.append)
+    assert outcome.attempted and not outcome.failed, "".join(report)
 
 
 def test_the_references_are_complete():

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from annexure.analysis.explain import ExplainResult as ExplainResult
     from annexure.analysis.explain import explain as explain
     from annexure.analysis.figures import Figure as Figure
+    from annexure.analysis.formula import to_sympy as to_sympy
     from annexure.analysis.library import library as library
     from annexure.analysis.lint import lint as lint
     from annexure.analysis.solving.solve import SolveResult as SolveResult
@@ -46,6 +47,7 @@ _HOMES = {
     "analysis.expectations": ("AuditResult", "audit"),
     "analysis.explain": ("ExplainResult", "explain"),
     "analysis.figures": ("Figure",),
+    "analysis.formula": ("to_sympy",),
     "analysis.library": ("library",),
     "analysis.lint": ("lint",),
     "analysis.solving.solve": ("SolveResult", "solve"),

@@ -24,16 +24,55 @@ def test_irrational_values_are_marked(text):
 
 
 @pytest.mark.parametrize(
-    "claim", ["sqrt(2)^2 = 2", "exp(ln(3)) <= 3", "round(sqrt(2)^2 / 4, 1) = 1", "sqrt(2)^2 in {2}"]
+    "claim",
+    [
+        "sqrt(2)^2 = 2 + 1e-70",
+        "exp(ln(3)) <= 3 - 1e-70",
+        "round(sqrt(2)^2 / 4 - 1e-70, 1) = 1",
+        "sqrt(2 + 1e-70)^2 in {2}",
+    ],
 )
 def test_too_close_to_call_is_undecided(claim):
     assert finding(claim).status == "undecided"
 
 
+TIES = [
+    ("sqrt(2)^2", "2"),
+    ("sqrt(2) * sqrt(3)", "sqrt(6)"),
+    ("exp(ln(3))", "3"),
+    ("ln(exp(0.07))", "0.07"),
+    ("ln(6)", "ln(2) + ln(3)"),
+    ("ln(1.05^10)", "10 * ln(1.05)"),
+    ("ln(sqrt(1.1))", "ln(1.1) / 2"),
+    ("exp(0.02) * exp(0.03)", "exp(0.05)"),
+    ("(1.0637^(1/12))^12", "1.0637"),
+    ("1.05^0.25 * 1.05^0.75", "1.05"),
+    ("1 / (1 + sqrt(2))", "sqrt(2) - 1"),
+    ("sqrt(3 + 2 * sqrt(2))", "1 + sqrt(2)"),
+    ("100 * sqrt(1.06) - 100 * 1.06 / sqrt(1.06)", "0"),
+    ("stdev(sqrt(2), sqrt(8) / 2)", "0"),
+    ("abs(sqrt(2) - 2)", "2 - sqrt(2)"),
+    ("normal_cdf(1) + normal_cdf(-1)", "1"),
+]
+
+
+@pytest.mark.parametrize(("left", "right"), TIES)
+def test_an_exact_tie_is_shown_to_be_one(left, right):
+    assert [finding(f"{left} {sign} {right}").status for sign in ("=", "<=", "<")] == ["pass", "pass", "fail"]
+    assert finding(f"{left} = {right}").headroom.value == 0
+    assert finding(f"{left} = {right} + 1e-60").status != "pass"
+
+
+def test_an_exact_half_is_rounded_as_one():
+    assert [
+        value(f"{name}(sqrt(2)^2 / 4, {step})") for name, step in (("round", 1), ("round_down", 0.5), ("round_up", 0.5))
+    ] == [1, F(1, 2), F(1, 2)]
+
+
 def test_inexact_values_decide_what_they_can():
     assert finding("sqrt(2) > 1.41421356237309504880").status == "pass"
-    assert finding("sqrt(2)^2 = 2 within 1e-30").status == "pass"
-    assert finding("sqrt(2)^2 = 2 and false").status == "fail"
+    assert finding("sqrt(2)^2 = 2 + 1e-70 within 1e-30").status == "pass"
+    assert finding("sqrt(2)^2 = 2 + 1e-70 and false").status == "fail"
 
 
 def test_nothing_is_simplified():
@@ -136,8 +175,8 @@ def test_headroom(claim, status, room):
     ("rules", "verdict"),
     [
         ("require a: true require b when false: false", "pass"),
-        ("require a: sqrt(2)^2 = 2 require b: false", "fail"),
-        ("require a: sqrt(2)^2 = 2 require b: true", "undecided"),
+        ("require a: sqrt(2)^2 = 2 + 1e-70 require b: false", "fail"),
+        ("require a: sqrt(2)^2 = 2 + 1e-70 require b: true", "undecided"),
         ("require a when false: true", "undecided"),
         ("require a[j in 2..1]: true", "undecided"),
         ("", "undecided"),

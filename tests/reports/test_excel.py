@@ -182,7 +182,8 @@ def recalculated(soffice, exports, tmp_path_factory):
 
 def assert_shows(cell, figure, what, size=0):
     scale = 1 if str(figure.shown_in) == "%" else figure.shown_in.scale
-    slack = 1e-9 * float(size / scale) + 1e-14
+    # A figure that rests on a fit is itself known only to within its error.
+    slack = 1e-9 * float(size / scale) + 1e-14 + float(getattr(figure.raw, "error", 0)) / scale
     assert cell == pytest.approx(float(Fraction(figure.value) / scale), rel=1e-9, abs=slack), what
 
 

@@ -24,6 +24,7 @@ def test_the_schemas_are_current():
         ("check", ["check", PROPOSAL]),
         ("eval", ["eval", PROPOSAL]),
         ("explain", ["explain", PROPOSAL, "basket"]),
+        ("formula", ["formula", PROPOSAL, "b3_bill_cap", "--free", "X[2016]"]),
         ("solve", ["solve", PROPOSAL, "--vary", "X[2016]"]),
         ("diff", ["diff", "atco-2015/tariff-variation-june", "atco-2015/tariff-variation", "--case", PROPOSAL]),
         ("test", ["test", PROPOSAL]),

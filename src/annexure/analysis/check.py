@@ -14,6 +14,7 @@ from annexure.errors import AnnexureError, Problem
 from annexure.files import Source
 from annexure.inputs.case import Case
 from annexure.rulebook.model import Reading
+from annexure.stack import room_to_recurse
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,16 @@ class CheckResult:
         return self.case.sources
 
 
+@room_to_recurse()
 def check(case: Case) -> CheckResult:
-    """Test every requirement. Raises `AnnexureError`, listing them all, if inputs are missing or arithmetic fails."""
+    """Test every requirement. Raises `AnnexureError`, listing them all, if inputs are missing or arithmetic fails.
+
+    >>> rules = annexure.parse_rulebook("input price : $ let bill = 4 * price require cap: bill <= $50")
+    >>> case = annexure.make_case(rules, {"price": 13})
+    >>> result = annexure.check(case)
+    >>> result.verdict, str(result.requirements[0].headroom)
+    ('fail', '-$2')
+    """
     run = Evaluator(case.rulebook, case.inputs)
     findings, causes = weigh_all(run)
     if causes:

@@ -20,6 +20,7 @@ from annexure.rulebook import types
 from annexure.rulebook.closures import settled
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.model import Definition, Input, Rulebook
+from annexure.stack import room_to_recurse
 from annexure.values.collections import Key, Row, Value
 from annexure.values.lookups import Lookup
 from annexure.values.units import Unit
@@ -52,8 +53,15 @@ class EvalResult:
         return {each.expression: each.figure for each in self.values}[which]
 
 
+@room_to_recurse()
 def evaluate(case: Case, *expressions: str) -> EvalResult:
-    """Evaluate these expressions; with none, every definition for which the case has the inputs."""
+    """Evaluate these expressions; with none, every definition for which the case has the inputs.
+
+    >>> rules = annexure.parse_rulebook("input price : $ let bill = 4 * price require cap: bill <= $50")
+    >>> case = annexure.make_case(rules, {"price": 13})
+    >>> annexure.evaluate(case, "bill")["bill"]
+    <Figure $52>
+    """
     run = Evaluator(case.rulebook, case.inputs)
     values, left_out = (_asked(run, expressions), []) if expressions else _everything(run)
     # One figure asked for by name is not expected to draw on the rest.
@@ -84,7 +92,7 @@ def figure_of(run: Evaluator, formula: Formula) -> Figure:
             place = run.rulebook.place_of(formula.expression)
             raise AnnexureError(Problem(message, place, f"say which: it is declared as `{entry.head}`"))
         kind = run.rulebook.checker.general(kind.name).result
-    listing, unit = settled(run.record(partial(_listed, value)).value), types.unit_of(kind)
+    listing, unit = settled(run.record(partial(listed_in_full, value)).value), types.unit_of(kind)
     if isinstance(value, Partial) and unit.varies:
         return _measured(run, listing, unit, (value.name, value.prefix))
     return Figure(listing, unit_shown(run, unit, [formula.expression], {}, formula.signature))
@@ -100,11 +108,11 @@ def _measured(run: Evaluator, value: Value, unit: Unit, ref: Ref) -> Figure:
     )
 
 
-def _listed(value: Value) -> Value:
+def listed_in_full(value: Value) -> Value:
     if not isinstance(value, Partial):
         return value
     keys = value.keys()
-    return keys if isinstance(keys, Unknown) else Lookup({key: _listed(value.at((key,))) for key in keys})
+    return keys if isinstance(keys, Unknown) else Lookup({key: listed_in_full(value.at((key,))) for key in keys})
 
 
 def _asked(run: Evaluator, expressions: tuple[str, ...]) -> list[Evaluated]:

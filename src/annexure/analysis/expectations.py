@@ -14,6 +14,7 @@ from annexure.analysis.remarks import remarks
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.inputs.case import Case, RulesArgument, load_case
+from annexure.stack import room_to_recurse
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,15 @@ class AuditResult:
         return not self.errors and not self.count("fail")
 
 
+@room_to_recurse()
 def audit(
     *paths: str | os.PathLike[str], rules: RulesArgument | None = None, changes: dict[str, Any] | None = None
 ) -> AuditResult:
-    """Test every `[expect]` in these cases, or in those under these folders. One bad case does not stop the rest."""
+    """Test every `[expect]` in these cases, or in those under these folders. One bad case does not stop the rest.
+
+    >>> annexure.audit("atco-2015/cases/2016-proposal").passed
+    True
+    """
     cases = []
     for path in dict.fromkeys(each for given in paths for each in _case_files(given)):
         try:

@@ -25,6 +25,7 @@ from annexure.rulebook.loading import read_formula
 from annexure.rulebook.model import Definition, Input, Requirement
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
+from annexure.stack import room_to_recurse
 from annexure.values.collections import Key
 from annexure.values.unknown import Unknown
 
@@ -70,8 +71,15 @@ class ExplainResult:
         return self.case.sources
 
 
+@room_to_recurse()
 def explain(case: Case, expression: str, *, depth: int | None = None) -> ExplainResult:
-    """The working of an expression or a requirement. `depth` is how many levels to go below it."""
+    """The working of an expression or a requirement. `depth` is how many levels to go below it.
+
+    >>> rules = annexure.parse_rulebook("input price : $ let bill = 4 * price require cap: bill <= $50")
+    >>> case = annexure.make_case(rules, {"price": 13})
+    >>> annexure.explain(case, "bill").working.with_numbers
+    '4 * $13'
+    """
     run = Evaluator(case.rulebook, case.inputs)
     working = Explainer(run, depth).of_text(expression)
     return ExplainResult(case, working, remarks(case, run)[1])

@@ -27,7 +27,11 @@ class Library:
 
 
 def library() -> Library:
-    """The shipped rulebooks and cases."""
+    """The shipped rulebooks and cases.
+
+    >>> "common/rates" in [each.name for each in annexure.library().rulebooks]
+    True
+    """
     return Library(tuple(map(_rulebook, files.shipped_names(".rule"))), tuple(map(_case, files.shipped_names(".toml"))))
 
 

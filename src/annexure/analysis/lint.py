@@ -14,6 +14,7 @@ from annexure.rulebook.loading import in_reading_order, load_rulebook
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.types import is_whole, unit_of
+from annexure.stack import room_to_recurse
 from annexure.syntax.lookalikes import THOUSANDS, either_way
 from annexure.syntax.parser import words_of
 from annexure.syntax.source import SourceText
@@ -28,8 +29,13 @@ class LintResult:
     warnings: tuple[Problem, ...]
 
 
+@room_to_recurse()
 def lint(*rules: str | os.PathLike[str]) -> LintResult:
-    """Everything wrong with these rulebooks. Unlike loading, it raises nothing."""
+    """Everything wrong with these rulebooks. Unlike loading, it raises nothing.
+
+    >>> len(annexure.lint("common/rates").errors)
+    0
+    """
     errors: list[Problem] = []
     warnings: list[Problem] = []
     for each in rules:

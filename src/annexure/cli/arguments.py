@@ -70,6 +70,11 @@ def _commands() -> dict[str, _Parser]:
     parser.add_argument("expression", metavar="EXPR", help="an expression, or a requirement")
     parser.add_argument("--depth", type=whole_number, metavar="N", help="how many levels to go down")
 
+    parser = commands.on_case("formula", "A figure as a formula of a few inputs, with its slope in each.")
+    parser.add_argument("expression", metavar="EXPR", help="an expression, or a requirement")
+    free = "inputs to leave as symbols, such as X[2016]"
+    parser.add_argument("--free", nargs="+", action="extend", default=[], metavar="REF", help=free)
+
     parser = commands.on_case("solve", "The compliant range of one input, or the best compliant values of several.")
     vary = "inputs to vary, such as 'P[2016, B3, 3]' or all of 'P[2016, B3]'; with none, every one-input fix is listed"
     parser.add_argument("--vary", nargs="+", action="extend", default=[], metavar="REF", help=vary)

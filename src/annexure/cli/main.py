@@ -10,10 +10,12 @@ import sys
 
 from annexure.cli.arguments import parse_arguments
 from annexure.errors import AnnexureError, Problem
+from annexure.stack import room_to_recurse
 
 _MODULES = {
     **dict.fromkeys(("check", "eval", "explain"), "case_commands"),
     **dict.fromkeys(("render", "export"), "document_commands"),
+    "formula": "formula_command",
     "solve": "solve_command",
     "test": "audit_command",
     "sweep": "sweep_command",
@@ -25,6 +27,7 @@ _MODULES = {
 }
 
 
+@room_to_recurse()
 def main(words: list[str]) -> int:
     """Runs a command line, and returns its exit status."""
     try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from annexure.inputs.gathering import Gathering
 from annexure.inputs.store import Inputs
 from annexure.rulebook.loading import load_rulebook
 from annexure.rulebook.model import Input, Rulebook
+from annexure.stack import room_to_recurse
 from annexure.values.collections import Key
 from annexure.values.display import reference
 
@@ -52,10 +53,16 @@ def as_rulebook(rules: RulesArgument) -> Rulebook:
     return rules if isinstance(rules, Rulebook) else load_rulebook(rules)
 
 
+@room_to_recurse()
 def make_case(rules: RulesArgument, inputs: Mapping[str, Any] | None = None, *, title: str = "") -> Case:
     """A case from Python values: a level of dictionary for each index, and a list of dictionaries for a table.
 
     A rate needs its unit, as in `"2.5%"`. A float is taken as the shortest decimal that gives it.
+
+    >>> rules = annexure.parse_rulebook("input cost[year] : $")
+    >>> case = annexure.make_case(rules, {"cost": {2015: 10, 2016: "$1.5k"}})
+    >>> annexure.evaluate(case, "sum(cost)")[0].value
+    1510
     """
     gathering = Gathering(as_rulebook(rules))
     gathering.add_nested(inputs or {}, Origin("the inputs given"))
@@ -65,12 +72,17 @@ def make_case(rules: RulesArgument, inputs: Mapping[str, Any] | None = None, *, 
     )
 
 
+@room_to_recurse()
 def load_case(
     case: str | os.PathLike[str], *, rules: RulesArgument | None = None, changes: Mapping[str, Any] | None = None
 ) -> Case:
     """Load a case file, or a shipped case by name.
 
     `rules` applies another rulebook to it. `changes` overrides inputs, as in `{"X[2016]": "-9%"}`.
+
+    >>> case = annexure.load_case("atco-2015/cases/2016-proposal", changes={"X[2016]": "-9%"})
+    >>> annexure.evaluate(case, "X[2016]")[0]
+    <Figure -9%>
     """
     return read_case(files.locate(case, ".toml", "case"), None if rules is None else as_rulebook(rules), changes or {})
 
@@ -169,3 +181,25 @@ def input_reference(
         gathering.key(entry, slot, Cell(text, origin)) for slot, text in zip(entry.indices, texts, strict=False)
     )
     return None if None in key else (entry, key)
+
+
+def number_references(case: Case, written: Sequence[str], option: str, purpose: str) -> dict[tuple[str, Key], str]:
+    """The inputs meant, each with a name. One with its last indices left out stands for all that the case has there."""
+    gathering, refs = Gathering(case.rulebook), dict[tuple[str, Key], str]()
+    for text in written:
+        origin = Origin(f"{option} {text}")
+        if (found := input_reference(gathering, text, origin, may_be_partial=True)) is None:
+            continue
+        entry, key = found
+        given = case.inputs[entry.name].values if entry.name in case.inputs else {}
+        names = {key: text.strip()}
+        if len(key) < len(entry.indices):
+            names = {each: entry.entry_name(each) for each in sorted(e for e in given if e[: len(key)] == key)}
+        if entry.value.type.family != "number" or not names:
+            remedy = "name an input that is a number, with all its indices"
+            gathering.problems.append(Problem(f"`{text}` is not a number to {purpose}", origin.place(None), remedy))
+        for each, name in names.items():
+            refs.setdefault((entry.name, each), name)
+    if gathering.problems:
+        raise AnnexureError(*gathering.problems)
+    return refs

@@ -20,16 +20,21 @@ from annexure.reports.blank_wording import example, key_text, measures_of, type_
 from annexure.reports.blank_workbook import blank_workbook
 from annexure.rulebook.model import Input, Rulebook
 from annexure.rulebook.notation import notation
+from annexure.stack import room_to_recurse
 
 _WORKBOOK = "inputs.xlsx"
 
 
+@room_to_recurse()
 def new_case(
     rules: RulesArgument, folder: str | os.PathLike[str], changes: Mapping[str, Any] | None = None
 ) -> list[Path]:
     """Write `case.toml` in the folder and, if any input has indices or columns, `inputs.xlsx`. Returns the paths.
 
     `changes` gives inputs, as in `{"N": 2017}`. They go into the case, and the workbook lists the keys that they fix.
+
+    >>> [path.name for path in annexure.new_case("atco-2015/tariff-variation", "proposal")]
+    ['case.toml', 'inputs.xlsx']
     """
     rulebook, target = as_rulebook(rules), Path(folder)
     sheets, given = tabular_sheets(rulebook), given_so_far(rulebook, changes or {})

@@ -14,7 +14,13 @@ from annexure.inputs.case import Case
 
 
 def write_case(case: Case, path: str | os.PathLike[str]) -> None:
-    """The changes go under `[set]`, so they override the data files without touching them."""
+    """Save a case, such as a solution. Its changes go under `[set]`, so the data files are not touched.
+
+    >>> solved = annexure.solve(annexure.load_case("atco-2015/cases/2016-proposal"), "P[2016, B3, 3]")
+    >>> annexure.write_case(solved.solution, "mended.toml")
+    >>> annexure.check(annexure.load_case("mended.toml")).verdict
+    'pass'
+    """
     target = Path(path)
     if case.path is None or target.suffix != ".toml":
         remedy = "give a name that ends in .toml, for a case that was loaded from a file"

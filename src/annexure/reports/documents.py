@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from annexure import files
 from annexure.errors import AnnexureError, Place, Problem, listed
 from annexure.inputs.case import Case, RulesArgument, as_rulebook
+from annexure.stack import room_to_recurse
 
 if TYPE_CHECKING:
     from annexure.analysis.check import CheckResult
@@ -58,16 +59,28 @@ def refuse_overwriting(path: str | os.PathLike[str], sources: tuple[files.Source
         raise AnnexureError(Problem(f"{path} is one of the inputs", Place(str(path)), "write to another name"))
 
 
+@room_to_recurse()
 def write_report(result: CheckResult | DiffResult, path: str | os.PathLike[str]) -> None:
-    """A check as .html, or a diff as .html or .docx."""
+    """A check as .html, or a diff as .html or .docx.
+
+    >>> annexure.write_report(annexure.check(annexure.load_case("atco-2015/cases/2016-proposal")), "report.html")
+    """
     _write(result, path)
 
 
+@room_to_recurse()
 def render(rules: RulesArgument, path: str | os.PathLike[str]) -> None:
-    """A rulebook as .html, .docx or .tex."""
+    """A rulebook as .html, .docx or .tex.
+
+    >>> annexure.render("common/rates", "rates.docx")
+    """
     _write(as_rulebook(rules), path)
 
 
+@room_to_recurse()
 def export(case: Case, path: str | os.PathLike[str]) -> None:
-    """A case as an .xlsx workbook with live formulas."""
+    """A case as an .xlsx workbook with live formulas.
+
+    >>> annexure.export(annexure.load_case("atco-2015/cases/2016-proposal"), "proposal.xlsx")
+    """
     _write(case, path)

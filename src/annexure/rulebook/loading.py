@@ -17,18 +17,27 @@ from annexure.rulebook.declaring import Declarer
 from annexure.rulebook.lowering import Lowering
 from annexure.rulebook.model import Rulebook
 from annexure.rulebook.nodes import Expr
+from annexure.stack import room_to_recurse
 from annexure.syntax import tree
 from annexure.syntax.parser import parse_expression
 from annexure.syntax.source import SourceText
 
 
 def load_rulebook(rules: str | os.PathLike[str]) -> Rulebook:
-    """Load a `.rule` file, or a shipped rulebook by name. Raises `AnnexureError` with every problem found."""
+    """Load a `.rule` file, or a shipped rulebook by name. Raises `AnnexureError` with every problem found.
+
+    >>> annexure.load_rulebook("common/rates").title
+    'Conversions between rates'
+    """
     return read_rulebook(files.locate(rules, ".rule", "rulebook"))
 
 
 def parse_rulebook(text: str, path: str | os.PathLike[str] = "untitled.rule") -> Rulebook:
-    """Load rule text as though it were saved at `path`, which need not exist."""
+    """Load rule text as though it were saved at `path`, which need not exist.
+
+    >>> annexure.parse_rulebook("input x : number let half = x / 2").definitions["half"].expression
+    x/2
+    """
     own = Path(path)
     return read_rulebook(own, lambda asked: text.encode(errors="replace") if asked == own else None)
 
@@ -55,6 +64,7 @@ def read_rulebook(path: Path, reader: Reader | None = None, asked_at: Place | No
     return rulebook
 
 
+@room_to_recurse()
 def draft_rulebook(
     path: Path, reader: Reader | None = None, asked_at: Place | None = None
 ) -> tuple[Rulebook, list[Problem]]:
@@ -103,6 +113,7 @@ class Formula(NamedTuple):
     signature: Signature
 
 
+@room_to_recurse()
 def read_formula(rulebook: Rulebook, text: str, label: str = "expression") -> Formula:
     if len(text) > limits.RULE_FILE_BYTES:
         raise files.too_big(label, limits.RULE_FILE_BYTES, Place(label))

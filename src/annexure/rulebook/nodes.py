@@ -49,6 +49,12 @@ class Printed:
 
     _sympystr: Callable[..., str]
     _latex: Callable[..., str]
+    _pretty: Callable[..., Any]
+
+    def _sympyrepr(self, printer: Any) -> str:
+        """SymPy goes by a class's name, and would take our `Range` for its own."""
+        parts = getattr(self, "args", ())
+        return f"{type(self).__name__}({', '.join(map(printer._print, parts)) if parts else self})"
 
 
 class Literal(Printed, Atom):
@@ -210,6 +216,10 @@ class Each(Node):
     def loops(self) -> tuple[Loop, ...]:
         return cast("tuple[Loop, ...]", self.args[1:])
 
+    def _eval_subs(self, old: object, new: object) -> Each | None:
+        """A loop's own variable is not open to substitution."""
+        return self if any(loop.args[0] == old for loop in self.loops) else None
+
 
 class EachPair(Each):
     pass
@@ -253,6 +263,15 @@ class Optimum(Node):
     @property
     def constraints(self) -> tuple[Compare, ...]:
         return cast("tuple[Compare, ...]", self.args[4].args)
+
+    def _eval_subs(self, old: object, new: object) -> Optimum | None:
+        return self if any(each.args[0] == old for each in self.unknowns) else None
+
+    def doit(self, **hints: Any) -> Optimum:
+        """SymPy cannot solve it, and would only lose the units of its unknowns."""
+        return self
+
+    _eval_simplify = doit
 
 
 Expr: TypeAlias = (

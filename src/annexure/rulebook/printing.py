@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from sympy.printing.str import StrPrinter
+
 from annexure.rulebook import model, nodes
 from annexure.rulebook.notation import Level, Notation
 
@@ -11,6 +13,7 @@ from annexure.rulebook.notation import Level, Notation
 def teach_printers() -> None:
     nodes.Printed._sympystr = _text
     nodes.Printed._latex = _latex
+    nodes.Printed._pretty = lambda node, printer: printer.emptyPrinter(node)
     model.Declared._repr_latex_ = _statement  # type: ignore[attr-defined]
 
 
@@ -21,10 +24,12 @@ def _is_foreign(node: Any) -> bool:
     return not isinstance(node, nodes.Printed | nodes.Symbol | nodes.Add | nodes.Pow)
 
 
-def _text(node: Any, printer: Any) -> str:
+def _text(node: Any, printer: Any, foreign: list[Any] | None = None) -> str:
     def substitute(part: Any) -> tuple[str, Level] | None:
         if not _is_foreign(part):
             return None
+        if foreign is not None:
+            foreign.append(part)
         text = printer._print(part)
         return text, Level.ATOM if text.isdigit() or part.is_Function else Level.CHOICE
 
@@ -39,11 +44,9 @@ def _latex(node: Any, printer: Any) -> str:
     from annexure.rulebook.typesetting.layout import formula_box
     from annexure.rulebook.typesetting.tex import tex
 
-    try:
-        return tex(formula_box(node))
-    except AssertionError:
-        # It has a part that the typesetter does not know.
-        return tex(Atom(str(node), "text"))
+    foreign: list[Any] = []
+    text = _text(node, StrPrinter(), foreign)
+    return tex(Atom(text, "text") if foreign or isinstance(node, nodes.Loop | nodes.Sought) else formula_box(node))
 
 
 def _statement(entry: model.Declared) -> str | None:

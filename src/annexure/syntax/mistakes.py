@@ -92,6 +92,7 @@ class _Scene:
             self._misspelt_statement,
             self._habit,
             self._prose,
+            self._argument_after_loop,
             self._misplaced,
         ):
             if problem := test():
@@ -128,6 +129,18 @@ class _Scene:
             if token.type == "TEXT" and "\n" in token:
                 return self._at(token, message, remedy)
         return self._here(message, remedy) if self.word in tuple('"“”„') else None
+
+    def _argument_after_loop(self) -> Problem | None:
+        """In `percentile(x for x in xs, 90%)`, the comma seems to start another loop."""
+        opened = self._open_brackets(self.tokens)
+        if not opened or opened[-1] != "(":
+            return None
+        inside = [token for token in self.tokens if (token.start_pos or 0) > (opened[-1].start_pos or 0)]
+        has_loop = any(token == "for" and not self._open_brackets(inside[:at]) for at, token in enumerate(inside))
+        if has_loop and (inside[-1] == "," or (inside[-2] == "," and self.word == ")")):
+            remedy = "to give another value after it, put the `for` in braces, as in `percentile({x for x in xs}, 90%)`"
+            return self._here("after this comma, another loop such as `y in 1..4` was expected", remedy)
+        return None
 
     def _open_brackets(self, tokens: list[lark.Token]) -> list[lark.Token]:
         opened: list[lark.Token] = []

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import lark
 
-from annexure import limits
 from annexure.errors import AnnexureError, Problem
+from annexure.stack import room_to_recurse
 from annexure.syntax import tree
 from annexure.syntax.builder import Builder
 from annexure.syntax.mistakes import STATEMENT_WORDS, describe
@@ -54,8 +54,6 @@ def _lark() -> lark.Lark:
 
 def _parse(source: SourceText, start: str, offset: int, tokens: list[lark.Token]) -> Any:
     """Adds each token to `tokens` as it is read."""
-    # Loading walks a formula with several calls a level, through definitions that call one another.
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), 50 * limits.NESTING))
     parser = _lark().parse_interactive(" " * offset + source.text[offset:], start)
     try:
         for token in parser.iter_parse():
@@ -77,6 +75,7 @@ class _Stopped(Exception):
         self.problem, self.offset = problem, offset
 
 
+@room_to_recurse()
 def parse_file(source: SourceText) -> tree.RuleFile:
     """After a syntax error it goes on from the next statement, so that one run reports them all."""
     problems: list[Problem] = []

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from annexure.errors import Problem
+from annexure.stack import room_to_recurse
 from annexure.workbench.folder import Folder
 from annexure.workbench.messages import Question, Reply, failure, refusal
 from annexure.workbench.reading import confined
@@ -44,7 +45,7 @@ def _work(pipe: Any, root: Path) -> None:
             try:
                 folder = Folder(root)
                 os.chdir(root)
-                with confined(folder):
+                with confined(folder), room_to_recurse():
                     for reply in JOBS[job](folder, question):
                         pipe.send(reply)
             except Exception as error:

@@ -29,6 +29,7 @@ from annexure.inputs.wording.targets import USUAL_DOLLAR
 from annexure.rulebook import model, nodes
 from annexure.rulebook.model import Declared, Rulebook
 from annexure.rulebook.statements import statement_text
+from annexure.stack import room_to_recurse
 from annexure.values.collections import Items, Row
 
 SECONDS = 30.0
@@ -54,6 +55,7 @@ class DiffResult:
         return tuple(dict.fromkeys((*both[0].sources, *both[1].sources)))
 
 
+@room_to_recurse()
 def diff(
     old: RulesArgument,
     new: RulesArgument,
@@ -62,7 +64,11 @@ def diff(
     changes: Mapping[str, Any] | None = None,
     seconds: float = SECONDS,
 ) -> DiffResult:
-    """What changed in meaning. Either side may be `REV:path` in git. What is not settled in `seconds` is undecided."""
+    """What changed in meaning. Either side may be `REV:path` in git. What is not settled in `seconds` is undecided.
+
+    >>> annexure.diff("atco-2015/tariff-variation-june", "atco-2015/tariff-variation").same
+    False
+    """
     before, after = load_version(old), load_version(new)
     renames = find_renames(before, after)
     cases = _under_both(case, changes or {}, (before, after), renames) if case is not None else None

@@ -21,11 +21,12 @@ from annexure.engine.exact.run import Ref
 from annexure.engine.terms.graph import Term
 from annexure.errors import AnnexureError, Fault, Place, Problem
 from annexure.files import Source
-from annexure.inputs.case import Case, input_reference
-from annexure.inputs.cells.cell import Cell, Origin
+from annexure.inputs.case import Case, number_references
+from annexure.inputs.cells.cell import Cell
 from annexure.inputs.gathering import Gathering
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.types import is_whole, quantity
+from annexure.stack import room_to_recurse
 from annexure.values.collections import Value
 from annexure.values.numbers import Exact, midpoint
 
@@ -73,6 +74,7 @@ class SolveResult:
         return self.values[0].ranges[-1][1] if self.values and self.values[0].ranges else None
 
 
+@room_to_recurse()
 def solve(
     case: Case,
     *vary: str,
@@ -80,7 +82,13 @@ def solve(
     minimise: str | None = None,
     step: str | float | Decimal | Fraction | None = None,
 ) -> SolveResult:
-    """The compliant range of one input, or the best compliant values of several; with none, every one-input fix."""
+    """The compliant range of one input, or the best compliant values of several; with none, every one-input fix.
+
+    >>> rules = annexure.parse_rulebook("input price : $ let bill = 4 * price require cap: bill <= $50")
+    >>> case = annexure.make_case(rules, {"price": 13})
+    >>> annexure.solve(case, "price").highest
+    <Figure $12.50>
+    """
     if maximise and minimise:
         raise no_answer("there can be only one objective", "give --maximise or --minimise, not both")
     objective = read_formula(case.rulebook, maximise or minimise or "", "objective") if maximise or minimise else None
@@ -88,33 +96,12 @@ def solve(
         raise no_answer("an objective must be a number, with inputs to vary", "name the inputs after --vary")
     if not vary:
         return _fixes(case, step)
-    problem = SolvingProblem(case, [_varied(case, ref, step) for ref in _refs(case, vary)], objective)
+    problem = SolvingProblem(
+        case, [_varied(case, ref, step) for ref in number_references(case, vary, "--vary", "vary")], objective
+    )
     if len(problem.varied) == 1 and objective is None:
         return _range(problem)
     return _optimum(problem, objective, -1 if maximise else 1)
-
-
-def _refs(case: Case, written: Sequence[str]) -> list[Ref]:
-    gathering, refs = Gathering(case.rulebook), list[Ref]()
-    for text in written:
-        origin = Origin(f"--vary {text}")
-        if (found := input_reference(gathering, text, origin, may_be_partial=True)) is None:
-            continue
-        entry, key = found
-        given = case.inputs[entry.name].values if entry.name in case.inputs else {}
-        keys = [key] if len(key) == len(entry.indices) else sorted(each for each in given if each[: len(key)] == key)
-        if entry.value.type.family != "number" or not keys:
-            gathering.problems.append(
-                Problem(
-                    f"`{text}` is not a number to vary",
-                    origin.place(None),
-                    "name an input that is a number, with all its indices",
-                )
-            )
-        refs += [(entry.name, each) for each in keys]
-    if gathering.problems:
-        raise AnnexureError(*gathering.problems)
-    return list(dict.fromkeys(refs))
 
 
 def _varied(case: Case, ref: Ref, step: Any) -> SolvedInput:

@@ -27,6 +27,7 @@ from annexure.inputs.scenarios.columns import Column, SweptInput, from_array, va
 from annexure.inputs.store import with_values
 from annexure.rulebook.nodes import Optimum
 from annexure.rulebook.types import is_whole
+from annexure.stack import room_to_recurse
 from annexure.values.collections import Value
 from annexure.values.compare import ORDERINGS
 from annexure.values.primitives import Op
@@ -86,6 +87,7 @@ class Sweep:
         outcomes = self.run(columns)
         return outcomes if isinstance(scenarios, Mapping) else scenarios.assign(**outcomes)
 
+    @room_to_recurse()
     def run(self, columns: Sequence[Column]) -> Outcomes:
         count = len(columns[0].values)
         outcomes, scratch = Outcomes(self.expressions, count), dict[Any, Any]()
@@ -255,5 +257,11 @@ def _admitted(varied: SweptInput, column: Column, values: Any) -> Any:
 
 
 def sweep(case: Case, scenarios: Any, *expressions: str) -> Any:
-    """Run a case under each row of a DataFrame or a dictionary of arrays, keyed by inputs such as `X[2016]`."""
+    """Run a case under each row of a DataFrame or a dictionary of arrays, keyed by inputs such as `X[2016]`.
+
+    >>> rules = annexure.parse_rulebook("input price : $ let bill = 4 * price require cap: bill <= $50")
+    >>> case = annexure.make_case(rules, {"price": 13})
+    >>> annexure.sweep(case, {"price": [12.5, 12.51]})["verdict"].tolist()
+    ['pass', 'fail']
+    """
     return Sweep(case, list(scenarios), *expressions)(scenarios)

@@ -16,12 +16,13 @@ from annexure import files
 from annexure.inputs.case import RulesArgument, as_rulebook
 from annexure.inputs.cases.case_file import CaseFile, Expected, ExpectedInFile, Figure, FileOptions
 from annexure.inputs.cases.models import input_model
-from annexure.reports.json import audits, diffs, proposals, results, solving, sweeps, values
+from annexure.reports.json import audits, diffs, formulas, proposals, results, solving, sweeps, values
 
 OUTPUTS: dict[str, Any] = {
     "check": results.CheckJson,
     "eval": results.EvalJson,
     "explain": results.ExplainJson,
+    "formula": formulas.FormulaJson,
     "solve": solving.SolveJson,
     "diff": diffs.DiffJson,
     "test": audits.AuditJson,
@@ -47,7 +48,11 @@ def _tidied(part: Any) -> Any:
 
 
 def input_schema(rules: RulesArgument) -> dict[str, Any]:
-    """The JSON Schema of the `[inputs]` of a case for this rulebook."""
+    """The JSON Schema of the `[inputs]` of a case for this rulebook.
+
+    >>> list(annexure.input_schema(annexure.parse_rulebook("input price : $"))["properties"])
+    ['price']
+    """
     return _schema(input_model(as_rulebook(rules)))
 
 
