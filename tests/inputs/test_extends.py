@@ -36,7 +36,7 @@ def test_keys_are_added_and_the_later_case_wins(first, write):
 
 def test_a_table_is_replaced_whole(first, write):
     case = annexure.load_case(write("2017.toml", f'extends = "{first}"\ninputs.rows = [{{ n = 5 }}]'))
-    assert (annexure.evaluate(case, "sum(r.n for r in rows)")[0].value, len(case.notes)) == (5, 1)
+    assert (annexure.evaluate(case, "sum(r.n for r in rows)")[0].value, len(case.notes)) == (5, 2)
 
 
 def test_a_solution_written_elsewhere_still_extends(first, write):

@@ -117,7 +117,9 @@ def test_what_may_be_misread_is_warned_of(read, declaration, content, options, w
 
 def test_a_unit_is_not_carried_into_the_next_section(read):
     content = "Item,Unit,2025\nCapex,,\nMains,$m,10\nFees,,\nMeter read,,5"
-    assert "there is no unit here" in refusal(read, GROUPS, content, f'values = "C2:C", {BY_SECTION}, units = "column B"')
+    assert "there is no unit here" in refusal(
+        read, GROUPS, content, f'values = "C2:C", {BY_SECTION}, units = "column B"'
+    )
 
 
 @pytest.mark.parametrize("mark", ["-999", "-999.00", "−999.0"])

@@ -40,7 +40,8 @@ def blanks_passed_over(run: Evaluator) -> Iterator[Problem]:
                 ):
                     lost.setdefault(key[: length + 1], key)
         if lost:
-            names = listed([entry.entry_name(key) for key in lost], most=_MOST_NAMED)
+            # A grid of tariffs has many blanks by nature, and a list of them would bury other warnings.
+            names = listed([entry.entry_name(key) for key in lost], most=2 if len(lost) == 2 else 1)
             verb = "was" if len(lost) == 1 else "were"
             message = f"{names} {verb} listed with no value, and so left out of the keys of `{entry.name}`"
             first = given.cells[next(iter(lost.values()))]

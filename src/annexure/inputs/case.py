@@ -83,11 +83,13 @@ def read_case(
     own, gathering = layers[-1], Gathering(rulebook or rulebook_of(layers))
     data = _data_files(layers, gathering)
     for layer in layers:
+        inherited = gathering.single_values()
         with gathering.over_earlier():
             _read_layer(layer, gathering, data, spare)
             applied = _override(_set_in(layer), gathering, spare)
     given = [(written, Cell(value, Origin(f"--set {written}={value}"))) for written, value in changes.items()]
     applied |= _override(given, gathering, spare)
+    gathering.note_inherited(inherited)
     claims: list[Claim] = []
     for expression, expected in own.form.expect.items():
         try:

@@ -20,6 +20,7 @@ from annexure.inputs.layouts.tables import find_header, read_table
 from annexure.inputs.maps.plan import MAP_OPTIONS, Subject, plan_of
 from annexure.inputs.maps.reading import MapReader
 from annexure.inputs.maps.sources import locate
+from annexure.inputs.sheets.row_labels import warn_of_wrong_row
 from annexure.inputs.sheets.sheet import Sheet, heading
 from annexure.inputs.wording.targets import target_of
 from annexure.rulebook.model import Input
@@ -67,6 +68,8 @@ class DataFiles:
             else:
                 for key, cell in reader.entries():
                     gathering.add(entry, key, cell)
+                    if not key:
+                        warn_of_wrong_row(reader.region.sheet, entry, *cell.at)
 
     def maps(self, book: Book, subject: Subject, options: FileOptions, asked_at: Place) -> Iterator[MapReader]:
         """A reader for each sheet that the map covers."""
@@ -114,10 +117,16 @@ class DataFiles:
 
     def warn_of_edges(self) -> None:
         """Once every map has been read, since one may take up where another stops."""
+        told: dict[Origin, set[tuple[int, int]]] = {}
         for reader in self._maps:
-            self.gathering.warnings += reader.surroundings.edge_warnings(
-                partial(self._is_read, reader.region.sheet.grid.origin)
-            )
+            origin = reader.region.sheet.grid.origin
+            cells = told.setdefault(origin, set())
+            for warning, unread in reader.edges.warnings(partial(self._is_known, origin, cells)):
+                self.gathering.warnings.append(warning)
+                cells.update(unread)
+
+    def _is_known(self, origin: Origin, told: set[tuple[int, int]], row: int, column: int) -> bool:
+        return (row, column) in told or self._is_read(origin, row, column)
 
     def _is_read(self, origin: Origin, row: int, column: int) -> bool:
         regions = (each.region for each in self._maps if each.region.sheet.grid.origin is origin)
@@ -210,6 +219,8 @@ class _Reading:
             cell = read_single(sheet, entry, self._prefix)
             self._gathering.add(entry, self._prefix, cell)
             self._data.note_read(cell)
+            if self._options.cell and not entry.indices:
+                warn_of_wrong_row(sheet, entry, *cell.at)
         else:
             before = len(self._gathering.problems)
             reader = IndexedReader(sheet, entry, self._prefix, LayoutFinder(sheet, entry, self._slots).find())

@@ -93,6 +93,20 @@ class Gathering:
                 f"This case and the one that it extends both give {counted(same, 'value')} of {entry.name}, and agree."
             )
 
+    def single_values(self) -> dict[str, Cell]:
+        """The cell of each input with no index, so far."""
+        return {name: cells[()] for name, cells in self.cells.items() if () in cells}
+
+    def note_inherited(self, earlier: Mapping[str, Cell]) -> None:
+        """With no year among its keys, last year's figure would pass for this year's."""
+        kept = []
+        for name, cell in earlier.items():
+            entry = self.rulebook.inputs[name]
+            if self.cells[name][()] is cell and (value := self._value_or_none(cell, entry.value)) is not None:
+                kept.append(f"{name} = {show(value, self.rulebook.unit_shown(entry, entry.value, ()), 15)}")
+        if kept:
+            self.note(f"Taken unchanged from the case that this one extends: {listed(kept, most=len(kept))}.")
+
     def _value_or_none(self, cell: Cell, slot: Slot) -> Value:
         try:
             return self.converter.value(cell, slot)

@@ -83,7 +83,7 @@ def read_numeral(text: str, style: str, in_file: bool) -> tuple[Exact, str]:
     digits = match["digits"] if match else ""
     fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
     if match is None or not fitting:
-        raise Fault(f"`{text[:60]}` is not a number", "write it in digits, such as 1234.5, or leave it blank")
+        raise _not_a_number(text, in_file)
     mark = fitting[0]
     if _TWO_WAYS.fullmatch(digits):
         is_plain = style == "point?" and ("." in digits or match["money"])
@@ -101,3 +101,10 @@ def read_numeral(text: str, style: str, in_file: bool) -> tuple[Exact, str]:
     whole, _, decimals = digits.partition("." if mark == "point" else ",")
     number = from_digits(f"{re.sub('[^0-9]', '', whole) or 0}.{decimals or 0}{match['exponent'] or ''}")
     return -number if negative else number, f"{match['money'] or ''} {match['unit']}".strip()
+
+
+def _not_a_number(text: str, in_file: bool) -> Fault:
+    remedy = "write it in digits, such as 1234.5, or leave it blank"
+    if in_file and len(text) <= 40 and not re.search(r'[\d"\\]', text):
+        remedy += f'; if it means no figure, and not 0, add `missing = ["{text}"]` beside the file\'s path in the case'
+    return Fault(f"`{text[:60]}` is not a number", remedy)

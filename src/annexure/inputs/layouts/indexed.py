@@ -10,10 +10,13 @@ from annexure.inputs.cells.periods import READERS, frequency_of, instant_of
 from annexure.inputs.layouts.figure_columns import FigureColumn
 from annexure.inputs.layouts.recognition import Layout, is_value, spanning
 from annexure.inputs.layouts.unit_columns import UnitColumns
+from annexure.inputs.sheets.flag_columns import warn_of_flags
+from annexure.inputs.sheets.period_headings import check_column_heading, check_first_years, check_row_heading
 from annexure.inputs.sheets.repeats import Repeats
+from annexure.inputs.sheets.row_labels import warn_of_deductions
 from annexure.inputs.sheets.scale_columns import series_scale
 from annexure.inputs.sheets.sheet import UNIT_HEADINGS, Sheet, heading
-from annexure.inputs.sheets.summaries import without_summaries
+from annexure.inputs.sheets.summaries import can_be_added, warn_of_closing_sum, without_summaries
 from annexure.inputs.wording.phrases import is_unit, label_unit
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Key, Value
@@ -134,8 +137,29 @@ class IndexedReader:
                 sheet.gathering.add(entry, whole, cell)
                 self.clashes += len(problems) - before
         repeats.check_frequency(layout.values)
-        for position, column in layout.keys.items() if layout.header is not None else ():
-            repeats.check_heading(self._slots[position], layout.header or 0, column)
+        self._check_period_headings()
+        self._warn_of_rows()
+
+    def _check_period_headings(self) -> None:
+        sheet, layout, name = self._sheet, self._layout, self._entry.name
+        for position, column in layout.keys.items():
+            slot = self._slots[position]
+            check_first_years(sheet, name, slot, ((row, column) for row in self._rows), is_across=False)
+            if layout.header is not None:
+                check_column_heading(sheet, name, slot, layout.header, column)
+        if layout.across is not None and layout.header is not None:
+            slot, keys = self._slots[layout.across], [(layout.header, column) for column in layout.values]
+            check_first_years(sheet, name, slot, keys, is_across=True)
+            check_row_heading(sheet, name, slot, *keys[0])
+
+    def _warn_of_rows(self) -> None:
+        sheet, layout, entry = self._sheet, self._layout, self._entry
+        warn_of_deductions(sheet, entry.name, self._rows, layout.values)
+        if not self._labels:
+            return
+        warn_of_flags(sheet, entry.name, layout.header, self._rows, [*layout.keys.values(), *layout.values])
+        if can_be_added(entry.value):
+            warn_of_closing_sum(sheet, self._rows, layout.values)
 
     def _spelt(self, row: int, column: int) -> list[Any]:
         grid, layout = self._sheet.grid, self._layout

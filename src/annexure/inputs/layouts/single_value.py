@@ -11,6 +11,7 @@ from annexure.inputs.formats.areas import read_cell
 from annexure.inputs.layouts.figure_columns import FigureColumn
 from annexure.inputs.layouts.recognition import is_value
 from annexure.inputs.layouts.unit_columns import UnitColumns
+from annexure.inputs.sheets.row_labels import label_column, warn_of_deductions
 from annexure.inputs.sheets.sheet import UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.wording.phrases import is_unit
 from annexure.inputs.wording.targets import Target, target_of
@@ -48,7 +49,7 @@ def named_cell(sheet: Sheet, slot: Slot, target: Target) -> Cell:
         ) from None
     if row >= len(sheet.rows):
         raise sheet.refusal(f"the cell given for `{slot.name}` is below the last row", "check `cell`", row, column)
-    return _figure(sheet, slot, target, row, column, _label(sheet, row, column))
+    return _figure(sheet, slot, target, row, column, label_column(sheet, row, column))
 
 
 def _figure(sheet: Sheet, slot: Slot, target: Target, row: int, column: int, label: int | None) -> Cell:
@@ -70,16 +71,8 @@ def _figure(sheet: Sheet, slot: Slot, target: Target, row: int, column: int, lab
         # The corner of the header may speak for the whole block, as `Item ($m)` does.
         nearby=[(r, c) for r in above for c in labels],
     )
+    warn_of_deductions(sheet, slot.name, [row], [column])
     return figures.cell(row)
-
-
-def _label(sheet: Sheet, row: int, column: int) -> int | None:
-    """The nearest text to the left that is not a unit."""
-    for at in reversed(range(min(column, len(sheet.rows[row])))):
-        text = sheet.rows[row][at]
-        if isinstance(text, str) and not looks_numeric(text) and not is_unit(text, sheet.unit_names):
-            return at
-    return None
 
 
 def _header_rows(sheet: Sheet, row: int, column: int) -> list[int]:

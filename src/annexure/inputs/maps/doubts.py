@@ -3,24 +3,72 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from annexure.inputs.maps.plan import Index, MapPlan
-from annexure.inputs.maps.region import Found, MapRow, Region
-from annexure.inputs.sheets.summaries import may_be_summary
+from annexure.inputs.maps.plan import Index, MapPlan, Subject
+from annexure.inputs.maps.region import Found, MapRow, Region, spelling
+from annexure.inputs.sheets.flag_columns import warn_of_flags
+from annexure.inputs.sheets.period_headings import check_column_heading, check_first_years, check_row_heading
+from annexure.inputs.sheets.row_labels import warn_of_deductions
+from annexure.inputs.sheets.summaries import can_be_added, may_be_summary, warn_of_closing_sum
 from annexure.values.labels import fold
 
 
-def warn_of_rows(region: Region, lines: Sequence[MapRow], plan: MapPlan, is_table: bool) -> None:
+def check_periods(region: Region, lines: Sequence[MapRow], plan: MapPlan, name: str) -> None:
+    """Holds the years and quarters against their headings."""
+    sheet, top = region.sheet, region.area.top
+    for index in plan.indices:
+        source, slot = index.sources[0], index.slot
+        if source.kind == "column":
+            keys = ((line.row, source.column) for line in lines)
+            check_first_years(sheet, name, slot, _without_labels(region, index, keys), is_across=False)
+            if top:
+                check_column_heading(sheet, name, slot, top - 1, source.column)
+        elif source.kind == "row":
+            keys = (region.sheet.grid.anchor(source.row, column) for column in _key_columns(region, source.row))
+            check_first_years(sheet, name, slot, _without_labels(region, index, keys), is_across=True)
+            check_row_heading(sheet, name, slot, source.row, region.area.left)
+
+
+def _key_columns(region: Region, row: int) -> list[int]:
+    """Where the keys of the figures stand, which is further left for one that a blank repeats."""
+    grid = region.sheet.grid
+    return [
+        next((left for left in range(column, -1, -1) if grid.at(*grid.anchor(row, left)) is not None), column)
+        for column in region.columns
+    ]
+
+
+def _without_labels(region: Region, index: Index, cells: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    return (at for at in cells if fold(spelling(region.sheet.grid.at(*at))) not in index.labels)
+
+
+def warn_of_rows(
+    region: Region, lines: Sequence[MapRow], plan: MapPlan, subject: Subject, header_rows: Sequence[int]
+) -> None:
     filled = [line for line in lines if region.has_figures(line.row)]
-    is_counted = is_table or any(source.kind == "position" for source in plan.sources)
+    rows = [line.row for line in filled]
+    is_counted = subject.is_table or any(source.kind == "position" for source in plan.sources)
     if is_counted or any(index.is_free for index in plan.indices):
         _totals(region, filled, plan.indices)
+        warn_of_closing_sum(region.sheet, rows, _amount_columns(region, plan))
+        taken = [*region.columns, *region.named_columns]
+        warn_of_flags(region.sheet, subject.name, next(iter(header_rows), None), rows, taken)
     if is_counted:
         _unlabelled(region, filled)
     if any(index.is_free and index.sources[0].kind == "section" for index in plan.indices):
         _sections(region, filled)
     _carried_keys(region, filled, plan.indices)
+    if region.holds_numbers:
+        warn_of_deductions(region.sheet, subject.name, rows, region.columns)
+
+
+def _amount_columns(region: Region, plan: MapPlan) -> list[int]:
+    fields = [index.sources[0] for index in plan.indices if can_be_added(index.slot)]
+    columns = [source.column for source in fields if source.kind == "column"]
+    if plan.value and can_be_added(plan.value):
+        columns += region.columns
+    return columns
 
 
 def _totals(region: Region, lines: Sequence[MapRow], indices: Sequence[Index]) -> None:

@@ -9,7 +9,8 @@ from annexure.errors import Fault, Problem
 from annexure.inputs.cells.cell import Cell, Style
 from annexure.inputs.formats.areas import Area, area_text
 from annexure.inputs.gathering import MOST_PROBLEMS
-from annexure.inputs.maps.doubts import warn_of_rows
+from annexure.inputs.maps.doubts import check_periods, warn_of_rows
+from annexure.inputs.maps.edges import Edges
 from annexure.inputs.maps.figures import FIGURES, MapFigures
 from annexure.inputs.maps.plan import Index, MapPlan, Subject
 from annexure.inputs.maps.region import Found, MapRow, Region, spelling
@@ -67,10 +68,16 @@ class MapReader:
                     )
                     yield key, cell
         repeats.check_frequency(self.region.columns)
-        for index in plan.indices if self.region.area.top else ():
-            if index.sources[0].kind == "column":
-                repeats.check_heading(index.slot, self.region.area.top - 1, index.sources[0].column)
-        warn_of_rows(self.region, self._lines, plan, self._subject.is_table)
+        self._review()
+
+    def _review(self) -> None:
+        check_periods(self.region, self._lines, self._plan, self._subject.name)
+        warn_of_rows(self.region, self._lines, self._plan, self._subject, self.surroundings.header_rows)
+
+    @property
+    def edges(self) -> Edges:
+        entry = self._gathering.rulebook.inputs.get(self._subject.name)
+        return Edges(self.region, self.surroundings, self._plan, entry.basis if entry else ())
 
     def records(self) -> Iterator[dict[str, Cell]]:
         """A table's rows: one for each figure or, where every field has a source, one for each row of the sheet."""
@@ -93,7 +100,7 @@ class MapReader:
                 yield record | (
                     {plan.value.name: self._figures.cell(line, column, plan.value, key)} if plan.value else {}
                 )
-        warn_of_rows(self.region, self._lines, plan, self._subject.is_table)
+        self._review()
 
     def _warn_of_blank(self, line: MapRow, filled: list[int]) -> None:
         region, across = self.region, [source for source in self._plan.sources if source.kind == "row"]

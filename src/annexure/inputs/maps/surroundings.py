@@ -1,17 +1,15 @@
-"""What stands round a map's figures: their headers, the titles and notes, and figures that the map stops short of."""
+"""What stands round a map's figures: their headers, and the titles and notes."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
-from annexure.errors import Problem, counted
 from annexure.inputs.cells.cell import Marked
 from annexure.inputs.cells.numerals import looks_numeric
 from annexure.inputs.cells.periods import frequency_of
-from annexure.inputs.formats.areas import area_text
 from annexure.inputs.maps.region import Region
 from annexure.inputs.sheets.remarks import FIRST_TITLE, NearbyText, may_state_unit, name_remarks
 from annexure.inputs.sheets.scale_columns import is_scale_column
@@ -21,7 +19,7 @@ from annexure.inputs.wording.phrases import is_unit
 _LONGEST_HEADER_WORDS = 16
 
 
-def _is_amount(value: Any) -> bool:
+def is_amount(value: Any) -> bool:
     """A figure, as opposed to a year or a date."""
     return (
         looks_numeric(value)
@@ -35,9 +33,9 @@ class Surroundings:
         self._region, self._sheet, self._grid, self._area = region, region.sheet, region.sheet.grid, region.area
 
     def _has_amounts(self, row: int) -> bool:
-        return row not in self._region.named_rows and any(map(_is_amount, self._sheet.rows[row]))
+        return row not in self._region.named_rows and any(map(is_amount, self._sheet.rows[row]))
 
-    def _over(self, row: int) -> list[Any]:
+    def over(self, row: int) -> list[Any]:
         """What a row has over the columns of figures. A title merged across the whole table is no part of that."""
         anchors = (self._grid.anchor(row, column) for column in range(self._area.left, self._area.right + 1))
         values = [self._grid.at(*at) for at in anchors]
@@ -54,12 +52,12 @@ class Surroundings:
         rows: list[int] = []
         passed_figures = is_apart = False
         for row in range(min(self._area.top, len(self._sheet.rows)) - 1, -1, -1):
-            over = self._over(row)
+            over = self.over(row)
             has_text = any(
                 isinstance(value, str) and not looks_numeric(value) and not self._sheet.is_blank(value)
                 for value in over
             )
-            if row in self._region.named_rows or (over and (has_text or rows or not any(map(_is_amount, over)))):
+            if row in self._region.named_rows or (over and (has_text or rows or not any(map(is_amount, over)))):
                 rows.append(row)
             elif rows:
                 break
@@ -68,6 +66,11 @@ class Surroundings:
                 passed_figures = passed_figures or bool(over)
         named = sorted(self._region.named_rows - set(rows), reverse=True)
         return rows + [row for row in named if row < len(self._sheet.rows)], is_apart
+
+    @property
+    def header_rows(self) -> list[int]:
+        """Lowest first."""
+        return self._header[0]
 
     def _has_figures_above(self, row: int) -> bool:
         above = next((number for number in range(row, -1, -1) if self._sheet.rows[number]), None)
@@ -126,7 +129,7 @@ class Surroundings:
         return sorted(
             {
                 column
-                for row in self._header[0]
+                for row in self.header_rows
                 for column, text in enumerate(self._sheet.rows[row])
                 if column and is_wanted(text)
             }
@@ -139,10 +142,10 @@ class Surroundings:
         last = next((column for column in reversed(left) if self._holds_labels(column)), self._area.left)
         start = next((column + 1 for column in reversed(left[:last]) if self._is_gap(column)), 0)
         columns = takewhile(lambda column: not holds_figures(column), left[start:])
-        return self._texts(((row, column) for column in columns for row in self._header[0]), "title")
+        return self._texts(((row, column) for column in columns for row in self.header_rows), "title")
 
     def _is_gap(self, column: int) -> bool:
-        rows = (*self._header[0], *range(self._area.top, min(self._area.bottom + 1, self._area.top + 200)))
+        rows = (*self.header_rows, *range(self._area.top, min(self._area.bottom + 1, self._area.top + 200)))
         is_empty = all(self._grid.at(row, column) is None for row in rows)
         return is_empty or (self._region.holds_figures(column) and column + 1 in self._region.named_columns)
 
@@ -154,7 +157,7 @@ class Surroundings:
     def remarks(self) -> list[NearbyText]:
         """The titles of this table and of the sheet, nearest first, then the notes under each."""
         rows, last = self._sheet.rows, len(self._sheet.rows) - 1
-        header = set(self._header[0])
+        header = set(self.header_rows)
         top = min(self._area.top, last + 1)
         ceiling = min((row for row in header if row < top), default=top)
         between = [row for row in range(top - 1, ceiling, -1) if not self._has_amounts(row)]
@@ -181,9 +184,7 @@ class Surroundings:
 
     def _prose(self, rows: range, may_lead_to_table: bool = False) -> list[int]:
         """These rows, as far as the first with figures. Where that starts another table, its header is left out."""
-        run = list(
-            takewhile(lambda row: sum(map(_is_amount, self._sheet.rows[row])) == 0 or self._is_detail(row), rows)
-        )
+        run = list(takewhile(lambda row: sum(map(is_amount, self._sheet.rows[row])) == 0 or self._is_detail(row), rows))
         if not may_lead_to_table or len(run) == len(rows):
             return run
         lone = [row for row in run if sum(value is not None for value in self._sheet.rows[row]) == 1]
@@ -200,53 +201,3 @@ class Surroundings:
 
     def _texts(self, cells: Iterable[tuple[int, int]], kind: str) -> list[NearbyText]:
         return [NearbyText(text, at, kind) for at in cells if may_state_unit(text := self._grid.at(*at))]
-
-    def edge_warnings(self, is_read: Callable[[int, int], bool]) -> Iterator[Problem]:
-        """Next year's sheet will have a row more."""
-        area, region = self._area, self._region
-        if area.top > area.bottom:
-            return
-        rows, columns = range(area.top, area.bottom + 1), region.columns
-        sides = {
-            "below": [(row, column) for row in self._next_row() for column in columns],
-            "above": [(area.top - 1, column) for column in columns if area.top and area.top - 1 not in self._header[0]],
-            "to the right of": [(row, self._next_column()) for row in rows],
-            "to the left of": [(row, area.left - 1) for row in rows if area.left],
-        }
-        for side, cells in sides.items():
-            if unread := [at for at in cells if self._is_stray(*at) and not is_read(*at)]:
-                message = f"no map reads the {counted(len(unread), 'figure')} just {side} {area_text(area)}"
-                remedy = "widen `values` if they belong with the rest; if not, list their label under `skip`"
-                yield Problem(message, self._sheet.place(*unread[0]), remedy)
-
-    def _next_row(self) -> list[int]:
-        """A new row may come after a blank one, and a new section has its heading first."""
-        rows, area = self._sheet.rows, self._area
-        for row in range(area.bottom + 1, min(area.bottom + 4, len(rows))):
-            if over := self._over(row):
-                return [row] if row == area.bottom + 1 or any(map(_is_amount, over)) else []
-            if rows[row] and not self._region.headings:
-                break
-        return []
-
-    def _next_column(self) -> int:
-        """A new period may come after a blank column."""
-        right, grid = self._area.right, self._grid
-        is_blank = all(grid.at(row, right + 1) is None for row in range(self._area.top, self._area.bottom + 1))
-        tops = [(grid.at(row, right), grid.at(row, right + 2)) for row in self._region.named_rows]
-        goes_on = any(all(pair) and frequency_of(pair[0]) and len(set(map(frequency_of, pair))) == 1 for pair in tops)
-        return right + 2 if is_blank and goes_on else right + 1
-
-    def _is_stray(self, row: int, column: int) -> bool:
-        region, value = self._region, self._grid.at(row, column)
-        if not looks_numeric(value) or hasattr(value, "year") or isinstance(value, bool):
-            return False
-        is_named = row in region.named_rows or column in region.named_columns or (row, column) in region.named_cells
-        selection = self._sheet.selection
-        if (
-            is_named
-            or column in self.scale_columns
-            or (selection and (column in selection.columns or not selection.keeps(row)))
-        ):
-            return False
-        return not region.skips_row(row) and not region.skips_column(column)

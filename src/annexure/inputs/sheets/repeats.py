@@ -16,8 +16,6 @@ from annexure.values.collections import Key
 
 _ADJECTIVES = {"month": "monthly", "quarter": "quarterly", "year": "annual", "week": "weekly", "day": "daily"}
 _ORDER = {"day": 0, "week": 0, "month": 1, "quarter": 2, "year": 3, "financial_year": 3}
-_FINANCIAL = r"\b(?:financial|fiscal|fy)\b|\bend(?:ing|ed)? (?:30 )?(?:jun|mar|sep)"
-_OTHER_YEARS = {"year": _FINANCIAL, "quarter": r"\b(?:financial|fiscal|fy)\b", "financial_year": r"\b(?:calendar|cy)\b"}
 
 
 class Repeats:
@@ -75,15 +73,6 @@ class Repeats:
                 "year", self._slots[position], f"it has `{min(cells)}` and `{max(cells)}`"
             )
             raise self._sheet.refusal(message, remedy, *cells[min(cells)].at)
-
-    def check_heading(self, slot: Slot, row: int, column: int) -> None:
-        """A heading may say that its years or quarters are not the input's kind."""
-        text, kind = str(self._sheet.grid.at(row, column)), slot.type.kind
-        other = _OTHER_YEARS.get(kind)
-        if other and re.search(other, text, re.I):
-            own = "financial years, ending in June" if kind == "financial_year" else f"calendar {kind}s"
-            message = f"these are headed `{text[:40]}`, but were read as {own}, as `{self._name}` has them"
-            self._sheet.warn(message, "check that they are the periods that the rulebook means", row, column)
 
     def _check_stated(self, slot: Slot, column: int) -> None:
         sheet = self._sheet

@@ -4,20 +4,31 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from annexure.errors import Fault, Problem
 from annexure.inputs.cells.cell import Marked
 from annexure.inputs.cells.numerals import looks_numeric, read_numeral
+from annexure.inputs.formats.grid import Grid
 from annexure.inputs.sheets.sheet import Sheet
+from annexure.rulebook.model import Slot
 
 _WORD = r"(?:(?:grand|sub|weighted|simple|sample|overall)[- ]?)?(?:totals?|sum|average|avg\.?|mean|median|overall|all)"
 _CERTAIN = re.compile(rf"{_WORD}(?: ?\([^()]*\))?:?", re.I)
 _POSSIBLE = re.compile(
-    rf"{_WORD}(?!\w).*|.*\b(?:(?:sub)?totals?|average)\)?:?|min(?:imum)?|max(?:imum)?|count|std\.? ?dev.*", re.I | re.S
+    rf"(?!all other){_WORD}(?!\w).*|.*\b(?:(?:sub)?totals?|average)\)?:?|min(?:imum)?|max(?:imum)?|count|std\.? ?dev.*"
+    r"|(?:whole |entire )?portfolio|combined|aggregate|consolidated",
+    re.I | re.S,
 )
+_SLACK = Fraction(1, 10**6)
+_LONG_ROWS = 1000
+
+
+def is_plain_summary(text: str) -> bool:
+    """Such as `Total` or `Average (5 bonds)`, which can be nothing else."""
+    return _CERTAIN.fullmatch(text) is not None
 
 
 def may_be_summary(sheet: Sheet, text: str) -> bool:
@@ -27,59 +38,103 @@ def may_be_summary(sheet: Sheet, text: str) -> bool:
 def without_summaries(sheet: Sheet, rows: list[int], labels: Sequence[int], figures: Sequence[int]) -> list[int]:
     """`labels` are the columns of free text, where a summary would pass for data."""
     leads = [cells[0] or _lead(cells) for cells in map(sheet.rows.__getitem__, rows)]
-    texts = {*leads, *(sheet.grid.at(row, column) for column in labels for row in rows)}
-    suspects = {text for text in texts if isinstance(text, str) and may_be_summary(sheet, text)}
+    suspects = _suspects(sheet, {*leads, *(sheet.grid.at(row, column) for column in labels for row in rows)})
     if not suspects:
         return rows
-    kept, reported, sums = [], set(), _Sums(sheet, figures)
+    kept, reported, sums = [], set(), RunningSums()
     for row, lead in zip(rows, leads, strict=True):
         label = next((text for text in (lead, *(sheet.grid.at(row, c) for c in labels)) if text in suspects), None)
-        if label is not None and ((label is lead and _CERTAIN.fullmatch(label)) or sums.summed_up_by(row)):
-            message = f"`{label[:60]}` was taken for a row of totals or averages, and left out"
-            sheet.gathering.warnings.append(Problem(message, sheet.place(row), "rename it if it is data"))
-            sums.start_group()
-            continue
-        if label is not None and label not in reported:
-            reported.add(label)
-            message = f"`{label[:60]}` may be a row of totals or averages, but was kept as data"
-            sheet.gathering.warnings.append(Problem(message, sheet.place(row), "remove it if it is not data"))
-        sums.add(row)
+        own = figures_in_row(sheet.grid, row, figures)
+        if label is not None:
+            is_plain = label is lead and is_plain_summary(label)
+            if is_plain or sums.summed_up_by(own, _says_total(sheet.rows[row])):
+                message = f"`{label[:60]}` was taken for a row of totals or averages, and left out"
+                sheet.gathering.warnings.append(Problem(message, sheet.place(row), "rename it if it is data"))
+                sums.start_group()
+                continue
+            if label not in reported:
+                reported.add(label)
+                message = f"`{label[:60]}` may be a row of totals or averages, but was kept as data"
+                sheet.gathering.warnings.append(Problem(message, sheet.place(row), "remove it if it is not data"))
+        sums.add(own)
         kept.append(row)
     return kept
+
+
+def _suspects(sheet: Sheet, values: set[Any]) -> set[str]:
+    return {text for text in values if isinstance(text, str) and may_be_summary(sheet, text)}
 
 
 def _lead(cells: list[Any]) -> Any:
     return next(value for value in cells if value is not None)
 
 
-class _Sums:
-    """Running sums of each column, over all rows and over those since the last summary."""
+def _says_total(cells: list[Any]) -> bool:
+    return any("total" in value.lower() for value in cells if isinstance(value, str))
 
-    def __init__(self, sheet: Sheet, columns: Sequence[int]) -> None:
-        self._sheet, self._columns = sheet, columns
+
+def can_be_added(slot: Slot) -> bool:
+    """Amounts have totals. Rates, years and codes do not."""
+    return slot.type.kind == "number" and not slot.type.unit.is_rate
+
+
+def warn_of_closing_sum(sheet: Sheet, rows: Sequence[int], columns: Iterable[int]) -> None:
+    """A last row may be the total of the others, whatever it is called."""
+    if len(rows) < 3:
+        return
+    label = sheet.lead(rows[-1])
+    # A label that sounds like a total has a warning of its own.
+    if not isinstance(label, str) or may_be_summary(sheet, label) or sheet.gathering.converter.is_rulebook_label(label):
+        return
+    for column, figure in figures_in_row(sheet.grid, rows[-1], columns).items():
+        if _is_sum_of(figure, sheet.grid, rows[:-1], column) and not _may_be_chance(sheet, rows, figure):
+            message = f"the figure for `{label[:60]}` is the sum of those above it, but was read as data"
+            remedy = "if the row is a total, rename it `Total`; in a map, list it under `skip`"
+            sheet.warn(message, remedy, rows[-1], column)
+            return
+
+
+def _is_sum_of(total: Fraction, grid: Grid, rows: Sequence[int], column: int) -> bool:
+    running, count = Fraction(0), 0
+    for number, row in enumerate(rows):
+        if figure := figure_at(grid, row, column):
+            running, count = running + figure, count + 1
+        if number > _LONG_ROWS and abs(running) > 2 * abs(total):
+            # Adding up the rest of a long file would only slow it.
+            return False
+    return count > 1 and total != 0 and abs(running - total) <= abs(total) * _SLACK
+
+
+def _may_be_chance(sheet: Sheet, rows: Sequence[int], figure: Fraction) -> bool:
+    """As with 100, 200 and 300, in three rows that are filled in alike."""
+    filled = {len(sheet.rows[row]) - sheet.rows[row].count(None) for row in rows[-3:]}
+    is_round = len(str(abs(figure.numerator)).rstrip("0")) < 3
+    return len(rows) == 3 and len(filled) == 1 and is_round
+
+
+class RunningSums:
+    """Of each column, over all rows and over those since the last summary. `slack` is the share that one may be out."""
+
+    def __init__(self, slack: Fraction = _SLACK) -> None:
+        self._slack = slack
         self._sums: list[dict[int, Fraction]] = [{}, {}]
         self._counts: list[Counter[int]] = [Counter(), Counter()]
 
     def start_group(self) -> None:
         self._sums[1], self._counts[1] = {}, Counter()
 
-    def add(self, row: int) -> None:
-        for column, figure in self._figures(row).items():
+    def add(self, figures: Mapping[int, Fraction]) -> None:
+        for column, figure in figures.items():
             for sums, counts in zip(self._sums, self._counts, strict=True):
                 sums[column] = sums.get(column, 0) + figure
                 counts[column] += 1
 
-    def summed_up_by(self, row: int) -> bool:
-        """Whether most of its figures are the sum or the mean of two or more above."""
-        figures = self._figures(row)
-        is_total = any("total" in value.lower() for value in self._sheet.rows[row] if isinstance(value, str))
+    def summed_up_by(self, figures: Mapping[int, Fraction], is_total: bool) -> bool:
+        """Whether most of a row's figures are the sum of two or more above or, unless it `is_total`, their mean."""
         for sums, counts in zip(self._sums, self._counts, strict=True):
             matches = [
-                figure != 0
-                and any(
-                    abs(sums[column] / share - figure) * 10**6 <= abs(figure)
-                    for share in ((1,) if is_total else (1, counts[column]))
-                )
+                self._is_near(figure, sums[column])
+                or (not is_total and self._is_near(figure, sums[column] / counts[column]))
                 for column, figure in figures.items()
                 if counts[column] > 1
             ]
@@ -87,15 +142,22 @@ class _Sums:
                 return True
         return False
 
-    def _figures(self, row: int) -> dict[int, Fraction]:
-        figures = {}
-        for column in self._columns:
-            value = self._sheet.grid.at(row, column)
-            if looks_numeric(value):
-                text = str(value.number if isinstance(value, Marked) else value)
-                style = "comma" if self._sheet.grid.delimiter == ";" and "," in text else "point"
-                try:
-                    figures[column] = Fraction(read_numeral(text, style, True)[0])
-                except Fault:
-                    continue
-        return figures
+    def _is_near(self, figure: Fraction, exact: Fraction) -> bool:
+        return figure != 0 and abs(exact - figure) <= abs(figure) * self._slack
+
+
+def figures_in_row(grid: Grid, row: int, columns: Iterable[int]) -> dict[int, Fraction]:
+    return {column: figure for column in columns if (figure := figure_at(grid, row, column)) is not None}
+
+
+def figure_at(grid: Grid, row: int, column: int) -> Fraction | None:
+    """The number as written, whatever its unit. It serves to compare cells, and is never given to the rules."""
+    value = grid.at(row, column)
+    if not looks_numeric(value):
+        return None
+    text = str(value.number if isinstance(value, Marked) else value)
+    style = "comma" if grid.delimiter == ";" and "," in text else "point"
+    try:
+        return Fraction(read_numeral(text, style, True)[0])
+    except Fault:
+        return None

@@ -135,8 +135,15 @@ def words_in(text: str, names: frozenset[str]) -> tuple[Word, ...]:
     for pattern, meaning in _REWRITES:
         text = pattern.sub(meaning, text)
     tokens = _TOKEN.findall(text.replace("²", "^2").replace("³", "^3"))
-    found = [_word(kept.get(word, word), int(power or 1), names) for word, power in tokens]
+    found = [_raised(kept.get(word, word), power, names) for word, power in tokens]
     return tuple(_in_context(found, at) for at in range(len(found)))
+
+
+def _raised(text: str, power: str, names: frozenset[str]) -> Word:
+    """A unit cannot be named `m³`, so a rulebook calls it `m3`."""
+    if power and f"{text}{power}".casefold() in map(str.casefold, names):
+        return _word(text + power, 1, names)
+    return _word(text, int(power or 1), names)
 
 
 def _dollar_code(found: re.Match[str]) -> str:
