@@ -451,3 +451,106 @@ let ro_cost[period] = obligation[period] * price[period]
 )
 def test_statistical_files(mapped, published, name, rules, key, expected):
     assert mapped(rules, published / name)["v"][key,] == expected
+
+
+REVENUE = "## Allowed revenue.\ninput allowed : $m\n## Forecast revenue.\ninput forecast : $m"
+FEES = "## The fee for each service.\ninput fee[year, service: text] : $"
+
+
+def test_years_that_name_their_start_get_labels(mapped):
+    rules = "input opex[financial_year] : $m"
+    for sheet in (
+        "Year commencing 1 July,2022,2023\nOpex ($m),5,6",
+        "Year commencing 1 July,Opex ($m)\n2022,5\n2023,6",
+    ):
+        found = mapped(rules, sheet)
+        assert found["opex"] == {(2023,): 5_000_000, (2024,): 6_000_000}
+        assert "start of its financial year" in found.checks["opex"]
+        found.case.path.unlink()
+
+
+def test_an_unqualified_label_is_preferred_and_the_other_named(mapped):
+    found = mapped(REVENUE, "Item,$m\nAllowed revenue before adjustments,870\nTotal allowable revenue,858")
+    assert found["allowed"] == {(): 858_000_000}
+    assert "That has 870 in B2, where 858 was read" in found.checks["allowed"]
+
+
+def test_a_qualified_label_with_no_rival_names_its_neighbours(mapped):
+    found = mapped(REVENUE, "Item,$m\nAllowed revenue (draft decision),870\nFinal decision,858")
+    assert 'says "draft"' in found.checks["allowed"] and 'B3, "Final decision", has 858' in found.checks["allowed"]
+
+
+def test_a_qualifier_that_the_rulebook_has_too_is_no_doubt(mapped):
+    rules = "## Revenue, excl. metering.\ninput revenue : $m"
+    assert mapped(rules, "Item,$m\nRevenue excluding metering (excl. GST),830").checks["revenue"] == ""
+
+
+def test_cpi_less_x_is_not_the_cpi(mapped):
+    found = mapped("input cpi : %", "Parameter,Value\nInflation,3%\nCPI - X,2.5%")
+    assert found["cpi"] == {(): F("0.03")} and "2.5% in B3" in found.checks["cpi"]
+
+
+def test_an_indicative_sheet_comes_second(mapped):
+    def sheet(title, price):
+        return [[title], [], ["Class", "Unit", 2025], ["Residential", "c/kWh", price], ["Business", "c/kWh", 20]]
+
+    found = mapped(SALES, {"Later": sheet("Indicative energy prices", 25), "Now": sheet("Proposed tariffs", 26)})
+    assert found["price"][2025, "Residential"] == F("0.26") and "sheet Later" in found.checks["price"]
+
+
+def test_a_figure_at_another_date_comes_second(mapped):
+    rules = "## The opening RAB at 1 July 2020.\ninput opening_rab : $m"
+    found = mapped(rules, "Item,$m\nOpening RAB at 1 July 2025,2050\nOpening RAB 2020-21,1500")
+    assert found["opening_rab"] == {(): 1_500_000_000} and "2050 in B2" in found.checks["opening_rab"]
+
+
+def test_only_totals_are_skipped_and_each_is_named(mapped):
+    rows = "Read,15\nTest,410\nAll other visits,62\nTotal disconnection,300\nTotal of the fees,787\nAverage,196.75"
+    found = mapped(FEES, f"Fees\nService,2025\n{rows}")
+    assert sorted(found["fee"].values()) == [15, 62, 300, 410]
+    assert '"Total of the fees" and "Average" are skipped' in found.checks["fee"]
+
+
+def test_last_years_figure_is_no_expectation(mapped):
+    rules = "## Proposed cost of debt.\ninput proposed : %\n## Cost of debt.\nlet cost_of_debt : % = proposed"
+    found = mapped(rules, "Item,Last year,This year\nProposed cost of debt,5.6%,5.9%")
+    assert (found["proposed"], found.case.claims) == ({(): F("0.059")}, ())
+
+
+def test_unused_figures_go_by_their_own_labels(mapped):
+    sheet = (
+        "Code,Class,2024,2025,Total\n,,Actual,Estimate,\n"
+        "N1,Residential,1.5,2.5,4.0\nN2,Business,3.5,4.5,8.0\n,Subtotal,5.0,7.0,12.0"
+    )
+    found = mapped('set Class = {"Residential", "Business"}\ninput sales[year, Class] : number', sheet)
+    assert 'E3:E5: "Total"' in found.unused and 'C5:D5: "Subtotal"' in found.unused
+
+
+def test_items_under_sections_that_share_a_key(mapped):
+    rules = """unit m3 set Service = {"Water", "Wastewater"}
+        ## Standing charge for measured households.
+        input standing[year, Service] : £
+        ## Volumetric charge for measured households.
+        input volumetric[year, Service] : £/m3"""
+    sheet = (
+        ",Unit,2025\nMeasured water\nStanding charge,£/year,30\nVolumetric charge,p/m³,180.5\n"
+        "Measured wastewater\nStanding charge,£/year,60\nVolumetric charge,p/m³,201.1\n"
+        "Unmeasured water\nStanding charge,£/year,90"
+    )
+    found = mapped(rules, sheet)
+    assert found["standing"] == {(2025, "Water"): 30, (2025, "Wastewater"): 60}
+    assert found["volumetric"] == {(2025, "Water"): F("1.805"), (2025, "Wastewater"): F("2.011")}
+
+
+def test_an_item_that_comes_twice_does_not_hide_the_others(mapped):
+    sheet = (
+        "Charge,Price ($)\nTariff A1\nStanding charge,50\nFirst 10 km,2.5\nFirst 10 km,0.5\n"
+        "Tariff A2\nStanding charge,28\nUsage,1.5"
+    )
+    found = mapped('set Class = {"A1", "A2"}\n## Standing charge.\ninput standing[Class] : $', sheet)
+    assert found["standing"] == {("A1",): 50, ("A2",): 28}
+
+
+def test_a_small_table_under_the_prices_is_no_part_of_them(mapped):
+    sheet = "Prices\nClass,Unit,2024,2025\nResidential,c/kWh,25.1,26.2\nBusiness,c/kWh,20.1,21.2\n\n"
+    assert mapped(SALES, sheet + "CPI,5%,3%\nX,1%,2%\nWACC,6%,7%")["price"] == PRICES

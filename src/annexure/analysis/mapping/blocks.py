@@ -159,8 +159,17 @@ class _Finder:
             return True
         if headers:
             return not all(self._is_worded_item(each, run[0], columns) for each in headers)
-        # A list of single values under a wide table is no part of it.
-        return blanks > 0 and (columns.isdisjoint(self._kinds[row]) or len(self._kinds[row]) == 2 < len(columns))
+        return blanks > 0 and self._is_another_shape(run, row, columns)
+
+    def _is_another_shape(self, run: list[int], row: int, columns: set[int]) -> bool:
+        """Such as a list of single values under a wide table, or figures where the table has its units."""
+        kinds = self._kinds[row]
+        if columns.isdisjoint(kinds) or len(kinds) == 2 < len(columns):
+            return True
+        worded = {column for column, kind in self._kinds[run[-1]].items() if kind is CellKind.TEXT} - columns
+        amounts = [column for column in worded - {min(kinds)} if kinds.get(column) is CellKind.AMOUNT]
+        # A whole number among words may be a code.
+        return any(whole_number(self._grid.at(row, column)) is None for column in amounts)
 
     def _heads(self, row: int, columns: set[int]) -> bool:
         return any(column in columns and kind is not CellKind.MARK for column, kind in self._kinds[row].items())

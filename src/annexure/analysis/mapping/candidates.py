@@ -43,6 +43,8 @@ class Candidate:
     support: Support
     ways: Callable[[], list[Way]]
     words: Match = field(default_factory=Match)
+    # Words such as `draft` that the sheet has for it, and the rulebook does not.
+    qualifiers: tuple[str, ...] = ()
 
     def overlaps(self, other: Candidate) -> bool:
         if self.grid is not other.grid or self.rows[0] > other.rows[-1] or other.rows[0] > self.rows[-1]:

@@ -20,6 +20,8 @@ from annexure.values.collections import Key
 # Scores closer than this are no ground for a choice.
 _MARGIN = 0.4
 _SAMPLE_ROWS, _MOST_REFUSALS, _MOST_RIVALS = 300, 25, 12
+# A candidate with less than this share of the winner's score is not worth a person's look.
+_RUNNER_UP_SHARE = 0.6
 
 
 class Tried(NamedTuple):
@@ -39,6 +41,8 @@ class ContestResult:
     rivals: list[str] = field(default_factory=list)
     refused: list[Tried] = field(default_factory=list)
     doubtful: list[Tried] = field(default_factory=list)
+    # The next best, where it would give other figures than those that won.
+    runner_up: Tried | None = None
 
 
 class Contest:
@@ -57,7 +61,28 @@ class Contest:
                 self._settle(candidate, supported, position)
         for candidate in self._candidates:
             self._note_if_doubtful(candidate)
+        for wanted, outcome in self._outcomes.items():
+            if outcome.won:
+                ranked = [each for each in self._candidates if each.wanted is wanted]
+                outcome.runner_up = self._runner_up(outcome.won, ranked)
         return self._outcomes
+
+    def _runner_up(self, won: list[Tried], ranked: list[Candidate]) -> Tried | None:
+        values = {key: value for each in won for key, value in each.trial.values.items()}
+        plausible = (each for each in ranked if self._is_plausible(each, won))
+        for tried in map(self._try, islice(plausible, _MOST_RIVALS)):
+            if not tried.trial.problems and any(values.get(key) != value for key, value in tried.trial.values.items()):
+                return tried
+        return None
+
+    def _is_plausible(self, other: Candidate, won: list[Tried]) -> bool:
+        best = won[0].candidate
+        if any(other.overlaps(each.candidate) for each in won):
+            return False
+        if other.support is not Support.ENOUGH or any(map(other.overlaps, self._taken)):
+            # It could not have won, so it matters only if it fits as well as what did.
+            return other.score > best.score - _MARGIN
+        return bool(best.qualifiers or other.qualifiers) or other.score >= _RUNNER_UP_SHARE * best.score
 
     def _settle(self, candidate: Candidate, ranked: list[Candidate], position: int) -> None:
         tried, outcome = self._try(candidate), self._outcomes[candidate.wanted]

@@ -73,14 +73,15 @@ class _Writer:
                 yield Entry(f"{name}[{written}]", options)
 
     def maps(self) -> Iterator[dict[str, Any]]:
-        where = self._where()
-        for rows in [self._rows.positions] if where else self._row_runs():
+        selection = self._where()
+        for rows in [self._rows.positions] if selection else self._row_runs():
             for columns in self._column_runs():
-                area = self._area(rows, columns, bool(where))
+                area = self._area(rows, columns, bool(selection))
+                where = selection or self._where_in_section(rows, area)
                 options = {
                     **located(self._block.path, self._block.grid),
                     "values": area_text(area),
-                    **self._keys(rows, columns),
+                    **self._keys(rows, columns, area),
                     "skip": self._skips(area, where),
                     "where": {name: values[0] if len(values) == 1 else values for name, values in where.items()},
                 }
@@ -96,6 +97,13 @@ class _Writer:
         if len(rows) < _LONG_ROWS and len(list(self._row_runs())) == 1:
             return {}
         return {self._named(facet): list(dict.fromkeys(map(facet.text, rows))) for facet in cut_by}
+
+    def _where_in_section(self, rows: list[int], area: Area) -> dict[str, list[str]]:
+        """A map starts at its section's heading, so it may take in another input's rows."""
+        if self._layout.keyed_rows.isdisjoint(range(area.top, rows[0])):
+            return {}
+        columns = [facet for facet in self._rows.cut_by if facet.column is not None]
+        return {self._named(facet): list(dict.fromkeys(map(facet.text, rows))) for facet in columns}
 
     def _named(self, facet: Facet) -> str:
         """By its header in a plain list, and otherwise by its letter."""
@@ -134,7 +142,7 @@ class _Writer:
         is_open = bottom - top >= _LONG_ROWS and not any(block.grid.rows[bottom + 1 :])
         return Area(top, columns[0], SHEET_ROWS - 1 if is_open else bottom, columns[-1])
 
-    def _keys(self, rows: list[int], columns: list[int]) -> dict[str, Any]:
+    def _keys(self, rows: list[int], columns: list[int], area: Area) -> dict[str, Any]:
         at, keys, labels = [], {}, {}
         for source in self._layout.sources:
             places = [part.facet.source for part in source.parts] or ["position"]
@@ -142,15 +150,15 @@ class _Writer:
                 at.append(_typed(_key_at(source.parts[0], 0, 0)))
                 continue
             keys[source.slot.name] = places[0] if len(places) == 1 else places
-            if own := self._labels(source, rows, columns):
+            if own := self._labels(source, rows, columns, area):
                 labels[source.slot.name] = own
         return {"at": at, "keys": keys, "labels": labels}
 
-    def _labels(self, source: KeySource, rows: list[int], columns: list[int]) -> dict[str, Any]:
-        found = {}
+    def _labels(self, source: KeySource, rows: list[int], columns: list[int], area: Area) -> dict[str, Any]:
+        found, sections = {}, [row for row in self._block.sections if area.top <= row <= area.bottom]
         for part in source.parts:
             positions = {"down": rows, "across": columns, "fixed": [0]}[part.facet.way]
-            for position in [*self._block.sections, *rows] if part.facet.source == "section" else positions:
+            for position in [*sections, *rows] if part.facet.source == "section" else positions:
                 if (label := part.label(position)) and label.rest is not None:
                     found[" ".join(part.facet.text(position).split())] = _typed(label.key)
         return found
@@ -169,7 +177,8 @@ class _Writer:
         return list(dict.fromkeys(" ".join(text.split()) for text in texts))
 
     def _is_total(self, facet: Facet, text: str) -> bool:
-        return facet.column is not None and "total" in text.casefold() and self._finder.is_summary(text)
+        is_named_so = facet.column is not None and "total" in text.casefold()
+        return is_named_so and text in self._finder.totals(self._layout.facets, facet)
 
     def key_checks(self) -> Iterator[str]:
         for source in self._layout.sources:
@@ -181,6 +190,8 @@ class _Writer:
                 yield f"The {name} was taken from {facet.source}, {excerpt(facet.text(0))}."
             elif is_free(source.slot):
                 yield from self._free_key_checks(source)
+            elif source.slot.type.kind == "financial_year" and (words := source.parts[0].facet.start_heading):
+                yield f"Under {excerpt(words)}, a bare year was taken for the start of its financial year."
 
     def _free_key_checks(self, source: KeySource) -> Iterator[str]:
         facet, name, facets = source.parts[0].facet, source.slot.name, self._layout.facets
@@ -194,10 +205,13 @@ class _Writer:
     def range_checks(self, maps: list[dict[str, Any]]) -> Iterator[str]:
         inner = {" ".join(spelling(self._block.sections[row]).split()) for row in self._layout.subsections}
         skipped = list(dict.fromkeys(text for each in maps for text in each.get("skip", ())))
+        unkeyed = (row for row in self._block.rows if row not in self._layout.keyed_rows)
+        totals = [" ".join(text.split()) for row in unkeyed for text in self._strangers(row)]
+        skipped = list(dict.fromkeys([*skipped, *filter(self._finder.is_summary, totals)]))
         if headings := [excerpt(text) for text in skipped if text in inner]:
             yield f"These headings were taken to start no section: {listed(headings, most=_MOST_SKIPS)}."
         if others := [excerpt(text) for text in skipped if text not in inner]:
-            yield f"The figures for {listed(others, most=_MOST_SKIPS)} are skipped, as totals or unknown keys."
+            yield f"The figures for {listed(others, most=len(others))} are skipped, as totals or unknown keys."
 
 
 def _key_at(part: Part, row: int, column: int) -> Any:

@@ -13,6 +13,7 @@ from annexure.analysis.mapping.blocks import Block
 from annexure.analysis.mapping.cell_kinds import CellKind, kind_of, whole_number
 from annexure.errors import column_letters
 from annexure.inputs.maps.region import spelling
+from annexure.inputs.sheets.period_headings import start_heading
 from annexure.inputs.sheets.scale_columns import is_scale_column
 from annexure.inputs.sheets.sheet import UNIT_HEADINGS, heading
 from annexure.inputs.wording.phrases import is_unit, read_phrase
@@ -32,7 +33,10 @@ class Facet:
     values: dict[int, Any]
     heading: str = ""
     column: int | None = None
+    row: int | None = None
     is_unit: bool = False
+    # A heading such as `Year commencing 1 July`, by which a bare year is the start of a financial one.
+    start_heading: str = ""
     # How the keys of each type of index were read from it.
     keys: dict[object, dict[Any, Any]] = field(default_factory=dict)
 
@@ -89,7 +93,10 @@ class Facets:
             values[row] = last = last if own is None else own
         over = [grid.at(row, column) for row in reversed(self.block.header_rows)]
         title = next((spelling(value) for value in over if value is not None), "")
-        return self._marked(Facet(f"column {column_letters(column + 1)}", "down", values, title, column))
+        facet = Facet(f"column {column_letters(column + 1)}", "down", values, title, column)
+        if words := start_heading(grid, self.block.rows[0], column, is_across=False):
+            facet.start_heading = words.text
+        return self._marked(facet)
 
     def _row(self, row: int) -> Facet:
         block, values, last = self.block, dict[int, Any](), None
@@ -100,7 +107,10 @@ class Facets:
         beside = [c for c in range(block.columns[0]) if c not in block.label_columns or row != block.header_rows[-1]]
         texts = [text for c in beside if isinstance(text := block.grid.at(row, c), str) and not self._spans(row, c)]
         values = {column: values[column] for column in block.columns}
-        return self._marked(Facet(f"row {row + 1}", "across", values, texts[-1] if texts else ""))
+        facet = Facet(f"row {row + 1}", "across", values, texts[-1] if texts else "", row=row)
+        if words := start_heading(block.grid, row, block.columns[0], is_across=True):
+            facet.start_heading = words.text
+        return self._marked(facet)
 
     def _spans(self, row: int, column: int) -> bool:
         """Whether the text is the heading of a column of labels, over several rows."""

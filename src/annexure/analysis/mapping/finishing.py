@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
-from annexure.analysis.mapping.contest import Tried
+from annexure.analysis.mapping.contest import ContestResult, Tried
+from annexure.analysis.mapping.doubts import doubts_about
 from annexure.analysis.mapping.results import Entry, Placed
 from annexure.analysis.mapping.trials import Reader, Trial
 from annexure.analysis.mapping.wanted import Wanted
@@ -13,11 +14,11 @@ from annexure.analysis.mapping.wanted import Wanted
 _POOLED = ("sheet", "labels")
 
 
-def finished(wanted: Wanted, won: list[Tried], reader: Reader) -> tuple[Placed, Trial]:
+def finished(wanted: Wanted, outcome: ContestResult, reader: Reader) -> tuple[Placed, Trial]:
     """The trial has problems if rows beyond those first tried cannot be read."""
-    won = sorted(won, key=lambda each: _place_in_file(each, reader))
+    won = sorted(outcome.won, key=lambda each: _place_in_file(each, reader))
     entries = _pooled([entry for each in won for entry in each.way.entries])
-    checks = [check for each in won for check in each.way.checks]
+    checks = [*doubts_about(outcome), *(check for each in won for check in each.way.checks)]
     if plain := _as_plain_entry(wanted, won, reader):
         entries, trial = plain
     else:

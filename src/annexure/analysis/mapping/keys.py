@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.facets import FILE_NAME, Facet, Facets
 from annexure.analysis.mapping.labels import Labeller, SheetLabel, is_free, is_period
+from annexure.analysis.mapping.totals import totals_among
 from annexure.analysis.mapping.words import stems
 from annexure.inputs.cells.conversion import Converter
 from annexure.inputs.maps.region import spelling
+from annexure.inputs.sheets.period_headings import bare_year, starting_in
 from annexure.inputs.sheets.sheet import Sheet
 from annexure.inputs.sheets.summaries import may_be_summary
 from annexure.rulebook import types
@@ -52,9 +54,16 @@ class KeyFinder:
     def __init__(self, sheet: Sheet) -> None:
         self._sheet, self._converter = sheet, Converter(sheet.gathering.rulebook)
         self.labeller = Labeller(self._converter)
+        self._totals: dict[Facet, set[str]] = {}
 
     def is_summary(self, value: Any) -> bool:
         return isinstance(value, str) and may_be_summary(self._sheet, value)
+
+    def totals(self, facets: Facets, facet: Facet) -> set[str]:
+        """Only these may be left out where any text is a key."""
+        if facet not in self._totals:
+            self._totals[facet] = totals_among(set(filter(self.is_summary, facet.distinct)), facets.block, facet)
+        return self._totals[facet]
 
     def sources(self, facets: Facets, slot: Slot, is_first: bool) -> list[KeySource]:
         """Best first. A file's name can give only the first index, which `at` then holds."""
@@ -71,6 +80,8 @@ class KeyFinder:
     def _part(self, facet: Facet, slot: Slot) -> Part:
         if slot.type not in facet.keys:
             labels = self.labeller.labels(facet.distinct, slot)
+            if facet.start_heading and slot.type.kind == "financial_year":
+                labels |= _by_first_year(facet)
             # `Total residential` is not the key `Residential`.
             facet.keys[slot.type] = {
                 value: label
@@ -122,19 +133,37 @@ class KeyFinder:
 
     def _free(self, facets: Facets, slot: Slot) -> Iterator[KeySource]:
         """Any text is a key, so only a heading, or a key that the rulebook mentions, speaks for a source."""
-        titles = [each for each in facets.fixed if each.source.startswith("cell")][:2] if "cell" in facets.twins else []
-        names = [each for each in facets.fixed if each.source == "sheet" and "sheet" in facets.twins]
         codes = [each for each in facets.counters if _is_headed(each, slot)]
-        for facet in (*facets.down, *codes, *reversed(facets.across), *titles[-1:], *names):
-            is_headed = _is_headed(facet, slot)
-            values = [value for value in facet.distinct if not self.is_summary(value)]
-            if not values or (len(values) == 1 and facet.way != "fixed" and not is_headed):
-                continue
-            if any(len(spelling(value)) > _LONGEST_KEY for value in values[:50]):
+        for facet in (*facets.down, *codes, *reversed(facets.across), *_names_among_twins(facets)):
+            is_headed, totals = _is_headed(facet, slot), self.totals(facets, facet)
+            values = [value for value in facet.distinct if value not in totals]
+            if not _could_be_keys(values, may_be_alone=facet.way == "fixed" or is_headed):
                 continue
             is_known = any(self._converter.is_rulebook_label(spelling(value)) for value in values[:200])
             part = Part(facet, {value: SheetLabel(value) for value in values})
             yield KeySource(slot, (part,), _FREE + _HEADED * (is_headed + is_known), is_headed or is_known)
+
+
+def _names_among_twins(facets: Facets) -> list[Facet]:
+    """The title, and the sheet's name, where they tell this block from others that have the same header."""
+    names = []
+    if "cell" in facets.twins:
+        titles = [each for each in facets.fixed if each.source.startswith("cell")]
+        names += titles[:2][-1:]
+    if "sheet" in facets.twins:
+        names += [each for each in facets.fixed if each.source == "sheet"]
+    return names
+
+
+def _could_be_keys(values: list[Any], may_be_alone: bool) -> bool:
+    if not values or (len(values) == 1 and not may_be_alone):
+        return False
+    return all(len(spelling(value)) <= _LONGEST_KEY for value in values[:50])
+
+
+def _by_first_year(facet: Facet) -> dict[Any, SheetLabel]:
+    years = {value: bare_year(value) for value in facet.distinct}
+    return {value: SheetLabel(starting_in(year), spelling(value)[4:]) for value, year in years.items() if year}
 
 
 def _is_headed(facet: Facet, slot: Slot) -> bool:

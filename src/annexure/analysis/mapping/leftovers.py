@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from annexure.analysis.mapping.blocks import Block
+from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.contest import ContestResult, Tried
-from annexure.analysis.mapping.facets import FILE_NAME, Facets
+from annexure.analysis.mapping.facets import FILE_NAME, Facet, Facets
 from annexure.analysis.mapping.labels import Labeller
 from annexure.analysis.mapping.results import Choice, Unplaced, Unused
 from annexure.analysis.mapping.series import SeriesSheet
@@ -94,13 +95,27 @@ def _unused(facets: Facets, rows: list[int], columns: list[int], by_row: bool) -
     labels = [facet for facet in facets.down if facet.column is not None]
     if by_row and labels:
         differing = [facet for facet in labels if len(facet.distinct) > 1] or labels
-        texts = [differing[0].text(row) for row in rows]
+        texts = [_row_label(block, [*differing, *labels], row) for row in rows]
     else:
-        texts = [facet.text(column) for facet in facets.across[-1:] for column in columns]
+        texts = [_column_label(block, facets.across, column) for column in columns]
     about = listed([excerpt(text, 40) for text in dict.fromkeys(texts) if text], most=3)
     return Unused(
         block.grid.origin.name, block.sheet, area_text(Area(rows[0], columns[0], rows[-1], columns[-1])), about
     )
+
+
+def _row_label(block: Block, labels: list[Facet], row: int) -> str:
+    """Its own words, before a number of its own or what a blank repeats from the row above."""
+    own = [facet for facet in labels if block.grid.at(row, facet.column or 0) is not None]
+    worded = [facet for facet in own if kind_of(facet.values[row]) is not CellKind.AMOUNT]
+    return (worded or own or labels)[0].text(row)
+
+
+def _column_label(block: Block, headers: list[Facet], column: int) -> str:
+    """Its own lowest heading, before what a blank repeats from the column to the left."""
+    grid = block.grid
+    own = [facet for facet in headers if grid.at(*grid.anchor(facet.row or 0, column)) is not None]
+    return (own or headers)[-1].text(column) if headers else ""
 
 
 def unused_series(sheet: SeriesSheet, read: Cells) -> Iterator[Unused]:

@@ -17,6 +17,9 @@ _MOST_LAYOUTS, _MOST_TRIED, _MOST_PIECES, _MOST_LABELLED = 4, 12, 5000, 2000
 # A layout that has to cut the block up is the less likely for it.
 _CUT_COST, _NEARLY_AS_GOOD = 0.3, 0.35
 
+# Positions that it gives the same value belong together.
+Signature = Callable[[int], Hashable]
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -129,6 +132,9 @@ class _Cutter:
         self._keyed, self._parts = keyed, [part for _, part in keyed]
         used = {part.facet.source for part in self._parts}
         self._spare = [facet for facet in facets if facet.source not in used]
+        self._varied = [facet for facet in self._spare if len(facet.distinct) > 1][:6]
+        # Where sections give the keys, these name the items that each section lists.
+        self._item_labels = tuple(self._varied) if "section" in used else ()
 
     def groups(self, positions: list[int], is_counted: bool) -> list[Group]:
         if not positions or is_counted:
@@ -138,38 +144,52 @@ class _Cutter:
             return [self._group([position]) for position in positions] if is_few else []
         keys = self._keys(positions)
         for cut_by, signature in self._cuts():
-            groups: dict[Hashable, list[int]] = {}
-            for position in positions:
-                groups.setdefault(signature(position), []).append(position)
-            if all(len({keys[each] for each in group}) == len(group) for group in groups.values()):
-                return [self._group(group, cut_by) for group in islice(groups.values(), _MOST_PIECES + 1)]
+            groups = _grouped(positions, signature)
+            if all(len({keys[each] for each in group}) == len(group) for group in groups):
+                return [self._group(group, cut_by) for group in groups[: _MOST_PIECES + 1]]
         # The reader will say which keys are repeated.
-        return [self._group(positions)]
+        if not self._item_labels:
+            return [self._group(positions)]
+        # One item that comes twice in a section is no bar to reading the others.
+        groups = _grouped(positions, _by_values(self._item_labels, lambda _: None))
+        return [self._group(group, self._item_labels) for group in groups[: _MOST_PIECES + 1]]
 
     def _keys(self, positions: list[int]) -> dict[int, Hashable]:
         each_part = [[labels[facet.values[at]].key for at in positions] for facet, labels in self._parts]
         return dict(zip(positions, zip(*each_part, strict=True), strict=True))
 
-    def _cuts(self) -> Iterator[tuple[tuple[Facet, ...], Callable[[int], Hashable]]]:
+    def _cuts(self) -> Iterator[tuple[tuple[Facet, ...], Signature]]:
         """Ways to set positions apart, the gentlest first."""
-        dated = [part for slot, part in self._keyed if is_period(slot)]
         worded = [part for part in self._parts if any(label.rest for label in part.labels.values())]
+        about, meaning = self._cut_by_meaning(worded)
+        yield about, meaning
+        for count in (1, 2, 3):
+            for chosen in combinations(self._varied, count):
+                yield chosen, _by_values(chosen, meaning)
+        if not worded:
+            return
+
+        def telling_words(at: int) -> Hashable:
+            return tuple(telling(_rest(part, at)) for part in worded)
+
+        cut_by = tuple(part.facet for part in worded)
+        yield cut_by, telling_words
+        yield cut_by, lambda at: tuple(split(_rest(part, at)) for part in worded)
+        if self._item_labels:
+            # `Standing charge` may stand under both `Measured water` and `Unmeasured water`.
+            yield (*cut_by, *self._item_labels), _by_values(self._item_labels, telling_words)
+
+    def _cut_by_meaning(self, worded: list[Part]) -> tuple[tuple[Facet, ...], Signature]:
+        """`Price 2016` and `Volume 2014` have different keys, and are still different things."""
+        dated = [part for slot, part in self._keyed if is_period(slot)]
         is_only_dated = len(dated) == len(self._parts)
-        # `Price 2016` and `Volume 2014` have different keys, and are still different things.
         about = [part for part in dated if part in worded]
         over = [facet for facet in self._spare if facet.way == "across" and is_only_dated]
 
         def meaning(at: int) -> Hashable:
             return *(telling(_rest(part, at)) for part in about), *(telling(facet.text(at)) for facet in over)
 
-        yield tuple(part.facet for part in about), meaning
-        varied = [facet for facet in self._spare if len(facet.distinct) > 1][:6]
-        for chosen in (each for count in (1, 2, 3) for each in combinations(varied, count)):
-            yield chosen, _by_values(chosen, meaning)
-        if worded:
-            cut_by = tuple(part.facet for part in worded)
-            yield cut_by, lambda at: tuple(telling(_rest(part, at)) for part in worded)
-            yield cut_by, lambda at: tuple(split(_rest(part, at)) for part in worded)
+        return tuple(part.facet for part in about), meaning
 
     def _group(self, positions: list[int], cut_by: tuple[Facet, ...] = ()) -> Group:
         some = positions[:: len(positions) // 50 + 1]
@@ -180,11 +200,21 @@ class _Cutter:
             is_own = facet.source != "section" or facet in cut_by or (self._parts and len(facet.distinct) > 1)
             texts += [*said] if len(said) == 1 and is_own else []
         for slot, part in self._keyed:
+            if part.facet.source == "section" and part.facet not in cut_by:
+                # A section's heading speaks of its key alone, unless its other words set these rows apart.
+                continue
             (texts if is_period(slot) or part.facet in cut_by else key_texts).extend(_common_rest(part, some))
         return Group(positions, tuple(filter(str.strip, texts)), cut_by, tuple(filter(str.strip, key_texts)))
 
 
-def _by_values(facets: tuple[Facet, ...], meaning: Callable[[int], Hashable]) -> Callable[[int], Hashable]:
+def _grouped(positions: list[int], signature: Signature) -> list[list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for position in positions:
+        groups.setdefault(signature(position), []).append(position)
+    return list(groups.values())
+
+
+def _by_values(facets: tuple[Facet, ...], meaning: Signature) -> Signature:
     return lambda at: (meaning(at), *(facet.values[at] for facet in facets))
 
 
@@ -194,10 +224,8 @@ def _rest(part: Part, position: int) -> str:
 
 
 def _common_rest(part: Part, positions: list[int]) -> list[str]:
-    """What these labels all say beside their keys. A section's heading speaks of its key alone."""
+    """What these labels all say beside their keys."""
     rests = list(dict.fromkeys(_rest(part, at) for at in positions))
-    if part.facet.source == "section":
-        return []
     if len({telling(rest) for rest in rests}) == 1:
         return rests[:4]
     return [" ".join(word for word in split(rests[0]) if all(word in split(rest) for rest in rests))]

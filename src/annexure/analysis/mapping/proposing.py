@@ -46,7 +46,7 @@ def propose_maps(rules: RulesArgument, paths: Sequence[str]) -> Proposal:
     for wanted in everything:
         outcome = outcomes.get(wanted, ContestResult())
         if outcome.won:
-            found, trial = finished(wanted, outcome.won, reader)
+            found, trial = finished(wanted, outcome, reader)
             if not trial.problems:
                 placed.append(found)
                 trials.append(trial)

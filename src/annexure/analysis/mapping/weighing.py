@@ -11,13 +11,14 @@ from annexure.analysis.mapping.entries import ways_to_read
 from annexure.analysis.mapping.keys import KeyFinder
 from annexure.analysis.mapping.labels import is_free, is_period
 from annexure.analysis.mapping.pieces import BlockLayout, Group
+from annexure.analysis.mapping.qualifiers import other_times, qualifiers
 from annexure.analysis.mapping.units import is_in_money
 from annexure.analysis.mapping.wanted import Wanted
 from annexure.analysis.mapping.words import Match, excerpt, stems, telling
 from annexure.errors import listed
 from annexure.inputs.formats.areas import Area, area_text
 
-_CONTEXT_SHARE = 0.5
+_CONTEXT_SHARE, _QUALIFIED_COST = 0.5, 2.5
 # Models set what is given apart from what is worked out.
 _GIVEN = frozenset(stems("inputs assumptions"))
 _ANOTHER_TIME = re.compile(r"(?:19|20)\d\d|\b(?:FY ?\d\d|current|previous|prior|last|existing|old|next)\b", re.I)
@@ -30,30 +31,42 @@ def candidates_in(layout: BlockLayout, wanted: Wanted, finder: KeyFinder, is_alo
         section = _section(layout, rows)
         is_given = wanted.input is not None and any(_GIVEN.intersection(stems(text)) for text in section)
         for columns in layout.column_groups:
-            texts, context = (*rows.texts, *columns.texts), (*layout.facets.context, *section)
-            if not any(map(telling, texts)):
-                texts += (*rows.key_texts, *columns.key_texts)
+            texts, context = _own_texts(rows, columns), (*layout.facets.context, *section)
             if wanted.is_no_money and is_in_money(layout, rows, columns):
                 continue
             support = _support(layout, wanted, texts, context, is_alone)
             if support is None or not any(block.has_figure(r, c) for r in rows.positions for c in columns.positions):
                 continue
-            own = match(*texts)
+            own, qualifying = match(*texts), qualifiers(wanted, texts, context)
             added = match(*texts, *context).word_score - own.word_score
+            score = own.score + _CONTEXT_SHARE * (added + is_given) + layout.key_score
+            if qualifying:
+                score -= _QUALIFIED_COST
             labels = _as_written(layout, rows, columns)
-            area = Area(rows.positions[0], columns.positions[0], rows.positions[-1], columns.positions[-1])
             yield Candidate(
                 wanted,
                 block.grid,
                 rows.positions,
                 columns.positions,
-                whereabouts(block.grid, area_text(area)) + (f" ({', '.join(map(excerpt, labels))})" if labels else ""),
+                _about(layout, rows, columns, labels),
                 _reason(wanted, labels, context),
-                own.score + _CONTEXT_SHARE * (added + is_given) + layout.key_score,
+                score,
                 support,
                 partial(ways_to_read, layout, rows, columns, wanted, finder),
                 own,
+                qualifying,
             )
+
+
+def _own_texts(rows: Group, columns: Group) -> tuple[str, ...]:
+    texts = (*rows.texts, *columns.texts)
+    return texts if any(map(telling, texts)) else (*texts, *rows.key_texts, *columns.key_texts)
+
+
+def _about(layout: BlockLayout, rows: Group, columns: Group, labels: list[str]) -> str:
+    area = Area(rows.positions[0], columns.positions[0], rows.positions[-1], columns.positions[-1])
+    place = whereabouts(layout.facets.block.grid, area_text(area))
+    return f"{place} ({', '.join(map(excerpt, labels))})" if labels else place
 
 
 def _section(layout: BlockLayout, rows: Group) -> list[str]:
@@ -71,6 +84,9 @@ def _support(
     if _is_dated_against_its_words(layout, texts):
         return None
     is_described = own.is_mostly_shared or any(one.is_mostly_shared and len(one.shared) > 1 for one in each)
+    if wanted.input is None and other_times(wanted, texts):
+        # Held against this year's result, last year's figure would look like a slip.
+        return None
     if wanted.input is None:
         is_named = any(one.has_name and (not one.foreign or len(one.shared) > 1 + len(one.foreign)) for one in each)
         return Support.ENOUGH if is_named or (len(own.shared) > 2 and not own.foreign) else None

@@ -30,6 +30,7 @@ _SYNONYMS = (
     "standing fixed",
     "inflation cpi",
     "size amount",
+    "allowed allowable",
 )
 _SHORT_FORMS = {
     "opex": re.compile(r"operating (?:expenditure|expenses?|costs?)", re.I),
