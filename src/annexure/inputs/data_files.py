@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,13 +11,14 @@ from annexure import files, limits
 from annexure.errors import AnnexureError, Fault, Place, Problem, listed, suggest
 from annexure.inputs.cases.case_file import FileOptions
 from annexure.inputs.cells.cell import Cell, Origin
+from annexure.inputs.file_options import check_options
 from annexure.inputs.formats.books import Book
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.layouts.indexed import IndexedReader, series_layout
 from annexure.inputs.layouts.recognition import LayoutFinder
 from annexure.inputs.layouts.single_value import read_single
 from annexure.inputs.layouts.tables import find_header, read_table
-from annexure.inputs.maps.plan import MAP_OPTIONS, Subject, plan_of
+from annexure.inputs.maps.plan import Subject, plan_of
 from annexure.inputs.maps.reading import MapReader
 from annexure.inputs.maps.sources import locate
 from annexure.inputs.sheets.row_labels import warn_of_wrong_row
@@ -50,7 +51,7 @@ class DataFiles:
 
     def read(self, entry: Input, path: Path, options: FileOptions, asked_at: Place) -> None:
         gathering, origin = self.gathering, Origin(str(asked_at))
-        _check_options(entry, options, asked_at)
+        check_options(entry, options, asked_at)
         book = self.book(path, asked_at)
         prefix = tuple(
             gathering.key(entry, slot, Cell(key, origin)) for slot, key in zip(entry.indices, options.at, strict=False)
@@ -75,15 +76,7 @@ class DataFiles:
         """A reader for each sheet that the map covers."""
         plan = plan_of(subject, options, asked_at)
         is_by_sheet = any(source.kind == "sheet" for source in plan.sources)
-        if is_by_sheet and list(book.sheets) == [""]:
-            raise AnnexureError(
-                Problem(f"{book.name} has no sheets to take a key from", asked_at, "give the key with `at`")
-            )
-        if isinstance(options.sheet, list) and len(options.sheet) > 1 and not is_by_sheet:
-            remedy = 'take a key from each sheet\'s name, as in `keys = { year = "sheet" }`, or give each a map'
-            raise AnnexureError(Problem("this map lists several sheets, but no key tells them apart", asked_at, remedy))
-        titles: list[str | None] = [*sheet_titles(book, options, asked_at)] if options.sheet or is_by_sheet else [None]
-        for title in titles:
+        for title in _mapped_titles(book, options, is_by_sheet, asked_at):
             try:
                 area, fixed = locate(book, options.values or "", title)
             except Fault as fault:
@@ -133,6 +126,17 @@ class DataFiles:
         return (origin, (row, column)) in self._single_cells or any(region.covers(row, column) for region in regions)
 
 
+def _mapped_titles(book: Book, options: FileOptions, is_by_sheet: bool, asked_at: Place) -> Sequence[str | None]:
+    """None stands for the sheet that the case leaves unsaid."""
+    if is_by_sheet and list(book.sheets) == [""]:
+        remedy = "give the key with `at`"
+        raise AnnexureError(Problem(f"{book.name} has no sheets to take a key from", asked_at, remedy))
+    if isinstance(options.sheet, list) and len(options.sheet) > 1 and not is_by_sheet:
+        remedy = 'take a key from each sheet\'s name, as in `keys = { year = "sheet" }`, or give each a map'
+        raise AnnexureError(Problem("this map lists several sheets, but no key tells them apart", asked_at, remedy))
+    return sheet_titles(book, options, asked_at) if options.sheet or is_by_sheet else [None]
+
+
 def sheet_titles(book: Book, options: FileOptions, asked_at: Place) -> list[str]:
     """Those that the case names, or else all that are visible."""
     titles = list(book.sheets)
@@ -146,43 +150,6 @@ def sheet_titles(book: Book, options: FileOptions, asked_at: Place) -> list[str]
             raise AnnexureError(Problem(f'{book.name} has no sheet called "{asked}"', asked_at, remedy))
         found += matching
     return list(dict.fromkeys(found))
-
-
-def check_map_options(options: FileOptions, place: Place) -> None:
-    given = [name for name in MAP_OPTIONS if getattr(options, name)]
-    if isinstance(options.sheet, list) and len(options.sheet) > 1:
-        given.append("sheet")
-    if given and options.values is None:
-        what = "a list of sheets" if given[0] == "sheet" else f"`{given[0]}`"
-        remedy = 'add `values`, the range of the figures, as in `values = "C5:D27"`'
-        raise AnnexureError(Problem(f"{what} belongs in a map, and this entry is not one", place, remedy))
-
-
-def _check_options(entry: Input, options: FileOptions, place: Place) -> None:
-    check_map_options(options, place)
-    fields = [slot.name for slot in entry.columns] or [*(slot.name for slot in entry.indices), entry.name, "value"]
-    problems = [
-        Problem(
-            f"`{entry.name}` has no column or index called `{name}`",
-            place,
-            suggest(name, fields, f"use {listed(fields, 'or')}"),
-        )
-        for name in (*options.columns, *(options.unit if isinstance(options.unit, dict) else ()))
-        if name not in fields
-    ]
-    left = len(entry.indices) - len(options.at)
-    if options.at and left < (0 if options.values or options.cell else 1):
-        problems.append(Problem(f"`at` leaves no index of `{entry.head}` for the file", place, "give fewer keys"))
-    elif options.series and left != 1 and not options.values:
-        remedy = (
-            "give the keys of its other indices, as in `at = [10]`" if left else "use it for an input indexed by date"
-        )
-        problems.append(Problem(f"a series has one index, which does not fit `{entry.head}`", place, remedy))
-    if options.cell and (left > 0 or entry.columns):
-        remedy = "leave out `cell`" if entry.columns else "give the cell's keys with `at`, or leave out `cell`"
-        problems.append(Problem(f"`{entry.name}` takes more than one cell", place, remedy))
-    if problems:
-        raise AnnexureError(*problems)
 
 
 class _Reading:
@@ -244,11 +211,7 @@ class _Reading:
         named = [title for title in titles if heading(title) == heading(self._entry.name)]
         sheets = self._sheets(named if len(named) == 1 else titles)
         sheets = [sheet for sheet in sheets if sheet.opening_rows] or sheets[:1]
-        if self._slots and (ids := _series_ids(sheets)) and not (self._options.columns or self._options.where):
-            remedy = f'say which, as in `series = "{ids[0]}"` beside the file\'s path in the case'
-            raise AnnexureError(
-                Problem(f"{self._book.name} holds statistical series, picked by id", self._asked_at, remedy)
-            )
+        self._refuse_unnamed_series(sheets)
         fitting = sheets if len(sheets) == 1 else [sheet for sheet in sheets if self._could_hold(sheet)]
         if len(fitting) == 1:
             return fitting[0]
@@ -256,6 +219,13 @@ class _Reading:
         message = f"cannot tell which sheet of {self._book.name} holds `{self._entry.name}`"
         remedy = f"add `sheet = …` beside its path: {choices}; or {sheets[0].map_advice}"
         raise AnnexureError(Problem(message, self._asked_at, remedy))
+
+    def _refuse_unnamed_series(self, sheets: list[Sheet]) -> None:
+        if self._slots and (ids := _series_ids(sheets)) and not (self._options.columns or self._options.where):
+            remedy = f'say which, as in `series = "{ids[0]}"` beside the file\'s path in the case'
+            raise AnnexureError(
+                Problem(f"{self._book.name} holds statistical series, picked by id", self._asked_at, remedy)
+            )
 
     def _could_hold(self, sheet: Sheet) -> bool:
         entry = self._entry

@@ -116,7 +116,8 @@ def _tables(entries: Sequence[Entry], is_expectation: bool, folder: Path, has_mo
     for position, entry in enumerate(entries):
         title = f"{'expect' if is_expectation else 'files'}.{_key(entry.name)}"
         is_listed = has_more or sum(each.name == entry.name for each in entries) > 1
-        yield from [""] * bool(position)
+        if position:
+            yield ""
         yield f"[[{title}]]" if is_listed else f"[{title}]"
         for name, value in options_from(entry, folder).items():
             yield from _label_lines(value) if name == "labels" else [f"{name} = {_toml(value)}"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -131,15 +131,19 @@ class _Finder:
         if CellKind.AMOUNT in kinds.values():
             return len(kinds) > 1 and (follows_figures or not self._is_numbered_header(row))
         lead = next(iter(kinds))
-        years = [column for column, kind in kinds.items() if kind is CellKind.YEAR and column != lead]
-        numbers = [int(self._grid.at(row, column)) for column in kinds if kinds[column] is CellKind.YEAR]
-        if not years or (len(numbers) > 1 and all(abs(b - a) <= _WIDEST_YEAR_STEP for a, b in pairwise(numbers))):
+        years = [column for column, kind in kinds.items() if kind is CellKind.YEAR]
+        after_lead = [column for column in years if column != lead]
+        if not after_lead or self._is_run_of_years(row, years):
             return False
+        return follows_figures or kinds[lead] in _DATES or self._is_under_header(row, lead, after_lead[0])
+
+    def _is_run_of_years(self, row: int, columns: list[int]) -> bool:
+        numbers = [int(self._grid.at(row, column)) for column in columns]
+        return len(numbers) > 1 and all(abs(b - a) <= _WIDEST_YEAR_STEP for a, b in pairwise(numbers))
+
+    def _is_under_header(self, row: int, lead: int, column: int) -> bool:
         above = self._kinds[row - 1] if row else {}
-        is_under_header = (
-            lead in above and years[0] in above and self._grid.at(row - 1, lead) != self._grid.at(row, lead)
-        )
-        return follows_figures or is_under_header or kinds[lead] in _DATES
+        return lead in above and column in above and self._grid.at(row - 1, lead) != self._grid.at(row, lead)
 
     def _is_numbered_header(self, row: int) -> bool:
         """Such as `Block | 1 | 2 | 3`, or terms of `3 | 5 | 10` years, over figures that are not whole."""
@@ -186,21 +190,26 @@ class _Finder:
 
     def _columns(self, rows: list[int]) -> tuple[list[int], list[int]]:
         """Those of figures, and those of labels."""
-        sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
-        counts: dict[int, Counter[CellKind]] = {column: Counter() for row in rows for column in self._kinds[row]}
+        counts: defaultdict[int, Counter[CellKind]] = defaultdict(Counter)
         for row in rows:
             for column, kind in self._kinds[row].items():
                 counts[column][kind] += 1
-        figures = [c for c in sorted(counts) if _total(counts[c], _FIGURES) > _total(counts[c], _WORDS)]
-        dated = [c for c in counts if figures and c < figures[-1] and _is_dated(counts[c])]
+        numeric = [c for c in sorted(counts) if _total(counts[c], _FIGURES) > _total(counts[c], _WORDS)]
+        codes = self._codes(rows, numeric, counts)
+        codes += [c for c in numeric if is_scale_column(self._grid.at(max(rows[0] - 1, 0), c))]
+        worded = [c for c in counts if c not in numeric and _total(counts[c], _WORDS)]
+        return [column for column in numeric if column not in codes], sorted({*codes, *worded})
+
+    def _codes(self, rows: list[int], numeric: list[int], counts: dict[int, Counter[CellKind]]) -> list[int]:
+        """Whole numbers that come first, or before the dates, are codes or years, unless a period heads them."""
+        if not numeric:
+            return []
+        dated = [c for c in counts if c < numeric[-1] and _is_dated(counts[c])]
         last_key = max([min(counts), *dated])
-        # Whole numbers that come first, or before the dates, are codes or years, unless a period heads them.
         over = self._kinds[rows[0] - 1] if rows[0] else {}
-        leading = [c for c in figures[:-1] if c <= last_key and (over.get(c) not in _DATES or len(over) == 1)]
-        codes = [c for c in leading if (len(rows) > 1 or counts[c][CellKind.YEAR]) and self._is_whole(sample, c)]
-        codes += [c for c in figures if is_scale_column(self._grid.at(max(rows[0] - 1, 0), c))]
-        labels = [c for c in sorted(counts) if c in codes or (c not in figures and _total(counts[c], _WORDS))]
-        return [column for column in figures if column not in codes], labels
+        leading = [c for c in numeric[:-1] if c <= last_key and (over.get(c) not in _DATES or len(over) == 1)]
+        sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
+        return [c for c in leading if (len(rows) > 1 or counts[c][CellKind.YEAR]) and self._is_whole(sample, c)]
 
     def _is_whole(self, rows: list[int], column: int) -> bool:
         values = (self._grid.at(row, column) for row in rows if self._kinds[row].get(column) in _FIGURES)
@@ -216,12 +225,15 @@ class _Finder:
         self._add_sections(block, range(block.header_rows[-1] + 1 if block.header_rows else top, block.rows[-1]))
         if block.sections and not block.header_rows and top > ceiling:
             self._add_sections(block, range(top - 1, top))
-        first = min([top, *block.header_rows, *block.sections])
+        block.titles = self._titles(ceiling, min([top, *block.header_rows, *block.sections]))
+
+    def _titles(self, ceiling: int, first: int) -> list[tuple[int, int]]:
+        """Nearest first. Under another table, a note is that table's."""
         above = [each for each in range(ceiling, first) if self._kinds[each]][-_MOST_TITLE_ROWS:]
         cells = [
             (each, column) for each in reversed(above) for column in self._kinds[each] if len(self._kinds[each]) < 4
         ]
-        block.titles = [at for at in cells if not (ceiling and NOTE.match(str(self._grid.at(*at))))]
+        return [at for at in cells if not (ceiling and NOTE.match(str(self._grid.at(*at))))]
 
     def _is_header(self, row: int, block: Block, columns: set[int]) -> bool:
         return self._heads(row, columns) and (len(self._kinds[row]) > 1 or min(self._kinds[row]) in columns)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from annexure.analysis.mapping.candidates import Candidate
 from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.contest import ContestResult, Tried
 from annexure.analysis.mapping.doubts import doubts_about
@@ -74,11 +75,12 @@ def _as_plain_entry(wanted: Wanted, won: list[Tried], reader: Reader) -> tuple[l
     trial = reader.read(wanted, [entry])
     if trial.problems or len(trial.warnings) > len(mapped.warnings) or mapped.values.items() - trial.values.items():
         return None
+    return ([entry], trial) if _figures_of(candidate) == {cell.at for cell in trial.cells.values()} else None
+
+
+def _figures_of(candidate: Candidate) -> set[tuple[int, int]]:
     cells = ((row, column) for row in candidate.rows for column in candidate.columns)
-    figures = {
-        at for at in cells if (value := candidate.grid.at(*at)) is not None and kind_of(value) is not CellKind.MARK
-    }
-    return ([entry], trial) if figures == {cell.at for cell in trial.cells.values()} else None
+    return {at for at in cells if (value := candidate.grid.at(*at)) is not None and kind_of(value) is not CellKind.MARK}
 
 
 def _unit_checks(wanted: Wanted, trial: Trial) -> list[str]:

@@ -122,20 +122,35 @@ def _members_in(text: str, members: Sequence[Any]) -> list[Any]:
 
 
 def _places(wanted: Sequence[str], words: Sequence[str]) -> set[int]:
-    """Where the wanted words stand, in order. They may be run together or split, as `Offpeak` and `40 mm` are."""
-    spelt = [word if len(word) == 1 else stem(word) for word in words]
-    whole = stem("".join(wanted))
-    places = [spelt.index(whole)] if len(wanted) > 1 and whole in spelt else []
-    pairs = [stem(first + second) for first, second in pairwise(words)]
-    if len(wanted) == 1 and whole in pairs:
-        places = [pairs.index(whole), pairs.index(whole) + 1]
-    for word in () if places else (word if len(word) == 1 else stem(word) for word in wanted):
-        start = places[-1] + 1 if places else 0
-        if word not in spelt[start:]:
-            return set()
-        places.append(spelt.index(word, start))
+    """Where the wanted words stand, in order."""
+    places = _respaced(wanted, words) or _in_order(wanted, words)
     is_reversed = places and places[0] and words[places[0] - 1].casefold() in _REVERSING
     return set() if is_reversed else set(places)
+
+
+def _respaced(wanted: Sequence[str], words: Sequence[str]) -> list[int]:
+    """They may be run together or split, as `Offpeak` and `40 mm` are."""
+    whole = stem("".join(wanted))
+    if len(wanted) > 1:
+        spelt = _spelt(words)
+        return [spelt.index(whole)] if whole in spelt else []
+    pairs = [stem(first + second) for first, second in pairwise(words)]
+    return [pairs.index(whole), pairs.index(whole) + 1] if whole in pairs else []
+
+
+def _in_order(wanted: Sequence[str], words: Sequence[str]) -> list[int]:
+    spelt, places = _spelt(words), list[int]()
+    for word in _spelt(wanted):
+        start = places[-1] + 1 if places else 0
+        if word not in spelt[start:]:
+            return []
+        places.append(spelt.index(word, start))
+    return places
+
+
+def _spelt(words: Sequence[str]) -> list[str]:
+    """A single letter keeps its case."""
+    return [word if len(word) == 1 else stem(word) for word in words]
 
 
 def _numbered(texts: list[str]) -> dict[str, SheetLabel]:

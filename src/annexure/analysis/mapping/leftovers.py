@@ -71,22 +71,25 @@ def _hinted_year(wanted: Wanted, every: list[Facets], labeller: Labeller) -> tup
 def unused_in(facets: Facets, read: Cells) -> Iterator[Unused]:
     """Whole columns that nothing reads, then what is left in the others, by runs of rows."""
     block = facets.block
-    touched = (
-        {column for column in block.columns if any((row, column) in read for row in block.rows)} if read else set()
-    )
+    touched = [column for column in block.columns if read and any((row, column) in read for row in block.rows)]
     for is_touched, run in groupby(block.columns, touched.__contains__):
         if not is_touched:
             columns = list(run)
             yield _unused(facets, block.rows, columns, by_row=len(columns) == len(block.columns))
-    columns = sorted(touched)
-    missed = {row for row in block.rows for c in columns if (row, c) not in read and block.has_figure(row, c)}
+    yield from _unused_rows(facets, touched, read)
+
+
+def _unused_rows(facets: Facets, columns: list[int], read: Cells) -> Iterator[Unused]:
+    block = facets.block
+    unread = {(row, c) for row in block.rows for c in columns if (row, c) not in read and block.has_figure(row, c)}
+    missed = {row for row, _ in unread}
     runs = [list(run) for is_missed, run in groupby(block.rows, missed.__contains__) if is_missed]
     if len(runs) > _MOST_RUNS:
         whole = _unused(facets, sorted(missed), columns, by_row=True)
         yield whole._replace(about=f"{counted(len(missed), 'row')} among these: {whole.about}")
         return
     for rows in runs:
-        left = [c for c in columns if any((row, c) not in read and block.has_figure(row, c) for row in rows)]
+        left = [column for column in columns if any((row, column) in unread for row in rows)]
         yield _unused(facets, rows, left, by_row=True)
 
 

@@ -107,8 +107,7 @@ def _disorder(way: Sequence[KeySource], facets: Facets) -> int:
 def _layout(facets: Facets, way: tuple[KeySource, ...]) -> BlockLayout:
     block, subsections = facets.block, tuple[int, ...]()
     is_by_position = any(not source.parts for source in way)
-    down = [(source.slot, part) for source in way for part in source.parts if part.facet.way == "down"]
-    across = [(source.slot, part) for source in way for part in source.parts if part.facet.way == "across"]
+    down, across = _parts_running(way, "down"), _parts_running(way, "across")
     for at, (slot, part) in enumerate(down):
         if part.facet.source == "section":
             sections, subsections = keyed_sections(block, part)
@@ -123,6 +122,10 @@ def _layout(facets: Facets, way: tuple[KeySource, ...]) -> BlockLayout:
     row_groups = _Cutter(down, facets.down).groups(rows, is_by_position)
     column_groups = _Cutter(across, facets.across).groups(columns, False)
     return BlockLayout(facets, way, row_groups, column_groups, frozenset(rows), subsections)
+
+
+def _parts_running(sources: Sequence[KeySource], way: str) -> list[tuple[Slot, Part]]:
+    return [(source.slot, part) for source in sources for part in source.parts if part.facet.way == way]
 
 
 class _Cutter:

@@ -17,6 +17,8 @@ from annexure.inputs.formats.grid import Grid
 from annexure.inputs.sheets.sheet import HEADER_SEARCH_ROWS, heading
 
 _ID = re.compile(r"(?=.*\d)(?=.*[A-Z])[A-Z\d]{7,}")
+# A score that no words can match.
+_BY_ID = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,21 +52,26 @@ def series_candidates(sheet: SeriesSheet, wanted: Wanted) -> Iterator[Candidate]
     # A description that gives an id wants that series, however like it another may sound.
     is_by_id = any(_ID.fullmatch(code) or code in sheet.ids.values() for code in vocabulary.codes)
     for column, series in sheet.ids.items():
-        title, is_named = sheet.title(column), series in vocabulary.codes or series == wanted.name
-        words = vocabulary.match(title)
-        if not (is_named or words.shared):
+        title = sheet.title(column)
+        words, checks = vocabulary.match(title), tuple[str, ...]()
+        if series in vocabulary.codes or series == wanted.name:
+            words = words._replace(score=_BY_ID, has_code=True)
+            reason, score, is_sure = f"Its description gives the id {series}.", _BY_ID, True
+        elif words.shared:
+            reason, score = f"Its description fits {excerpt(title, 90)}.", words.score + 1
+            is_sure = not is_by_id and words.is_mostly_shared and len(words.foreign) < 2
+            checks = (f"The series {series} was picked by its words, not by its id.",)
+        else:
             continue
-        is_sure = is_named or (not is_by_id and words.is_mostly_shared and len(words.foreign) < 2)
-        check = () if is_named else (f"The series {series} was picked by its words, not by its id.",)
         yield Candidate(
             wanted,
             sheet.grid,
             range(sheet.row + 1, len(sheet.grid.rows)),
             [column],
             whereabouts(sheet.grid, f"series {series} ({excerpt(title, 90)})"),
-            f"Its description gives the id {series}." if is_named else f"Its description fits {excerpt(title, 90)}.",
-            100.0 if is_named else words.score + 1,
+            reason,
+            score,
             Support.ENOUGH if is_sure else Support.TOO_LITTLE,
-            partial(list, [Way((Entry(wanted.name, {"path": sheet.path, "series": series}),), check)]),
-            words._replace(score=100.0, has_code=True) if is_named else words,
+            partial(list, [Way((Entry(wanted.name, {"path": sheet.path, "series": series}),), checks)]),
+            words,
         )

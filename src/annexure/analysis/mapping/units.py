@@ -42,10 +42,14 @@ def unit_sources(layout: BlockLayout, rows: Group, columns: Group) -> Iterator[U
             return
         passed_over += (f"The unit in {excerpt(next(iter(near.values())))} was taken to be about other figures.",)
     yield UnitSource(None, passed_over)
-    far = {facet.source: facet.text(0) for facet in layout.facets.fixed if facet.source.startswith("cell")} | titles
+    far = _title_cells(layout) | titles
     yield from (
         _from_title(source, text) for source, text in far.items() if source not in near and may_state_unit(text)
     )
+
+
+def _title_cells(layout: BlockLayout) -> dict[str, str]:
+    return {facet.source: facet.text(0) for facet in layout.facets.fixed if facet.source.startswith("cell")}
 
 
 def is_in_money(layout: BlockLayout, rows: Group, columns: Group) -> bool:

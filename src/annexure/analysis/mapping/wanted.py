@@ -39,10 +39,7 @@ class Wanted:
 
 def wanted_by(rulebook: Rulebook) -> list[Wanted]:
     inputs = list(rulebook.inputs.values())
-    uses = Counter(word for entry in inputs for word in set(stems(entry.description)))
-    rarity = {word: count**-0.5 for word, count in uses.items()}
-    subjects = [rulebook.title, *(each.description for each in rulebook.every(LabelSet))]
-    usual = [word for text in subjects for word in stems(text)]
+    rarity, usual = _rarity(inputs), _usual_words(rulebook)
     figures = [entry for entry in rulebook.definitions.values() if _is_figure(rulebook, entry)]
     indexed = [entry for entry in inputs if entry.indices]
     money = [entry for entry in inputs if not entry.columns and target_of(rulebook, entry.value).currency]
@@ -54,6 +51,17 @@ def wanted_by(rulebook: Rulebook) -> list[Wanted]:
         is_plain = isinstance(entry, Input) and not entry.columns and not entry.value.type.unit.powers
         found.append(Wanted(entry, indices, vocabulary, indexed == [entry], entry in money, is_plain and bool(money)))
     return found
+
+
+def _rarity(inputs: list[Input]) -> dict[str, float]:
+    """A word that describes several inputs says less of each."""
+    uses = Counter(word for entry in inputs for word in set(stems(entry.description)))
+    return {word: count**-0.5 for word, count in uses.items()}
+
+
+def _usual_words(rulebook: Rulebook) -> list[str]:
+    subjects = [rulebook.title, *(each.description for each in rulebook.every(LabelSet))]
+    return [word for text in subjects for word in stems(text)]
 
 
 def _is_figure(rulebook: Rulebook, entry: Definition) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 from annexure.analysis.mapping.candidates import Candidate, Support, whereabouts
 from annexure.analysis.mapping.entries import ways_to_read
@@ -79,51 +80,86 @@ def _support(
     layout: BlockLayout, wanted: Wanted, texts: tuple[str, ...], context: tuple[str, ...], is_alone: bool
 ) -> Support | None:
     """None where it is not worth a person's look."""
-    match = wanted.vocabulary.match
-    own, each = match(*texts), [match(text) for text in texts]
     if _is_dated_against_its_words(layout, texts):
         return None
-    is_described = own.is_mostly_shared or any(one.is_mostly_shared and len(one.shared) > 1 for one in each)
-    if wanted.input is None and other_times(wanted, texts):
-        # Held against this year's result, last year's figure would look like a slip.
-        return None
     if wanted.input is None:
-        is_named = any(one.has_name and (not one.foreign or len(one.shared) > 1 + len(one.foreign)) for one in each)
-        return Support.ENOUGH if is_named or (len(own.shared) > 2 and not own.foreign) else None
+        return Support.ENOUGH if _names_result(wanted, texts) else None
+    match = wanted.vocabulary.match
+    own = match(*texts)
+    is_described = own.is_mostly_shared or any(
+        one.is_mostly_shared and len(one.shared) > 1 for one in map(match, texts)
+    )
     if own.has_code or own.has_name or is_described:
         return Support.ENOUGH
     if all(source.is_fixed for source in layout.sources):
         # Any cell at all could hold one figure.
         return Support.TOO_LITTLE if own.score >= 1 else None
-    return _support_of_keys(layout, own, [match(text) for text in context], is_alone, wanted)
+    evidence = _evidence(layout, [match(text) for text in context], is_alone)
+    return _despite_labels(layout, own, evidence) if own.foreign else _by_keys_and_titles(layout, wanted, evidence)
 
 
-def _support_of_keys(
-    layout: BlockLayout, own: Match, titles: list[Match], is_alone: bool, wanted: Wanted
-) -> Support | None:
-    """For figures whose own labels do not name the input."""
-    has_set = any(source.slot.type.labels and not source.is_fixed for source in layout.sources)
-    is_keyed = all(source.is_headed or (source.parts and not is_free(source.slot)) for source in layout.sources)
-    is_named = any(title.has_name for title in titles)
-    is_described = any(title.is_mostly_shared or title.score >= 2 for title in titles)
-    if not own.foreign:
-        if is_named:
-            return Support.ENOUGH
-        if is_described and (is_keyed or has_set):
-            return Support.IF_UNIT_IS_STATED if wanted.is_money else Support.ENOUGH
-        # A title that shares no word with the input says that these figures are something else.
-        is_untitled = not layout.facets.block.titles
-        if is_keyed and is_alone and wanted.is_only_indexed and is_untitled:
-            return Support.ENOUGH
-        if has_set and (is_untitled or any(title.shared for title in titles)):
-            return Support.IF_UNIT_IS_STATED
-        return Support.TOO_LITTLE if is_keyed or has_set else None
-    if is_named and layout.piece_count == 1:
-        return Support.ENOUGH if own.shared or len(layout.facets.block.rows) > 1 else Support.TOO_LITTLE
-    if has_set and (own.shared or (is_described and layout.piece_count == 1)):
+def _names_result(wanted: Wanted, texts: tuple[str, ...]) -> bool:
+    """Whether these are the labels of a figure that the rulebook works out."""
+    if other_times(wanted, texts):
+        # Held against this year's result, last year's figure would look like a slip.
+        return False
+    for one in map(wanted.vocabulary.match, texts):
+        if one.has_name and (not one.foreign or len(one.shared) > 1 + len(one.foreign)):
+            return True
+    together = wanted.vocabulary.match(*texts)
+    return len(together.shared) > 2 and not together.foreign
+
+
+class _Evidence(NamedTuple):
+    """What speaks for figures whose own labels do not name the input."""
+
+    has_set: bool
+    is_keyed: bool
+    is_alone: bool
+    title_names_it: bool
+    title_describes_it: bool
+    title_shares_words: bool
+
+
+def _evidence(layout: BlockLayout, titles: list[Match], is_alone: bool) -> _Evidence:
+    return _Evidence(
+        has_set=any(source.slot.type.labels and not source.is_fixed for source in layout.sources),
+        is_keyed=all(source.is_headed or (source.parts and not is_free(source.slot)) for source in layout.sources),
+        is_alone=is_alone,
+        title_names_it=any(title.has_name for title in titles),
+        title_describes_it=any(title.is_mostly_shared or title.score >= 2 for title in titles),
+        title_shares_words=any(title.shared for title in titles),
+    )
+
+
+def _by_keys_and_titles(layout: BlockLayout, wanted: Wanted, evidence: _Evidence) -> Support | None:
+    """For figures whose labels say nothing against it."""
+    if evidence.title_names_it:
+        return Support.ENOUGH
+    if not (evidence.is_keyed or evidence.has_set):
+        return None
+    if evidence.title_describes_it:
+        return Support.IF_UNIT_IS_STATED if wanted.is_money else Support.ENOUGH
+    # A title that shares no word with the input says that these figures are something else.
+    is_untitled = not layout.facets.block.titles
+    is_only_choice = evidence.is_alone and wanted.is_only_indexed
+    if evidence.is_keyed and is_only_choice and is_untitled:
+        return Support.ENOUGH
+    if evidence.has_set and (is_untitled or evidence.title_shares_words):
         return Support.IF_UNIT_IS_STATED
-    is_likely = own.score >= 1 or (own.shared and is_alone) or (is_keyed and (has_set or is_alone or is_named))
-    return Support.TOO_LITTLE if is_likely else None
+    return Support.TOO_LITTLE
+
+
+def _despite_labels(layout: BlockLayout, own: Match, evidence: _Evidence) -> Support | None:
+    """For figures whose labels have words that the input lacks."""
+    is_whole_block = layout.piece_count == 1
+    if evidence.title_names_it and is_whole_block:
+        return Support.ENOUGH if own.shared or len(layout.facets.block.rows) > 1 else Support.TOO_LITTLE
+    if evidence.has_set and (own.shared or (evidence.title_describes_it and is_whole_block)):
+        return Support.IF_UNIT_IS_STATED
+    words_suggest_it = own.score >= 1 or (own.shared and evidence.is_alone)
+    keys_suggest_it = evidence.is_keyed and any((evidence.has_set, evidence.is_alone, evidence.title_names_it))
+    return Support.TOO_LITTLE if words_suggest_it or keys_suggest_it else None
 
 
 def _is_dated_against_its_words(layout: BlockLayout, texts: tuple[str, ...]) -> bool:

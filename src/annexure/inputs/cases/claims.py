@@ -21,6 +21,8 @@ from annexure.values.display import show_key
 
 if TYPE_CHECKING:
     from annexure.inputs.data_files import DataFiles
+    from annexure.inputs.formats.books import Book
+    from annexure.inputs.sheets.sheet import Sheet
 
 
 class Claim(NamedTuple):
@@ -64,7 +66,7 @@ class FileClaims:
         self._rulebook = data.gathering.rulebook
 
     def read(self, path: Path) -> list[Claim]:
-        from annexure.inputs.data_files import check_map_options
+        from annexure.inputs.file_options import check_map_options
 
         options = self._options
         check_map_options(options, self._place)
@@ -123,7 +125,7 @@ class FileClaims:
             kind = types.quantity(kind.unit)
         return Slot(entry.name if entry else self._expression, kind)
 
-    def _single(self, sheet: Any, entry: Declared | None, kind: types.Type, given: list[nodes.Expr]) -> Claim:
+    def _single(self, sheet: Sheet, entry: Declared | None, kind: types.Type, given: list[nodes.Expr]) -> Claim:
         from annexure.inputs.layouts.single_value import named_cell
 
         slot = self._value_slot(entry, kind)
@@ -144,7 +146,7 @@ class FileClaims:
             return target_of(self._rulebook, slot, key)
         return target_in(self._rulebook, slot.type.unit, entry, indices)
 
-    def _mapped(self, book: Any, entry: Declared | None, kind: types.Type) -> list[Claim]:
+    def _mapped(self, book: Book, entry: Declared | None, kind: types.Type) -> list[Claim]:
         from annexure.inputs.maps.plan import Subject
 
         gathering, options = self._data.gathering, self._options
@@ -202,29 +204,32 @@ def _index_type(rulebook: Rulebook, entry: Declared, variable: str, seen: set[tu
         return None
     seen.add((entry.name, variable))
     ranged = rulebook.checker.general(entry.name).variables.get(variable)
-    ranged = ranged if isinstance(ranged, Scalar) and ranged != types.UNKNOWN else None
+    if not isinstance(ranged, Scalar) or ranged == types.UNKNOWN:
+        ranged = None
     if ranged and ranged.kind != "integer":
         return ranged
-    for node in (
-        part
-        for formula in entry.formulas()
-        for part in nodes.walk(formula)
-        if isinstance(part, nodes.Subscript | nodes.Call)
-    ):
-        used = rulebook.declared.get(getattr(node.args[0], "name", ""))
-        for position, argument in enumerate(node.args[1 : 1 + len(used.variables)] if used else ()):
-            if used and _is_variable(argument, variable):
-                found = (
-                    used.indices[position].type
-                    if isinstance(used, Input)
-                    else _index_type(rulebook, used, used.variables[position], seen)
-                )
-                if found:
-                    return found
-    is_counted = any(
-        _is_variable(part, variable) and part.args for formula in entry.formulas() for part in nodes.walk(formula)
-    )
+    for used, position in _uses_as_key(rulebook, entry, variable):
+        if isinstance(used, Input):
+            return used.indices[position].type
+        if found := _index_type(rulebook, used, used.variables[position], seen):
+            return found
+    is_counted = any(_is_variable(part, variable) and part.args for part in _parts(entry))
     return ranged or (types.INTEGER if is_counted else None)
+
+
+def _uses_as_key(rulebook: Rulebook, entry: Declared, variable: str) -> Iterator[tuple[Declared, int]]:
+    """What the variable picks from, with the position of that index."""
+    for node in _parts(entry):
+        if not isinstance(node, nodes.Subscript | nodes.Call):
+            continue
+        if used := rulebook.declared.get(getattr(node.args[0], "name", "")):
+            for position, argument in enumerate(node.args[1 : 1 + len(used.variables)]):
+                if _is_variable(argument, variable):
+                    yield used, position
+
+
+def _parts(entry: Declared) -> Iterator[nodes.Expr]:
+    return (part for formula in entry.formulas() for part in nodes.walk(formula))
 
 
 def _is_variable(node: nodes.Expr, name: str) -> bool:

@@ -80,27 +80,39 @@ def read_numeral(text: str, style: str, in_file: bool) -> tuple[Exact, str]:
         whole, _, decimals = text.partition(".")
         return tidy(Fraction(int(whole + decimals), 10 ** len(decimals))) if decimals else int(whole), ""
     match, negative = _match(text)
-    digits = match["digits"] if match else ""
-    fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
-    if match is None or not fitting:
+    if match is None:
         raise _not_a_number(text, in_file)
+    whole, _, decimals = match["digits"].partition("." if _mark(text, match, style, in_file) == "point" else ",")
+    number = from_digits(f"{re.sub('[^0-9]', '', whole) or 0}.{decimals or 0}{match['exponent'] or ''}")
+    return -number if negative else number, f"{match['money'] or ''} {match['unit']}".strip()
+
+
+def _mark(text: str, match: re.Match[str], style: str, in_file: bool) -> str:
+    """Whether this number's decimal mark is a `point` or a `comma`."""
+    fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(match["digits"])]
+    if not fitting:
+        raise _not_a_number(text, in_file)
+    if _TWO_WAYS.fullmatch(match["digits"]):
+        return _settled_mark(text, match, style)
     mark = fitting[0]
-    if _TWO_WAYS.fullmatch(digits):
-        is_plain = style == "point?" and ("." in digits or match["money"])
-        if style not in _FORMS and not is_plain:
-            small, large = digits.replace(",", "."), re.sub("[.,]", "", digits)
-            raise Fault(
-                f"`{text}` can be read two ways: as {small} or as {large}",
-                f"retype it as {large} or {small}0, or {_ADVICE}",
-            )
-        mark = "point" if is_plain else style
-    elif len(fitting) == 1 and mark != {"point?": "point", "both": "point", "either": mark}.get(style, style):
+    if len(fitting) == 1 and mark != {"point?": "point", "both": "point", "either": mark}.get(style, style):
         other = "point" if mark == "comma" else "comma"
         why = f"other numbers in the file have a decimal {other}" if in_file else "decimals are written with a point"
         raise Fault(f"`{text}` has a decimal {mark}, but {why}", f"write it with a decimal {other}")
-    whole, _, decimals = digits.partition("." if mark == "point" else ",")
-    number = from_digits(f"{re.sub('[^0-9]', '', whole) or 0}.{decimals or 0}{match['exponent'] or ''}")
-    return -number if negative else number, f"{match['money'] or ''} {match['unit']}".strip()
+    return mark
+
+
+def _settled_mark(text: str, match: re.Match[str], style: str) -> str:
+    """For the like of `1,234`, which only its file can settle."""
+    digits = match["digits"]
+    if style in _FORMS:
+        return style
+    if style == "point?" and ("." in digits or match["money"]):
+        return "point"
+    small, large = digits.replace(",", "."), re.sub("[.,]", "", digits)
+    raise Fault(
+        f"`{text}` can be read two ways: as {small} or as {large}", f"retype it as {large} or {small}0, or {_ADVICE}"
+    )
 
 
 def _not_a_number(text: str, in_file: bool) -> Fault:

@@ -62,15 +62,19 @@ class OdsBook:
             elif tag == "table-row" and sheet and depth == 1:
                 sheet.add_row(element)
                 element.clear()
-            elif tag in ("named-range", "named-expression"):
-                entry, scope = attributes_of(element), sheet.grid.origin.sheet if sheet else None
-                self._names.append((entry.get("name", ""), scope, entry.get("cell-range-address", "")))
-            elif tag == "null-date":
-                self._from_1904 = attributes_of(element).get("date-value", "").startswith("1904-01-01")
-            elif tag == "style":
-                self._styles.add(element)
-            elif tag == "number":
-                self._styles.add_divisor(attributes_of(element).get("display-factor", ""))
+            else:
+                self._note_setting(tag, element, sheet)
+
+    def _note_setting(self, tag: str, element: Element, sheet: _Sheet | None) -> None:
+        if tag in ("named-range", "named-expression"):
+            entry, scope = attributes_of(element), sheet.grid.origin.sheet if sheet else None
+            self._names.append((entry.get("name", ""), scope, entry.get("cell-range-address", "")))
+        elif tag == "null-date":
+            self._from_1904 = attributes_of(element).get("date-value", "").startswith("1904-01-01")
+        elif tag == "style":
+            self._styles.add(element)
+        elif tag == "number":
+            self._styles.add_divisor(attributes_of(element).get("display-factor", ""))
 
     def _new_sheet(self, attributes: dict[str, str]) -> _Sheet:
         title = attributes.get("name", "")

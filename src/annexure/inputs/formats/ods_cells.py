@@ -55,14 +55,18 @@ def cell_value(cell: Element, attributes: dict[str, str], styles: Styles) -> Any
     if kind == "error" or ("formula" in attributes and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text)):
         return text if text.startswith("#") else "#VALUE!"
     if kind in ("float", "currency", "percentage") and "value" in attributes:
-        number = float(attributes["value"])
-        if kind == "currency" and not paragraphs:
-            return displayed_number(number, f"0 {attributes.get('currency', '')}", {1}, is_percentage=False)
-        return displayed_number(number, text, styles.divisors, is_percentage=kind == "percentage")
+        return _number(attributes, paragraphs, styles)
     if kind in ("date", "time") and f"{kind}-value" in attributes:
         return from_iso(attributes[f"{kind}-value"])
     if kind == "boolean" and "boolean-value" in attributes:
         return attributes["boolean-value"].lower() in ("true", "1")
     if "formula" in attributes and kind != "string" and not paragraphs:
         return NOT_STORED
-    return text or attributes.get("string-value") or attributes.get("value") or None
+    return next(filter(None, (text, attributes.get("string-value"), attributes.get("value"))), None)
+
+
+def _number(attributes: dict[str, str], paragraphs: list[str], styles: Styles) -> Any:
+    kind, number = attributes["value-type"], float(attributes["value"])
+    if kind == "currency" and not paragraphs:
+        return displayed_number(number, f"0 {attributes.get('currency', '')}", {1}, is_percentage=False)
+    return displayed_number(number, " ".join(paragraphs), styles.divisors, is_percentage=kind == "percentage")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from annexure.errors import Problem, column_letters, counted, listed
@@ -33,22 +34,36 @@ def series_layout(sheet: Sheet, slot: Slot, series: str) -> Layout | None:
         ]
         if not columns:
             continue
-        below = [sheet.rows[number] for number in sheet.opening_rows if number >= row]
-        dates = min(next(column for column, value in enumerate(cells) if value is not None) for cells in below)
-        first = next((r for r in range(row + 1, len(sheet.rows)) if _is_dated(sheet, r, dates, slot)), None)
+        dates = _leftmost_column(sheet, row)
+        first = _first_dated_row(sheet, row, dates, slot)
         if first is not None and dates not in columns:
-            # A row of figures whose date is mistyped is still data, and must be reported.
-            while first - 1 > row and not _is_heading(sheet.grid.at(first - 1, dates)):
-                first -= 1
             return Layout(row, first, {0: dates}, None, columns, 1)
     return None
+
+
+def _leftmost_column(sheet: Sheet, top: int) -> int:
+    below = [sheet.rows[number] for number in sheet.opening_rows if number >= top]
+    return min(next(column for column, value in enumerate(cells) if value is not None) for cells in below)
+
+
+def _first_dated_row(sheet: Sheet, header: int, dates: int, slot: Slot) -> int | None:
+    first = next((row for row in range(header + 1, len(sheet.rows)) if _is_dated(sheet, row, dates, slot)), None)
+    # A row of figures whose date is mistyped is still data, and must be reported.
+    while first is not None and first - 1 > header and not _is_heading(sheet.grid.at(first - 1, dates)):
+        first -= 1
+    return first
 
 
 def _is_dated(sheet: Sheet, row: int, column: int, slot: Slot) -> bool:
     return bool(sheet.rows[row]) and sheet.converts(row, column, slot)
 
 
-def _is_heading(value: Any) -> bool:
+def _are_quarter_ends(months: Iterable[object]) -> bool:
+    """`Sep 2015` is only another way to write a quarter."""
+    return not any(at[1] % 3 for month in months if (at := instant_of(month, "day first")))
+
+
+def _is_heading(value: object) -> bool:
     return isinstance(value, str) and not any(character.isdigit() for character in value)
 
 
@@ -92,19 +107,20 @@ class IndexedReader:
             return
         for other in {"year", "quarter", "month"} - {wanted}:
             values = [value for value, frequency in frequencies.items() if frequency == other]
-            if (wanted, other) == ("quarter", "month") and not any(
-                at[1] % 3 for value in values if (at := instant_of(value, "day first"))
-            ):
-                # `Sep 2015` is only another way to write a quarter.
+            if (wanted, other) == ("quarter", "month") and _are_quarter_ends(values):
                 continue
             if len(values) > (0 if sheet.options.series else 1):
-                rows = [row for row in self._rows if frequencies[sheet.grid.at(row, column)] == other]
-                self._rows = [row for row in self._rows if frequencies[sheet.grid.at(row, column)] != other]
-                said = f"{counted(len(rows), 'row')} by {other} were left out, as `{self._entry.name}` is by {wanted}"
-                if sheet.options.series:
-                    sheet.gathering.note(f"In {sheet.place()}, {said}.")
-                else:
-                    sheet.warn(said, "check that they are only the same figures again", rows[0], column)
+                self._leave_out(column, set(values), other, wanted)
+
+    def _leave_out(self, column: int, keys: set[object], frequency: str, wanted: str) -> None:
+        sheet = self._sheet
+        rows = [row for row in self._rows if sheet.grid.at(row, column) in keys]
+        self._rows = [row for row in self._rows if sheet.grid.at(row, column) not in keys]
+        said = f"{counted(len(rows), 'row')} by {frequency} were left out, as `{self._entry.name}` is by {wanted}"
+        if sheet.options.series:
+            sheet.gathering.note(f"In {sheet.place()}, {said}.")
+        else:
+            sheet.warn(said, "check that they are only the same figures again", rows[0], column)
 
     def read(self) -> None:
         sheet, layout, entry = self._sheet, self._layout, self._entry
@@ -199,19 +215,24 @@ class IndexedReader:
         units = [(row, column) for row in unit_rows if row != layout.header]
         if sheet.options.series:
             return self._series_figures(column, above, units)
-        headers = [(layout.header, column)]
-        if layout.across is None and len(layout.keys) == 1 and self._slots[0].type.kind in READERS:
-            # A period has no unit, so one in its header is that of the figures.
-            at = layout.header, layout.keys[0]
-            headers += [at] if label_unit(str(sheet.grid.at(*at)), sheet.unit_names) else []
-        if layout.across is not None:
-            # In a wide layout the unit may be in the corner, or beside a lone row of figures.
-            corner = [(layout.header, c) for c in range(min(layout.values))] if len(layout.keys) < 2 else []
-            lone = [(layout.first, c) for c in range(min(layout.values))] if not layout.keys else []
-            headers += [at for at in corner + lone if at[0] < len(sheet.rows)]
+        headers = [(layout.header, column), *self._shared_headers(layout.header)]
         if layout.upper is not None and (over := spanning(sheet, layout.upper, min(layout.values), column)) is not None:
             headers.append((layout.upper, over))
         return FigureColumn(sheet, slot, column, self._style, layout.header, headers, units, beside)
+
+    def _shared_headers(self, header: int) -> list[tuple[int, int]]:
+        """The cells to the left that may give the unit of every column of figures."""
+        sheet, layout = self._sheet, self._layout
+        if len(layout.keys) > 1:
+            return []
+        if layout.across is not None:
+            # In a wide layout the unit may be in the corner, or beside a lone row of figures.
+            rows = [header] if layout.keys else [header, layout.first]
+            return [(row, column) for row in rows if row < len(sheet.rows) for column in range(min(layout.values))]
+        # A period has no unit, so one in its header is that of the figures.
+        at = header, layout.keys[0]
+        is_period = self._slots[0].type.kind in READERS
+        return [at] if is_period and label_unit(str(sheet.grid.at(*at)), sheet.unit_names) else []
 
     def _series_figures(self, column: int, above: list[int], units: list[tuple[int, int]]) -> FigureColumn:
         """Where no row gives the series' unit, its other headings and the titles may."""

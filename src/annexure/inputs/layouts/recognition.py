@@ -34,6 +34,15 @@ class Layout(NamedTuple):
     upper: int | None = None
 
 
+class _Header(NamedTuple):
+    """A row that may be the header. The data would `start` in the rows `below` it, and lie in the columns `used`."""
+
+    row: int
+    start: int
+    used: list[int]
+    below: list[int]
+
+
 class LayoutFinder:
     def __init__(self, sheet: Sheet, entry: Input, slots: tuple[Slot, ...]) -> None:
         self._sheet, self._entry, self._slots = sheet, entry, slots
@@ -111,33 +120,41 @@ class LayoutFinder:
                 )
 
     def _named(self, row: int) -> dict[int, int]:
-        sheet, named = self._sheet, dict[int, int]()
-        spellings = [
-            [sheet.options.columns[slot.name]]
-            if slot.name in sheet.options.columns
-            else [slot.name, str(slot.type), *_OTHER_NAMES.get(slot.type.kind, ())]
-            for slot in self._slots
-        ]
-        for rank in range(5):
-            for position, names in enumerate(spellings):
-                if position not in named and rank < len(names):
-                    free = [column for column in sheet.columns_headed(row, names[rank]) if column not in named.values()]
-                    if len(free) == 1:
-                        named[position] = free[0]
-        # "Tariff class" will do for `Class`, if what stands under it is of that kind.
+        """The column of each index that this row heads."""
+        named = self._named_exactly(row)
         below = self._first_row(row)
         for position, slot in enumerate(self._slots):
-            near = [
-                column
-                for column, text in enumerate(sheet.rows[row])
-                if isinstance(text, str) and column not in named.values() and len(text) < 40
-                if f" {heading(slot.name)} " in f" {heading(text)} "
-                and below is not None
-                and sheet.converts(below, column, slot)
-            ]
-            if position not in named and len(near) == 1:
+            if position in named or below is None:
+                continue
+            near = [column for column in self._named_nearly(row, below, slot) if column not in named.values()]
+            if len(near) == 1:
                 named[position] = near[0]
         return named
+
+    def _named_exactly(self, row: int) -> dict[int, int]:
+        """Every index tries its first spelling before any tries its second."""
+        named: dict[int, int] = {}
+        spellings = [self._spellings(slot) for slot in self._slots]
+        for rank in range(max(map(len, spellings))):
+            for position, names in enumerate(spellings):
+                if position in named or rank >= len(names):
+                    continue
+                free = [c for c in self._sheet.columns_headed(row, names[rank]) if c not in named.values()]
+                if len(free) == 1:
+                    named[position] = free[0]
+        return named
+
+    def _spellings(self, slot: Slot) -> list[str]:
+        if slot.name in self._sheet.options.columns:
+            return [self._sheet.options.columns[slot.name]]
+        return [slot.name, str(slot.type), *_OTHER_NAMES.get(slot.type.kind, ())]
+
+    def _named_nearly(self, row: int, below: int, slot: Slot) -> Iterator[int]:
+        """`Tariff class` will do for `Class`, if what stands under it is of that kind."""
+        for column, text in enumerate(self._sheet.rows[row]):
+            has_name = isinstance(text, str) and len(text) < 40 and f" {heading(slot.name)} " in f" {heading(text)} "
+            if has_name and self._sheet.converts(below, column, slot):
+                yield column
 
     def _first_row(self, header: int) -> int | None:
         after = self._sheet.units_row(header) or header
@@ -145,99 +162,139 @@ class LayoutFinder:
 
     def _under(self, row: int) -> Iterator[Layout]:
         """The layouts that have this row as their header, or start at it with none."""
-        sheet, count = self._sheet, len(self._slots)
-        filled = [column for column, value in enumerate(sheet.rows[row]) if value is not None]
-        named, start = self._named(row), (sheet.units_row(row) or row) + 1
+        sheet, named = self._sheet, self._named(row)
+        start = (sheet.units_row(row) or row) + 1
         below = [number for number in sheet.opening_rows if number >= start]
-        used = sorted({*filled, *(c for r in below[:5] for c, value in enumerate(sheet.rows[r]) if value is not None)})
-        tightest_first = sorted(range(count), key=lambda position: (self._is_loose(position), -position))
-        wide = next(filter(None, (self._two_rows(row, across, named, used, below) for across in tightest_first)), None)
+        used = sorted({column for each in (row, *below[:5]) for column in _filled(sheet, each)})
+        header = _Header(row, start, used, below)
+        wide = self._first_wide(header, named)
         if wide:
             yield wide
             # Two years side by side head a row of figures; they are not a key and its value.
-            if count == 1 and not sheet.converts(wide.first, used[0], self._slots[0]):
+            if len(self._slots) == 1 and not sheet.converts(wide.first, used[0], self._slots[0]):
                 return
-        leading = dict(enumerate(filled[:count]))
+        if bare := self._without_header(header, wide):
+            yield bare
+        if long := self._long(header, named):
+            yield long
+
+    def _first_wide(self, header: _Header, named: dict[int, int]) -> Layout | None:
+        tightest_first = sorted(range(len(self._slots)), key=lambda position: (self._is_loose(position), -position))
+        return next(filter(None, (self._two_rows(header, across, named) for across in tightest_first)), None)
+
+    def _without_header(self, header: _Header, wide: Layout | None) -> Layout | None:
+        filled, count = _filled(self._sheet, header.row), len(self._slots)
+        keys, values = dict(enumerate(filled[:count])), filled[count:]
         # `Item,2016,2017` could be a row of data, were it not that no row below is like it.
-        heads_wide = wide and wide.keys and not any(self._is_data(r, leading, filled[count:], all) for r in below[:5])
-        if not heads_wide and len(filled) == count + 1 and self._is_data(row, leading, filled[count:], all):
-            yield Layout(None, row, leading, None, filled[count:], 0)
-        is_named = len(named) == count
-        is_asked = any(sheet.columns_headed(row, header) for header in sheet.options.columns.values())
-        if is_named or is_asked or not any(looks_numeric(sheet.rows[row][column]) for column in filled):
-            keys = self._completed(named, range(count), used)
-            if keys is not None and (is_named or len(filled) > 1):
-                values = self._value_columns(row, [column for column in used if column not in keys.values()], below)
-                if self._holds_data(below, keys, values, is_named and len(filled) > 1):
-                    yield Layout(row, start, keys, None, values, len(named))
+        if wide and wide.keys and not any(self._is_data(row, keys, values, all) for row in header.below[:5]):
+            return None
+        if len(values) == 1 and self._is_data(header.row, keys, values, all):
+            return Layout(None, header.row, keys, None, values, 0)
+        return None
+
+    def _long(self, header: _Header, named: dict[int, int]) -> Layout | None:
+        sheet, row = self._sheet, header.row
+        is_named, has_several = len(named) == len(self._slots), len(_filled(sheet, row)) > 1
+        is_asked = any(sheet.columns_headed(row, text) for text in sheet.options.columns.values())
+        if not (is_named or is_asked) and any(map(looks_numeric, sheet.rows[row])):
+            return None
+        keys = self._completed(named, range(len(self._slots)), header.used)
+        if keys is None or not (is_named or has_several):
+            return None
+        values = self._value_columns(row, [c for c in header.used if c not in keys.values()], header.below)
+        if not self._holds_data(header.below, keys, values, is_named and has_several):
+            return None
+        return Layout(row, header.start, keys, None, values, len(named))
 
     def _is_loose(self, position: int) -> int:
         kind = self._slots[position].type
         return 0 if kind.labels else {"text": 2, "number": 1, "integer": 1}.get(kind.kind, 0)
 
-    def _two_rows(
-        self, row: int, across: int, named: dict[int, int], used: list[int], below: list[int]
-    ) -> Layout | None:
+    def _two_rows(self, header: _Header, across: int, named: dict[int, int]) -> Layout | None:
         """A wide layout, with whatever the row above its keys adds to the header."""
-        sheet = self._sheet
+        sheet, row = self._sheet, header.row
         if not row or not sheet.rows[row - 1] or any(map(looks_numeric, sheet.rows[row - 1])):
-            return self._wide(row, across, named, used, below)
+            return self._wide(header, across, named)
         above = self._named(row - 1)
         inherited = {p: column for p, column in above.items() if p != across and sheet.grid.at(row, column) is None}
-        layout = self._wide(row, across, inherited | named, used, below)
+        layout = self._wide(header, across, inherited | named)
         if layout is None:
             return None
         over = [column for column in layout.values if sheet.grid.at(row - 1, column) is not None]
         if inherited and above.get(across) in over and len(over) > 1:
             # That is the whole header of a long layout, and this row is its data.
-            return self._wide(row, across, named, used, below)
+            return self._wide(header, across, named)
         if not over:
             return layout
-        # Keys side by side, with the other indices headed above them, outrank the upper row read as a long header.
-        slot = self._slots[across]
-        is_stacked = (
-            bool(layout.keys)
-            and len(layout.values) > 1
-            and not self._is_loose(across)
-            and all(sheet.fits(sheet.header_key(row, c, slot), slot) for c in layout.values)
-            and all(
-                sheet.grid.at(row - 1, c) is not None and sheet.grid.at(row, c) in (None, sheet.grid.at(row - 1, c))
-                for c in layout.keys.values()
-            )
-        )
-        return layout._replace(upper=row - 1, by_name=layout.by_name + is_stacked + (above.get(across) in over))
+        by_name = layout.by_name + self._is_stacked(layout, row, across) + (above.get(across) in over)
+        return layout._replace(upper=row - 1, by_name=by_name)
 
-    def _wide(self, row: int, across: int, named: dict[int, int], used: list[int], below: list[int]) -> Layout | None:
-        sheet, slot = self._sheet, self._slots[across]
-        others = [position for position in range(len(self._slots)) if position != across]
-        keys = self._completed({p: column for p, column in named.items() if p != across}, others, used)
-        if keys is None or (across in named and others):
-            return None
-        if any(sheet.converts(row, column, self._slots[p]) for p, column in keys.items() if self._is_loose(p) < 2):
+    def _is_stacked(self, layout: Layout, row: int, across: int) -> bool:
+        """Keys side by side, with the other indices headed above them, outrank the upper row read as a long header."""
+        at = self._sheet.grid.at
+        if not layout.keys or len(layout.values) < 2 or self._is_loose(across):
+            return False
+        if not all(self._heads_key(row, column, across) for column in layout.values):
+            return False
+        return all(at(row - 1, c) is not None and at(row, c) in (None, at(row - 1, c)) for c in layout.keys.values())
+
+    def _heads_key(self, row: int, column: int, position: int) -> bool:
+        slot = self._slots[position]
+        return self._sheet.fits(self._sheet.header_key(row, column, slot), slot)
+
+    def _wide(self, header: _Header, across: int, named: dict[int, int]) -> Layout | None:
+        keys = self._keys_beside(header, across, named)
+        if keys is None:
             return None
         # A lone index may be named in the corner, with its keys beside it.
-        taken = {*keys.values(), *named.values()}
-        rest = [column for column in used if column not in taken and not self._is_aside(row, column)]
-        rest = self._asked_group(row, rest) or rest
-        headed = [column for column in rest if sheet.fits(sheet.header_key(row, column, slot), slot)]
-        # A misspelt key heads figures too, and must be reported, not passed over.
-        values = [column for column in rest if column in headed or any(self._is_value(r, column) for r in below[:5])]
+        headed, values = self._wide_columns(header, across, {*keys.values(), *named.values()})
         is_named = bool(keys) and len(named) == len(keys)
-        if not headed or 2 * len(headed) < len(values) or not self._holds_data(below, keys, values, is_named):
+        if not headed or 2 * len(headed) < len(values) or not self._holds_data(header.below, keys, values, is_named):
             return None
-        if others:
-            return Layout(row, (sheet.units_row(row) or row) + 1, keys, across, values, len(named) + is_named)
-        body = [r for r in below if any(self._is_value(r, column) for column in values)]
-        own = [r for r in body if sheet.columns_headed(r, self._entry.name)]
-        if len(own or body) != 1 or (len(headed) < 2 and self._is_loose(across) and not own):
+        if keys:
+            return Layout(header.row, header.start, keys, across, values, len(named) + is_named)
+        row = self._lone_row(header, headed, values)
+        return None if row is None else Layout(header.row, row, {}, across, values, len(named))
+
+    def _keys_beside(self, header: _Header, across: int, named: dict[int, int]) -> dict[int, int] | None:
+        """The columns of the indices that do not run across, unless this row cannot be their header."""
+        others = [position for position in range(len(self._slots)) if position != across]
+        keys = self._completed({p: column for p, column in named.items() if p != across}, others, header.used)
+        if keys is None or (across in named and others):
             return None
-        corner = heading(str(sheet.grid.at(row, used[0])))
-        between = [r for r in below if r < (own or body)[0] and heading(str(sheet.grid.at(r, used[0]))) == corner]
-        if any(sheet.fits(sheet.header_key(r, headed[0], slot), slot) for r in between):
-            # The row belongs to a later block, which has keys of its own.
+        for position, column in keys.items():
+            if self._is_loose(position) < 2 and self._sheet.converts(header.row, column, self._slots[position]):
+                return None
+        return keys
+
+    def _wide_columns(self, header: _Header, across: int, taken: set[int]) -> tuple[list[int], list[int]]:
+        """Those that a key heads, and those of figures."""
+        rest = [column for column in header.used if column not in taken and not self._is_aside(header.row, column)]
+        rest = self._asked_group(header.row, rest) or rest
+        headed = [column for column in rest if self._heads_key(header.row, column, across)]
+        # A misspelt key heads figures too, and must be reported, not passed over.
+        return headed, [column for column in rest if column in headed or self._has_value(header.below[:5], [column])]
+
+    def _lone_row(self, header: _Header, headed: list[int], values: list[int]) -> int | None:
+        """Where the only index runs across: the row named for the input, or else the only row of figures."""
+        sheet, left = self._sheet, header.used[0]
+        body = [row for row in header.below if self._has_value([row], values)]
+        own = [row for row in body if sheet.columns_headed(row, self._entry.name)]
+        rows = own or body
+        if len(rows) != 1 or self._is_in_later_block(header, rows[0], headed[0]):
             return None
-        is_long_too = sheet.converts((own or body)[0], used[0], slot) and not own
-        return None if is_long_too else Layout(row, (own or body)[0], {}, across, values, len(named))
+        if own:
+            return own[0]
+        has_too_few_keys = len(headed) < 2 and self._is_loose(0)
+        is_long_too = sheet.converts(rows[0], left, self._slots[0])
+        return None if has_too_few_keys or is_long_too else rows[0]
+
+    def _is_in_later_block(self, header: _Header, row: int, column: int) -> bool:
+        """Whether a header with the same corner, and keys of its own, comes before this row."""
+        grid, left = self._sheet.grid, header.used[0]
+        corner = heading(str(grid.at(header.row, left)))
+        between = [each for each in header.below if each < row and heading(str(grid.at(each, left))) == corner]
+        return any(self._heads_key(each, column, 0) for each in between)
 
     def _asked_group(self, row: int, columns: list[int]) -> list[int]:
         """The columns under the upper header that the case names. Other groups may have keys of another kind."""
@@ -268,10 +325,13 @@ class LayoutFinder:
                 return found
         rest = [column for column in rest if not self._is_aside(row, column)] or rest
         rest = [column for column in rest if sheet.grid.at(row, column) is not None] or rest
-        return [column for column in rest if any(self._is_value(r, column) for r in below)] or rest
+        return [column for column in rest if self._has_value(below, [column])] or rest
 
     def _is_value(self, row: int, column: int) -> bool:
         return is_value(self._sheet, row, column, self._entry.value)
+
+    def _has_value(self, rows: list[int], columns: list[int]) -> bool:
+        return any(self._is_value(row, column) for row in rows for column in columns)
 
     def _is_data(self, row: int, keys: dict[int, int], values: list[int], enough: Callable[[list[bool]], bool]) -> bool:
         fitting = [self._sheet.converts(row, column, self._slots[position]) for position, column in keys.items()]
@@ -288,6 +348,10 @@ class LayoutFinder:
             and any(self._is_value(rows[0], column) for column in values)
             and any(self._is_data(row, keys, values, any) for row in rows[:5])
         )
+
+
+def _filled(sheet: Sheet, row: int) -> list[int]:
+    return [column for column, value in enumerate(sheet.rows[row]) if value is not None]
 
 
 def spanning(sheet: Sheet, upper: int, first: int, column: int) -> int | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from annexure.errors import AnnexureError, Fault
 from annexure.inputs.cells.cell import Cell, Marked
@@ -64,7 +65,7 @@ def _figure(sheet: Sheet, slot: Slot, target: Target, row: int, column: int, lab
         column,
         sheet.number_style([row], [column]),
         headers=[*((row, c) for c in labels), *((r, column) for r in above if not has_unit)],
-        beside=UnitColumns(sheet, _names_row(sheet, above), [row], {column: slot}, labels),
+        beside=UnitColumns(sheet, _names_row(above), [row], {column: slot}, labels),
         top=0,
         heeds_remarks=not has_unit,
         target=target,
@@ -90,31 +91,18 @@ def _header_rows(sheet: Sheet, row: int, column: int) -> list[int]:
     return found
 
 
-def _names_row(sheet: Sheet, above: list[int]) -> int | None:
+def _names_row(above: list[int]) -> int | None:
     return above[-1] if above else None
 
 
 def _value_column(sheet: Sheet, entry: Input, row: int, label: int) -> int:
-    cells, first = sheet.rows[row], label + 1
+    first = label + 1
     if entry.value.type.kind == "text":
         return first
-    inputs = {heading(name) for name in sheet.gathering.rulebook.inputs}
-    figures = []
-    for column in range(first, len(cells)):
-        if isinstance(cells[column], str) and heading(cells[column]) in inputs:
-            break
-        if is_value(sheet, row, column, entry.value) and not re.fullmatch(r"\$?'?000s?", str(cells[column])):
-            figures.append(column)
-    header = _names_row(sheet, _header_rows(sheet, row, figures[0] if figures else first))
-    headed = [] if header is None else [column for column in sheet.columns_headed(header, "value") if column >= first]
-    is_split = sheet.grid.delimiter == "," and any(
-        column - 1 in figures
-        and re.fullmatch(r"\$?-?\$?\d{1,3},\d{3}(\.\d+)?\D*", f"{cells[column - 1]},{cells[column]}")
-        for column in figures
-    )
-    is_explained = header is not None and all(sheet.grid.at(header, column) is not None for column in figures)
-    if len(headed) == 1 and is_explained and not is_split:
-        return headed[0]
+    figures = _figures_from(sheet, entry, row, first)
+    is_split = sheet.grid.delimiter == "," and _has_split_number(sheet.rows[row], figures)
+    if not is_split and (headed := _headed_value(sheet, row, first, figures)) is not None:
+        return headed
     if len(figures) > 1:
         remedy = 'keep one, or add `cell = "B3"` beside the file\'s path in the case'
         if is_split:
@@ -123,3 +111,30 @@ def _value_column(sheet: Sheet, entry: Input, row: int, label: int) -> int:
         raise sheet.refusal(message, remedy, row, figures[1])
     beside = sheet.grid.at(row, first)
     return figures[0] if figures and isinstance(beside, str) and is_unit(beside, sheet.unit_names) else first
+
+
+def _figures_from(sheet: Sheet, entry: Input, row: int, first: int) -> list[int]:
+    """The columns of the row's figures, as far as the name of another input."""
+    inputs = {heading(name) for name in sheet.gathering.rulebook.inputs}
+    figures = []
+    for column, value in enumerate(sheet.rows[row][first:], first):
+        if isinstance(value, str) and heading(value) in inputs:
+            break
+        if is_value(sheet, row, column, entry.value) and not re.fullmatch(r"\$?'?000s?", str(value)):
+            figures.append(column)
+    return figures
+
+
+def _has_split_number(cells: Sequence[object], figures: list[int]) -> bool:
+    """As when `1,234` is not in quotes."""
+    pairs = (f"{cells[column - 1]},{cells[column]}" for column in figures if column - 1 in figures)
+    return any(re.fullmatch(r"\$?-?\$?\d{1,3},\d{3}(\.\d+)?\D*", pair) for pair in pairs)
+
+
+def _headed_value(sheet: Sheet, row: int, first: int, figures: list[int]) -> int | None:
+    """The column headed `Value`, so long as the row's other figures have headers too."""
+    header = _names_row(_header_rows(sheet, row, figures[0] if figures else first))
+    if header is None or any(sheet.grid.at(header, column) is None for column in figures):
+        return None
+    headed = [column for column in sheet.columns_headed(header, "value") if column >= first]
+    return headed[0] if len(headed) == 1 else None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from annexure.errors import AnnexureError, Problem, listed, suggest
 from annexure.inputs.cells.cell import Cell
 from annexure.inputs.cells.numerals import looks_numeric
@@ -30,26 +32,32 @@ def find_header(sheet: Sheet, entry: Input) -> tuple[int, dict[str, list[int]]]:
 
 def _columns(sheet: Sheet, entry: Input) -> tuple[int, dict[Slot, int]]:
     header, found = find_header(sheet, entry)
-    texts = [value for value in sheet.rows[header] if isinstance(value, str)]
     problems, place = [], sheet.place(header)
     for slot in entry.columns:
         wanted = sheet.options.columns.get(slot.name, slot.name)
-        near = [text for text in texts if f" {heading(wanted)} " in f" {heading(text)} "] or texts
-        hint = f"is it `{near[0]}`?" if len(near) == 1 else suggest(wanted, near, f"its headers are {listed(texts)}.")
-        remedy = f'{hint} Name it in the case, as in `columns = {{ {slot.name} = "its header" }}`'
         if len(found[slot.name]) > 1:
             problems.append(Problem(f"more than one column is headed `{wanted}`", place, "give each its own header"))
-        elif not found[slot.name] and (slot.default is None or slot.name in sheet.options.columns):
+        elif found[slot.name]:
+            continue
+        elif slot.default is None or slot.name in sheet.options.columns:
+            remedy = _naming_advice(sheet.rows[header], slot, wanted)
             problems.append(Problem(f"the table `{entry.name}` needs a column headed `{wanted}`", place, remedy))
-        elif not found[slot.name]:
+        else:
             message = f"no column is headed `{wanted}`, so every row of `{entry.name}` takes its default"
             sheet.gathering.warnings.append(Problem(message, place))
-    if problems and 2 * sum(map(bool, found.values())) < len(found) and len(problems) > 1:
+    if len(problems) > 1 and 2 * sum(map(bool, found.values())) < len(found):
         names = listed([slot.name for slot in entry.columns])
         raise sheet.unrecognised(entry.name, remedy=f"head its columns {names}, or name each header under `columns`")
     if problems:
         raise AnnexureError(*problems)
     return header, {slot: found[slot.name][0] for slot in entry.columns if found[slot.name]}
+
+
+def _naming_advice(header: Sequence[object], slot: Slot, wanted: str) -> str:
+    texts = [value for value in header if isinstance(value, str)]
+    near = [text for text in texts if f" {heading(wanted)} " in f" {heading(text)} "] or texts
+    hint = f"is it `{near[0]}`?" if len(near) == 1 else suggest(wanted, near, f"its headers are {listed(texts)}.")
+    return f'{hint} Name it in the case, as in `columns = {{ {slot.name} = "its header" }}`'
 
 
 def _share_unit(sheet: Sheet, columns: dict[Slot, int]) -> None:
@@ -65,10 +73,10 @@ def _share_unit(sheet: Sheet, columns: dict[Slot, int]) -> None:
 
 def read_table(sheet: Sheet, entry: Input) -> None:
     header, columns = _columns(sheet, entry)
-    units_row = sheet.units_row(header)
     numeric = {column: slot for slot, column in columns.items() if slot.type.family == "number"}
     labels = [column for slot, column in columns.items() if slot.type.kind == "text" and not slot.type.labels]
-    rows = without_summaries(sheet, list(sheet.body(header, (units_row or header) + 1)), labels, list(numeric))
+    first = (sheet.units_row(header) or header) + 1
+    rows = without_summaries(sheet, list(sheet.body(header, first)), labels, list(numeric))
     rows = _without_notes(sheet, rows, columns)
     warn_of_closing_sum(sheet, rows, [column for column, slot in numeric.items() if can_be_added(slot)])
     warn_of_flags(sheet, entry.name, header, rows, columns.values())
@@ -76,15 +84,7 @@ def read_table(sheet: Sheet, entry: Input) -> None:
     _share_unit(sheet, columns)
     beside = UnitColumns(sheet, header, rows, numeric, columns.values())
     beside.add_labels(rows, labels)
-    # A sheet that nobody filled in leaves the table missing. An empty table is written as [] in the case.
-    records = sheet.gathering.rows.setdefault(entry.name, []) if rows else []
-    # Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value.
-    leftmost = next(column for column, value in enumerate(sheet.rows[header]) if value is not None)
-    grouping = next(
-        (slot.name for slot, column in columns.items() if column == leftmost and slot.type.kind == "text"), None
-    )
-    label: Cell | None = None
-    carried = []
+    units_row = sheet.units_row(header)
     readers = {
         slot.name: FigureColumn(
             sheet,
@@ -100,41 +100,68 @@ def read_table(sheet: Sheet, entry: Input) -> None:
         )
         for slot, column in columns.items()
     }
-    measured = [slot.name for slot in columns if slot.type.unit.varies]
+    # A sheet that nobody filled in leaves the table missing. An empty table is written as [] in the case.
+    if rows:
+        _add_records(sheet, entry, rows, readers, _grouping(sheet, header, columns))
+
+
+def _grouping(sheet: Sheet, header: int, columns: dict[Slot, int]) -> str | None:
+    """Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value."""
+    leftmost = next(column for column, value in enumerate(sheet.rows[header]) if value is not None)
+    return next(
+        (slot.name for slot, column in columns.items() if column == leftmost and slot.type.kind == "text"), None
+    )
+
+
+def _add_records(
+    sheet: Sheet, entry: Input, rows: list[int], readers: dict[str, FigureColumn], grouping: str | None
+) -> None:
+    records = sheet.gathering.rows.setdefault(entry.name, [])
+    # These go by the row's key, so they are read after the rest.
+    measured = [name for name, reader in readers.items() if reader.slot.type.unit.varies]
+    label: Cell | None = None
+    carried = []
     for row in rows:
         record = {name: reader.cell(row) for name, reader in readers.items() if name not in measured}
-        if grouping and record[grouping].value is None and label:
+        if grouping and record[grouping].value is not None:
+            label = record[grouping]
+        elif grouping and label:
             record[grouping] = label
             carried.append(row)
-        label = record[grouping] if grouping and record[grouping].value is not None else None
         for name in measured:
             record[name] = readers[name].cell(row, sheet.gathering.row_key(entry, record))
         records.append(record)
-    if carried:
-        message = (
-            f"a blank {grouping} was taken to repeat the one above, in row {listed([str(row + 1) for row in carried])}"
-        )
-        sheet.gathering.warnings.append(
-            Problem(message, sheet.place(carried[0], leftmost), "write n/a where there is none")
-        )
+    if grouping and carried:
+        numbers = listed([str(row + 1) for row in carried])
+        message = f"a blank {grouping} was taken to repeat the one above, in row {numbers}"
+        place = sheet.place(carried[0], readers[grouping].column)
+        sheet.gathering.warnings.append(Problem(message, place, "write n/a where there is none"))
 
 
 def _without_notes(sheet: Sheet, rows: list[int], columns: dict[Slot, int]) -> list[int]:
     """A row with one text and no figures is a note if it is prose or comes after the last full row."""
     lone = {row for row in rows if len(sheet.rows[row]) - sheet.rows[row].count(None) == 1}
     last_full = next((row for row in reversed(rows) if row not in lone), 0)
-    slots, notes = {column: slot for slot, column in columns.items()}, set()
-    for row in sorted(lone):
-        column = len(sheet.rows[row]) - 1
-        text, slot = sheet.rows[row][column], slots.get(column)
-        if slot is None or (isinstance(text, str) and len(text.split()) > _LONGEST_LABEL_WORDS):
-            notes.add(row)
-        elif looks_numeric(text) or (len(columns) == 1 and sheet.converts(row, column, slot)):
-            continue
-        elif " " in text if len(columns) == 1 else row > last_full or not sheet.converts(row, column, slot):
-            notes.add(row)
-            sheet.gathering.warnings.append(Problem("this row was taken for a note, and left out", sheet.place(row)))
-        elif len(columns) > 1:
-            message = f"this row has only its {slot.name}, and was kept with the rest missing"
-            sheet.gathering.warnings.append(Problem(message, sheet.place(row), "remove it if it is a heading"))
-    return [row for row in rows if row not in notes]
+    slots = {column: slot for slot, column in columns.items()}
+    return [row for row in rows if row not in lone or not _is_note(sheet, row, slots, is_at_foot=row > last_full)]
+
+
+def _is_note(sheet: Sheet, row: int, slots: dict[int, Slot], is_at_foot: bool) -> bool:
+    """Of a row with one cell. Where that is a judgement, it adds a warning."""
+    column = len(sheet.rows[row]) - 1
+    text, slot = sheet.rows[row][column], slots.get(column)
+    if slot is None or (isinstance(text, str) and len(text.split()) > _LONGEST_LABEL_WORDS):
+        return True
+    if looks_numeric(text):
+        return False
+    fits = sheet.converts(row, column, slot)
+    if len(slots) == 1:
+        # A lone word that does not fit is a faulty value, and is refused as one.
+        if fits or " " not in text:
+            return False
+    elif fits and not is_at_foot:
+        message = f"this row has only its {slot.name}, and was kept with the rest missing"
+        sheet.gathering.warnings.append(Problem(message, sheet.place(row), "remove it if it is a heading"))
+        return False
+    sheet.gathering.warnings.append(Problem("this row was taken for a note, and left out", sheet.place(row)))
+    return True

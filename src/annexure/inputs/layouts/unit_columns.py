@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
 
 from annexure.errors import Fault, Problem, listed
 from annexure.inputs.cells.cell import is_blank
@@ -33,20 +32,14 @@ class UnitColumns:
     ) -> None:
         self._sheet, self._figures, taken = sheet, figures, list(taken)
         free = set(range(max((len(sheet.rows[row]) for row in rows), default=0))) - {*figures, *taken}
-        self._names = {c: heading(str(sheet.grid.at(header, c) or "")) if header is not None else "" for c in free}
-        self._headed = [
-            c for c, name in sorted(self._names.items()) if name in UNIT_HEADINGS or self._named_for(header, c)
-        ]
+        titles = {column: None if header is None else sheet.grid.at(header, column) for column in sorted(free)}
+        self._names = {column: heading(str(title or "")) for column, title in titles.items()}
+        self._headed = [c for c, name in self._names.items() if name in UNIT_HEADINGS or self._named_for(header, c)]
         self._owners = {column: self._named_for(header, column) for column in self._headed}
-        self._scales = [c for c in sorted(free) if header is not None and is_scale_column(sheet.grid.at(header, c))]
+        self._scales = [column for column, title in titles.items() if is_scale_column(title)]
         self._labels: set[int] = set()
         # The units in each column, with a row that has each.
-        self.texts: dict[int, dict[Any, int]] = {}
-        for column, name in sorted(self._names.items()):
-            if column in self._headed or name in _MAY_HOLD_UNITS:
-                cells = {sheet.grid.at(row, column): row for row in reversed(rows)}
-                if texts := {text: row for text, row in cells.items() if self._states_unit(column, text)}:
-                    self.texts[column] = texts
+        self.texts = self._units_in(rows)
         self._asides = partial(Asides, sheet, header, rows, may_be_about_others=len(set(figures.values())) > 1)
         self._taken = {*figures, *taken, *self._headed, *self._scales}
         self._about = {
@@ -54,6 +47,15 @@ class UnitColumns:
             for column, texts in self.texts.items()
             for text, row in texts.items()
         }
+
+    def _units_in(self, rows: Sequence[int]) -> dict[int, dict[str, int]]:
+        found = {}
+        for column, name in self._names.items():
+            if column in self._headed or name in _MAY_HOLD_UNITS:
+                cells = {self._sheet.grid.at(row, column): row for row in reversed(rows)}
+                if texts := {text: row for text, row in cells.items() if self._states_unit(column, text)}:
+                    found[column] = texts
+        return found
 
     @property
     def says_something(self) -> bool:
@@ -109,7 +111,7 @@ class UnitColumns:
         named = self._sheet.columns_headed(header, name)
         return [c for c, slot in self._figures.items() if c in named or heading(slot.name) == name]
 
-    def _states_unit(self, column: int, text: Any) -> bool:
+    def _states_unit(self, column: int, text: object) -> bool:
         if not isinstance(text, str) or is_blank(text):
             return False
         if column in self._headed:
@@ -122,21 +124,16 @@ class UnitColumns:
         return is_unit(text, self._sheet.unit_names)
 
     def _subjects(self, column: int, text: str, row: int) -> list[int]:
+        """The columns of figures that this unit is about."""
         sheet, left = self._sheet, column - 1
         if self._owners.get(column):
             return self._owners[column]
-        follows_other = left not in self._figures and left in self._names and looks_numeric(sheet.grid.at(row, left))
-        # Where each figure has a unit beside it, the unit is for that figure alone.
-        paired = [c for c in self.texts if c and looks_numeric(sheet.grid.at(row, c - 1)) and self._is_like(c, column)]
-        if len(paired) > 1 and column in paired:
+        if self._is_paired(row, column):
             return [left] if left in self._figures else []
         fitting = [c for c, slot in self._figures.items() if self._concerns(text, slot)]
         names = list(dict.fromkeys(f"`{self._figures[c].name}`" for c in fitting))
-        if (
-            self._names[column] in ("currency", "ccy")
-            and is_currency(text)
-            and not any(self._fits(text, slot) for slot in self._figures.values())
-        ):
+        is_currency_column = self._names[column] in ("currency", "ccy")
+        if is_currency_column and self._is_foreign(text):
             # It may be the currency of issue, beside figures that are already converted.
             if names:
                 message = f"some rows are marked `{text}`, but their {listed(names)} was read as it stands, unconverted"
@@ -145,11 +142,27 @@ class UnitColumns:
         if len(names) > 1:
             message = f"the unit `{text}` was taken to be that of {listed(names)}"
             sheet.gathering.warnings.append(Problem(message, sheet.place(row, column), "or put each in its header"))
-        if fitting or follows_other or self._names[column] in ("currency", "ccy"):
+        follows_unread_figure = left in self._names and looks_numeric(sheet.grid.at(row, left))
+        if fitting or follows_unread_figure or is_currency_column:
             return fitting
         # It fits nothing, so it goes to the nearest figure, to be refused there.
-        nearest = min(self._figures.items(), key=lambda pair: (abs(pair[0] - column), pair[0]), default=None)
-        return [c for c, slot in self._figures.items() if nearest and slot is nearest[1]]
+        return self._nearest(column)
+
+    def _is_paired(self, row: int, column: int) -> bool:
+        """Where each figure has a unit beside it, the unit is for that figure alone."""
+        grid = self._sheet.grid
+        paired = [c for c in self.texts if c and looks_numeric(grid.at(row, c - 1)) and self._is_like(c, column)]
+        return len(paired) > 1 and column in paired
+
+    def _is_foreign(self, text: str) -> bool:
+        return is_currency(text) and not any(self._fits(text, slot) for slot in self._figures.values())
+
+    def _nearest(self, column: int) -> list[int]:
+        """Every column of the slot that is read nearest to this one."""
+        if not self._figures:
+            return []
+        nearest = self._figures[min(self._figures, key=lambda each: (abs(each - column), each))]
+        return [each for each, slot in self._figures.items() if slot is nearest]
 
     def _is_like(self, one: int, other: int) -> bool:
         return (one in self._headed) == (other in self._headed)

@@ -73,17 +73,20 @@ def _amount_columns(region: Region, plan: MapPlan) -> list[int]:
 
 def _totals(region: Region, lines: Sequence[MapRow], indices: Sequence[Index]) -> None:
     """Where any text is a key, or rows are only counted, a total would pass unseen."""
-    labels = [region.label(line.row) for line in lines]
-    for source in (source for index in indices if index.is_free and lines for source in index.sources):
-        if source.kind == "row":
-            labels += [region.read(source, lines[0], column) for column in region.columns]
-        elif source.kind == "column":
-            labels += [region.read(source, line, 0) for line in lines]
+    labels = [*(region.label(line.row) for line in lines), *_free_keys(region, lines, indices)]
     known = {text for index in indices for text in index.labels}
     for text, at in {label.value: label.at for label in labels if label and isinstance(label.value, str)}.items():
         if may_be_summary(region.sheet, text) and fold(text) not in known:
             message = f"`{text[:60]}` may be a total or an average, but was read as data"
             region.sheet.warn(message, f'if it is, add `skip = ["{text[:60]}"]`', *at)
+
+
+def _free_keys(region: Region, lines: Sequence[MapRow], indices: Sequence[Index]) -> Iterator[Found]:
+    for source in (source for index in indices if index.is_free for source in index.sources):
+        if source.kind == "row" and lines:
+            yield from (region.read(source, lines[0], column) for column in region.columns)
+        elif source.kind == "column":
+            yield from (region.read(source, line, 0) for line in lines)
 
 
 def _unlabelled(region: Region, lines: Sequence[MapRow]) -> None:

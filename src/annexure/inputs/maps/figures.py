@@ -77,18 +77,25 @@ class MapFigures:
 
     def _units(self, line: MapRow, column: int, slot: Slot, key: Key) -> list[Statement]:
         """From the map's `units`, with any scale that the row has beside it."""
-        sheet, scales = self._sheet, self._surroundings.scale_columns
+        scales, is_value = self._surroundings.scale_columns, slot is self._plan.value
         sources = [source for source in self._plan.units if not (source.kind == "column" and source.column in scales)]
         statements = []
-        if sources and (slot is self._plan.value or slot.type.unit.powers):
+        if sources and (is_value or slot.type.unit.powers):
             statement = self._named_unit(sources, line, column)
-            is_shared = self._subject.is_table and all(source.kind != "row" for source in sources)
-            statements = [statement] if not is_shared or slot in self._fields_for(statement, key) else []
+            if not self._is_for_whole_row(sources) or slot in self._fields_for(statement, key):
+                statements = [statement]
         elif scales:
-            beside = ((line.row, each) for each in self._surroundings.headed_units)
-            statements = [Statement(text, at, "unit") for at in beside if isinstance(text := sheet.grid.at(*at), str)]
-        is_scaled = scales and (slot is self._plan.value or slot.type.unit.dimension)
-        return with_scale(sheet, line.row, scales, statements, bool(slot.type.unit.powers)) if is_scaled else statements
+            statements = self._headed_units(line.row)
+        if scales and (is_value or slot.type.unit.dimension):
+            return with_scale(self._sheet, line.row, scales, statements, bool(slot.type.unit.powers))
+        return statements
+
+    def _is_for_whole_row(self, sources: list[KeySource]) -> bool:
+        return self._subject.is_table and all(source.kind != "row" for source in sources)
+
+    def _headed_units(self, row: int) -> list[Statement]:
+        beside = ((row, column) for column in self._surroundings.headed_units)
+        return [Statement(text, at, "unit") for at in beside if isinstance(text := self._sheet.grid.at(*at), str)]
 
     def _named_unit(self, sources: list[KeySource], line: MapRow, column: int) -> Statement:
         region = self._region
@@ -133,35 +140,32 @@ class MapFigures:
 
     def _labels(self, line: MapRow) -> list[NearbyText]:
         """The row's own words that may speak of a unit, then its section's."""
-        grid, region = self._sheet.grid, self._region
+        region = self._region
         found = [region.read(source, line, 0) for source in self._plan.sources if source.kind in ("column", "cell")]
-        found += [each for each in (region.label(line.row), line.section) if each]
+        found += filter(None, (region.label(line.row), line.section))
         labels = {each.value: each.at for each in found if may_state_unit(each.value)}
         remarks = [NearbyText(text, (row or 0, column or 0), "label") for text, (row, column) in labels.items()]
-        for column in (
-            self._surroundings.unit_columns if not self._plan.units and not self._surroundings.scale_columns else ()
-        ):
-            if isinstance(text := grid.at(line.row, column), str) and is_unit(text, self._sheet.unit_names):
-                remarks.append(NearbyText(text, (line.row, column), "column"))
+        remarks += self._unnamed_units(line.row)
         return remarks + [each for each in self._asides.of(line.row) if all(each.text != e.text for e in remarks)]
+
+    def _unnamed_units(self, row: int) -> list[NearbyText]:
+        """Those in a column of units, where the map names none."""
+        if self._plan.units or self._surroundings.scale_columns:
+            return []
+        return [
+            NearbyText(text, (row, column), "column")
+            for column in self._surroundings.unit_columns
+            if isinstance(text := self._sheet.grid.at(row, column), str) and is_unit(text, self._sheet.unit_names)
+        ]
 
     def _style_for(
         self, reader: FigureReader, target: Target, column: int, units: list[Statement], labels: list[NearbyText]
     ) -> Style:
-        if column not in self._headers:
-            self._headers[column] = self._surroundings.headers(column)
-        own, others = self._headers[column]
-        own = [remark for remark in own if all(remark.at != each.at for each in units)]
+        own, others = self._headers_over(column, units)
         stated = [each for each in units if each.text]
         if units and target.unit.dimension and not self._sheet.options.unit and reader.factor(target, stated) is None:
-            where = f"`{units[0].text[:40]}` states no unit" if stated else "there is no unit here"
-            remedy = (
-                f"check `units` in the map: the figures in column {column_letters(column + 1)} must be in {target.unit}"
-            )
-            raise self._sheet.refusal(f"{self._subject.name}: {where}", remedy, *units[0].at)
-        if stated or any(each.kind == "label" and label_unit(each.text, target.names) for each in labels):
-            # This row has its own unit, and the words above may be those of an item left blank.
-            labels = [each for each in labels if each.kind != "heading" or bases_in(each.text) or "/" not in each.text]
+            raise self._no_unit(units, target, column)
+        labels = _still_in_force(labels, bool(stated), target)
         stated += self._own_title(units)
         # Once `units` says what each figure is for, a header's bare `$` adds nothing, and is only looked over.
         if not any(re.search(r"/|\bper\b", each.text) for each in stated):
@@ -169,6 +173,20 @@ class MapFigures:
             stated += [Statement(each.text, each.at, "header") for each in own]
             own = []
         return reader.style_for(target, stated, lambda: [*labels, *own, *others, *self._surroundings.remarks])
+
+    def _headers_over(self, column: int, units: list[Statement]) -> tuple[list[NearbyText], list[NearbyText]]:
+        """The column's own, less those that `units` names, and those that only may be its own."""
+        if column not in self._headers:
+            self._headers[column] = self._surroundings.headers(column)
+        own, others = self._headers[column]
+        return [remark for remark in own if all(remark.at != each.at for each in units)], others
+
+    def _no_unit(self, units: list[Statement], target: Target, column: int) -> AnnexureError:
+        has_text = any(each.text for each in units)
+        where = f"`{units[0].text[:40]}` states no unit" if has_text else "there is no unit here"
+        letters = column_letters(column + 1)
+        remedy = f"check `units` in the map: the figures in column {letters} must be in {target.unit}"
+        return self._sheet.refusal(f"{self._subject.name}: {where}", remedy, *units[0].at)
 
     def _own_title(self, units: list[Statement]) -> list[Statement]:
         """A title that is nearer than the cell named by `units` must agree with it."""
@@ -179,3 +197,10 @@ class MapFigures:
             for each in self._surroundings.remarks
             if each.kind == "title" and each.at[0] > units[0].at[0] and label_unit(each.text, self._sheet.unit_names)
         ]
+
+
+def _still_in_force(labels: list[NearbyText], is_stated: bool, target: Target) -> list[NearbyText]:
+    """Where a row has its own unit, the words above it may be those of an item left blank."""
+    if not is_stated and not any(each.kind == "label" and label_unit(each.text, target.names) for each in labels):
+        return labels
+    return [each for each in labels if each.kind != "heading" or bases_in(each.text) or "/" not in each.text]

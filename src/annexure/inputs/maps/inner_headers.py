@@ -19,6 +19,10 @@ def is_year(value: Any) -> bool:
     return value is not None and not isinstance(value, Marked) and frequency_of(value) == "year"
 
 
+def _are_keys(values: list[Any]) -> bool:
+    return all(is_year(value) for value in values if looks_numeric(value))
+
+
 class InnerHeaders:
     def __init__(self, region: Region) -> None:
         self._region, self._sheet = region, region.sheet
@@ -41,9 +45,10 @@ class InnerHeaders:
         """
         inside = self._region.inside(row)
         filled = [value for value in inside if value is not None]
-        for above, top in self._tops.items() if filled else ():
-            is_wordy = not any(looks_numeric(value) and not is_year(value) for value in filled)
-            if inside == top and is_wordy and (len(filled) > 1 or self._shares_corner(row, above)):
+        if not filled:
+            return False
+        for above, top in self._tops.items():
+            if inside == top and _are_keys(filled) and (len(filled) > 1 or self._shares_corner(row, above)):
                 return True
             if above in self._region.named_rows and above < row and self._has_other_keys(row, above, filled):
                 raise self._second_table(row)

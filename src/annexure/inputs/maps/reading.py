@@ -81,26 +81,29 @@ class MapReader:
 
     def records(self) -> Iterator[dict[str, Cell]]:
         """A table's rows: one for each figure or, where every field has a source, one for each row of the sheet."""
-        plan, grid = self._plan, self._sheet.grid
+        columns = self.region.columns
         for line in self._lines:
-            filled = [column for column in self.region.columns if grid.at(line.row, column) is not None]
-            if plan.value and filled and len(filled) < len(self.region.columns):
+            filled = [column for column in columns if self._sheet.grid.at(line.row, column) is not None]
+            if self._plan.value is None:
+                filled = filled[:1]
+            elif 0 < len(filled) < len(columns):
                 self._warn_of_blank(line, filled)
             # A row with no figure is still a row, so that its figure is known to be missing.
-            for column in (filled if plan.value else filled[:1]) or self.region.columns[:1]:
-                record = {index.slot.name: self._field(index, line, column) for index in plan.indices}
-                key = self._gathering.row_key(self._gathering.rulebook.inputs[self._subject.name], record)
-                for index in plan.indices:
-                    if (
-                        index.slot.type.kind in FIGURES
-                        and [source.kind for source in index.sources] == ["column"]
-                        and not index.labels
-                    ):
-                        record[index.slot.name] = self._figures.cell(line, index.sources[0].column, index.slot, key)
-                yield record | (
-                    {plan.value.name: self._figures.cell(line, column, plan.value, key)} if plan.value else {}
-                )
+            for column in filled or columns[:1]:
+                yield self._record(line, column)
         self._review()
+
+    def _record(self, line: MapRow, column: int) -> dict[str, Cell]:
+        plan = self._plan
+        record = {index.slot.name: self._field(index, line, column) for index in plan.indices}
+        key = self._gathering.row_key(self._gathering.rulebook.inputs[self._subject.name], record)
+        for index in plan.indices:
+            is_one_column = [source.kind for source in index.sources] == ["column"]
+            if index.slot.type.kind in FIGURES and is_one_column and not index.labels:
+                record[index.slot.name] = self._figures.cell(line, index.sources[0].column, index.slot, key)
+        if plan.value:
+            record[plan.value.name] = self._figures.cell(line, column, plan.value, key)
+        return record
 
     def _warn_of_blank(self, line: MapRow, filled: list[int]) -> None:
         region, across = self.region, [source for source in self._plan.sources if source.kind == "row"]

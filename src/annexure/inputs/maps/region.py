@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from annexure.inputs.cells.cell import Cell
@@ -98,38 +98,51 @@ class Region:
         return next((Found(value, (row, column)) for column, value in enumerate(cells) if value is not None), None)
 
     def lines(self) -> list[MapRow]:
-        rows = [
-            row
-            for row in range(self.area.top, self.area.bottom + 1)
-            if self.sheet.rows[row] and row not in self.named_rows
-        ]
-        inner = InnerHeaders(self)
-        rows = [row for row in rows if not inner.is_repeat(row)]
-        headers = {row for row in rows if inner.is_header(row)}
+        rows, headers = self._rows_and_headers()
         entered = {row for row in rows if row not in headers and self._has_entry(row)}
         self.last_entry = max(entered, default=self.area.top)
-        shapes = {self.shape(row) for row in entered} if len(entered) < len(rows) else set()
-        bare = (self.label(row) for row in rows if row not in entered and self._skip)
-        self._heading_texts = {fold(label.text) for label in bare if label}
+        shapes = set(map(self.shape, entered)) if len(entered) < len(rows) else set()
+        self._note_heading_texts(rows, entered)
         lines: list[MapRow] = []
         section, position, was_kept = None, 0, False
+        for row, under in self._with_words_above(rows, headers):
+            label = self.label(row)
+            if row in headers or (row not in entered and self._is_heading(label, shapes)):
+                if label and self._starts_section(label, row, row in headers):
+                    section, position = label, 0
+                    self.headings.append(label)
+            elif (row in entered or label) and not self.skips_row(row):
+                was_kept = self._is_selected(row, was_kept)
+                if was_kept:
+                    position += 1
+                    lines.append(MapRow(row, section, position, under))
+        return lines
+
+    def _rows_and_headers(self) -> tuple[list[int], set[int]]:
+        """The rows that hold something new, and those of them that are headers."""
+        inner, span = InnerHeaders(self), range(self.area.top, self.area.bottom + 1)
+        rows = [row for row in span if self.sheet.rows[row] and row not in self.named_rows and not inner.is_repeat(row)]
+        return rows, set(filter(inner.is_header, rows))
+
+    def _note_heading_texts(self, rows: list[int], entered: set[int]) -> None:
+        """Only `skip` needs them."""
+        if self._skip:
+            labels = (self.label(row) for row in rows if row not in entered)
+            self._heading_texts = {fold(label.text) for label in labels if label}
+
+    def _with_words_above(self, rows: list[int], headers: set[int]) -> Iterator[tuple[int, tuple[int, ...]]]:
+        """Each row, with the last run of rows of words before it, nearest first."""
         under: tuple[int, ...] = ()
         follows_words = False
         for row in rows:
-            label, is_words = self.label(row), row in headers or not self.has_figures(row)
-            if row in headers or (row not in entered and label and self._is_heading(label, shapes)):
-                if label and not self.is_skipped(label) and (row not in headers or self._heads_section(row)):
-                    section, position = label, 0
-                    self.headings.append(label)
-            elif (
-                (row in entered or label) and not self.skips_row(row) and (was_kept := self._is_selected(row, was_kept))
-            ):
-                position += 1
-                lines.append(MapRow(row, section, position, under))
+            yield row, under
+            is_words = row in headers or not self.has_figures(row)
             if is_words:
                 under = (row, *under[:3]) if follows_words else (row,)
             follows_words = is_words
-        return lines
+
+    def _starts_section(self, label: Found, row: int, is_header: bool) -> bool:
+        return not self.is_skipped(label) and (not is_header or self._heads_section(row))
 
     def _heads_section(self, header: int) -> bool:
         """Its label does, unless that only repeats the first header's."""
@@ -151,25 +164,29 @@ class Region:
     def shape(self, row: int) -> tuple[int, ...]:
         return tuple(c for c, value in enumerate(self.sheet.rows[row][: self.area.left]) if value is not None)
 
-    def _is_heading(self, label: Found, shapes: set[tuple[int, ...]]) -> bool:
+    def _is_heading(self, label: Found | None, shapes: set[tuple[int, ...]]) -> bool:
         """Of a row with a label and no figures. It may instead be an item whose figures were left blank."""
+        if label is None:
+            return False
         row, column = label.at
         assert row is not None and column is not None
         if self._is_section(label.value) or self._grid.anchor(row, column + 1) == (row, column):
             return True
-        others = [value for at, value in enumerate(self.sheet.rows[row]) if value is not None and at != column]
-        has_unit = any(
-            source.kind == "column" and source.column != column and self._grid.at(row, source.column)
-            for source in self._units
-        )
         shape = self.shape(row)
-        if has_unit or any(map(looks_numeric, others)) or (len(shape) > 1 and shape in shapes):
+        if self._has_unit_or_number(row, column) or (len(shape) > 1 and shape in shapes):
             return False
         if isinstance(label.value, str) and NOTE.match(label.value):
             return True
+        if shape not in shapes:
+            return True
         # Sections that have a column of their own, to the left, are not confused with the items.
-        is_indented = shape in shapes and any(each.at[1] != column for each in self.headings[:1])
-        return not is_indented if self._uses_sections else shape not in shapes
+        is_indented = any(each.at[1] != column for each in self.headings[:1])
+        return self._uses_sections and not is_indented
+
+    def _has_unit_or_number(self, row: int, label_column: int) -> bool:
+        if any(self._grid.at(row, column) for column in self.unit_columns - {label_column}):
+            return True
+        return any(looks_numeric(value) for column, value in enumerate(self.sheet.rows[row]) if column != label_column)
 
     def _is_selected(self, row: int, was_kept: bool) -> bool:
         selection = self.sheet.selection

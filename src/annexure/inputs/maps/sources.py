@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from annexure import limits
 from annexure.errors import Fault, column_number, listed, suggest
-from annexure.inputs.formats.areas import Area, read_area
+from annexure.inputs.formats.areas import Area, DefinedName, read_area
 from annexure.inputs.formats.books import Book
 from annexure.values.labels import fold
 
@@ -51,13 +51,19 @@ def locate(book: Book, values: str, sheet: str | None) -> tuple[Area, str | None
     """The range, and its sheet where a defined name fixes that. `sheet` is the one that the case gives."""
     if (area := _range(values)) is not None:
         return area, None
+    name = _defined_name(book, values, sheet)
+    if name.cells is None or (area := _range(name.cells)) is None:
+        remedy = 'give the range itself, such as "C5:D27"'
+        raise Fault(f'the name "{values}" is not one block of cells in {book.name}', remedy)
+    if sheet and fold(sheet) != fold(name.sheet or ""):
+        remedy = "mend `sheet`, or leave it out"
+        raise Fault(f'the name "{values}" is on the sheet "{name.sheet}", not "{sheet}"', remedy)
+    return area, name.sheet
+
+
+def _defined_name(book: Book, values: str, sheet: str | None) -> DefinedName:
     names = book.defined_names()
-    found = [each for each in names if fold(each.name) == fold(values)]
-    found = (
-        [each for each in found if sheet and fold(each.scope or "") == fold(sheet)]
-        or [each for each in found if each.scope is None]
-        or found
-    )
+    found = _nearest_scope([each for each in names if fold(each.name) == fold(values)], sheet)
     if not found:
         usable = [each.name for each in names if each.cells]
         otherwise = 'write a range such as "C5:D27", or "C5:D" to run to the last row'
@@ -68,15 +74,13 @@ def locate(book: Book, values: str, sheet: str | None) -> tuple[Area, str | None
     if len(found) > 1:
         sheets = listed([f'"{each.scope}"' for each in found], "or")
         raise Fault(f'several sheets of {book.name} define "{values}"', f"add `sheet = …`: {sheets}")
-    if found[0].cells is None or (area := _range(found[0].cells)) is None:
-        raise Fault(
-            f'the name "{values}" is not one block of cells in {book.name}', 'give the range itself, such as "C5:D27"'
-        )
-    if sheet and fold(sheet) != fold(found[0].sheet or ""):
-        raise Fault(
-            f'the name "{values}" is on the sheet "{found[0].sheet}", not "{sheet}"', "mend `sheet`, or leave it out"
-        )
-    return area, found[0].sheet
+    return found[0]
+
+
+def _nearest_scope(names: list[DefinedName], sheet: str | None) -> list[DefinedName]:
+    """A sheet's own name hides the workbook's, which hides those of other sheets."""
+    own = [each for each in names if sheet and fold(each.scope or "") == fold(sheet)]
+    return own or [each for each in names if each.scope is None] or names
 
 
 def _range(written: str) -> Area | None:

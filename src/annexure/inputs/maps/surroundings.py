@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import takewhile
 from typing import Any
@@ -53,19 +53,20 @@ class Surroundings:
         passed_figures = is_apart = False
         for row in range(min(self._area.top, len(self._sheet.rows)) - 1, -1, -1):
             over = self.over(row)
-            has_text = any(
-                isinstance(value, str) and not looks_numeric(value) and not self._sheet.is_blank(value)
-                for value in over
-            )
-            if row in self._region.named_rows or (over and (has_text or rows or not any(map(is_amount, over)))):
+            if row in self._region.named_rows or (over and (rows or self._could_head(over))):
                 rows.append(row)
             elif rows:
                 break
             else:
-                is_apart = is_apart or (not self._sheet.rows[row] and (passed_figures or self._has_figures_above(row)))
+                if not is_apart and not self._sheet.rows[row]:
+                    is_apart = passed_figures or self._has_figures_above(row)
                 passed_figures = passed_figures or bool(over)
         named = sorted(self._region.named_rows - set(rows), reverse=True)
         return rows + [row for row in named if row < len(self._sheet.rows)], is_apart
+
+    def _could_head(self, values: list[Any]) -> bool:
+        words = (value for value in values if isinstance(value, str) and not looks_numeric(value))
+        return not all(map(self._sheet.is_blank, words)) or not any(map(is_amount, values))
 
     @property
     def header_rows(self) -> list[int]:
@@ -156,28 +157,29 @@ class Surroundings:
     @cached_property
     def remarks(self) -> list[NearbyText]:
         """The titles of this table and of the sheet, nearest first, then the notes under each."""
-        rows, last = self._sheet.rows, len(self._sheet.rows) - 1
-        header = set(self.header_rows)
-        top = min(self._area.top, last + 1)
-        ceiling = min((row for row in header if row < top), default=top)
+        found = [*self._titles(), *self._notes(), *name_remarks(self._sheet)]
+        return list({remark.text: remark for remark in reversed(found)}.values())[::-1]
+
+    def _titles(self) -> list[NearbyText]:
+        top = min(self._area.top, len(self._sheet.rows))
+        ceiling = min((row for row in self.header_rows if row < top), default=top)
         between = [row for row in range(top - 1, ceiling, -1) if not self._has_amounts(row)]
         above = [*between, *self._prose(range(ceiling - 1, -1, -1))]
         first = [row for row in self._prose(range(ceiling), True) if row not in above]
-        below = [
-            *self._prose(range(self._area.bottom + 1, last + 1), True),
-            *self._prose(range(last, self._region.last_entry, -1)),
-        ]
-        inside = [row for each in self._region.headings if (row := each.at[0]) is not None and NOTE.match(each.text)]
-        found = (
-            self._texts(((r, c) for r in above if r not in header for c in range(len(rows[r]))), "title")
-            + self.corner()
-        )
-        found += self._texts(((r, c) for r in first if r not in header for c in range(len(rows[r]))), FIRST_TITLE)
-        found += self._texts(
-            ((r, c) for r in (*inside, *below) for c in range(len(rows[r])) if not self._is_rows_unit(r, c)), "note"
-        )
-        found += name_remarks(self._sheet)
-        return list({remark.text: remark for remark in reversed(found)}.values())[::-1]
+        return [*self._titles_in(above, "title"), *self.corner(), *self._titles_in(first, FIRST_TITLE)]
+
+    def _titles_in(self, rows: list[int], kind: str) -> list[NearbyText]:
+        return self._texts(self._cells(row for row in rows if row not in self.header_rows), kind)
+
+    def _notes(self) -> list[NearbyText]:
+        last = len(self._sheet.rows) - 1
+        rows = [row for each in self._region.headings if (row := each.at[0]) is not None and NOTE.match(each.text)]
+        rows += self._prose(range(self._area.bottom + 1, last + 1), True)
+        rows += self._prose(range(last, self._region.last_entry, -1))
+        return self._texts((at for at in self._cells(rows) if not self._is_rows_unit(*at)), "note")
+
+    def _cells(self, rows: Iterable[int]) -> Iterator[tuple[int, int]]:
+        return ((row, column) for row in rows for column in range(len(self._sheet.rows[row])))
 
     def _is_rows_unit(self, row: int, column: int) -> bool:
         return column in self._region.unit_columns and row <= self._area.bottom

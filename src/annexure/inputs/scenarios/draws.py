@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import re
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from annexure import limits
 from annexure.errors import AnnexureError, Fault, Place, suggest
@@ -50,37 +51,44 @@ def _parsed(gathering: Gathering, varied: SweptInput, text: str) -> _Draw:
     if match is None or match[1] not in _FORMS:
         remedy = suggest(match[1] if match else text, _FORMS, f"write one of {', '.join(_FORMS.values())}")
         raise Fault(f"`{text}` is no way to draw values", remedy)
-    form, kind = match[1], varied.slot.type
+    form = match[1]
     cells = [Cell(part.strip().strip('"')) for part in match[2].split(",")]
-    wrong = Fault(f"`{text}` does not fit its form", f"write it as {_FORMS[form]}")
     if form in ("choice", "each"):
-        return _Draw(
-            form,
-            options=column_of(gathering, varied, [Cell(varied.read(gathering, cell), style=_BASE) for cell in cells]),
-        )
-    if not varied.is_number or (is_whole(kind) and form not in ("uniform", "grid")):
+        options = [Cell(varied.read(gathering, cell), style=_BASE) for cell in cells]
+        return _Draw(form, options=column_of(gathering, varied, options))
+    if not varied.is_number or (is_whole(varied.slot.type) and form not in ("uniform", "grid")):
         raise Fault(f"{varied.label} cannot be drawn from `{form}`", "list its values with `choice` or `each`")
-    if len(cells) != _FORMS[form].count(",") + 1:
-        raise wrong
-    numbers = [varied.read(gathering, cell) for cell in cells[: 2 if form == "grid" else 3]]
-    if form == "grid":
-        count = gathering.converter.typed(cells[2], quantity(PLAIN))
-        if count not in range(2, limits.COLLECTION + 1):
-            raise wrong
-        points = (numbers[0] + Fraction(numbers[1] - numbers[0]) * at / (count - 1) for at in range(count))
-        # A point that no short decimal equals is taken as the nearest that a float holds.
-        return _Draw(form, options=Column(np.array([float(max(min(point, 10**300), -(10**300))) for point in points])))
-    if (
-        numbers[1] < 0
-        if form == "normal"
-        else numbers != sorted(numbers) or (form == "triangular" and numbers[0] == numbers[2])
-    ):
-        raise wrong
+    draw = None
+    if len(cells) == _FORMS[form].count(",") + 1:
+        draw = _grid(gathering, varied, cells) if form == "grid" else _distribution(gathering, varied, form, cells)
+    if draw is None:
+        raise Fault(f"`{text}` does not fit its form", f"write it as {_FORMS[form]}")
+    return draw
+
+
+def _grid(gathering: Gathering, varied: SweptInput, cells: list[Cell]) -> _Draw | None:
+    first, last = (varied.read(gathering, cell) for cell in cells[:2])
+    count = gathering.converter.typed(cells[2], quantity(PLAIN))
+    if count not in range(2, limits.COLLECTION + 1):
+        return None
+    points = (first + Fraction(last - first) * at / (count - 1) for at in range(count))
+    # A point that no short decimal equals is taken as the nearest that a float holds.
+    return _Draw("grid", options=Column(np.array([float(max(min(point, 10**300), -(10**300))) for point in points])))
+
+
+def _distribution(gathering: Gathering, varied: SweptInput, form: str, cells: list[Cell]) -> _Draw | None:
+    numbers = [varied.read(gathering, cell) for cell in cells]
+    if form == "normal":
+        is_sound = numbers[1] >= 0
+    else:
+        is_sound = numbers == sorted(numbers) and (form != "triangular" or numbers[0] != numbers[2])
+    if not is_sound:
+        return None
     if any(abs(number) > 10**15 for number in numbers):
         raise Fault("these numbers are too large to draw from", "keep them under 1e15")
-    return (
-        _Draw("integers", (numbers[0], numbers[1] + 1)) if is_whole(kind) else _Draw(form, tuple(map(float, numbers)))
-    )
+    if is_whole(varied.slot.type):
+        return _Draw("integers", (numbers[0], numbers[1] + 1))
+    return _Draw(form, tuple(map(float, numbers)))
 
 
 def draw_scenarios(rulebook: Rulebook, draws: Mapping[str, str], count: int | None, seed: int) -> Scenarios:
@@ -95,34 +103,33 @@ def draw_scenarios(rulebook: Rulebook, draws: Mapping[str, str], count: int | No
             gathering.problems.append(fault.at(place))
     if gathering.problems:
         raise AnnexureError(*gathering.problems)
-    repeats = 1 if all(draw.grid_size for draw in parsed) else DEFAULT_COUNT if count is None else count
+    repeats = DEFAULT_COUNT if count is None else count
+    if all(draw.grid_size for draw in parsed):
+        repeats = 1
     total = repeats * math.prod(draw.grid_size or 1 for draw in parsed)
     if not 0 < total <= _MOST_SCENARIOS:
         raise AnnexureError(
             Fault(f"that makes {total:,} scenarios", "choose a count from 1 up, or a smaller grid").at(None)
         )
 
-    def batches() -> Iterator[Batch]:
-        streams = [np.random.default_rng([seed, zlib.crc32(repr(each.ref).encode())]) for each in varied]
-        for first in range(0, total, BATCH):
-            size, stride, columns = min(BATCH, total - first), total, []
-            for draw, stream in zip(parsed, streams, strict=True):
-                if draw.options is None:
-                    columns.append(Column(getattr(stream, draw.form)(*draw.numbers, size=size).astype(float)))
-                    continue
-                stride //= draw.grid_size or 1
-                picks = (
-                    np.arange(first, first + size) // stride % draw.grid_size
-                    if draw.grid_size
-                    else stream.integers(len(draw.options.values), size=size)
-                )
-                exact = draw.options.exact
-                rows = np.flatnonzero(np.isin(picks, list(exact))) if exact else ()
-                columns.append(
-                    Column(
-                        draw.options.values[picks], draw.options.labels, {int(row): exact[picks[row]] for row in rows}
-                    )
-                )
-            yield Batch(columns, {})
+    return Scenarios(varied, total, _batches(varied, parsed, total, seed))
 
-    return Scenarios(varied, total, batches())
+
+def _batches(varied: Sequence[SweptInput], draws: list[_Draw], total: int, seed: int) -> Iterator[Batch]:
+    streams = [np.random.default_rng([seed, zlib.crc32(repr(each.ref).encode())]) for each in varied]
+    for first in range(0, total, BATCH):
+        size, stride, columns = min(BATCH, total - first), total, []
+        for draw, stream in zip(draws, streams, strict=True):
+            if draw.options is None:
+                columns.append(Column(getattr(stream, draw.form)(*draw.numbers, size=size).astype(float)))
+            elif draw.grid_size:
+                stride //= draw.grid_size
+                columns.append(_picked(draw.options, np.arange(first, first + size) // stride % draw.grid_size))
+            else:
+                columns.append(_picked(draw.options, stream.integers(len(draw.options.values), size=size)))
+        yield Batch(columns, {})
+
+
+def _picked(options: Column, picks: NDArray[np.int64]) -> Column:
+    rows = np.flatnonzero(np.isin(picks, list(options.exact))) if options.exact else ()
+    return Column(options.values[picks], options.labels, {int(row): options.exact[picks[row]] for row in rows})

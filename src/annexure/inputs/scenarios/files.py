@@ -5,8 +5,9 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from annexure import files, limits
 from annexure.errors import AnnexureError, Fault, Place, Problem, missing_extra
@@ -25,6 +26,9 @@ from annexure.inputs.scenarios.columns import (
 )
 from annexure.inputs.wording.understanding import exact_factor
 from annexure.rulebook.model import Rulebook
+
+if TYPE_CHECKING:
+    from annexure.inputs.sheets.sheet import Sheet
 
 # Columns that name a scenario. They are carried through to the output.
 _LABELS = ("scenario", "id", "name", "label", "note", "notes", "description")
@@ -50,32 +54,11 @@ def _headers(rulebook: Rulebook, written: list[tuple[int, str, Place]]) -> tuple
 def read_scenarios(rulebook: Rulebook, path: Path) -> Scenarios:
     if path.suffix.lower() in (".parquet", ".pq"):
         return _read_parquet(rulebook, path)
-    from annexure.inputs.formats.books import Book
     from annexure.inputs.layouts.figure_columns import FigureColumn
     from annexure.inputs.sheets.asides import Asides
-    from annexure.inputs.sheets.sheet import Sheet
 
     content, name, gathering = files.read_bytes(path, limits.DATA_FILE_BYTES), files.shown(path), Gathering(rulebook)
-    book = Book(content, name)
-    sheets = [
-        Sheet(book.grid(title), FileOptions.model_validate({"path": name}), gathering, Place(name))
-        for title, is_visible in book.sheets.items()
-        if is_visible
-    ]
-    headed = [
-        (sheet, row) for sheet in sheets if (row := _header_row(sheet.rows, sheet.opening_rows, rulebook)) is not None
-    ]
-    if len(headed) > 1:
-        raise AnnexureError(
-            Problem("more than one sheet has scenarios", Place(name), "keep one such sheet in the workbook")
-        )
-    if not headed and not any(sheet.opening_rows for sheet in sheets):
-        raise AnnexureError(
-            Problem(
-                "there are no scenarios in this file", Place(name), "head each column with an input, such as X[2016]"
-            )
-        )
-    sheet, header = headed[0] if headed else next((each, each.opening_rows[0]) for each in sheets if each.opening_rows)
+    sheet, header = _scenario_sheet(content, name, gathering)
     texts = [(at, str(text), sheet.place(header, at)) for at, text in enumerate(sheet.rows[header]) if text is not None]
     inputs, names = _headers(rulebook, texts)
     units_row = sheet.units_row(header)
@@ -103,6 +86,29 @@ def read_scenarios(rulebook: Rulebook, path: Path) -> Scenarios:
     )
 
 
+def _scenario_sheet(content: bytes, name: str, gathering: Gathering) -> tuple[Sheet, int]:
+    """With the row of its header. Where no row names an input, the first is taken, for the sake of a useful error."""
+    from annexure.inputs.formats.books import Book
+    from annexure.inputs.sheets.sheet import Sheet
+
+    book, options, place = Book(content, name), FileOptions.model_validate({"path": name}), Place(name)
+    sheets = [Sheet(book.grid(title), options, gathering, place) for title, is_shown in book.sheets.items() if is_shown]
+    headed = [
+        (sheet, row)
+        for sheet in sheets
+        if (row := _header_row(sheet.rows, sheet.opening_rows, gathering.rulebook)) is not None
+    ]
+    if len(headed) > 1:
+        raise AnnexureError(Problem("more than one sheet has scenarios", place, "keep one such sheet in the workbook"))
+    if headed:
+        return headed[0]
+    for sheet in sheets:
+        if sheet.opening_rows:
+            return sheet, sheet.opening_rows[0]
+    remedy = "head each column with an input, such as X[2016]"
+    raise AnnexureError(Problem("there are no scenarios in this file", place, remedy))
+
+
 def _header_row(rows: list[list[Any]], opening: list[int], rulebook: Rulebook) -> int | None:
     def is_input(text: Any) -> bool:
         return isinstance(text, str) and re.split(r"\s*[\[(]", text)[0] in rulebook.inputs
@@ -117,6 +123,17 @@ def _is_note(cells: list[Any], inputs: dict[int, SweptInput]) -> bool:
         and cells[0].count(" ") > 2
         and (0 not in inputs or inputs[0].is_number)
     )
+
+
+def _header_factor(header: str, varied: SweptInput, rulebook: Rulebook, place: Place) -> Fraction | None:
+    """For a Parquet column's bare numbers. A rate has none unless its header says."""
+    if stated := _HEADER_UNIT.fullmatch(header):
+        try:
+            return exact_factor(stated[2], varied.target(rulebook))
+        except Fault as fault:
+            raise AnnexureError(fault.at(place)) from None
+    unit = varied.slot.type.unit
+    return None if unit.is_rate else unit.scale
 
 
 def _read_parquet(rulebook: Rulebook, path: Path) -> Scenarios:
@@ -141,19 +158,10 @@ def _read_parquet(rulebook: Rulebook, path: Path) -> Scenarios:
     origin = SheetOrigin(name, None)
 
     def column(at: int, array: Any, first: int) -> Column:
-        varied, stated = inputs[at], _HEADER_UNIT.fullmatch(headers[at])
-        unit = varied.slot.type.unit
-        try:
-            factor = (
-                exact_factor(stated[2], varied.target(rulebook)) if stated else None if unit.is_rate else unit.scale
-            )
-        except Fault as fault:
-            raise AnnexureError(fault.at(Place(name))) from None
-        if (
-            factor == 1
-            and varied.is_number
-            and (pyarrow.types.is_floating(array.type) or pyarrow.types.is_integer(array.type))
-        ):
+        varied = inputs[at]
+        factor = _header_factor(headers[at], varied, rulebook, Place(name))
+        holds_numbers = pyarrow.types.is_floating(array.type) or pyarrow.types.is_integer(array.type)
+        if factor == 1 and varied.is_number and holds_numbers:
             return from_array(gathering, varied, array.to_numpy(zero_copy_only=False))
         style = Style(factor=factor, in_file=True)
         return column_of(

@@ -116,22 +116,31 @@ def _clause_differs(
     try:
         found = remark_factor(phrases, target)
     except OtherDivisor as fault:
-        has_divisor = any(power < 0 for _, power in target.unit.dimension)
-        is_aside = remark.kind in ("note", "label", "cell") and not has_divisor and fault.factor == expected
-        is_stated = any(phrase.above for phrase in phrases) or remark.kind == "cell"
-        return None if is_complete else is_stated and not is_aside
+        return None if is_complete else _states_divisor(phrases, remark, target, fault.factor == expected)
     except Unconvertible:
-        # "Euro medium term notes" and "converted from USD" do not give the unit.
-        is_named = remark.kind in ("label", "cell")
-        is_prose = any((phrase.unknown or is_named) and not phrase.scales and not phrase.below for phrase in phrases)
-        return not is_prose and not re.search(r"\bfrom\b", clause, re.I)
+        return _states_other_unit(clause, phrases, remark)
     except Fault:
         return False if factor in (None, 1) and _may_be_theirs(phrases, remark, target, factor) else None
-    is_currency_alone = not any(phrase.scales or phrase.below for phrase in phrases) and found == 1
+    is_currency_alone = found == 1 and not any(phrase.scales or phrase.below for phrase in phrases)
     # "Real 2015 dollars" gives the basis of the prices, whatever their scale.
     if is_currency_alone and (factor is not None or re.search(r"real|nominal|\d{4}", remark.text, re.I)):
         return None
-    return True if found not in (None, expected) else None
+    return None if found in (None, expected) else True
+
+
+def _states_divisor(phrases: list[Phrase], remark: NearbyText, target: Target, has_same_scale: bool) -> bool:
+    """Whether words such as `$ per day` are surely about these figures."""
+    has_divisor = any(power < 0 for _, power in target.unit.dimension)
+    if remark.kind in ("note", "label", "cell") and has_same_scale and not has_divisor:
+        return False
+    return remark.kind == "cell" or any(phrase.above for phrase in phrases)
+
+
+def _states_other_unit(clause: str, phrases: list[Phrase], remark: NearbyText) -> bool:
+    """`Euro medium term notes` and `converted from USD` do not give the unit."""
+    is_name = remark.kind in ("label", "cell")
+    is_prose = any((phrase.unknown or is_name) and not phrase.scales and not phrase.below for phrase in phrases)
+    return not is_prose and not re.search(r"\bfrom\b", clause, re.I)
 
 
 def _may_be_theirs(phrases: list[Phrase], remark: NearbyText, target: Target, factor: Fraction | None) -> bool:
@@ -212,25 +221,39 @@ def sheet_remarks(sheet: Sheet, top: int, is_list: bool) -> list[NearbyText]:
 
 
 def _texts(sheet: Sheet, top: int, is_list: bool) -> dict[str, tuple[int, int]]:
+    texts = _unit_texts(sheet)
+    found: dict[str, tuple[int, int]] = {}
+    if not texts:
+        return found
+    inputs = {heading(name) for name in sheet.gathering.rulebook.inputs}
+    for number, row in enumerate(sheet.rows):
+        if texts.isdisjoint(row):
+            continue
+        lead = sheet.lead(number)
+        is_note = number < top or _opens_note(lead)
+        # A row of a list that nobody filled in is no note.
+        is_input = is_list and heading(str(lead)) in inputs
+        stands_alone = not is_input and not any(looks_numeric(value) for value in row if value not in texts)
+        for column, text in enumerate(row):
+            if text in texts and (is_note or _is_remark(text, stands_alone and text is lead, is_list)):
+                found.setdefault(text, (number, column))
+    return found
+
+
+def _unit_texts(sheet: Sheet) -> set[str]:
+    # Numbers are passed over first, since a long file has millions.
     texts = {
         value
         for row in sheet.rows
         for value in row
         if type(value) is str and (" " in value or not value[-1].isdigit() or value.endswith("000"))
     }
-    texts = {text for text in texts if may_state_unit(text) and not sheet.gathering.converter.is_rulebook_label(text)}
-    inputs = {heading(name) for name in sheet.gathering.rulebook.inputs}
-    found: dict[str, tuple[int, int]] = {}
-    for number, row in enumerate(sheet.rows if texts else ()):
-        if texts.isdisjoint(row):
-            continue
-        lead = sheet.lead(number)
-        has_figures = any(looks_numeric(value) for value in row if value not in texts)
-        is_note = number < top or (isinstance(lead, str) and (NOTE.match(lead) or heading(lead) in UNIT_HEADINGS))
-        for column, text in enumerate(row):
-            if text in texts:
-                # A row of a list that nobody filled in is no note.
-                stands_alone = text is lead and not has_figures and not (is_list and heading(text) in inputs)
-                if is_note or stands_alone or (not is_list and _ABOUT_FIGURES.search(text)):
-                    found.setdefault(text, (number, column))
-    return found
+    return {text for text in texts if may_state_unit(text) and not sheet.gathering.converter.is_rulebook_label(text)}
+
+
+def _opens_note(lead: object) -> bool:
+    return isinstance(lead, str) and (NOTE.match(lead) is not None or heading(lead) in UNIT_HEADINGS)
+
+
+def _is_remark(text: str, stands_alone: bool, is_list: bool) -> bool:
+    return stands_alone or (not is_list and _ABOUT_FIGURES.search(text) is not None)

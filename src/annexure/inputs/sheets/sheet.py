@@ -220,53 +220,59 @@ class Sheet:
         row = next((number for number in self.opening_rows if number > header), None)
         if row is None:
             return None
-        own = [
-            value for column, value in enumerate(self.rows[row]) if value not in (None, self.grid.at(header, column))
-        ]
-        if not own or not all(isinstance(value, str) and not looks_numeric(value) for value in own):
+        cells = self.rows[row]
+        own = [value for column, value in enumerate(cells) if value not in (None, self.grid.at(header, column))]
+        if not own or not all(map(_is_wording, own)) or (own[0] is cells[0] and self._is_label(own[0])):
             return None
-        if own[0] is self.rows[row][0] and self._is_label(own[0]):
-            return None
-        is_labelled = heading(own[0]) in UNIT_HEADINGS
-        if not is_labelled and any(
-            self._is_unit_column(header, column) for column, value in enumerate(self.rows[row]) if value in own
-        ):
+        if heading(own[0]) in UNIT_HEADINGS:
+            return row
+        if any(self._is_unit_column(header, column) for column, value in enumerate(cells) if value in own):
             # A row whose figures were left blank still has its unit.
             return None
-        in_brackets = all(value[0] + value[-1] in ("()", "[]") for value in own)
+        return row if self._are_under_headings(own, cells) else None
+
+    def _are_under_headings(self, own: list[str], cells: list[Any]) -> bool:
+        """`own` are the row's texts that do not repeat the header."""
+        if all(heading(text) in _STATUSES for text in own) or all(text[0] + text[-1] in ("()", "[]") for text in own):
+            return True
         # The first column is left out, since BP may well be an issuer.
-        has_unit = any(is_unit(value, self.unit_names) for value in self.rows[row][1:] if value in own)
-        is_status = all(heading(value) in _STATUSES for value in own)
-        return (
-            row
-            if is_labelled or is_status or in_brackets or (has_unit and all(len(value) < 25 for value in own))
-            else None
-        )
+        has_unit = any(is_unit(value, self.unit_names) for value in cells[1:] if value in own)
+        return has_unit and all(len(text) < 25 for text in own)
 
     def body(self, header: int | None, first: int) -> Iterator[int]:
         """The rows from `first` on, less blanks, notes, and the titles and header where a page repeats them."""
-        above = {_outline(self.rows[row]) for row in self.opening_rows if row < first}
-        openers = {outline[0] for outline in above}
-        width = len(self.rows[header]) if header is not None and self.grid.delimiter == "," else None
-        names = self.rows[header] if header is not None else []
-        corner, name = next(((c, heading(text)) for c, text in enumerate(names) if isinstance(text, str)), (0, ""))
-        for number in range(first, len(self.rows)):
-            if not (row := self.rows[number]) or (self.selection and not self.selection.keeps(number)):
-                continue
-            lead = row[0] if row[0] is not None else next(value for value in row if value is not None)
-            if _folded(lead) in openers and _outline(row) in above:
-                continue
+        names = [] if header is None else self.rows[header]
+        width = len(names) if self.grid.delimiter == "," else 0
+        corner, name = _corner(names)
+        for number, row, lead in self._new_rows(first):
             if isinstance(lead, str) and not lead[0].isdigit():
-                if NOTE.match(lead) and not self._is_label(lead) and (":" in lead or not any(map(looks_numeric, row))):
+                if self._is_note(lead, row):
                     continue
                 if name and len(row) > corner + 1 and row[corner] is lead and heading(lead) == name:
                     raise self.second_header(number, next(_differences(row, names), corner))
-            if width and len(row) > width and looks_numeric(row[width]) and looks_numeric(row[width - 1]):
+            if 0 < width < len(row) and looks_numeric(row[width]) and looks_numeric(row[width - 1]):
                 message = "this row has more cells than the header, so a comma may have split a number in two"
                 remedy = "put quotes around a number that holds a comma, or give the extra column a header"
                 self.gathering.problems.append(Problem(message, self.place(number, width), remedy))
                 continue
             yield number
+
+    def _new_rows(self, first: int) -> Iterator[tuple[int, list[Any], Any]]:
+        """Those that are kept and that repeat no row above `first`, each with its cells and the first of them."""
+        above = {_outline(self.rows[row]) for row in self.opening_rows if row < first}
+        openers = {outline[0] for outline in above}
+        for number in range(first, len(self.rows)):
+            row = self.rows[number]
+            if not row or (self.selection and not self.selection.keeps(number)):
+                continue
+            lead = self.lead(number) if row[0] is None else row[0]
+            if _folded(lead) not in openers or _outline(row) not in above:
+                yield number, row, lead
+
+    def _is_note(self, lead: str, row: list[Any]) -> bool:
+        if not NOTE.match(lead) or self._is_label(lead):
+            return False
+        return ":" in lead or not any(map(looks_numeric, row))
 
     def second_header(self, row: int, column: int) -> AnnexureError:
         message = "this row starts a second block under another header, so its figures may be of another kind or unit"
@@ -278,6 +284,15 @@ class Sheet:
 
     def _is_label(self, text: str) -> bool:
         return self.gathering.converter.is_rulebook_label(text)
+
+
+def _is_wording(value: object) -> bool:
+    return isinstance(value, str) and not looks_numeric(value)
+
+
+def _corner(header: list[Any]) -> tuple[int, str]:
+    """The first text of a header, with its column."""
+    return next(((column, heading(text)) for column, text in enumerate(header) if isinstance(text, str)), (0, ""))
 
 
 def _as_mark(value: Any) -> str:

@@ -148,20 +148,23 @@ class _Conversion:
     def _unknown(self, word: Word, kind: type[Fault] | None = None) -> Fault:
         target = self._target
         if kind is None:
-            is_same_kind = word.kind in MONEY if target.currency else word.kind not in MONEY
+            is_same_kind = (word.kind in MONEY) == bool(target.currency)
             kind = Unconvertible if is_same_kind else Fault
         remedy = f"give them in {self._wanted}"
         if word.kind is Kind.MEASURE and word.text.isidentifier() and (kind is not Fault or not target.currency):
             remedy += f", or say in the rulebook how much that is, with `unit {word.text} = …`"
         elif word.kind is Kind.CURRENCY and word.meaning.endswith("D") and not target.rulebook.currency:
             remedy += f', or if that is the rulebook\'s dollar, put `currency "{word.meaning}"` in its header'
-        currency = f" ({target.rulebook.currency})" if target.rulebook.currency and word.kind in MONEY else ""
-        message = f"the figures are marked `{self._phrase.text[:60]}`, but the rulebook takes {self._wanted}{currency}"
-        if word.kind is Kind.CURRENCY and word.text.isupper() and word.text not in self._phrase.text:
-            message = f"the figures are in {word.text}, but the rulebook takes {self._wanted}{currency}"
-        if word.kind is Kind.MEASURE and word in self._phrase.above and not target.currency:
-            message = f"the figures are in {word.text}, but the rulebook takes {self._wanted}"
-        return kind(message, f"{remedy}, {OVERRULE}")
+        return kind(self._mismatch(word), f"{remedy}, {OVERRULE}")
+
+    def _mismatch(self, word: Word) -> str:
+        target, phrase, wanted = self._target, self._phrase, str(self._wanted)
+        if target.rulebook.currency and word.kind in MONEY:
+            wanted += f" ({target.rulebook.currency})"
+        is_implied_code = word.kind is Kind.CURRENCY and word.text.isupper() and word.text not in phrase.text
+        is_other_measure = word.kind is Kind.MEASURE and word in phrase.above and not target.currency
+        stated = f"in {word.text}" if is_implied_code or is_other_measure else f"marked `{phrase.text[:60]}`"
+        return f"the figures are {stated}, but the rulebook takes {wanted}"
 
     def _divided(self, above: Unit, below: list[tuple[Word, NamedUnit | None]]) -> Fraction:
         """Where the divisors are not just the wanted ones. What is counted may be left unsaid, by either side."""
@@ -175,20 +178,18 @@ class _Conversion:
                 spare.append((word, named))
         whole = above.joined(_product(kept))
         lacking = wanted.joined(whole**-1)
-        unsaid = [base for base, _ in lacking.dimension]
         is_yearly = not kept and [word.meaning for word, _ in spare] == ["year"] and not periods_in(wanted, -1)
         if not all(power < 0 and self._may_be_unsaid(base, is_yearly) for base, power in lacking.dimension):
             raise self._other_divisor(spare[0][0] if spare else below[0][0])
         for word, named in spare:
             self._set_aside(word, named)
-        left_out = Unit(
-            tuple(
-                (named, power)
-                for named, power in wanted.powers
-                if power < 0 and any(base in unsaid for base, _ in named.dimension)
-            )
-        )
-        return whole.scale * left_out.scale * self._multiple
+        return whole.scale * self._left_unsaid(lacking).scale * self._multiple
+
+    def _left_unsaid(self, lacking: Unit) -> Unit:
+        """The wanted unit's own divisors, of the kinds that the wording lacks."""
+        unsaid = dict(lacking.dimension).keys()
+        divisors = [(named, power) for named, power in self._wanted.powers if power < 0]
+        return Unit(tuple((named, power) for named, power in divisors if unsaid & dict(named.dimension).keys()))
 
     def _may_be_unsaid(self, base: str, is_yearly: bool) -> bool:
         meaning = lexicon.meaning_of(base)

@@ -79,8 +79,7 @@ class _Reader:
         elif word.kind is Kind.NUMBER:
             return self._number(word, rest, attached)
         elif word.kind is Kind.UNKNOWN:
-            touches = attached is not None or (bool(rest) and rest[0].kind in (*AMOUNTS, Kind.SCALE))
-            (phrase.strange if touches or lexicon.resembles_unit(word.meaning) else phrase.others).append(word)
+            self._unknown(word, rest, attached)
         elif word.meaning == "of" and attached and attached.kind is Kind.RATE:
             # What it is a share of.
             phrase.others.append(word)
@@ -88,6 +87,13 @@ class _Reader:
         elif word.kind is Kind.HARMLESS:
             phrase.others.append(word)
         return 1
+
+    def _unknown(self, word: Word, rest: Sequence[Word], attached: Word | None) -> None:
+        touches_unit = attached is not None or (bool(rest) and rest[0].kind in (*AMOUNTS, Kind.SCALE))
+        if touches_unit or lexicon.resembles_unit(word.meaning):
+            self._phrase.strange.append(word)
+        else:
+            self._phrase.others.append(word)
 
     def _unit(self, word: Word, attached: Word | None) -> None:
         phrase = self._phrase
@@ -127,23 +133,30 @@ class _Reader:
         return 2
 
     def _number(self, word: Word, rest: Sequence[Word], attached: Word | None) -> int:
-        phrase, following = self._phrase, rest[0] if rest else None
+        phrase, following = self._phrase, rest[0].kind if rest else None
         digits = re.sub(r"\D", "", word.text)
         is_power = re.fullmatch(r"10+", digits) is not None
-        if following and following.kind in (Kind.PERIOD, Kind.RATE):
+        if following in (Kind.PERIOD, Kind.RATE):
             # "10 year" and "5%" name the column.
             phrase.others.append(word)
             return 2
-        if following and following.kind in (*AMOUNTS, Kind.SCALE) and digits != "1":
-            (phrase.unclear if is_power or following.kind is not Kind.MEASURE else phrase.others).append(word)
-            return 2 if following.kind is Kind.MEASURE else 1
-        if attached and is_power:
+        if following is Kind.MEASURE and digits != "1":
+            (phrase.unclear if is_power else phrase.others).append(word)
+            return 2
+        if (following in (*MONEY, Kind.SCALE) and digits != "1") or (attached and is_power):
             phrase.unclear.append(word)
-        elif len(digits) > 2 or digits.startswith("0") or (attached and len(digits) == 1 and digits != "1"):
+        elif _may_be_slip(digits, attached):
             phrase.strange.append(word)
         else:
             phrase.others.append(word)
         return 1
+
+
+def _may_be_slip(digits: str, attached: Word | None) -> bool:
+    """Whether a number could be a mistyped scale, rather than that of a note or a block."""
+    if len(digits) > 2 or digits.startswith("0"):
+        return True
+    return attached is not None and len(digits) == 1 and digits != "1"
 
 
 def _cannot_follow(first: Word, second: Word) -> bool:
@@ -182,19 +195,28 @@ def _opens_unit(words: Sequence[Word], at: int) -> bool:
         return word.text.casefold() not in ("k", "m", "mm", "grand", "0") or after in AMOUNTS
     if word.kind is Kind.NUMBER:
         return after in (Kind.SCALE, Kind.CURRENCY) and re.fullmatch("10+", word.text) is not None
-    if before is Kind.NUMBER and word.kind is not Kind.SCALE and after is not Kind.PER:
+    if word.kind is Kind.SCALE:
+        # "Mill output".
+        return not (_is_short(word, 5) and after is Kind.UNKNOWN)
+    if after is Kind.PER:
+        return _opens_rate(words[at:])
+    if before is Kind.NUMBER:
         # "10% band".
         return word.kind is Kind.CURRENCY
-    if word.kind is Kind.HUNDREDTH and word.text.isalpha() and len(word.text) < 3:
-        return after is Kind.PER
-    if word.kind is Kind.MEASURE:
-        return after is Kind.PER
-    if word.kind is Kind.UNKNOWN and after is Kind.PER and words[at + 1].text == "/":
-        return at + 2 < len(words) and words[at + 2].kind in UNITS
-    if word.kind is Kind.SCALE and word.text.isalpha() and len(word.text) < 6:
-        # "Mill output".
-        return after is not Kind.UNKNOWN
-    return word.kind in (*MONEY, Kind.RATE, Kind.SCALE)
+    if word.kind is Kind.HUNDREDTH:
+        return not _is_short(word, 2)
+    return word.kind in (Kind.CURRENCY, Kind.RATE)
+
+
+def _opens_rate(words: Sequence[Word]) -> bool:
+    """Of a word before `per` or a slash. One that is not known may be a unit, as in `øre/kWh`."""
+    if words[0].kind is Kind.UNKNOWN:
+        return words[1].text == "/" and len(words) > 2 and words[2].kind in UNITS
+    return words[0].kind in AMOUNTS
+
+
+def _is_short(word: Word, letters: int) -> bool:
+    return word.text.isalpha() and len(word.text) <= letters
 
 
 def _tail_text(text: str, first: Word) -> str:

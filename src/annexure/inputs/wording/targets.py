@@ -106,17 +106,21 @@ class Target:
         """The rulebook's unit that a word means."""
         if word.kind is Kind.RATE and word.text not in self.rulebook.declared:
             return PERCENT if word.meaning == "%" else BASIS_POINT
-        lower, meanings = word.text.casefold(), {word.meaning}
-        if word.meaning == (self.rulebook.currency or USUAL_DOLLAR):
-            meanings.add("$")
-        elif word.meaning == "$" and self.rulebook.currency:
-            meanings.add(self.rulebook.currency)
+        lower, meanings = word.text.casefold(), self._meanings(word)
         found = [named for named in self._units if named.name == word.text]
         found += [named for named in self._units if named.name.casefold() in (lower, lower.removesuffix("s"))]
         found += [named for named in self._units if lexicon.meaning_of(named.name) in meanings]
         if word.kind is Kind.HUNDREDTH:
             found += self._hundredths(word)
         return next((named for named in found if self.concerns(named)), found[0] if found else None)
+
+    def _meanings(self, word: Word) -> set[str]:
+        """`$` and the code of the rulebook's dollar mean one another."""
+        if word.meaning == (self.rulebook.currency or USUAL_DOLLAR):
+            return {word.meaning, "$"}
+        if word.meaning == "$" and self.rulebook.currency:
+            return {"$", self.rulebook.currency}
+        return {word.meaning}
 
     def _hundredths(self, word: Word) -> list[NamedUnit]:
         wholes = ("GBP",) if word.meaning == "penny" else ("$", "EUR", *DOLLARS)

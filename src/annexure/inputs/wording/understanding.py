@@ -6,6 +6,7 @@ Each function gives the factor to the base of the declared unit, or None where t
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -60,15 +61,22 @@ def unit_cell_factor(text: str, target: Target, doubts: list[Fault]) -> Fraction
     phrase = read_phrase(text, target.names)
     if fold(text) in _NO_UNIT and not target.unit.is_rate:
         return target.declared.scale if target.unit.dimension and _is_counted(target) else None
-    is_heading = len(text.split()) > 2 and not phrase.is_bare and not is_unit(text, target.names)
-    # In `kronur per day` the word before `per` is the unit, though we do not know it.
-    is_heading = is_heading and not (phrase.below and not phrase.above and len(text.split()) <= 4)
+    is_heading = _is_heading(text, phrase, target)
     found = header_factor(text, target, doubts) if is_heading else None
     if found is None and not (is_heading and phrase.unknown):
         found = _Statement([phrase], target, doubts, is_firm=True).factor()
-    if found is None and target.unit.dimension and (phrase.unknown or not phrase.others or "index" in fold(text)):
+    is_meant_as_unit = phrase.unknown or not phrase.others or "index" in fold(text)
+    if found is None and target.unit.dimension and is_meant_as_unit:
         raise Fault(f"`{phrase.text[:40]}` is not a unit that the rulebook knows", f"give the figure in {target.unit}")
     return found
+
+
+def _is_heading(text: str, phrase: Phrase, target: Target) -> bool:
+    length = len(text.split())
+    if length <= 2 or phrase.is_bare or is_unit(text, target.names):
+        return False
+    # In `kronur per day` the word before `per` is the unit, though we do not know it.
+    return length > 4 or bool(phrase.above) or not phrase.below
 
 
 def bracket_factor(text: str, target: Target, doubts: list[Fault]) -> Fraction | None:
@@ -100,46 +108,71 @@ def remark_factor(phrases: list[Phrase], target: Target) -> Fraction | None:
 def header_factor(text: str, target: Target, doubts: list[Fault]) -> Fraction | None:
     heading = read_heading(text, target.names)
     phrases = [*heading.phrases, *_bare_units(heading, target)]
-    for phrase in phrases if target.currency else ():
-        if not phrase.is_bare and not phrase.below and {word.kind for word in phrase.above} == {Kind.MEASURE}:
-            # "kWh tariffs" says what is charged for.
-            phrase.others += [word._replace(kind=Kind.UNKNOWN) for word in phrase.above]
-            phrase.above = []
-    tail = phrases[heading.bracketed] if len(heading.phrases) > heading.bracketed else None
-    if tail and not tail.above and not tail.scales:
-        _soften_divisors(tail, phrases, target, doubts)
+    if target.currency:
+        _set_measures_aside(phrases)
+    if len(heading.phrases) > heading.bracketed:
+        tail = phrases[heading.bracketed]
+        if not tail.above and not tail.scales:
+            _soften_divisors(tail, phrases, target, doubts)
     if not any(phrase.above for phrase in phrases):
-        garbled = [word for word in heading.prose if word.kind is Kind.UNKNOWN and lexicon.is_garbled_unit(word.text)]
-        phrases.append(Phrase(text, strange=[word for word in garbled if word.meaning not in fold(target.name)]))
+        phrases.append(Phrase(text, strange=_garbled_units(heading, target)))
     if adjectives := [word for word in heading.prose if word.kind is Kind.ADJECTIVE]:
         phrases.append(Phrase(" ".join(text.split()), adjectives=adjectives))
     return _Statement(phrases, target, doubts, in_header=True).factor()
 
 
+def _set_measures_aside(phrases: list[Phrase]) -> None:
+    """Over money, "kWh tariffs" says what is charged for."""
+    for phrase in phrases:
+        if not phrase.is_bare and not phrase.below and {word.kind for word in phrase.above} == {Kind.MEASURE}:
+            phrase.others += [word._replace(kind=Kind.UNKNOWN) for word in phrase.above]
+            phrase.above = []
+
+
+def _garbled_units(heading: Heading, target: Target) -> list[Word]:
+    garbled = [word for word in heading.prose if word.kind is Kind.UNKNOWN and lexicon.is_garbled_unit(word.text)]
+    return [word for word in garbled if word.meaning not in fold(target.name)]
+
+
 def _bare_units(heading: Heading, target: Target) -> list[Phrase]:
     """Units among a header's own words, as in `TJ delivered`. Over money they name what is charged for."""
     words, has_unit = heading.prose, any(phrase.above for phrase in heading.phrases)
-    found = []
+    found: list[Phrase] = []
     for at, word in enumerate(words):
-        is_last = at == len(words) - 1 and at > 0 and not has_unit
         if at and words[at - 1].kind is Kind.NUMBER:
             continue
-        if word.kind is Kind.MEASURE and (
-            is_last or (target.unit.powers and not target.currency and not target.unit.is_rate)
-        ):
-            named = target.resolve(word)
-            if is_last or len(words) == 1 or named is None or target.concerns(named):
-                product = [
-                    each for each in words[at + 1 : at + 2] if each.kind is Kind.PERIOD and periods_in(target.unit, 1)
-                ]
-                found.append(Phrase(word.text, above=[word, *product]))
-        elif word.kind is Kind.PERIOD and periods_in(target.unit, 1) and word.text.endswith("s") and not found:
-            found.append(Phrase(word.text, loose=[word]))
-        elif is_last and target.currency and word.kind is Kind.HUNDREDTH and word.text.islower():
-            found.append(Phrase(word.text, above=[word]))
-        elif is_last and word.kind is Kind.UNCLEAR_SCALE and (target.currency or word.text in ("k", "m", "mm")):
-            found.append(Phrase(word.text, unclear=[word]))
+        is_last = 0 < at == len(words) - 1 and not has_unit
+        if word.kind is Kind.MEASURE:
+            if is_last or _is_measure_of_figures(word, target, is_alone=len(words) == 1):
+                found.append(_measure_phrase(words[at : at + 2], target))
+        elif word.kind is Kind.PERIOD:
+            if periods_in(target.unit, 1) and word.text.endswith("s") and not found:
+                found.append(Phrase(word.text, loose=[word]))
+        elif is_last and (phrase := _closing_phrase(word, target)):
+            found.append(phrase)
     return found
+
+
+def _is_measure_of_figures(word: Word, target: Target, is_alone: bool) -> bool:
+    if not target.unit.powers or target.currency or target.unit.is_rate:
+        return False
+    named = target.resolve(word)
+    return is_alone or named is None or target.concerns(named)
+
+
+def _measure_phrase(words: Sequence[Word], target: Target) -> Phrase:
+    """A measure, with the period after it where the two make a product, as `kVA days` do."""
+    product = [each for each in words[1:] if each.kind is Kind.PERIOD and periods_in(target.unit, 1)]
+    return Phrase(words[0].text, above=[words[0], *product])
+
+
+def _closing_phrase(word: Word, target: Target) -> Phrase | None:
+    """For a header's last word, as in `Cost c` or `Revenue m`."""
+    if word.kind is Kind.HUNDREDTH and target.currency and word.text.islower():
+        return Phrase(word.text, above=[word])
+    if word.kind is Kind.UNCLEAR_SCALE and (target.currency or word.text in ("k", "m", "mm")):
+        return Phrase(word.text, unclear=[word])
+    return None
 
 
 def _soften_divisors(tail: Phrase, phrases: list[Phrase], target: Target, doubts: list[Fault]) -> None:
@@ -271,7 +304,6 @@ class _Statement:
 
     def _plain(self) -> Fraction | None:
         """The rulebook states no unit, so any will do. A scale still matters."""
-        target, own = self._target, own_unit_names(self._target.rulebook)
         stating = [phrase for phrase in self._phrases if phrase.above or phrase.scales]
         if stating and any(word.kind is Kind.RATE for word in stating[0].above):
             raise Fault(
@@ -280,33 +312,40 @@ class _Statement:
             )
         found = None
         for phrase in stating:
-            # A number of `$m` is as good a plain number as one of dollars.
-            is_own_unit = any(word.meaning in ("$", "AUD", "cent") or word.text in own for word in phrase.above)
-            is_letter = any(word.text.casefold() in lexicon.LETTER_SCALES for word in phrase.scales)
-            if phrase.scales and not is_own_unit and not is_letter:
+            if self._scales_plain_number(phrase):
                 found = Fraction(int(phrase.scales[0].meaning))
             elif phrase.scales or any(word.kind is Kind.HUNDREDTH for word in phrase.above):
                 message = f"the figures are marked `{phrase.text[:60]}`, and were read as they stand"
-                self._doubts.append(Fault(message, f"`{target.name}` has no unit: give it one in the rulebook"))
+                self._doubts.append(Fault(message, f"`{self._target.name}` has no unit: give it one in the rulebook"))
         return found
 
+    def _scales_plain_number(self, phrase: Phrase) -> bool:
+        """A number of `$m` is as good a plain number as one of dollars."""
+        own = own_unit_names(self._target.rulebook)
+        is_own_unit = any(word.meaning in ("$", "AUD", "cent") or word.text in own for word in phrase.above)
+        is_letter = any(word.text.casefold() in lexicon.LETTER_SCALES for word in phrase.scales)
+        return bool(phrase.scales) and not is_own_unit and not is_letter
+
     def _doubt_strange_words(self, has_unit: bool) -> None:
-        target, doubted = self._target, []
-        for phrase in self._phrases:
-            words = phrase.unknown if target.unit.dimension and not has_unit else phrase.strange
-            if not target.unit.dimension:
-                words = [
-                    word
-                    for word in words
-                    if word.meaning and lexicon.resembles_unit(word.meaning) and len(word.text) > 1
-                ]
-            elif has_unit and not phrase.says_something:
-                words += [word for word in phrase.unknown if word not in words and _is_odd(word)]
-            doubted += [f"`{(phrase if word.text == '?' else word).text[:30]}`" for word in words]
+        doubted = [
+            f"`{(phrase if word.text == '?' else word).text[:30]}`"
+            for phrase in self._phrases
+            for word in self._strange_words(phrase, has_unit)
+        ]
         if doubted:
             named = listed(list(dict.fromkeys(doubted)), most=4)
             message = f"{named} here was not understood, and was taken to say nothing of the unit"
             self._doubts.append(Fault(message, f"check the unit of the figures; to settle it, {OVERRULE[3:]}"))
+
+    def _strange_words(self, phrase: Phrase, has_unit: bool) -> list[Word]:
+        if not self._target.unit.dimension:
+            longer = [word for word in phrase.strange if word.meaning and len(word.text) > 1]
+            return [word for word in longer if lexicon.resembles_unit(word.meaning)]
+        if not has_unit:
+            return phrase.unknown
+        if phrase.says_something:
+            return phrase.strange
+        return phrase.strange + [word for word in phrase.unknown if word not in phrase.strange and _is_odd(word)]
 
 
 def _is_counted(target: Target) -> bool:

@@ -179,6 +179,12 @@ def _word(text: str, power: int, names: frozenset[str]) -> Word:
         return Word(text, Kind.PERIOD if meaning in lexicon.PERIODS else Kind.MEASURE, meaning, power)
     if measure := lexicon.measure_of(lower):
         return Word(text, Kind.MEASURE, measure, power)
+    return _other_word(text, power)
+
+
+def _other_word(text: str, power: int) -> Word:
+    """One that is no unit."""
+    lower = text.casefold()
     if lower in lexicon.PERIOD_ADJECTIVES:
         return Word(text, Kind.ADJECTIVE, lexicon.PERIOD_ADJECTIVES[lower])
     if lower in lexicon.HARMLESS:
@@ -197,13 +203,18 @@ def _in_context(words: list[Word], at: int) -> Word:
         # In `$m, per AER` it names a source.
         return Word(word.text, Kind.HARMLESS, lower)
     if before is Kind.PER:
-        if word.kind in (Kind.UNKNOWN, Kind.HARMLESS) and lower in lexicon.SHORT_PERIODS:
-            return Word(word.text, Kind.PERIOD, lexicon.SHORT_PERIODS[lower])
-        return word
+        return _as_divisor(word)
     if lower in lexicon.LETTER_SCALES and Kind.CURRENCY in (before, after):
         return Word(word.text, Kind.SCALE, str(lexicon.LETTER_SCALES[lower]))
     if lower in ("k", "m", "mm") and word.kind is Kind.UNKNOWN:
         return Word(word.text, Kind.UNCLEAR_SCALE)
     if lower in ("a", "each", "every") and after is Kind.PERIOD and before in (*AMOUNTS, Kind.SCALE, Kind.UNKNOWN):
         return Word(word.text, Kind.PER)
+    return word
+
+
+def _as_divisor(word: Word) -> Word:
+    lower = word.text.casefold()
+    if word.kind in (Kind.UNKNOWN, Kind.HARMLESS) and lower in lexicon.SHORT_PERIODS:
+        return Word(word.text, Kind.PERIOD, lexicon.SHORT_PERIODS[lower])
     return word

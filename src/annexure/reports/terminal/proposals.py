@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from annexure.analysis.mapping.results import Placed, Proposal
-from annexure.errors import counted, listed
+from annexure.errors import Place, counted, listed
 from annexure.reports.proposed_case import unused_lines
 from annexure.reports.terminal.page import Screen, Styled
 
@@ -31,12 +31,16 @@ def _show_placed(page: Screen, placed: Placed, proposal: Proposal) -> None:
     page.paragraph(placed.reason, "  ")
     has_sheets = any(isinstance(each.options.get("sheet"), list) for each in placed.entries)
     rows: list[list[str | Styled]] = [
-        ["", each.reference, each.shown, Styled(f"{each.place.sheet}, " * has_sheets + (each.place.cell or ""), "dim")]
-        for each in placed.first
+        ["", each.reference, each.shown, Styled(_cell(each.place, has_sheets), "dim")] for each in placed.first
     ]
     page.table(rows)
     for check in placed.checks:
         page.paragraph(check, "  Check: ")
+
+
+def _cell(place: Place, with_sheet: bool) -> str:
+    cell = place.cell or ""
+    return f"{place.sheet}, {cell}" if with_sheet else cell
 
 
 def _source(options: dict[str, str | list[str]]) -> str:
