@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from annexure.errors import Problem, column_letters, counted, listed
@@ -10,10 +11,13 @@ from annexure.inputs.cells.periods import READERS, frequency_of, instant_of
 from annexure.inputs.layouts.figure_columns import FigureColumn
 from annexure.inputs.layouts.recognition import Layout, is_value, spanning
 from annexure.inputs.layouts.unit_columns import UnitColumns
+from annexure.inputs.sheets.flag_columns import warn_of_flags
+from annexure.inputs.sheets.period_headings import check_column_heading, check_first_years, check_row_heading
 from annexure.inputs.sheets.repeats import Repeats
+from annexure.inputs.sheets.row_labels import warn_of_deductions
 from annexure.inputs.sheets.scale_columns import series_scale
 from annexure.inputs.sheets.sheet import UNIT_HEADINGS, Sheet, heading
-from annexure.inputs.sheets.summaries import without_summaries
+from annexure.inputs.sheets.summaries import can_be_added, warn_of_closing_sum, without_summaries
 from annexure.inputs.wording.phrases import is_unit, label_unit
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Key, Value
@@ -30,22 +34,36 @@ def series_layout(sheet: Sheet, slot: Slot, series: str) -> Layout | None:
         ]
         if not columns:
             continue
-        below = [sheet.rows[number] for number in sheet.opening_rows if number >= row]
-        dates = min(next(column for column, value in enumerate(cells) if value is not None) for cells in below)
-        first = next((r for r in range(row + 1, len(sheet.rows)) if _is_dated(sheet, r, dates, slot)), None)
+        dates = _leftmost_column(sheet, row)
+        first = _first_dated_row(sheet, row, dates, slot)
         if first is not None and dates not in columns:
-            # A row of figures whose date is mistyped is still data, and must be reported.
-            while first - 1 > row and not _is_heading(sheet.grid.at(first - 1, dates)):
-                first -= 1
             return Layout(row, first, {0: dates}, None, columns, 1)
     return None
+
+
+def _leftmost_column(sheet: Sheet, top: int) -> int:
+    below = [sheet.rows[number] for number in sheet.opening_rows if number >= top]
+    return min(next(column for column, value in enumerate(cells) if value is not None) for cells in below)
+
+
+def _first_dated_row(sheet: Sheet, header: int, dates: int, slot: Slot) -> int | None:
+    first = next((row for row in range(header + 1, len(sheet.rows)) if _is_dated(sheet, row, dates, slot)), None)
+    # A row of figures whose date is mistyped is still data, and must be reported.
+    while first is not None and first - 1 > header and not _is_heading(sheet.grid.at(first - 1, dates)):
+        first -= 1
+    return first
 
 
 def _is_dated(sheet: Sheet, row: int, column: int, slot: Slot) -> bool:
     return bool(sheet.rows[row]) and sheet.converts(row, column, slot)
 
 
-def _is_heading(value: Any) -> bool:
+def _are_quarter_ends(months: Iterable[object]) -> bool:
+    """`Sep 2015` is only another way to write a quarter."""
+    return not any(at[1] % 3 for month in months if (at := instant_of(month, "day first")))
+
+
+def _is_heading(value: object) -> bool:
     return isinstance(value, str) and not any(character.isdigit() for character in value)
 
 
@@ -89,19 +107,20 @@ class IndexedReader:
             return
         for other in {"year", "quarter", "month"} - {wanted}:
             values = [value for value, frequency in frequencies.items() if frequency == other]
-            if (wanted, other) == ("quarter", "month") and not any(
-                at[1] % 3 for value in values if (at := instant_of(value, "day first"))
-            ):
-                # `Sep 2015` is only another way to write a quarter.
+            if (wanted, other) == ("quarter", "month") and _are_quarter_ends(values):
                 continue
             if len(values) > (0 if sheet.options.series else 1):
-                rows = [row for row in self._rows if frequencies[sheet.grid.at(row, column)] == other]
-                self._rows = [row for row in self._rows if frequencies[sheet.grid.at(row, column)] != other]
-                said = f"{counted(len(rows), 'row')} by {other} were left out, as `{self._entry.name}` is by {wanted}"
-                if sheet.options.series:
-                    sheet.gathering.note(f"In {sheet.place()}, {said}.")
-                else:
-                    sheet.warn(said, "check that they are only the same figures again", rows[0], column)
+                self._leave_out(column, set(values), other, wanted)
+
+    def _leave_out(self, column: int, keys: set[object], frequency: str, wanted: str) -> None:
+        sheet = self._sheet
+        rows = [row for row in self._rows if sheet.grid.at(row, column) in keys]
+        self._rows = [row for row in self._rows if sheet.grid.at(row, column) not in keys]
+        said = f"{counted(len(rows), 'row')} by {frequency} were left out, as `{self._entry.name}` is by {wanted}"
+        if sheet.options.series:
+            sheet.gathering.note(f"In {sheet.place()}, {said}.")
+        else:
+            sheet.warn(said, "check that they are only the same figures again", rows[0], column)
 
     def read(self) -> None:
         sheet, layout, entry = self._sheet, self._layout, self._entry
@@ -134,8 +153,29 @@ class IndexedReader:
                 sheet.gathering.add(entry, whole, cell)
                 self.clashes += len(problems) - before
         repeats.check_frequency(layout.values)
-        for position, column in layout.keys.items() if layout.header is not None else ():
-            repeats.check_heading(self._slots[position], layout.header or 0, column)
+        self._check_period_headings()
+        self._warn_of_rows()
+
+    def _check_period_headings(self) -> None:
+        sheet, layout, name = self._sheet, self._layout, self._entry.name
+        for position, column in layout.keys.items():
+            slot = self._slots[position]
+            check_first_years(sheet, name, slot, ((row, column) for row in self._rows), is_across=False)
+            if layout.header is not None:
+                check_column_heading(sheet, name, slot, layout.header, column)
+        if layout.across is not None and layout.header is not None:
+            slot, keys = self._slots[layout.across], [(layout.header, column) for column in layout.values]
+            check_first_years(sheet, name, slot, keys, is_across=True)
+            check_row_heading(sheet, name, slot, *keys[0])
+
+    def _warn_of_rows(self) -> None:
+        sheet, layout, entry = self._sheet, self._layout, self._entry
+        warn_of_deductions(sheet, entry.name, self._rows, layout.values)
+        if not self._labels:
+            return
+        warn_of_flags(sheet, entry.name, layout.header, self._rows, [*layout.keys.values(), *layout.values])
+        if can_be_added(entry.value):
+            warn_of_closing_sum(sheet, self._rows, layout.values)
 
     def _spelt(self, row: int, column: int) -> list[Any]:
         grid, layout = self._sheet.grid, self._layout
@@ -175,19 +215,24 @@ class IndexedReader:
         units = [(row, column) for row in unit_rows if row != layout.header]
         if sheet.options.series:
             return self._series_figures(column, above, units)
-        headers = [(layout.header, column)]
-        if layout.across is None and len(layout.keys) == 1 and self._slots[0].type.kind in READERS:
-            # A period has no unit, so one in its header is that of the figures.
-            at = layout.header, layout.keys[0]
-            headers += [at] if label_unit(str(sheet.grid.at(*at)), sheet.unit_names) else []
-        if layout.across is not None:
-            # In a wide layout the unit may be in the corner, or beside a lone row of figures.
-            corner = [(layout.header, c) for c in range(min(layout.values))] if len(layout.keys) < 2 else []
-            lone = [(layout.first, c) for c in range(min(layout.values))] if not layout.keys else []
-            headers += [at for at in corner + lone if at[0] < len(sheet.rows)]
+        headers = [(layout.header, column), *self._shared_headers(layout.header)]
         if layout.upper is not None and (over := spanning(sheet, layout.upper, min(layout.values), column)) is not None:
             headers.append((layout.upper, over))
         return FigureColumn(sheet, slot, column, self._style, layout.header, headers, units, beside)
+
+    def _shared_headers(self, header: int) -> list[tuple[int, int]]:
+        """The cells to the left that may give the unit of every column of figures."""
+        sheet, layout = self._sheet, self._layout
+        if len(layout.keys) > 1:
+            return []
+        if layout.across is not None:
+            # In a wide layout the unit may be in the corner, or beside a lone row of figures.
+            rows = [header] if layout.keys else [header, layout.first]
+            return [(row, column) for row in rows if row < len(sheet.rows) for column in range(min(layout.values))]
+        # A period has no unit, so one in its header is that of the figures.
+        at = header, layout.keys[0]
+        is_period = self._slots[0].type.kind in READERS
+        return [at] if is_period and label_unit(str(sheet.grid.at(*at)), sheet.unit_names) else []
 
     def _series_figures(self, column: int, above: list[int], units: list[tuple[int, int]]) -> FigureColumn:
         """Where no row gives the series' unit, its other headings and the titles may."""
