@@ -10,18 +10,10 @@ from conformance.disagreements import KNOWN
 from conformance.rows import FIXED_INPUTS, FIXED_RULES, ROWS
 
 import annexure
-from annexure.rulebook.builtins import BUILTINS
-
-PLANNED = {"median", "percentile", "sorted", "item", "weekday"} | {
-    f"{family}_{kind}" for family in ("normal", "chi_squared", "t") for kind in ("cdf", "quantile")
-}
-PRESENT = [row for row in ROWS if not row.functions & PLANNED - set(BUILTINS)]
 
 
 def each_row(back_end):
     def marks(row):
-        if row not in PRESENT:
-            yield pytest.mark.skip(reason="its built-in is not written yet")
         if reason := KNOWN.get((row.text, back_end)):
             yield pytest.mark.xfail(reason=reason, strict=True)
 

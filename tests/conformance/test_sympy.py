@@ -1,12 +1,9 @@
 """`to_sympy` gives an expression with the exact engine's value, wherever that has one."""
 
-import pytest
 import sympy
 from conformance.harness import agrees, assert_declines, case_at, each_row, exact, rulebook, shown
 
 import annexure
-
-pytestmark = pytest.mark.skipif(not hasattr(annexure, "to_sympy"), reason="to_sympy is not written yet")
 
 SYMBOLS = sympy.symbols("a b")
 

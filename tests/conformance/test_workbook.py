@@ -12,8 +12,8 @@ from typing import NamedTuple
 import openpyxl
 import pytest
 import support
-from conformance.harness import PRESENT, agrees, assert_declines, each_row, exact, shown, with_inputs
-from conformance.rows import FIXED_INPUTS, FIXED_RULES
+from conformance.harness import agrees, assert_declines, each_row, exact, shown, with_inputs
+from conformance.rows import FIXED_INPUTS, FIXED_RULES, ROWS
 
 import annexure
 
@@ -27,7 +27,7 @@ class Recalculated(NamedTuple):
 
 def copies(*rows):
     """Each copy's suffix, row and point."""
-    return [(f"_{PRESENT.index(row)}_{n}", row, point) for row in rows for n, point in enumerate(row.points)]
+    return [(f"_{ROWS.index(row)}_{n}", row, point) for row in rows for n, point in enumerate(row.points)]
 
 
 def export(rows, path, is_edited):
@@ -43,20 +43,20 @@ def export_what_can_be(path, is_edited):
     """Returns the error of each row that cannot be exported, so that it fails alone."""
     errors = {}
     try:
-        export(PRESENT, path, is_edited)
+        export(ROWS, path, is_edited)
     except Exception:
-        for row in PRESENT:
+        for row in ROWS:
             try:
                 export([row], path, is_edited)
             except Exception as error:
                 errors[row] = error
-        export([row for row in PRESENT if row not in errors], path, is_edited)
+        export([row for row in ROWS if row not in errors], path, is_edited)
     return errors
 
 
 def move_to_points(path):
     """openpyxl also drops the stored results, so that LibreOffice has only the formulas."""
-    values = {n + suffix: float(v) for suffix, _, point in copies(*PRESENT) for n, v in zip("ab", point, strict=True)}
+    values = {n + suffix: float(v) for suffix, _, point in copies(*ROWS) for n, v in zip("ab", point, strict=True)}
     book = openpyxl.load_workbook(path)
     for name, cell, *_ in book["Inputs"].rows:
         if name.value in values:

@@ -20,7 +20,7 @@ _MP = mpmath.MPContext()
 _MP.dps = 80
 _TRUSTED = _MP.mpf(10) ** -50
 _HALF = Fraction(1, 2)
-_MOST_DEGREES = 10_000
+MOST_DEGREES = 10_000
 _FARTHEST = 10**100
 _LEAST_TAIL = Fraction(1, 10**20)
 
@@ -38,8 +38,8 @@ def _rising(function: Callable[[Any], Any], x: Real) -> Inexact:
 
 def _degrees(number: Real) -> int:
     degrees = whole(number, "the degrees of freedom")
-    if not 1 <= degrees <= _MOST_DEGREES:
-        raise Fault(f"the degrees of freedom must be from 1 to {_MOST_DEGREES:,}", "check the size of the sample")
+    if not 1 <= degrees <= MOST_DEGREES:
+        raise Fault(f"the degrees of freedom must be from 1 to {MOST_DEGREES:,}", "check the size of the sample")
     return degrees
 
 

@@ -151,7 +151,8 @@ def _range(problem: SolvingProblem) -> SolveResult:
 def _optimum(problem: SolvingProblem, objective: Formula | None, direction: int) -> SolveResult:
     case, cautions = problem.case, [_ASSUMED] * problem.assumed
     if beyond := problem.beyond_reach:
-        return SolveResult(case, False, conflicts=tuple(map(conflict_of, beyond)), warnings=case.warnings)
+        conflicts, warnings = tuple(map(conflict_of, beyond)), (*case.warnings, *map(Problem, cautions))
+        return SolveResult(case, False, conflicts=conflicts, warnings=warnings, is_certain=not problem.assumed)
     if objective and type(problem.objective) is not Term:
         raise no_answer("the objective does not depend on the varied inputs", "check the objective, and --vary")
     aim = None if objective is None else direction * problem.objective

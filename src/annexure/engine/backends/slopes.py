@@ -50,7 +50,7 @@ def _slope(term: Term, slopes: list[Any]) -> Any:  # noqa: C901
         case Op.DIVIDE:
             return make(Op.DIVIDE, chain(lambda: 1, lambda: -term), args[1])
         case Op.POWER:
-            return chain(lambda: _by_base(term), lambda: term * make(Op.LN, args[0]))
+            return chain(lambda: _by_base(term), lambda: 0 if args[0] == 0 else term * make(Op.LN, args[0]))
         case Op.EXP:
             return term * slopes[0]
         case Op.LN:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from annexure.engine.backends.exact import outcome
 from annexure.engine.live.precision import ROUNDING, as_float, drift, is_number, rounded_up
-from annexure.engine.terms.graph import Graph, Operand, Several, Term, in_order, is_a, terms_in
+from annexure.engine.terms.graph import Graph, Member, Operand, Several, Term, demand, in_order, is_a, terms_in
 from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.lookups import Lookup
 from annexure.values.meter import Meter
@@ -37,13 +37,16 @@ GUARD = Label("Rounding guard")
 class LiveGraph(Graph):
     """A comparison or a rounding may have a third operand, its guard, which is a CELL labelled `GUARD`.
 
-    `pinned` holds the leaves that cannot change without a fresh export, with the reason.
+    `pinned` holds the leaves that cannot change without a fresh export, with the reason. Each of `watched` must
+    keep a value, though no formula may show that it has lost it.
     """
 
     def __init__(self) -> None:
         super().__init__()
         self.pinned: dict[Term, str] = {}
         self.fixed_for: dict[Term, str] = {}
+        self.watched: dict[Value, None] = {}
+        self._may_fail: set[Term] = set()
         self._values: dict[Term, Value] = {}
         self._drifts: dict[Term, float] = {}
         self._whole: set[Term] = set()
@@ -70,6 +73,13 @@ class LiveGraph(Graph):
             return self._guarded(op, detail, *operands)
         return super().make(op, *operands, detail=detail)
 
+    def watch(self, members: Sequence[Member]) -> None:
+        for test, item in members:
+            if type(item) is Term and item in self._may_fail:
+                # One that has none now leaves the result with none.
+                demand([test, item] if self.value(test) is True and type(self.value(item)) is Unknown else [])
+                self.watched[self.choose(test, item, 0)] = None
+
     def cell(self, label: Label, value: Value) -> Operand:
         return self.make(Op.CELL, value, detail=label)
 
@@ -82,6 +92,7 @@ class LiveGraph(Graph):
         if type(value) is Term and key not in self._made:
             term = self._made[key] = Term(self, Op.CALL, tuple(map(self.operand, items)), function, len(self._made))
             self._values[term], self._drifts[term] = self._values[value], self._drifts[value]
+            self._may_fail.update([term] if value in self._may_fail else [])
         return self.current(self._made.get(key, value))
 
     def choose(self, test: Value, value: Value, otherwise: Value) -> Value:
@@ -95,6 +106,9 @@ class LiveGraph(Graph):
         args = term.args[:2] if op in (Op.COMPARE, Op.ROUND) else term.args
         values = [self.value(arg) for arg in args]
         self._values[term] = result = outcome(op, values, term.detail, Meter())
+        is_safe = op in (*_KEEPS_WHOLE, Op.ROUND, Op.COMPARE, Op.NOT, Op.AND, Op.OR) and op is not Op.FAULT
+        if not (is_safe or (op is Op.DIVIDE and type(args[1]) is not Term)) or not self._may_fail.isdisjoint(args):
+            self._may_fail.add(term)
         if op in _KEEPS_WHOLE and all(map(self.is_whole, args[1:] if op is Op.IF else args)):
             self._whole.add(term)
         if not is_number(result) or (term in self._whole and abs(result) < 2**53):

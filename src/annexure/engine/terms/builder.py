@@ -77,6 +77,7 @@ class TermBuilder:
 
     def count(self, items: Sequence[Member], least: int = 0, what: str = "") -> Any:
         graph = self._graph
+        graph.watch(() if least else items)
         count = graph.make(Op.ADD, *(graph.choose(test, 1, 0) for test, _ in items))
         if sum(test is True for test, _ in items) >= least:
             return count
@@ -87,6 +88,7 @@ class TermBuilder:
 
     def listed(self, items: Sequence[Member]) -> list[Any]:
         demand(test for test, _ in items)
+        self._graph.watch(items)
         return [item for _, item in items]
 
     def ranked(self, items: Sequence[Member]) -> Callable[[int], Any]:

@@ -193,7 +193,9 @@ def _called(run: Unrolling, node: nodes.BuiltinCall, operation: Callable[..., Va
             members = members_of(values if is_listed else values[0])
             result = meaning.build(build, members, *(() if is_listed else values[1:]))
             if meaning.excel and all(test is True for test, _ in members):
-                return run.graph.named(Opaque(builtin.name, operation, meaning.excel), build.listed(members), result)
+                return run.graph.named(
+                    Opaque(builtin.name, operation, meaning.excel), [item for _, item in members], result
+                )
             return result
         case Decomposed():
             return meaning.build(build, *values)

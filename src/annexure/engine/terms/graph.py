@@ -128,6 +128,9 @@ class Graph:
         """`value` is this function of the items, which a back end may have its own way to say."""
         return value
 
+    def watch(self, members: Sequence[Member]) -> None:
+        """A result rests on each of these having a value, though it may use none of them."""
+
     def compare(self, operator: str, left: Value, right: Value) -> Operand:
         return self.make(Op.COMPARE, left, right, detail=operator)
 

@@ -47,6 +47,11 @@ def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page]) -> P
             check = Written(f'IF(ISERROR(B{row}),"{OK}","{STALE}")', OK)
         about = f"It shapes {run.graph.fixed_for[term]}."
         page.rows.append([_described(run, term), Shown(term), Shown(value, style="copy"), check, about])
+    watched = [term for term in run.graph.watched if not isinstance(run.graph.value(term), Unknown)]
+    page.rows += [Band("Items that are counted or ranked, and so must each have a value")] if watched else []
+    for item in watched:
+        check = Written(f'IF(ISERROR(B{page.next_row}),"{STALE}","{OK}")', OK)
+        page.rows.append([_described(run, item), Shown(item), None, check])
     return page
 
 
