@@ -121,6 +121,11 @@ def test_a_power_is_read_as_the_unit_named_for_it(read, name, written):
     assert "m³" in refusal(read, "[year] : £/m2 unit m2", "year,v (p/m³)\n2025,180.5")
 
 
+@pytest.mark.parametrize("written", ["180p/m³", "£1.80/m^3", "£1.80/m3"])
+def test_a_figure_may_carry_such_a_unit(read, written):
+    assert read("[year] : £/m3 unit m3", f"year,v\n2025,{written}") == {2025: F("1.8")}
+
+
 def test_a_word_for_a_figure_points_to_missing(read):
     content = "service,v\nRead,15\nMove,POA"
     assert 'missing = ["POA"]' in refusal(read, "[service: text] : $", content)

@@ -17,7 +17,9 @@ _NUMERAL = re.compile(
     r"(?P<sign>[-+]?) ?(?P<money>(?:AU?D? ?|NZD? ?|USD? ?|CA?|HK|SG?)?\$|[£€]|(?:AUD|NZD|USD|CAD|GBP|EUR))? ?"
     r"(?P<inner>[-+(]?) ?"
     r"(?P<digits>(?:[0-9]|[.,](?=[0-9]))(?:[0-9]|[.,'](?=[0-9])| (?=[0-9]{3}(?![0-9])))*\.?)"
-    r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<closer>\)?) ?(?P<unit>[^-+0-9.,:][^0-9]*|)"
+    r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<closer>\)?) ?"
+    # The only digit that a unit may hold is that of `m2` or `m3`.
+    r"(?P<unit>[^-+0-9.,:](?:[^0-9]|(?<=[ /]m)[23]\b|(?<=[ /]m\^)[23]\b)*|)"
 )
 _PLAINLY_POINT = re.compile(r"-?[0-9]*\.(?:[0-9]{1,2}|[0-9]{4,})")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
