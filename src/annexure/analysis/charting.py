@@ -14,7 +14,7 @@ from annexure.rulebook import nodes, types
 from annexure.rulebook.closures import Variables
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
-from annexure.values.collections import Items, Key, Value
+from annexure.values.collections import Items, Key, Value, as_exact
 from annexure.values.display import show_key
 from annexure.values.units import Unit
 
@@ -74,7 +74,7 @@ def over_years(name: str, figures: Sequence[tuple[Key, Figure]]) -> Plot | None:
     unit, lines = figures[0][1].shown_in, dict[str, list[Point]]()
     for key, figure in figures:
         others = ", ".join(map(show_key, key[:at] + key[at + 1 :]))
-        lines.setdefault(others, []).append((key[at], _in(unit, figure.raw)))
+        lines.setdefault(others, []).append((int(as_exact(key[at])), _in(unit, figure.raw)))
     if len(lines) > _MOST_GROUPS or max(map(len, lines.values())) < 3:
         return None
     if all(len({height for _, height in points}) == 1 for points in lines.values()):
@@ -208,7 +208,7 @@ def fit_plot(run: Evaluator, ref: Ref) -> Plot | None:
     found = run.finds[ref]
     if found.node.objective is None or found.node.goal != "minimise":
         return None
-    solution = {
+    solution: Variables = {
         each.name: Fraction(float(value)) for each, value in zip(found.node.unknowns, found.fit.values, strict=True)
     }
     misfit = _misfit(found.node.objective, set(solution))

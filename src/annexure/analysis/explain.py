@@ -18,6 +18,7 @@ from annexure.engine.exact.run import Partial, Ref
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.files import Source
 from annexure.inputs.case import Case
+from annexure.inputs.store import Given
 from annexure.rulebook import nodes, types
 from annexure.rulebook.checker import Signature, Use
 from annexure.rulebook.closures import Variables, settled
@@ -25,7 +26,7 @@ from annexure.rulebook.loading import read_formula
 from annexure.rulebook.model import Definition, Input, Requirement
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
-from annexure.values.collections import Key
+from annexure.values.collections import Key, as_exact
 from annexure.values.unknown import Unknown
 
 # Without a depth, the working stops here; asking for a figure at the edge goes on from it.
@@ -89,24 +90,25 @@ class Explainer:
         run, formula = self._run, read_formula(self._rulebook, text)
         node, figure = formula.expression, figure_of(run, formula)
         target = node.args[0] if isinstance(node, nodes.Subscript | nodes.Call) else node
-        is_named = nodes.is_name(target)
+        name = target.name if nodes.is_name(target) else None
         if isinstance(figure.raw, Unknown):
-            asker = self._rulebook.declared[target.name] if is_named else None
+            asker = self._rulebook.declared[name] if name else None
             if not (isinstance(asker, Requirement) and figure.raw.only_too_close):
                 raise AnnexureError(*problems_of(self._rulebook, ((cause, asker) for cause in figure.raw.causes)))
         if isinstance(series := run.evaluate(node), Partial):
             entries = [self.of_ref((series.name, key), None, 1) for key in self._entries(series)]
             return Working(text, "expression", figure, uses=entries)
-        if is_named and target.name in self._rulebook.declared:
+        if name and name in self._rulebook.declared:
             key = tuple(run.evaluate(part) for part in node.args[1:])
-            if (target.name, key) in run.record(partial(run.apply, target.name, key)).uses:
-                return self.of_ref((target.name, key), formula.signature.calls.get(id(node)), 0)
+            if (name, key) in run.record(partial(run.apply, name, key)).uses:
+                return self.of_ref((name, key), formula.signature.calls.get(id(node)), 0)
         working = Working(text, "expression", figure)
         uses = run.record(partial(run.closures.of(node), run, {})).uses
         return self._filled(working, [("", node)], {}, formula.signature, uses, 0)
 
     def _entries(self, series: Partial) -> Iterator[Key]:
-        for key in self._run.record(series.keys).value:
+        keys = self._run.record(series.keys).value
+        for key in () if isinstance(keys, Unknown) else keys:
             inner = self._run.record(partial(series.at, (key,))).value
             yield from self._entries(inner) if isinstance(inner, Partial) else [(*series.prefix, key)]
 
@@ -165,22 +167,28 @@ class Explainer:
     def _input(self, entry: Input, ref: Ref) -> Working:
         given, key = self._run.inputs.get(entry.name), ref[1]
         working = Working(self._run.name_of(ref), "input", None, entry.clause, entry.description, name=entry.name)
-        slot, value, cell = entry.value, given and given.values.get(key), given and given.cells.get(key)
-        measured_by = key
-        if given and entry.columns and key:
-            measured_by = entry.key_of(given.values[()][key[0] - 1])
+        if given is None:
+            return working
+        slot, value, measured_by = entry.value, given.values.get(key), key
+        if entry.columns and key:
+            row = given.rows[int(as_exact(key[0])) - 1]
             slot = next(column for column in entry.columns if column.name == key[1])
-            value = given.values[()][key[0] - 1].fields.get(slot.name)
+            value, measured_by = row.fields.get(slot.name), entry.key_of(row)
             if value is None and slot.default is not None:
                 working.kind, value = "default", slot.default
-        elif given and len(key) < len(entry.indices) and (keys := given.keys_after(key)) is not None:
+        elif len(key) < len(entry.indices) and (keys := given.keys_after(key)) is not None:
             working.label, working.figure = f"keys({working.label})", Figure(keys)
         if value is not None:
             working.figure = Figure(value, self._rulebook.unit_shown(entry, slot, measured_by))
-        if cell:
-            working.source, working.written = cell.place, None if cell.value is None else cell.written
-        elif (
-            given and working.figure and (cells := [each for at, each in given.cells.items() if at[: len(key)] == key])
-        ):
-            working.source = Place(cells[0].origin.name, sheet=cells[0].place.sheet)
+        _note_source(working, given, key)
         return working
+
+
+def _note_source(working: Working, given: Given, key: Key) -> None:
+    """The cell of one value, or the sheet of several."""
+    if cell := given.cells.get(key):
+        working.source, working.written = cell.place, None if cell.value is None else cell.written
+    elif working.figure:
+        first = next((each for at, each in given.cells.items() if at[: len(key)] == key), None)
+        if first is not None:
+            working.source = Place(first.origin.name, sheet=first.place.sheet)

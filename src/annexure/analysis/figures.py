@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 from annexure.errors import Problem, cite, listed
 from annexure.rulebook.model import Declared, Rulebook
-from annexure.values.collections import Items, Value
+from annexure.values.collections import Items, Listed, Row, Value
 from annexure.values.display import PLACES, show, show_entries, to_places, with_unit
 from annexure.values.inexact import Inexact
 from annexure.values.lookups import Lookup
@@ -29,7 +30,7 @@ class Figure:
     parts: Mapping[Value, Figure] | None = field(default=None, compare=False)
 
     @property
-    def value(self) -> Value:
+    def value(self) -> Any:
         """A number is an `int` or a `Fraction`, a collection a tuple, and a series a dictionary."""
         return _plain(self.raw)
 
@@ -65,22 +66,27 @@ class Figure:
         return self.text()
 
     def __float__(self) -> float:
-        return float(self.raw)
+        return float(self.raw if isinstance(self.raw, Inexact) else self.value)
 
     def __repr__(self) -> str:
         return f"<Figure {self}>"
 
 
-def _plain(value: Value) -> Value:
+def _plain(value: Value) -> Any:
     if isinstance(value, Lookup):
         return {key: _plain(each) for key, each in value.entries.items()}
-    return tuple(map(_plain, value)) if isinstance(value, Items) else midpoint(value)
+    if isinstance(value, Items):
+        return tuple(map(_plain, value))
+    return midpoint(value) if isinstance(value, Inexact) else value
 
 
 def _is_exact(value: Value) -> bool:
-    parts = getattr(value, "fields", None) or getattr(value, "entries", None)
-    if parts is not None or isinstance(value, Items):
-        return all(map(_is_exact, value if parts is None else parts.values()))
+    if isinstance(value, Row):
+        return all(map(_is_exact, value.fields.values()))
+    if isinstance(value, Listed):
+        return all(map(_is_exact, value.entries.values()))
+    if isinstance(value, Items):
+        return all(map(_is_exact, value))
     return not isinstance(value, Inexact)
 
 

@@ -12,7 +12,7 @@ from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref, Step
 from annexure.errors import Problem, counted, listed
 from annexure.rulebook import types
-from annexure.values.collections import Row
+from annexure.values.collections import Row, as_number
 from annexure.values.display import with_unit
 from annexure.values.inexact import Inexact
 from annexure.values.units import PLAIN, Unit
@@ -90,8 +90,9 @@ def _effects(run: Evaluator, ref: Ref) -> str:
     for each in dict.fromkeys(figures[:2] + figures[-2:]):
         unit = types.unit_of(run.rulebook.checker.general(each[0]).result)
         if Figure(value := other.figure(*each)).is_number:
-            there, here = (_number(float(number), unit) for number in (value, run.steps[each].value))
-            effects += [f"{run.name_of(each)} would be {there}, not {here}"] * (there != here)
+            there, here = (_number(float(as_number(number)), unit) for number in (value, run.steps[each].value))
+            if there != here:
+                effects.append(f"{run.name_of(each)} would be {there}, not {here}")
     return f". With it, {'; '.join(effects)}" if effects else ""
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook import nodes
+from annexure.rulebook.checker import Signature
 from annexure.rulebook.loading import in_reading_order, load_rulebook
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
@@ -17,6 +18,7 @@ from annexure.rulebook.types import is_whole, unit_of
 from annexure.syntax.lookalikes import THOUSANDS, either_way
 from annexure.syntax.parser import words_of
 from annexure.syntax.source import SourceText
+from annexure.values.collections import as_exact
 from annexure.values.display import show
 
 _MARK = "# used elsewhere"
@@ -106,16 +108,23 @@ def _strict_equalities(rulebook: Rulebook, requirement: Requirement) -> Iterator
 def _bare_rates(rulebook: Rulebook, entry: Declared) -> Iterator[Problem]:
     """`X + 2`, or `1 + change + 2`, where 2% is meant."""
     signature = rulebook.checker.general(entry.name)
-    for node in (node for formula in entry.formulas() for node in nodes.walk(formula) if type(node) is nodes.Add):
-        parts, kind = [part for _, part in nodes.terms(node)], signature.type_of(node)
-        bare = [part for part in parts if isinstance(part, nodes.Literal) and part.is_quantity and not part.unit.powers]
-        is_growth = kind.family == "number" and not is_whole(kind) and any(part.value == 1 for part in bare)
-        has_rate = any(unit_of(signature.type_of(part)).is_rate for part in parts)
-        for part in bare:
-            if part.value > 1 and (has_rate or (is_growth and part is not parts[0])):
-                message = f"{part.digits} is added to a rate here, where it means {show(part.value * 100)}%"
-                remedy = f"write {part.digits}% if that is meant, or else {show(part.value * 100)}%"
+    sums = (node for formula in entry.formulas() for node in nodes.walk(formula) if type(node) is nodes.Add)
+    for node in sums:
+        for part in _added_to_a_rate(node, signature):
+            if (number := as_exact(part.value)) > 1:
+                message = f"{part.digits} is added to a rate here, where it means {show(number * 100)}%"
+                remedy = f"write {part.digits}% if that is meant, or else {show(number * 100)}%"
                 yield Problem(message, rulebook.place_of(part) or entry.place, remedy)
+
+
+def _added_to_a_rate(total: nodes.Add, signature: Signature) -> list[nodes.Literal]:
+    """The numbers with no unit in a sum of rates, or in a growth factor."""
+    parts, kind = [part for _, part in nodes.terms(total)], signature.type_of(total)
+    bare = [part for part in parts if isinstance(part, nodes.Literal) and part.is_quantity and not part.unit.powers]
+    if any(unit_of(signature.type_of(part)).is_rate for part in parts):
+        return bare
+    is_growth = kind.family == "number" and not is_whole(kind) and any(part.value == 1 for part in bare)
+    return [part for part in bare if part is not parts[0]] if is_growth else []
 
 
 def _possible_thousands(source: SourceText) -> Iterator[Problem]:

@@ -24,11 +24,11 @@ from annexure.inputs.wording.understanding import exact_factor
 from annexure.rulebook import nodes, types
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.model import Requirement
-from annexure.values.collections import Value
+from annexure.values.collections import as_exact, as_number
 from annexure.values.compare import equal
 from annexure.values.display import magnitude
 from annexure.values.labels import fold
-from annexure.values.numbers import midpoint, order, round_half_away
+from annexure.values.numbers import order, round_half_away
 from annexure.values.units import NamedUnit, Unit
 from annexure.values.unknown import Unknown
 
@@ -150,6 +150,10 @@ def _text(given: Any) -> str:
     return str(given).lower() if isinstance(given, bool) else Cell(given).written
 
 
+def _unanswered(run: Evaluator, requirement: Requirement, unknown: Unknown) -> AnnexureError:
+    return AnnexureError(*problems_of(run.rulebook, ((cause, requirement) for cause in unknown.causes)))
+
+
 def _status(run: Evaluator, formula: Formula) -> str | None:
     """Of a requirement at one index or, with indices left out, at all of them."""
     node = formula.expression
@@ -163,9 +167,11 @@ def _status(run: Evaluator, formula: Formula) -> str | None:
         if not isinstance(value, Unknown) or value.only_too_close
         else [value]
     ):
-        holds = index if isinstance(index, Unknown) else run.weigh_at(requirement, index).holds
-        if isinstance(index, Unknown) or (isinstance(holds, Unknown) and not holds.only_too_close):
-            raise AnnexureError(*problems_of(run.rulebook, ((cause, requirement) for cause in holds.causes)))
+        if isinstance(index, Unknown):
+            raise _unanswered(run, requirement, index)
+        holds = run.weigh_at(requirement, index).holds
+        if isinstance(holds, Unknown) and not holds.only_too_close:
+            raise _unanswered(run, requirement, holds)
         statuses.append(finding_of(run, requirement, index, run.weigh_at(requirement, index)).status)
     return verdict_of(statuses) if set(statuses) - {"not applicable"} else "not applicable"
 
@@ -185,9 +191,9 @@ def _stored(run: Evaluator, cell: Cell, figure: Figure, is_formula: bool) -> _Pr
     if cell.style.factor is None and unit.is_rate:
         cell = cell._replace(style=cell.style._replace(factor=Fraction(1)))
     converter = Converter(run.rulebook)
-    value = Fraction(converter.typed(cell, types.quantity(unit)))
-    last_digit = Fraction(converter.typed(cell._replace(value=_last_digit(cell)), types.quantity(unit)))
-    size = abs(value or Fraction(midpoint(figure.raw)))
+    value = Fraction(as_exact(converter.typed(cell, types.quantity(unit))))
+    last_digit = Fraction(as_exact(converter.typed(cell._replace(value=_last_digit(cell)), types.quantity(unit))))
+    size = abs(value or Fraction(as_exact(figure.raw)))
     twelfth = Fraction(10) ** (magnitude(size) + 1 - _STORED_DIGITS) if size else last_digit
     if not (is_formula or twelfth > last_digit):
         return _Printed(value, last_digit, unit)
@@ -258,8 +264,8 @@ def _near(run: Evaluator, figure: Figure, printed: _Printed, within: Any) -> tup
     shown = Figure(figure.raw, printed.unit).text(places)
     try:
         if within is None and not printed.is_stored:
-            return round_half_away(figure.raw, printed.last_digit) == printed.value, shown
-        gap: Value = abs(figure.raw - printed.value)
+            return round_half_away(as_number(figure.raw), printed.last_digit) == printed.value, shown
+        gap = as_number(abs(as_number(figure.raw) - printed.value))
         most = printed.last_digit / 2 if within is None else _printed(run, within, figure.shown_in, True).value
         return order(gap, most) <= 0, shown
     except TooClose:

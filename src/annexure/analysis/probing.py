@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from annexure import limits
 from annexure.engine.evaluator import Evaluator
@@ -15,10 +16,10 @@ from annexure.engine.exact.run import Partial
 from annexure.errors import AnnexureError, Fault, Problem
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
-from annexure.rulebook.closures import Closure, Closures, Variables
+from annexure.rulebook.closures import Closure, Closures, Context, Variables
 from annexure.rulebook.model import Declared, Definition, Input, Remark, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
-from annexure.values.collections import Key, Value, exact_key
+from annexure.values.collections import Items, Key, Value, exact_key
 from annexure.values.unknown import Cause, Unknown
 
 # Stands for a part of a key that nothing has fixed yet.
@@ -102,7 +103,7 @@ class Probe(Evaluator):
             super().apply(name, key[:count])
         return OPEN
 
-    def keys(self, name: str, prefix: Key) -> Value:
+    def keys(self, name: str, prefix: Key) -> Items | Unknown:
         entry = self.rulebook.declared[name]
         if not isinstance(entry, Input):
             return super().keys(name, prefix)
@@ -131,8 +132,7 @@ class _ProbingClosures(Closures):
         target, parts = node.args[0], [self.of(part) for part in node.args[1:]]
 
         def closure(run: Evaluator, variables: Variables) -> Value:
-            is_named = nodes.is_name(target)
-            series = Partial(run, target.name, ()) if is_named else self.of(target)(run, variables)
+            series = Partial(run, target.name, ()) if nodes.is_name(target) else self.of(target)(run, variables)
             values = (part(run, variables) for part in parts)
             key = tuple(OPEN if isinstance(value, Unknown) else value for value in values)
             if isinstance(series, Unknown) or not (is_whole(key) or isinstance(series, Partial)):
@@ -145,7 +145,7 @@ class _ProbingClosures(Closures):
         return closure
 
     def on_choice(self, node: nodes.Choice) -> Closure:
-        def closure(run: Evaluator, variables: Variables) -> Value:
+        def closure(run: Evaluator, variables: Variables) -> Any:
             for test, value in node.branches:
                 holds = self.of(test)(run, variables)
                 if holds is True:
@@ -157,10 +157,10 @@ class _ProbingClosures(Closures):
 
         return closure
 
-    def passes(self, node: nodes.Each) -> Callable[[Evaluator, Variables], Iterator[Variables | Unknown]]:
+    def passes(self, node: nodes.Each) -> Callable[[Context, Variables], Iterator[Variables | Unknown]]:
         exact = super().passes(node)
 
-        def passes(run: Evaluator, outer: Variables) -> Iterator[Variables | Unknown]:
+        def passes(run: Context, outer: Variables) -> Iterator[Variables | Unknown]:
             is_tried = False
             for each in exact(run, outer):
                 if isinstance(each, Unknown) and not is_tried:

@@ -18,7 +18,7 @@ from annexure.values.collections import Row
 from annexure.values.display import show
 from annexure.values.lookups import Lookup
 from annexure.values.units import Unit
-from annexure.values.unknown import Unknown
+from annexure.values.unknown import Unknown, unknown_among
 
 _MOST_TERMS = 12
 
@@ -103,13 +103,16 @@ class Substitution:
     def _terms(self, node: nodes.Each, variables: Variables) -> tuple[str, Level]:
         run = self._run
 
-        def opening() -> list[Variables | Unknown]:
+        def opening() -> list[Variables] | Unknown:
             passes = islice(run.closures.passes(node)(run, variables), _MOST_TERMS + 1)
-            return [each if isinstance(each, Unknown) else dict(each) for each in passes]
+            copies = [each if isinstance(each, Unknown) else dict(each) for each in passes]
+            return unknown_among(copies) or [each for each in copies if not isinstance(each, Unknown)]
 
         passes = run.record(opening).value
-        if isinstance(passes, Unknown) or any(isinstance(each, Unknown) for each in passes):
+        if isinstance(passes, Unknown):
             return notation(node), Level.ATOM
         terms = [self.text(node.body, each) for each in passes[: 3 if passes[_MOST_TERMS:] else _MOST_TERMS]]
         terms = [term[1:-1] for term in terms] if isinstance(node, nodes.EachPair) else terms
-        return "{" + ", ".join(terms + ["…"] * (len(terms) < len(passes))) + "}", Level.ATOM
+        if len(terms) < len(passes):
+            terms.append("…")
+        return "{" + ", ".join(terms) + "}", Level.ATOM

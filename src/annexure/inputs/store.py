@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from annexure.inputs.cells.cell import Cell, Origin
-from annexure.values.collections import Items, Key, Value
+from annexure.values.collections import Items, Key, Row, Value
 
 
 class TableCells(Mapping[Key, Cell]):
@@ -16,9 +16,9 @@ class TableCells(Mapping[Key, Cell]):
         self._rows = rows
 
     def __getitem__(self, key: Key) -> Cell:
-        if len(key) != 2 or not 0 < key[0] <= len(self._rows):
+        if len(key) != 2 or not isinstance(key[0], int) or not 0 < key[0] <= len(self._rows):
             raise KeyError(key)
-        return self._rows[int(key[0]) - 1][key[1]]
+        return self._rows[key[0] - 1][str(key[1])]
 
     def __iter__(self) -> Iterator[Key]:
         return ((number, field) for number, row in enumerate(self._rows, 1) for field in row)
@@ -33,6 +33,13 @@ class Given:
 
     def __init__(self, values: dict[Key, Value], cells: Mapping[Key, Cell]) -> None:
         self.values, self.cells = values, cells
+
+    @property
+    def rows(self) -> tuple[Row, ...]:
+        """Of a table."""
+        rows = self.values[()]
+        assert isinstance(rows, Items)
+        return rows
 
     @cached_property
     def _next_keys(self) -> dict[Key, Items]:

@@ -11,7 +11,6 @@ from annexure.errors import cite, counted, listed
 from annexure.inputs.case import Case
 from annexure.values.collections import Items, ordinal
 from annexure.values.display import PLACES, magnitude, show
-from annexure.values.numbers import midpoint
 
 VERDICTS = {"pass": "PASS", "fail": "FAIL", "undecided": "UNDECIDED"}
 SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠"}
@@ -52,12 +51,12 @@ def aside(finding: Finding) -> str | None:
     left, right = finding.left, finding.right
     if finding.reason or finding.status != "fail" or not left or not right:
         return finding.reason
-    if finding.headroom and not midpoint(finding.headroom.raw):
+    if finding.headroom and not finding.headroom.value:
         return "exactly on the limit, which a strict comparison does not allow"
     if finding.operator == "=" and isinstance(left.raw, Items) and isinstance(right.raw, Items):
         odd = [
-            (side, Items(item for item in own.raw if item not in other.raw.members))
-            for side, own, other in (("left", left, right), ("right", right, left))
+            (side, Items(item for item in own if item not in other.members))
+            for side, own, other in (("left", left.raw, right.raw), ("right", right.raw, left.raw))
         ]
         return "; ".join(f"only on the {side}: {show(items, left.shown_in)}" for side, items in odd if items)
     return None

@@ -167,7 +167,8 @@ class Checker:
             return
         tolerance, claim = inference.infer(entry.within, scope), entry.claim
         side = sides_type(inference.signature, claim) if isinstance(claim, nodes.Compare) else types.FLAG
-        if side.family not in ("number", "date", "unknown") or claim.tag not in ("=", "<", "<=", ">", ">="):
+        is_measured = isinstance(claim, nodes.Compare) and claim.tag in ("=", "<", "<=", ">", ">=")
+        if not is_measured or side.family not in ("number", "date", "unknown"):
             message = "`within` needs a single `=`, `<`, `<=`, `>` or `>=` between numbers or dates"
             remedy = "split the requirement, or leave the tolerance out"
             self.problems.append(Problem(message, self.rulebook.place_of(entry.within), remedy))

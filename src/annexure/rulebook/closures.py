@@ -15,7 +15,7 @@ from annexure.rulebook.builtins.meanings import Decomposed, Discrete, ExactBuild
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.visitor import Visitor
 from annexure.values import calendar, numbers
-from annexure.values.collections import Items, Key, Row, Series, Value, check_size, exact_key, from_to
+from annexure.values.collections import Items, Kept, Key, Row, Series, Value, check_size, exact_key, from_to
 from annexure.values.compare import compare, in_range
 from annexure.values.display import show_key
 from annexure.values.inexact import Inexact
@@ -64,10 +64,10 @@ def settled(value: Value) -> Value:
     return value
 
 
-def add(meter: Meter, subtracted: Sequence[bool], *values: Value) -> Value:
+def add(meter: Meter, subtracted: Sequence[bool], *values: Any) -> Any:
     if not isinstance(values[0], datetime.date):
         return meter.total([-value if minus else value for minus, value in zip(subtracted, values, strict=True)])
-    result: Value = values[0]
+    result: Any = values[0]
     for minus, value in zip(subtracted[1:], values[1:], strict=True):
         if isinstance(value, datetime.date):
             result = (result - value).days
@@ -141,12 +141,11 @@ class Closures(Visitor[Closure]):
     def on_mul(self, node: Expr) -> Closure:
         factors = nodes.factors(node)
 
-        def multiply(run: Context, result: Value, *rest: Value) -> Value:
+        def multiply(run: Context, result: numbers.Real, *rest: numbers.Real) -> Value:
+            meter = run.meter
             for (divides, operand), value in zip(factors[1:], rest, strict=True):
                 try:
-                    result = (
-                        run.meter.quotient(result, value) if divides else run.meter.made(result * value, result, value)
-                    )
+                    result = meter.quotient(result, value) if divides else meter.made(result * value, result, value)
                 except Fault as fault:
                     return run.failed(fault, operand if divides else node)
             return result
@@ -189,7 +188,7 @@ class Closures(Visitor[Closure]):
         branches = [(self.of(test), self.of(value)) for test, value in node.branches]
         otherwise = self.of(node.args[-1])
 
-        def closure(run: Context, variables: Variables) -> Value:
+        def closure(run: Context, variables: Variables) -> Any:
             for test, value in branches:
                 if (holds := test(run, variables)) is not False:
                     return value(run, variables) if holds is True else holds
@@ -208,7 +207,7 @@ class Closures(Visitor[Closure]):
     def on_listing(self, node: Expr) -> Closure:
         return self._strict(node, node.args, lambda run, *items: Items(items))
 
-    def _lookup(self, node: Expr, run: Context, pairs: list[Value]) -> Value:
+    def _lookup(self, node: Expr, run: Context, pairs: list[Any]) -> Value:
         if unknown := unknown_among(pair if type(pair) is Unknown else pair[0] for pair in pairs):
             return unknown
         entries: dict[Value, Value] = {}
@@ -223,9 +222,7 @@ class Closures(Visitor[Closure]):
 
     def on_pairs(self, node: nodes.Pairs) -> Closure:
         pairs = [(self.of(key), self.of(value)) for key, value in node.entries]
-        return lambda run, variables: self._lookup(
-            node, run, [(k(run, variables), v(run, variables)) for k, v in pairs]
-        )
+        return lambda run, scope: self._lookup(node, run, [(k(run, scope), v(run, scope)) for k, v in pairs])
 
     def passes(self, node: nodes.Each) -> Callable[[Context, Variables], Iterator[Variables | Unknown]]:
         """The variables for each pass of a `for`. The same dictionary comes back each time, changed."""
@@ -252,11 +249,9 @@ class Closures(Visitor[Closure]):
 
     def _stream(self, node: nodes.Each, body: Closure) -> Callable[[Context, Variables], Iterator[Value]]:
         passes = self.passes(node)
-        return lambda run, outer: (
-            each if isinstance(each, Unknown) else body(run, each) for each in passes(run, outer)
-        )
+        return lambda run, outer: (each if type(each) is Unknown else body(run, each) for each in passes(run, outer))
 
-    def _gathered(self, stream: Iterator[Value]) -> list[Value]:
+    def _gathered(self, stream: Iterator[Kept]) -> list[Kept]:
         items = []
         for item in stream:
             items.append(item)
@@ -285,7 +280,7 @@ class Closures(Visitor[Closure]):
             return self._has(node.operands[0]) if builtin.name == "has" else self._short_circuit(node)
         is_listed = builtin.is_aggregate and len(node.operands) > 1
 
-        def called(run: Context, *values: Any) -> Value:
+        def called(run: Context, *values: Any) -> Any:
             if builtin.takes_items:
                 values = (Items(values),) if is_listed else (items_of(values[0]), *values[1:])
                 if type(values[0]) is Unknown:
@@ -299,7 +294,7 @@ class Closures(Visitor[Closure]):
     def _short_circuit(self, node: nodes.BuiltinCall) -> Closure:
         only = node.operands[0] if len(node.operands) == 1 else None
         listed = node.operands if only is None else only.args if isinstance(only, nodes.Listing) else None
-        parts = [self.of(part) for part in (listed if listed is not None else [only])]
+        parts = [self.of(part) for part in (node.operands if listed is None else listed)]
         stream = self._stream(only, self.of(only.body)) if type(only) is nodes.Each else None
 
         def values(run: Context, variables: Variables) -> Iterator[Value]:
@@ -314,13 +309,12 @@ class Closures(Visitor[Closure]):
         def first(run: Context, variables: Variables) -> Value:
             for value in values(run, variables):
                 return value
-            return run.failed(
-                Fault("`first` found nothing", "check the `where`, or test with `any(…)` beforehand"), node
-            )
+            fault = Fault("`first` found nothing", "check the `where`, or test with `any(…)` beforehand")
+            return run.failed(fault, node)
 
-        return (
-            first if node.tag == "first" else lambda run, variables: decide(values(run, variables), node.tag == "any")
-        )
+        if node.tag == "first":
+            return first
+        return lambda run, variables: decide(values(run, variables), node.tag == "any")
 
     def _has(self, entry: Expr) -> Closure:
         if isinstance(entry, nodes.Field):
@@ -329,7 +323,7 @@ class Closures(Visitor[Closure]):
         if nodes.is_name(target):
             return self._strict(entry, key, lambda run, *parts: run.has(target.name, parts))
         if key:
-            return self._strict(entry, (target, *key), lambda run, series, *parts: series.has(parts))
+            return self._strict(entry, (target, *key), lambda run, series, *parts: has_entry(series, parts))
         whole = self.of(entry)
         return lambda run, variables: is_available(whole(run, variables))
 
@@ -364,7 +358,12 @@ def is_available(value: Value) -> Value:
     return True
 
 
-def items_of(value: Value) -> Value:
+def has_entry(series: Series | Unknown, key: Key) -> Value:
+    found = series if type(series) is Unknown else series.has(key)
+    return is_available(found) if type(found) is Unknown else found
+
+
+def items_of(value: Items | Series | Unknown) -> Items | Unknown:
     """A collection itself, or the values of a series."""
     if not isinstance(value, Series):
         return value

@@ -15,7 +15,7 @@ _MOST_SHOWN = 6
 
 
 class _Use(NamedTuple):
-    node: Expr
+    node: nodes.Symbol
     # The same indices are passed on, or there are none, so going round again gets no nearer a base case.
     stands_still: bool
     is_certain: bool
@@ -28,8 +28,8 @@ def _uses(rulebook: Rulebook, user: Declared) -> Iterator[_Use]:
         parts = list(node.args)
         if nodes.is_name(node):
             yield _Use(node, not rulebook.declared[node.name].variables, certain)
-        elif isinstance(node, nodes.Subscript | nodes.Call) and nodes.is_name(parts[0]):
-            target = parts.pop(0)
+        elif isinstance(node, nodes.Subscript | nodes.Call) and nodes.is_name(target := parts[0]):
+            del parts[0]
             passed = [
                 part.name if isinstance(part, nodes.Variable) and part.name not in hidden else "" for part in parts
             ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, product
 from typing import NamedTuple, TypeAlias
 
@@ -84,7 +84,7 @@ class Measures:
         """Every label, and each value that the formula mentions with its neighbours."""
         numbers = [value + step for value in (1, *self._mentioned) if type(value) is int for step in (0, 1, -1)]
         texts = [value for value in self._mentioned if isinstance(value, str)]
-        options = [
+        options: list[Iterable[Value]] = [
             slot.type.labels or dict.fromkeys(numbers if slot.type.family == "number" else [*texts, "another"])
             for slot in self.indices
         ]

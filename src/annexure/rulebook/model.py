@@ -175,13 +175,8 @@ class Input(Declared):
 
     def entry_name(self, key: Key) -> str:
         """As a user would type it, with a financial year as 2015-16."""
-        parts = [
-            f"{part - 1}-{part % 100:02}"
-            if slot.type.kind == "financial_year" and part in range(1901, 2101)
-            else show_key(part)
-            for slot, part in zip(self.indices, key, strict=False)
-        ]
-        return f"{self.name}[{', '.join(map(str, parts))}]" if parts else self.name
+        parts = [_as_typed(slot, part) for slot, part in zip(self.indices, key, strict=False)]
+        return f"{self.name}[{', '.join(parts)}]" if parts else self.name
 
     @property
     def type_text(self) -> str:
@@ -192,6 +187,12 @@ class Input(Declared):
         ]
         kind = f"table({', '.join(columns)})" if columns else self.value.type_text
         return f"{kind} basis {', '.join(map(quoted, self.basis))}" if self.basis else kind
+
+
+def _as_typed(index: Slot, part: Value) -> str:
+    if index.type.kind == "financial_year" and isinstance(part, int) and 1900 < part <= 2100:
+        return f"{part - 1}-{part % 100:02}"
+    return show_key(part)
 
 
 class Definition(Declared):
@@ -208,6 +209,10 @@ class Requirement(Declared):
     when: Expr | None
     claim: Expr
     within: Expr | None
+
+    @property
+    def is_equality(self) -> bool:
+        return isinstance(self.claim, nodes.Compare) and self.claim.tag == "="
 
     def own_formulas(self) -> list[Expr | None]:
         return [self.when, self.claim, self.within]

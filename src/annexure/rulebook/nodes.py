@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
         def __init__(self, *args: object) -> None: ...
 
+        def doit(self, **hints: Any) -> Any: ...
+
     class Atom(Basic): ...
 
     class Add(Basic): ...
@@ -212,7 +214,9 @@ class Each(Node):
 
 
 class EachPair(Each):
-    pass
+    @property
+    def body(self) -> Pairs:
+        return cast(Pairs, self.args[0])
 
 
 class Sought(Node):
@@ -296,7 +300,10 @@ def is_name(node: object) -> TypeGuard[Symbol]:
 
 
 def rebuilt(node: Expr, args: list[Expr]) -> Expr:
-    return arithmetic(type(node), *args) if isinstance(node, Add | Mul | Pow) else type(node)(*args)
+    if isinstance(node, Add | Mul | Pow):
+        return arithmetic(type(node), *args)
+    kind: Callable[..., Expr] = type(node)
+    return kind(*args)
 
 
 def negative(operand: Expr) -> Expr:

@@ -88,7 +88,7 @@ def raised(base: Type, exponent: Type, fixed: Value) -> Type:
     unit = types.unit_of(base)
     if not unit.dimension:
         return UNKNOWN if base == UNKNOWN else types.NUMBER
-    if type(fixed) not in (int, Fraction) or abs(fixed) > MOST_POWER or fixed.denominator > MOST_POWER:
+    if not isinstance(fixed, int | Fraction) or abs(Fraction(fixed)) > MOST_POWER or fixed.denominator > MOST_POWER:
         remedy = f"divide it by a quantity in {unit} first"
         raise Mismatch("a quantity with a unit can only be raised to a small fixed power", remedy, 0, base)
     result = unit**fixed
@@ -162,8 +162,8 @@ def _labels_fit(found: Scalar, wanted: Scalar, operand: int | None) -> None:
 
 
 def constrained(constraint: nodes.Expr, found: Mapping[int, Type]) -> Type:
-    is_numeric = isinstance(constraint, nodes.Compare) and found[id(constraint.args[1])].family in ("number", "unknown")
-    if not is_numeric or constraint.tag not in ("=", "<", "<=", ">", ">="):
+    is_measured = isinstance(constraint, nodes.Compare) and constraint.tag in ("=", "<", "<=", ">", ">=")
+    if not is_measured or found[id(constraint.args[1])].family not in ("number", "unknown"):
         remedy = "separate constraints with commas, as in `subject to a >= 0, a <= 1`"
         raise Mismatch("a constraint is one `=`, `<`, `<=`, `>` or `>=` between numbers", remedy)
     return types.FLAG

@@ -110,13 +110,13 @@ def ordinal(value: Value) -> Any:
     return value.number if isinstance(value, Month) else value
 
 
-def as_number(value: Value) -> Real:
+def as_number(value: object) -> Real:
     """For a value that the checker has shown to be one."""
     assert isinstance(value, int | Fraction | Inexact), value
     return value
 
 
-def as_exact(value: Value) -> Exact:
+def as_exact(value: object) -> Exact:
     """The same, taking an inexact number at its midpoint."""
     return midpoint(as_number(value))
 

@@ -15,7 +15,7 @@ from annexure.values.primitives import Comparison
 ORDERINGS = {"<": lt, "<=": le, ">": gt, ">=": ge}
 
 
-def compare(operator: str, left: Value, right: Value) -> bool:
+def compare(operator: str, left: Any, right: Any) -> bool:
     if operator in ("in", "not in"):
         return contains(right, left) == (operator == "in")
     if operator in ("=", "!="):
@@ -25,7 +25,7 @@ def compare(operator: str, left: Value, right: Value) -> bool:
     return bool(ORDERINGS[operator](left, right))
 
 
-def equal(left: Value, right: Value) -> bool:
+def equal(left: Any, right: Any) -> bool:
     """Collections are equal when they have the same members, in any order."""
     if isinstance(left, Inexact) or isinstance(right, Inexact):
         return order(left, right) == 0

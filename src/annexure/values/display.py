@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import islice
 
 from annexure.values.calendar import MONTHS, Month
-from annexure.values.collections import Items, Key, Listed, Row, Series, Value
+from annexure.values.collections import Items, Kept, Key, Listed, Row, Series, Value
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, Real, midpoint
 from annexure.values.units import MONEY_UNITS, PLAIN, Unit
@@ -93,7 +93,7 @@ def show(value: Value, unit: Unit = PLAIN, places: int = PLACES) -> str:
     return str(value) if isinstance(value, Series) else "unknown"
 
 
-def show_entries(entries: Mapping[Value, Value], shown: Callable[[Value], str]) -> str:
+def show_entries(entries: Mapping[Value, Kept], shown: Callable[[Kept], str]) -> str:
     return _braced([f"{show(key)}: {shown(each)}" for key, each in islice(entries.items(), _MOST_ITEMS)], len(entries))
 
 

@@ -12,6 +12,7 @@ import mpmath
 import sympy
 
 from annexure.errors import Fault
+from annexure.values.collections import as_number
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Real, order, sign, whole
 
@@ -44,7 +45,7 @@ def _degrees(number: Real) -> int:
 
 
 def _within_reach(x: Real) -> Real:
-    if order(abs(x), _FARTHEST) > 0:
+    if order(as_number(abs(x)), _FARTHEST) > 0:
         raise Fault("this value is too far out in the tail of its distribution", "check the inputs behind it")
     return x
 

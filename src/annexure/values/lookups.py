@@ -31,14 +31,13 @@ class Lookup(Listed):
 
     def at(self, key: Key) -> Value:
         if exact_key(key[0]) not in self.entries:
-            raise Fault(
-                f"this list has no entry for {show_key(key[0])}",
-                f"add one to the list, whose keys are {show_key(self.keys())}",
-            )
+            remedy = f"add one to the list, whose keys are {show_key(self.keys())}"
+            raise Fault(f"this list has no entry for {show_key(key[0])}", remedy)
         value = self.entries[key[0]]
         return value.at(key[1:]) if key[1:] and isinstance(value, Series) else value
 
     def has(self, key: Key) -> Value:
         if not key or exact_key(key[0]) not in self.entries:
             return not key
-        return self.entries[key[0]].has(key[1:]) if key[1:] else True
+        inner = self.entries[key[0]]
+        return not key[1:] or (inner.has(key[1:]) if isinstance(inner, Series) else inner)

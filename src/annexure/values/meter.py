@@ -31,7 +31,7 @@ class Meter:
         if type(result) is Inexact:
             self.steps += 2
             return result
-        top, bottom = result.as_integer_ratio()  # type: ignore[union-attr]
+        top, bottom = result.as_integer_ratio()
         size = max(top.bit_length(), bottom.bit_length())
         if size > _LONG:
             if size > MOST_BITS:

@@ -384,8 +384,8 @@ class Algebra(Visitor[Any, Variables]):
         if isinstance(entry, nodes.Field):
             return self.truth(opaque(f"has {entry.tag}", self.coded(self.value(entry.args[1], variables))))
         target, *key = entry.args if isinstance(entry, nodes.Subscript | nodes.Call) else (entry,)
-        series = Unapplied(target.name, ()) if type(target) is sympy.Symbol else self.value(target, variables)
-        if not isinstance(series, Unapplied) or (not key and type(target) is not sympy.Symbol):
+        series = Unapplied(target.name, ()) if nodes.is_name(target) else self.value(target, variables)
+        if not isinstance(series, Unapplied) or (not key and not nodes.is_name(target)):
             raise Unprovable
         return self.truth(opaque("has", self.coded(series), *(self.coded(self.value(part, variables)) for part in key)))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Iterator
 from fractions import Fraction
@@ -21,9 +22,10 @@ from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook import model, types
 from annexure.rulebook.loading import read_formula
 from annexure.rulebook.measures import Measures
-from annexure.values.calendar import add_days, add_months
-from annexure.values.collections import Key, Value
+from annexure.values.calendar import Month, add_days, add_months
+from annexure.values.collections import Key, Value, as_exact
 from annexure.values.display import reference, show
+from annexure.values.numbers import Exact
 from annexure.values.units import Unit
 
 
@@ -114,30 +116,35 @@ def basis_witness(was: model.Input, now: model.Input) -> Witness | None:
 def _trial_values(slots: list[model.Slot]) -> Iterator[str]:
     """Text for a case: a plain value for each version, then each bound with its neighbours."""
     for slot in slots:
-        limits = [
-            each
-            for other in slots
-            if other.type.family == slot.type.family
-            for _, limit in other.bounds
-            for each in (limit if isinstance(limit, tuple) else [limit])
-        ]
-        values: list[Value] = [Sampler(Hints([]), number).value([slot]) for number in (0, 3)] + [
-            *limits,
-            *(slot.type.labels or ()),
-        ]
+        limits = [each for other in slots if other.type.family == slot.type.family for each in _limits_of(other)]
+        plain = [Sampler(Hints([]), number).value([slot]) for number in (0, 3)]
+        values = [*plain, *limits, *(slot.type.labels or ())]
         if slot.type.family == "number":
-            one, ends = slot.type.unit.scale, sorted(set(limits))
-            values += [simplest_between(a + Fraction(b - a, 4), b - Fraction(b - a, 4)) for a, b in pairwise(ends)]
-            values += [end + way * one for end in ends or [0] for way in (1, -1, Fraction(1, 2))]
-        elif slot.type.family in ("date", "month"):
-            values += [
-                add_days(end, way) if slot.type.family == "date" else add_months(end, way)
-                for end in limits
-                for way in (1, -1)
-            ]
-            values += [add_months(values[0], 1)] if values[0] else []
+            values += _numbers_around(sorted(set(map(as_exact, limits))), slot.type.unit.scale)
+        else:
+            values += _periods_around(limits, plain[0])
         yield from filter(None, (Figure(value, slot.type.unit).written for value in values if value is not None))
         yield from {"financial_year": ["2015-16"], "text": ["other"]}.get(slot.type.kind, [])
+
+
+def _limits_of(slot: model.Slot) -> Iterator[Value]:
+    for _, limit in slot.bounds:
+        yield from limit if isinstance(limit, tuple) else [limit]
+
+
+def _numbers_around(ends: list[Exact], one: Fraction) -> list[Exact]:
+    between = [simplest_between(a + Fraction(b - a, 4), b - Fraction(b - a, 4)) for a, b in pairwise(ends)]
+    return [*between, *(end + way * one for end in ends or [0] for way in (Fraction(1), Fraction(-1), Fraction(1, 2)))]
+
+
+def _periods_around(limits: list[Value], plain: Value) -> Iterator[Value]:
+    for end in limits:
+        if isinstance(end, datetime.date):
+            yield from (add_days(end, 1), add_days(end, -1))
+        elif isinstance(end, Month):
+            yield from (add_months(end, 1), add_months(end, -1))
+    if isinstance(plain, datetime.date | Month):
+        yield add_months(plain, 1)
 
 
 def _samples(entries: tuple[model.Input, model.Input]) -> Iterator[Any]:
@@ -165,18 +172,18 @@ def _samples(entries: tuple[model.Input, model.Input]) -> Iterator[Any]:
 
 def _reading(rulebook: model.Rulebook, entry: model.Input, given: Any) -> Outcome:
     try:
-        values = make_case(rulebook, {entry.name: given}).inputs[entry.name].values
+        read = make_case(rulebook, {entry.name: given}).inputs[entry.name]
     except AnnexureError as error:
         return Outcome(status="refused", detail=error.problems[0].message)
     if entry.columns:
-        row = values[()][0].fields
+        row = read.rows[0].fields
         fields = {
             slot.name: show(row.get(slot.name, slot.default), slot.type.unit.base)
             for slot in entry.columns
             if slot.name in row or slot.default is not None
         }
         return Outcome(status="read as " + ", ".join(f"{name} {text}" for name, text in sorted(fields.items())))
-    key, value = next(iter(values.items()), ((), None))
+    key, value = next(iter(read.values.items()), ((), None))
     return Outcome(
         status=f"read as {show(value, entry.value.type.unit.base, 30)}"
         + (f" at {', '.join(map(show, key))}" if key else "")
@@ -230,7 +237,7 @@ def _allowed(slot: model.Slot) -> Any:
             continue
         is_strict = len(operator) == 1
         if types.is_whole(slot.type):
-            rounded = math.floor(limit) if operator in (">", "<=") else math.ceil(limit)
+            rounded = math.floor(as_exact(limit)) if operator in (">", "<=") else math.ceil(as_exact(limit))
             limit, is_strict = rounded + is_strict * (1 if operator == ">" else -1), False
         lows.append((limit, is_strict)) if operator[0] == ">" else highs.append((limit, not is_strict))
     return max(lows, default=None), min(highs, default=None), others

@@ -19,8 +19,8 @@ from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.rulebook import model, types
 from annexure.rulebook.closures import settled
-from annexure.values.collections import Key, Row, Value
-from annexure.values.numbers import midpoint
+from annexure.values.collections import Key, Row, Value, as_number
+from annexure.values.numbers import Real, midpoint
 from annexure.values.unknown import Unknown
 
 # Beyond this many changes behind one figure, they are applied in the rulebook's order, not in every order.
@@ -90,7 +90,29 @@ class _Blends:
         run = self._run(frozenset(name for group in groups for name in group))
         entry = run.rulebook.declared[name]
         value = run.weigh_at(entry, key).headroom if isinstance(entry, model.Requirement) else run.figure(name, key)
-        return Fraction(midpoint(value.fields[field] if field else value))
+        if field:
+            value = value.fields[field] if isinstance(value, Row) else None
+        if not isinstance(value, Real):
+            raise TypeError(f"`{name}` is no number with only these changes")
+        return Fraction(midpoint(value))
+
+    def movement(
+        self, label: str, names: tuple[str, str], key: Key, field: str | None, figures: Sequence[Figure | None]
+    ) -> Movement:
+        first, second = figures
+        entry = self._new.rulebook.declared.get(names[1]) or self._old.rulebook.declared[names[0]]
+        found = Movement(label, entry.clause, first, second)
+        if first is None or second is None:
+            return found
+        if not (first.is_number and second.is_number and first.unit == second.unit):
+            return found
+        if first.shown_in.measures != second.shown_in.measures:
+            if (before := _restated(first, second)) is None:
+                return found
+            return replace(found, change=Figure(second.value - midpoint(before), second.shown_in))
+        parts = self.split(names, key, field, (Fraction(first.value), Fraction(second.value)))
+        shares = tuple((group, Figure(share, second.shown_in)) for group, share in parts if share)
+        return replace(found, change=Figure(second.value - first.value, second.shown_in), parts=shares)
 
     def split(
         self, names: tuple[str, str], key: Key, field: str | None, ends: tuple[Fraction, Fraction]
@@ -133,46 +155,33 @@ def _form(rulebook: model.Rulebook, name: str) -> object:
 
 def impact_of(old: Case, new: Case, changed: Sequence[str], renames: Mapping[str, str]) -> Impact:
     results, blends = (check(old), check(new)), _Blends(old, new, changed)
-
-    def movement(
-        label: str, names: tuple[str, str], key: Key, field: str | None, figures: Sequence[Figure | None]
-    ) -> Movement:
-        first, second = figures
-        entry = new.rulebook.declared.get(names[1]) or old.rulebook.declared[names[0]]
-        found = Movement(label, entry.clause, first, second)
-        if not (first and second and first.is_number and second.is_number) or first.unit != second.unit:
-            return found
-        if first.shown_in.measures != second.shown_in.measures:
-            before = _restated(first, second)
-            return replace(
-                found, change=None if before is None else Figure(second.value - midpoint(before), second.shown_in)
-            )
-        parts = blends.split(names, key, field, (Fraction(first.value), Fraction(second.value)))
-        shares = tuple((group, Figure(share, second.shown_in)) for group, share in parts if share)
-        return replace(found, change=Figure(second.value - first.value, second.shown_in), parts=shares)
-
     old_names = {now: was for was, now in renames.items()}
-    findings = [
-        {(renames.get(f.name, f.name) if not side else f.name, _portable(f.index)): f for f in result.requirements}
-        for side, result in enumerate(results)
-    ]
     requirements = []
-    for name, key in {**findings[0], **findings[1]}:
-        pair: list[Finding | None] = [each.get((name, key)) for each in findings]
-        statuses = [each.status if each else None for each in pair]
-        rooms = [each.headroom if each else None for each in pair]
-        if set(statuses) - {None, "not applicable"} and (statuses[0] != statuses[1] or _moves(rooms)):
-            latest = pair[1] or pair[0]
+    for name, before, after in _paired_findings(results, renames):
+        statuses = [each.status if each else None for each in (before, after)]
+        rooms = [each.headroom if each else None for each in (before, after)]
+        ever_applies = bool(set(statuses) - {None, "not applicable"})
+        if ever_applies and (statuses[0] != statuses[1] or _moves(rooms)):
+            latest = after or before
             assert latest is not None
-            found = movement(latest.label, (old_names.get(name, name), name), latest.index, None, rooms)
+            found = blends.movement(latest.label, (old_names.get(name, name), name), latest.index, None, rooms)
             requirements.append(replace(found, old_status=statuses[0], new_status=statuses[1]))
     figures = []
     for (name, _, field), (label, key) in _figures(results, renames).items():
         names = old_names.get(name, name), name
         sides = [_figure(result.run, each, key, field) for result, each in zip(results, names, strict=True)]
         if all(sides) and _moves(sides):
-            figures.append(movement(label, names, key, field, sides))
+            figures.append(blends.movement(label, names, key, field, sides))
     return Impact(*results, tuple(requirements), tuple(figures))
+
+
+def _paired_findings(
+    results: tuple[CheckResult, CheckResult], renames: Mapping[str, str]
+) -> list[tuple[str, Finding | None, Finding | None]]:
+    """Each instance of a requirement, by its new name, with what each version finds of it."""
+    before = {(renames.get(each.name, each.name), _portable(each.index)): each for each in results[0].requirements}
+    after = {(each.name, _portable(each.index)): each for each in results[1].requirements}
+    return [(ref[0], before.get(ref), after.get(ref)) for ref in before | after]
 
 
 def _moves(figures: Sequence[Figure | None]) -> bool:
@@ -183,17 +192,17 @@ def _moves(figures: Sequence[Figure | None]) -> bool:
     return before is None or values_differ(before, second.raw) or first.unit != second.unit
 
 
-def _restated(figure: Figure, like: Figure) -> Value:
+def _restated(figure: Figure, like: Figure) -> Real | None:
     """In the other's measure, since $0.27/kWh is $270/MWh. None where the one does not convert to the other."""
     if figure.shown_in.measures == like.shown_in.measures:
-        return figure.raw
+        return as_number(figure.raw)
     own, other = (each.shown_in.measured(dict(each.shown_in.measures)) for each in (figure, like))
     if own.dimension != other.dimension:
         return None
-    return figure.raw * (own.scale / figure.shown_in.scale) / (other.scale / like.shown_in.scale)
+    return as_number(figure.raw) * (own.scale / figure.shown_in.scale / (other.scale / like.shown_in.scale))
 
 
-def _portable(key: Key) -> tuple[Value, ...]:
+def _portable(key: Key) -> tuple[Value | tuple[str, int], ...]:
     return tuple(("row", part.number) if isinstance(part, Row) else part for part in key)
 
 
@@ -220,8 +229,7 @@ def _figure(run: Evaluator, name: str, key: Key, field: str | None) -> Figure | 
         return None
     value, kind = settled(run.figure(name, key)), run.rulebook.checker.general(name).result
     if field:
-        is_there = isinstance(value, Row) and isinstance(kind, types.RowOf) and field in value.fields
-        return (
-            Figure(value.fields[field], types.unit_of(dict(getattr(kind, "fields", ()))[field])) if is_there else None
-        )
+        if isinstance(value, Row) and isinstance(kind, types.RowOf) and field in value.fields:
+            return Figure(value.fields[field], types.unit_of(dict(kind.fields)[field]))
+        return None
     return None if isinstance(value, Unknown) else Figure(value, unit_of_figure(run, types.unit_of(kind), (name, key)))

@@ -14,7 +14,7 @@ from annexure.engine.evaluator import Evaluator
 from annexure.errors import TooClose
 from annexure.rulebook import model, types
 from annexure.rulebook.closures import settled
-from annexure.values.collections import Items, Key, Row, Value
+from annexure.values.collections import Items, Kept, Key, Row, Value
 from annexure.values.compare import equal
 from annexure.values.display import PLACES
 from annexure.values.lookups import Lookup
@@ -94,15 +94,20 @@ def differ(old: Outcome, new: Outcome, renames: Mapping[str, str]) -> bool:
     return values_differ(old.figure.raw, new.figure.raw)
 
 
+def _entries_differ(ours: Mapping[Kept, Value], theirs: Mapping[Kept, Value]) -> bool:
+    return ours.keys() != theirs.keys() or any(values_differ(ours[key], theirs[key]) for key in ours)
+
+
 def values_differ(first: Value, second: Value) -> bool:
     """Only where that is certain."""
     if isinstance(first, Items) and isinstance(second, Items):
         return len(first) != len(second) or any(map(values_differ, first, second))
     if isinstance(first, Row) and isinstance(second, Row) and (first.number or second.number):
         return first.number != second.number
-    if isinstance(first, Lookup | Row) and type(first) is type(second):
-        ours, theirs = (each.entries if isinstance(each, Lookup) else each.fields for each in (first, second))
-        return ours.keys() != theirs.keys() or any(values_differ(ours[key], theirs[key]) for key in ours)
+    if isinstance(first, Row) and isinstance(second, Row):
+        return _entries_differ(first.fields, second.fields)
+    if isinstance(first, Lookup) and isinstance(second, Lookup):
+        return _entries_differ(first.entries, second.entries)
     if not (Figure(first).is_number and Figure(second).is_number):
         return type(first) is not type(second) or bool(first != second)
     try:

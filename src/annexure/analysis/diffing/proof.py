@@ -112,6 +112,13 @@ def _shared(pair: Pair) -> tuple[dict[str, str], dict[str, str]]:
     return common, {name: name for name in common.values()}
 
 
+def _range_at(algebra: Algebra, entry: model.Declared, position: int, known: Variables | None) -> Any:
+    over = entry.parameters[position].over if entry.parameters else None
+    if known is None or over is None:
+        return None
+    return _attempt(partial(algebra.value, over, known))
+
+
 def _both(pair: Pair, path: Path, expands: bool) -> tuple[list[Algebra], list[Any]]:
     """What each version gives, for the same indices."""
     algebras = [
@@ -121,9 +128,7 @@ def _both(pair: Pair, path: Path, expands: bool) -> tuple[list[Algebra], list[An
     variables: list[dict[str, Any] | None] = [{}, {}]
     for position in range(len(pair.was.variables)):
         ranges = [
-            None
-            if known is None or not entry.parameters or entry.parameters[position].over is None
-            else _attempt(partial(algebra.value, entry.parameters[position].over, known))
+            _range_at(algebra, entry, position, known)
             for algebra, entry, known in zip(algebras, entries, variables, strict=True)
         ]
         index, inside = _index(algebras[0], position, ranges, variables)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -15,12 +15,47 @@ from annexure.inputs.store import Given, Inputs
 from annexure.rulebook import model, nodes, types
 from annexure.rulebook.model import Input, Rulebook, Slot
 from annexure.values.calendar import Month, add_days, add_months
-from annexure.values.collections import Items, Key, Row, Value
-from annexure.values.numbers import tidy
+from annexure.values.collections import Items, Key, Row, Value, as_exact, ordinal
+from annexure.values.numbers import Exact, tidy
+from annexure.values.unknown import Unknown
 
 # Numbers that leave a short decimal when divided by, so that a boundary can be typed.
 _ROUND = (1, 2, 4, 5, 8, 10, 20, 25)
-_BLANK = object()
+_BLANK = Unknown()
+
+
+class Records(tuple[Mapping[str, Value], ...]):
+    """A table as plain records, since each rulebook needs rows of its own."""
+
+
+def _tested(entries: list[model.Declared], parts: list[nodes.Expr]) -> set[str]:
+    """The names that `has` asks about, and those that they rest on."""
+    calls = [part for part in parts if isinstance(part, nodes.BuiltinCall) and part.tag == "has"]
+    tested = {name for call in calls for name in nodes.names_in(call)}
+    for entry in reversed(entries):
+        if entry.name in tested:
+            tested.update(entry.mentions)
+    return tested
+
+
+def _listed(slot: Slot, ends: list[Value]) -> Sequence[Value]:
+    """All that is allowed, where that is a short list."""
+    if slot.type.labels:
+        return slot.type.labels
+    for operator, limit in slot.bounds:
+        if operator == "in" and isinstance(limit, Items):
+            return limit
+    if types.is_whole(slot.type) and len(ends) > 1:
+        low, high = as_exact(ends[0]), as_exact(ends[-1])
+        if high - low < 200:
+            return range(int(low), int(high) + 1)
+    return ()
+
+
+def _with_neighbours(end: Value) -> tuple[Value, ...]:
+    if isinstance(end, datetime.date | Month):
+        return end, add_months(end, 3), add_months(end, -3)
+    return end, as_exact(end) + 1, as_exact(end) - 1
 
 
 class Hints:
@@ -33,22 +68,13 @@ class Hints:
         self.labels = [value for value in values if isinstance(value, str) and len(value) < 40]
         self.counts = [value for value in values if type(value) is int and 0 < value <= 400]
         self.dates = [value for value in values if isinstance(value, datetime.date)]
-        self.years = sorted(
-            {v for v in values if type(v) is int and 1900 < v < 2200} | {day.year for day in self.dates}
-        ) or [2016]
-        tested = {
-            name
-            for part in parts
-            if isinstance(part, nodes.BuiltinCall) and part.tag == "has"
-            for name in nodes.names_in(part)
-        }
-        for entry in reversed(entries):
-            tested |= set(entry.mentions) if entry.name in tested else set()
-        self.tested = tested
+        years = {value for value in values if type(value) is int and 1900 < value < 2200}
+        self.years = sorted(years | {day.year for day in self.dates}) or [2016]
+        self.tested = _tested(entries, parts)
 
-    def numbers(self, kind: types.Scalar) -> list[Value]:
+    def numbers(self, kind: types.Scalar) -> list[Exact]:
         fitting = [part for part in self.literals if part.is_quantity and part.unit.dimension == kind.unit.dimension]
-        found = [part.value for part in fitting if part.unit.is_rate == kind.unit.is_rate or not part.value]
+        found = [as_exact(part.value) for part in fitting if part.unit.is_rate == kind.unit.is_rate or not part.value]
         return [value for value in found if not types.is_whole(kind) or type(value) is int]
 
 
@@ -82,62 +108,91 @@ class Sampler:
 
     def _candidates(self, slot: Slot, key: Key, count: int) -> Iterator[Value]:
         kind, pick = slot.type, self.random.choice
-        listed = kind.labels or next((limit for operator, limit in slot.bounds if operator == "in"), None)
-        ends = sorted(limit for operator, limit in slot.bounds if operator[0] in "<>")
-        if listed is None and types.is_whole(kind) and len(ends) > 1 and ends[-1] - ends[0] < 200:
-            listed = tuple(range(int(ends[0]), int(ends[-1]) + 1))
-        if listed:
-            yield listed[self.round % len(listed)] if self.round < 2 * len(listed) and not key else pick(listed)
+        ends = sorted((limit for operator, limit in slot.bounds if operator[0] in "<>"), key=ordinal)
+        if listed := _listed(slot, ends):
+            goes_in_turn = self.round < 2 * len(listed) and not key
+            yield listed[self.round % len(listed)] if goes_in_turn else pick(listed)
             yield from listed
         elif kind.family == "number" and kind.kind not in ("year", "financial_year"):
-            yield from self._numbers(slot, key, count, ends)
+            yield from self._numbers(slot, key, count, [as_exact(end) for end in ends])
         elif kind.kind == "flag":
             yield from (self.random.random() < 0.4, True, False)
         elif kind.kind == "text":
             yield from (pick([*self.hints.labels, "A", "B"]), "A", "B")
         else:
-            day = datetime.date(self.year, pick(range(1, 13)), 1) - datetime.timedelta(pick((0, 1, 14)))
-            if self.round % 3 and self.hints.dates:
-                # A literal may be a number of days, months or years from a literal date.
-                count = pick([0, *self.hints.counts]) * pick((1, -1))
-                moves = (add_days, add_months, lambda start, years: add_months(start, 12 * (years % 100)))
-                day = add_days(pick(moves)(pick(self.hints.dates), count), pick((-1, 0, 0, 1)))  # type: ignore[arg-type]
-            later = day.replace(day=1, year=day.year + pick(range(1, 12))) if key and self.round % 2 else day
-            yield {
-                "date": later,
-                "month": Month(day.year, day.month),
-                "quarter": Month(day.year, (day.month + 2) // 3 * 3),
-            }.get(kind.kind, self.year)
+            yield self._period(kind.kind, key)
             for end in ends:
-                yield from (
-                    end,
-                    *((end + 1, end - 1) if kind.family == "number" else (add_months(end, 3), add_months(end, -3))),
-                )
+                yield from _with_neighbours(end)
 
-    def _numbers(self, slot: Slot, key: Key, count: int, ends: list[Value]) -> Iterator[Value]:
-        kind, pick, style = slot.type, self.random.choice, self.round % 4
+    def _period(self, kind: str, key: Key) -> Value:
+        pick = self.random.choice
+        day = datetime.date(self.year, pick(range(1, 13)), 1) - datetime.timedelta(pick((0, 1, 14)))
+        if self.round % 3 and self.hints.dates:
+            # A literal may be a number of days, months or years from a literal date.
+            count = pick([0, *self.hints.counts]) * pick((1, -1))
+            moves = (add_days, add_months, lambda start, years: add_months(start, 12 * (years % 100)))
+            day = add_days(pick(moves)(pick(self.hints.dates), count), pick((-1, 0, 0, 1)))  # type: ignore[arg-type]
+        later = day.replace(day=1, year=day.year + pick(range(1, 12))) if key and self.round % 2 else day
+        periods: dict[str, Value] = {
+            "date": later,
+            "month": Month(day.year, day.month),
+            "quarter": Month(day.year, (day.month + 2) // 3 * 3),
+        }
+        return periods.get(kind, self.year)
+
+    def _numbers(self, slot: Slot, key: Key, count: int, ends: list[Exact]) -> Iterator[Value]:
+        kind, pick = slot.type, self.random.choice
         one = Fraction(1, 100) if kind.unit.is_rate else kind.unit.scale
-        special = self.hints.numbers(kind) + ends
+        special, nudges = self.hints.numbers(kind) + ends, [way * one for way in (0, 0, 0, 1, -1)]
         if special and self.round > 3 and self.random.random() < 0.3:
-            yield tidy(Fraction(pick(special) + pick((0, 0, 0, one, -one))))
+            yield tidy(pick(special) + pick(nudges))
         # A plain number by month or quarter is most likely a price index.
         if kind == types.NUMBER and key and isinstance(key[-1], Month):
-            yield pick((100, 100, 125)) if style == 1 else 100 + count + (self.random.randrange(8) if self.round else 0)
-        amount: Value = count + 1 if not self.round else pick(_ROUND) if style == 1 else self.random.randrange(1, 13)
+            yield self._price_index(count)
+        amount = self._amount(kind, count)
+        yield tidy(amount * one)
+        if len(ends) > 1:
+            width = Fraction(ends[-1] - ends[0], 10)
+            start = ends[0] + width * self.random.randrange(1, 9)
+            if not types.is_whole(kind):
+                yield simplest_between(start, start + width)
+        for end in ends:
+            yield from (tidy(end + abs(amount) * one), tidy(end - abs(amount) * one), end)
+
+    def _price_index(self, count: int) -> int:
+        if self.round % 4 == 1:
+            return self.random.choice((100, 100, 125))
+        return 100 + count + (self.random.randrange(8) if self.round else 0)
+
+    def _amount(self, kind: types.Scalar, count: int) -> Fraction:
+        """In the declared unit."""
+        style = self.round % 4
+        if not self.round:
+            return Fraction(count + 1)
+        amount = Fraction(self.random.choice(_ROUND) if style == 1 else self.random.randrange(1, 13))
         if style == 3 and not types.is_whole(kind):
             amount = Fraction(self.random.randrange(1000, 120_000), 10_000)
         if self.round > 11 and self.random.random() < 0.25:
-            amount *= pick((0, -1, -1, 100, 10_000))
-        yield tidy(Fraction(amount * one))
-        if len(ends) > 1:
-            low, width = ends[0], Fraction(ends[-1] - ends[0], 10)
-            start = low + width * self.random.randrange(1, 9)
-            yield from [] if types.is_whole(kind) else [simplest_between(start, start + width)]
-        for end in ends:
-            yield from (tidy(Fraction(end + way * abs(amount) * one)) for way in (1, -1))
-            yield end
+            amount *= self.random.choice((0, -1, -1, 100, 10_000))
+        return amount
 
-    def keys(self, slot: Slot) -> list[Value]:
+    def records(self, versions: list[Input]) -> Records:
+        """A table with the columns of every version."""
+        columns: dict[str, list[Slot]] = {}
+        for version in versions:
+            for slot in version.columns:
+                columns.setdefault(slot.name, []).append(slot)
+        records = [{name: self.value(slots, (row,)) for name, slots in columns.items()} for row in range(self.rows)]
+        return Records({name: each for name, each in record.items() if each is not None} for record in records)
+
+    def leaves_out(self, versions: list[Input]) -> bool:
+        """Now and then, where the rules can do without the input."""
+        if versions[0].name not in self.hints.tested and any(each.default is None for each in versions):
+            return False
+        favours_default = versions[0].default is not None and self.round % 2
+        return self.random.random() < (0.8 if favours_default else 0.3)
+
+    def keys(self, slot: Slot) -> Sequence[Value]:
         kind, count = slot.type, 2 + self.round % 2 * self.random.randrange(3)
         if kind.labels:
             return list(kind.labels[:12])
@@ -162,7 +217,7 @@ class World:
     ) -> None:
         self.rulebooks, self.sampler, self._renames = rulebooks, sampler, renames
         self._old_names = {now: was for was, now in renames.items()}
-        self.values: dict[tuple[str, Key], Value] = {}
+        self.values: dict[tuple[str, Key], Value | Records] = {}
 
     def copy(self) -> World:
         """With the same values, and no more to be made up."""
@@ -203,37 +258,27 @@ class World:
             found.setdefault(name, {})[key] = self.for_side(side, name, self.values[shared])
         return {name: Given(values, dict.fromkeys(values, Cell(None))) for name, values in found.items()}
 
-    def for_side(self, side: int, name: str, value: Value) -> Value:
-        """A table is held as plain records, and given rows of its own in each rulebook."""
-        if not (columns := self.rulebooks[side].inputs[name].columns):
+    def for_side(self, side: int, name: str, value: Value | Records) -> Value:
+        """A table is given rows of its own in each rulebook."""
+        if not isinstance(value, Records):
             return value
-        names = {slot.name for slot in columns}
+        names = {slot.name for slot in self.rulebooks[side].inputs[name].columns}
         return Items(
             Row(name, number, {k: v for k, v in record.items() if k in names}) for number, record in enumerate(value, 1)
         )
 
-    def make_up(self, side: int, entry: Input, key: Key) -> Value:
+    def make_up(self, side: int, entry: Input, key: Key) -> Value | Records:
         assert self.sampler is not None
         sampler, ref = self.sampler, (self.shared_name(side, entry.name), key)
         if ref not in self.values:
             versions = self.versions(side, entry.name)
-            may_lack = entry.name in sampler.hints.tested or all(each.default is not None for each in versions)
-            if may_lack and sampler.random.random() < (0.8 if entry.default is not None and sampler.round % 2 else 0.3):
-                value = None
+            if sampler.leaves_out(versions):
+                self.values[ref] = _BLANK
             elif entry.columns:
-                columns = {
-                    slot.name: [s for each in versions for s in each.columns if s.name == slot.name]
-                    for v in versions
-                    for slot in v.columns
-                }
-                records = [
-                    {name: sampler.value(slots, (row,)) for name, slots in columns.items()}
-                    for row in range(sampler.rows)
-                ]
-                value = tuple({name: each for name, each in record.items() if each is not None} for record in records)
+                self.values[ref] = sampler.records(versions)
             else:
                 value = sampler.value([each.value for each in versions], key)
-            self.values[ref] = _BLANK if value is None else value
+                self.values[ref] = _BLANK if value is None else value
         return self.values[ref]
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from annexure.analysis.diffing.arguments import TableRow, argument, argument_text, argument_types
 from annexure.analysis.diffing.outcomes import Outcome, Witness, differ, outcome_of, told_apart
 from annexure.analysis.diffing.proof import Pair
-from annexure.analysis.diffing.sampling import Hints, Sampler, World
+from annexure.analysis.diffing.sampling import Hints, Records, Sampler, World
 from annexure.analysis.figures import Figure
 from annexure.engine.backends.crossings import Crossings, is_decimal, simplest_between
 from annexure.engine.evaluator import Evaluator
@@ -20,8 +20,9 @@ from annexure.engine.unroller import Unroller
 from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.rulebook import model, types
-from annexure.values.collections import Key, Row, Value
+from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.display import reference
+from annexure.values.numbers import Exact
 from annexure.values.unknown import Unknown
 
 _MOST_INDICES = 200
@@ -76,7 +77,8 @@ class WitnessSearch:
         for name, given in case.inputs.items():
             if name in self._books[side].inputs:
                 for key, value in given.values.items():
-                    held = tuple(dict(row.fields) for row in value) if case.rulebook.inputs[name].columns else value
+                    is_table = case.rulebook.inputs[name].columns
+                    held = Records(dict(row.fields) for row in given.rows) if is_table else value
                     if all(each.columns or each.value.admits(value) for each in world.versions(side, name)):
                         world.values[world.shared_name(side, name), key] = held
         return next(filter(None, map(self._confirmed, self._trials(world.copy(), sampler, False))), None)
@@ -124,8 +126,8 @@ class WitnessSearch:
                     *(was for was, now in self._pair.renames.items() if now == part.table),
                 ]
                 name = next((each for each in names if each in run.rulebook.inputs), None)
-                rows = run.figure(name) if name else ()
-                if isinstance(rows, Unknown) or part >= len(rows):
+                rows = run.figure(name) if name else None
+                if not isinstance(rows, Items) or part >= len(rows):
                     return None
                 part = rows[part]
             own.append(part)
@@ -202,9 +204,9 @@ class WitnessSearch:
         if self._differs(trial._replace(world=world), allows_faults):
             trial = trial._replace(world=world)
         for ref, value in list(trial.world.values.items()):
-            if type(value) is tuple:
+            if isinstance(value, Records):
                 budget = 16
-                fewest(list(value), lambda world, rows, ref=ref: world.values.update({ref: tuple(rows)}))
+                fewest(list(value), lambda world, rows, ref=ref: world.values.update({ref: Records(rows)}))
         if any(ref not in read for ref in trial.world.values):
             budget = 24
             fewest(list(trial.world.values), keep_only)
@@ -219,22 +221,22 @@ class WitnessSearch:
 
     def _moved_to_boundaries(self, trial: _Trial) -> Iterator[_Trial]:
         """One number at a time is moved onto, and between, the points at which either version changes course."""
-        read, world = self._read(trial), trial.world
-        movable: list[Any] = [at for at, kind in enumerate(trial.kinds) if kind.family == "number"]
-        movable += [ref for ref, value in world.values.items() if ref in read and type(value) in (int, Fraction)]
-        for ref, rows in world.values.items():
-            if type(rows) is tuple and rows and ref in read:
-                movable += [(ref[0], (1, field)) for field, value in rows[0].items() if type(value) in (int, Fraction)]
+        movable = self._movable(trial)
         for leaf in movable[:: 1 + len(movable) // _MOST_MOVED]:
-            points = sorted(self._crossings(trial, leaf))
-            between = [
-                simplest_between(low + Fraction(high - low, 4), high - Fraction(high - low, 4))
-                for low, high in pairwise(points)
-            ]
-            beyond = [int(points[0]) - 1, int(points[-1]) + 1] if points else []
-            for value in [point for point in points if is_decimal(point, 12)] + between + beyond:
+            for value in _on_and_between(sorted(self._crossings(trial, leaf))):
                 if moved := self._moved(trial, leaf, value.numerator if value.denominator == 1 else value):
                     yield moved
+
+    def _movable(self, trial: _Trial) -> list[int | Ref]:
+        """The numbers among the indices, by position, then among the inputs read and the first row of each table."""
+        read = self._read(trial)
+        held = {ref: value for ref, value in trial.world.values.items() if ref in read}
+        movable: list[int | Ref] = [at for at, kind in enumerate(trial.kinds) if kind.family == "number"]
+        movable += [ref for ref, value in held.items() if type(value) in (int, Fraction)]
+        for (name, _), rows in held.items():
+            if isinstance(rows, Records) and rows:
+                movable += [(name, (1, field)) for field, value in rows[0].items() if type(value) in (int, Fraction)]
+        return movable
 
     def _crossings(self, trial: _Trial, leaf: Any) -> set[Any]:
         graph, roots = Graph(), []
@@ -277,8 +279,9 @@ class WitnessSearch:
         ):
             return None
         if entries[0].columns:
-            first, *rest = world.values[leaf[0], ()]
-            world.values[leaf[0], ()] = ({**first, leaf[1][1]: value}, *rest)
+            records = world.values[leaf[0], ()]
+            assert isinstance(records, Records)
+            world.values[leaf[0], ()] = Records(({**records[0], leaf[1][1]: value}, *records[1:]))
         else:
             world.values[leaf] = value
         return trial._replace(world=world)
@@ -289,7 +292,7 @@ class WitnessSearch:
         for side, book in enumerate(self._books):
             for (name, key), shared in trial.world.own_refs(side).items():
                 entry, value = book.inputs[name], trial.world.values[shared]
-                if entry.columns:
+                if isinstance(value, Records):
                     figures: Any = [
                         {s.name: Figure(row[s.name], s.type.unit) for s in entry.columns if s.name in row}
                         for row in value
@@ -328,3 +331,14 @@ def _portable(part: Value) -> Value:
     row = TableRow(part.number - 1)
     row.table = part.table
     return row
+
+
+def _on_and_between(points: list[Exact]) -> list[Exact]:
+    """Those that can be typed, a simple number between each pair, and one beyond each end."""
+    found = [point for point in points if is_decimal(point, 12)]
+    for low, high in pairwise(points):
+        quarter = Fraction(high - low, 4)
+        found.append(simplest_between(low + quarter, high - quarter))
+    if points:
+        found += [int(points[0]) - 1, int(points[-1]) + 1]
+    return found

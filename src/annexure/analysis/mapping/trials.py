@@ -94,7 +94,7 @@ class Reader:
                 trial.first.append(Preview(declared.entry_name(key), shown, cell.place))
 
     def _take_table(self, trial: Trial, declared: Input, given: Given) -> None:
-        rows = list(given.values[()])
+        rows = given.rows
         trial.values = {(row.number, name): value for row in rows for name, value in row.fields.items()}
         trial.cells = {key: cell for key, cell in given.cells.items() if key in trial.values}
         trial.count = len(rows)

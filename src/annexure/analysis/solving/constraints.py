@@ -30,8 +30,9 @@ def alternatives_of(problem: SolvingProblem) -> list[list[Constraint]]:
     found: list[list[Constraint]] = [[]]
     for condition in problem.conditions:
         weighing, source = condition.weighing, conflict_of(condition)
-        if weighing.applies is True and weighing.tolerance is not None and condition.requirement.claim.tag == "=":
-            own = [[Constraint(source, weighing.left - weighing.right, "=", weighing.tolerance)]]
+        if weighing.applies is True and weighing.tolerance is not None and condition.requirement.is_equality:
+            gap = margin("=", weighing.left, weighing.right)
+            own = [[Constraint(source, gap, "=", problem.graph.operand(weighing.tolerance))]]
         else:
             ways = _ways(weighing.holds, True)
             ways = ways if len(ways) * len(found) <= _MOST_WAYS else _as_one(problem.graph, ways)

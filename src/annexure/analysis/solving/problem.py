@@ -20,7 +20,7 @@ from annexure.inputs.case import Case
 from annexure.inputs.store import Inputs, with_values
 from annexure.rulebook.loading import Formula
 from annexure.rulebook.model import Requirement, Slot
-from annexure.values.collections import Value
+from annexure.values.collections import Value, as_exact
 from annexure.values.display import reference
 from annexure.values.numbers import Exact
 from annexure.values.unknown import Unknown
@@ -38,7 +38,7 @@ class SolvedInput(NamedTuple):
 
     def limit(self, direction: str) -> Exact | None:
         """The tightest declared bound below (`>`) or above (`<`)."""
-        limits = [bound.limit for bound in self.slot.bounds if bound.operator.startswith(direction)]
+        limits = [as_exact(bound.limit) for bound in self.slot.bounds if bound.operator.startswith(direction)]
         return (max if direction == ">" else min)(limits, default=None)
 
     @property

@@ -19,7 +19,8 @@ from annexure.analysis.solving.problem import (
 )
 from annexure.engine.backends.crossings import Crossings, changes_of, is_decimal, simplest_between
 from annexure.engine.backends.exact import exact_values
-from annexure.engine.terms.graph import Term, in_order
+from annexure.engine.terms.graph import Operand, Term, in_order
+from annexure.values.collections import as_exact
 from annexure.values.display import magnitude
 from annexure.values.numbers import Exact, tidy
 
@@ -42,12 +43,13 @@ class RangeFinder:
     def __init__(self, problem: SolvingProblem) -> None:
         self._problem, self._varied = problem, problem.varied[0]
         self._conditions = [each for each in problem.conditions if type(each.weighing.holds) is Term]
-        self._terms = in_order(each.weighing.holds for each in self._conditions)
+        self._tests = [each.weighing.holds for each in self._conditions if type(each.weighing.holds) is Term]
+        self._terms = in_order(self._tests)
         self._verdicts: dict[Exact, list[bool]] = {}
-        crossings = Crossings([each.weighing.holds for each in self._conditions], self._varied.start)
+        crossings = Crossings(self._tests, self._varied.start)
         self.is_complete = crossings.is_complete and not problem.assumed
         limits = [bound.limit for bound in self._varied.slot.bounds] + [self._varied.slot.type.labels or ()]
-        declared = {each for limit in limits for each in (limit if isinstance(limit, tuple) else [limit])}
+        declared = {as_exact(each) for limit in limits for each in (limit if isinstance(limit, tuple) else [limit])}
         self._points: list[Exact] = sorted({*crossings.points, *declared, self._varied.start})
 
     def _meets(self, at: Exact) -> list[bool]:
@@ -55,7 +57,7 @@ class RangeFinder:
         if at not in self._verdicts:
             known, slot = exact_values(self._terms, {self._varied.ref: at}), self._varied.slot
             allowed = slot.admits(at) and at in (slot.type.labels or (at,))
-            self._verdicts[at] = [known[each.weighing.holds] is True for each in self._conditions] + [allowed]
+            self._verdicts[at] = [known[test] is True for test in self._tests] + [allowed]
         return self._verdicts[at]
 
     def stretches(self) -> list[Stretch]:
@@ -94,7 +96,7 @@ class RangeFinder:
     def _by_trying_each(self) -> list[Stretch]:
         """For a whole number that the rules use as an index."""
         varied = self._varied
-        labels = varied.slot.type.labels
+        labels = [as_exact(label) for label in varied.slot.type.labels or ()]
         low, high = (min(labels), max(labels)) if labels else (varied.limit(">"), varied.limit("<"))
         if low is None or high is None or high - low > _MOST_TRIED:
             raise no_answer(
@@ -156,35 +158,31 @@ class RangeFinder:
 
         `places` asks for no more decimals of the declared unit than it takes, from that many.
         """
-        varied, start = self._varied, self._varied.start
-        sides = [(w.left, w.right) for w in (c.weighing for c in self._conditions if _is_equality(c))]
-        equalities = [
-            next(each for each in pair if type(each) is Term).graph.compare("=", *pair)
-            for pair in sides
-            if Term in map(type, pair)
-        ]
-        targets = Crossings(equalities, start).points or {start}
+        start = self._varied.start
+        targets = Crossings(self._equalities(), start).points or {start}
         options = [(stretch.nearest(target), target, stretch) for target in targets for stretch in stretches]
         best, _, stretch = min(options, key=lambda option: (abs(option[0] - option[1]), abs(option[0] - start)))
-        first = (
-            places
-            if places is not None
-            else _DIGITS - 1 - (magnitude(best / varied.slot.type.unit.scale) if best else 0)
-        )
-        steps = (
-            [varied.step]
-            if varied.step
-            else [varied.slot.type.unit.scale / Fraction(10) ** n for n in range(first, first + 12)]
-        )
-        for step in steps:
-            around = (
-                tidy(Fraction(whole * step))
-                for whole in (math.floor(Fraction(best) / step), math.ceil(Fraction(best) / step))
-            )
+        for step in self._steps_near(best, places):
+            count = Fraction(best) / step
+            around = [tidy(Fraction(whole * step)) for whole in (math.floor(count), math.ceil(count))]
             for value in sorted(around, key=lambda each: abs(Fraction(each - best))):
                 if stretch.nearest(value) == value and self._problem.passes([value]):
                     return value
         return simplest_between(best, best)
+
+    def _equalities(self) -> list[Operand]:
+        """Each equality, without its tolerance."""
+        sides = [(each.weighing.left, each.weighing.right) for each in self._conditions if _is_equality(each)]
+        return [self._problem.graph.compare("=", *pair) for pair in sides if Term in map(type, pair)]
+
+    def _steps_near(self, value: Exact, places: int | None) -> list[Exact]:
+        """What to round it to, from coarse to fine."""
+        if self._varied.step:
+            return [self._varied.step]
+        one = self._varied.slot.type.unit.scale
+        if places is None:
+            places = _DIGITS - 1 - (magnitude(value / one) if value else 0)
+        return [one / Fraction(10) ** count for count in range(places, places + 12)]
 
     def conflicts(self) -> list[Conflict]:
         """A set that cannot all be met, from which none can be spared."""
@@ -202,4 +200,4 @@ class RangeFinder:
 
 
 def _is_equality(condition: Condition) -> bool:
-    return condition.weighing.headroom is not None and condition.requirement.claim.tag == "="
+    return condition.weighing.headroom is not None and condition.requirement.is_equality

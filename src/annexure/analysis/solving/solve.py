@@ -18,7 +18,7 @@ from annexure.engine.backends.exact import exact_value
 from annexure.engine.backends.linear import lines_of
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref
-from annexure.engine.terms.graph import Term
+from annexure.engine.terms.graph import Operand, Term
 from annexure.errors import AnnexureError, Fault, Place, Problem
 from annexure.files import Source
 from annexure.inputs.case import Case, input_reference
@@ -26,7 +26,7 @@ from annexure.inputs.cells.cell import Cell, Origin
 from annexure.inputs.gathering import Gathering
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.types import is_whole, quantity
-from annexure.values.collections import Value
+from annexure.values.collections import as_exact
 from annexure.values.numbers import Exact, midpoint
 
 _MOST_FIXES_TRIED = 300
@@ -122,7 +122,7 @@ def _varied(case: Case, ref: Ref, step: Any) -> SolvedInput:
     unit = case.rulebook.unit_shown(entry, entry.value, ref[1])
     slot = entry.value._replace(type=replace(entry.value.type, unit=unit))
     try:
-        size = None if step is None else Gathering(case.rulebook).converter.typed(Cell(step), quantity(unit))
+        size = None if step is None else as_exact(Gathering(case.rulebook).converter.typed(Cell(step), quantity(unit)))
         if size is not None and size <= 0:
             raise Fault("the step must be above zero", "give a step such as 0.01")
     except Fault as fault:
@@ -130,7 +130,7 @@ def _varied(case: Case, ref: Ref, step: Any) -> SolvedInput:
     if is_whole(slot.type):
         size = Fraction(size or 1).numerator
     current = Evaluator(case.rulebook, case.inputs).figure(*ref)
-    return SolvedInput(ref, slot, current if type(current) in (int, Fraction) else None, size)
+    return SolvedInput(ref, slot, current if type(current) is int or type(current) is Fraction else None, size)
 
 
 def _solved(varied: SolvedInput, value: Exact, stretches: Sequence[Sequence[Exact | None]] = ()) -> Solved:
@@ -144,7 +144,9 @@ def _solved(varied: SolvedInput, value: Exact, stretches: Sequence[Sequence[Exac
 def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequence[str]) -> SolveResult:
     case = problem.case
     changes = {**case.changes, **{each.input: each.value.written for each in values}}
-    solution = replace(case, inputs=problem.inputs_at([each.value.raw for each in values]), changes=changes, claims=())
+    solution = replace(
+        case, inputs=problem.inputs_at([each.value.value for each in values]), changes=changes, claims=()
+    )
     warnings = (*check(solution).warnings, *map(Problem, cautions))
     return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings)
 
@@ -167,7 +169,7 @@ def _optimum(problem: SolvingProblem, objective: Formula | None, direction: int)
         return SolveResult(case, False, conflicts=tuple(map(conflict_of, beyond)), warnings=case.warnings)
     if objective and type(problem.objective) is not Term:
         raise no_answer("the objective does not depend on the varied inputs", "check the objective, and --vary")
-    aim = None if objective is None else direction * problem.objective
+    aim = None if objective is None else direction * problem.graph.operand(problem.objective)
     solvers = [_solver(problem, constraints, aim) for constraints in alternatives_of(problem)]
     found = [values for solver in solvers if (values := next(filter(problem.passes, solver.candidates()), None))]
     is_proven = all(solver.is_proven for solver in solvers) and not problem.assumed
@@ -187,7 +189,7 @@ def _optimum(problem: SolvingProblem, objective: Formula | None, direction: int)
     return replace(result, objective=reached or None)
 
 
-def _solver(problem: SolvingProblem, constraints: list[Constraint], aim: Value) -> Any:
+def _solver(problem: SolvingProblem, constraints: list[Constraint], aim: Operand | None) -> Any:
     positions = {each.ref: position for position, each in enumerate(problem.varied)}
     values = [each.margin for each in constraints] + [each.tolerance for each in constraints]
     lines = lines_of([*values, 0 if aim is None else aim], positions)

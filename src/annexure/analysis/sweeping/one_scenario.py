@@ -46,7 +46,7 @@ class ScenarioChecker:
     def __init__(self, case: Case, formulas: Sequence[Formula], varied: Sequence[Ref]) -> None:
         self._case, self._formulas = case, formulas
         self._moving = {name for own, _ in varied for name in (own, *case.rulebook.downstream(own))}
-        self._fixed: dict[Ref, Step] = {}
+        self._fixed: dict[Ref, Step[Value]] = {}
 
     def __call__(self, values: Mapping[Ref, Value]) -> Settled:
         run = Evaluator(self._case.rulebook, with_values(self._case.inputs, values, "a scenario"))

@@ -15,6 +15,7 @@ from annexure.engine.backends.arrays.block_bounds import BlockRunner, Interval
 from annexure.engine.backends.arrays.program import Program
 from annexure.engine.backends.arrays.scenario_bounds import run_with_own_bounds
 from annexure.engine.backends.exact import exact_values
+from annexure.engine.exact.requirements import Weighing
 from annexure.engine.exact.run import Ref
 from annexure.engine.terms.graph import Term, in_order
 from annexure.engine.unroller import Unroller
@@ -35,14 +36,13 @@ class Plan:
         self._formulas, graph = formulas, run.graph
         self._requirements: list[Conflict] = []
         self.always_unknown: list[tuple[Unknown, Requirement | None]] = []
-        holds, applies = [], False
+        holds: list[Value] = []
+        applies: Value = False
         for requirement in run.rulebook.requirements.values():
             for index in run.instances(requirement):
-                weighing = None if isinstance(index, Unknown) else run.weigh_at(requirement, index)
-                verdict = index if weighing is None else weighing.holds
-                applies = (
-                    True if weighing is None or weighing.applies is True else graph.either(applies, weighing.applies)
-                )
+                weighing = Weighing(index) if isinstance(index, Unknown) else run.weigh_at(requirement, index)
+                verdict = weighing.holds
+                applies = True if weighing.applies is True else graph.either(applies, weighing.applies)
                 if verdict is not True:
                     label = reference(requirement.name, () if isinstance(index, Unknown) else index)
                     self._requirements.append(Conflict(label, requirement.clause))

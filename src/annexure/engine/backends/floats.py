@@ -38,7 +38,7 @@ def float_operation(op: Op, detail: Any = None, count: int = 2) -> Callable[...,
     match op:
         case Op.ADD | Op.MULTIPLY | Op.MIN | Op.MAX:
             pair: Any = {Op.ADD: operator.add, Op.MULTIPLY: operator.mul, Op.MIN: np.minimum, Op.MAX: np.maximum}[op]
-            return pair if count == 2 else lambda *items: reduce(pair, items)  # type: ignore[no-any-return]
+            return pair if count == 2 else lambda *items: reduce(pair, items)
         case Op.SUBTRACT:
             return operator.sub
         case Op.NEGATE:

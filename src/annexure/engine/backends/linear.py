@@ -61,7 +61,7 @@ def lines_of(values: Sequence[Operand], positions: Mapping[Any, int]) -> list[Li
         return known[value] if type(value) is Term else {size: midpoint(value)}
 
     for term in in_order(values):
-        known[term] = own = {positions[term.detail]: 1} if term.op is Op.INPUT else {}
+        own = known.setdefault(term, {positions[term.detail]: 1} if term.op is Op.INPUT else {})
         if (parts := [] if own else weighted_parts(term)) is None:
             return None
         for weight, part in parts:

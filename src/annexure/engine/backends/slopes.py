@@ -90,7 +90,7 @@ def _partial(function: Opaque, position: int) -> Opaque:
 
     def exact(*numbers: Any) -> Any:
         at = midpoint(numbers[position])
-        step = (abs(at) or 1) * Fraction(1, 10**20)
+        step = abs(Fraction(at or 1, 10**20))
         low, high = (function.exact(*numbers[:position], at + way, *numbers[position + 1 :]) for way in (-step, step))
         return divide(high - low, 2 * step)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from annexure.errors import Fault
 from annexure.rulebook import nodes
@@ -34,7 +34,7 @@ class Weighing(NamedTuple):
 
 
 def weigh(run: Run, requirement: Requirement, variables: Variables, is_known_to_apply: bool = False) -> Weighing:
-    def value(node: nodes.Expr) -> Value:
+    def value(node: nodes.Expr) -> Any:
         return run.closures.of(node)(run, variables)
 
     claim = requirement.claim

@@ -6,18 +6,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias
 
 from annexure import limits
 from annexure.engine.exact.requirements import Weighing, weigh
 from annexure.errors import AnnexureError, Fault, OverLimit, Place, Problem, TooClose
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
-from annexure.rulebook.closures import Closures, Variables, cost_of, is_available
+from annexure.rulebook.closures import Closures, Variables, cost_of, has_entry, is_available
 from annexure.rulebook.model import Declared, Definition, Input, LabelSet, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
-from annexure.values.collections import Items, Key, Row, Series, Value, exact_key
+from annexure.values.collections import Items, Kept, Key, Row, Series, Value, exact_key
 from annexure.values.compare import contains
 from annexure.values.display import reference, show, show_key
 from annexure.values.meter import Meter
@@ -33,8 +33,8 @@ Ref: TypeAlias = tuple[str, Key]
 _MOST_HEIGHT = 150
 
 
-class Step(NamedTuple):
-    value: Value
+class Step(NamedTuple, Generic[Kept]):
+    value: Kept | Unknown
     uses: tuple[Ref, ...]
 
 
@@ -50,7 +50,7 @@ class Partial(Series):
     name: str
     prefix: Key
 
-    def keys(self) -> Value:
+    def keys(self) -> Items | Unknown:
         return self.run.keys(self.name, self.prefix)
 
     def at(self, key: Key) -> Value:
@@ -71,7 +71,7 @@ class Run(ABC):
         self.closures: Closures = rulebook.derived[Closures][0]
         self._weights: dict[str, tuple[int, int]] = rulebook.derived[Closures][1]
         self.meter = Meter()
-        self.steps: dict[Ref, Step] = {}
+        self.steps: dict[Ref, Step[Value]] = {}
         self.finds: dict[Ref, FindRecord] = {}
         # Of each input, the leading keys under which the rest were gone through.
         self.listed: dict[str, set[Key]] = {}
@@ -81,7 +81,7 @@ class Run(ABC):
         self._asked: dict[Ref, None] = {}
         self._open: dict[Ref, None] = {}
         self._height = 0
-        self._ranges: dict[Ref, Value] = {}
+        self._ranges: dict[Ref, Items | Unknown] = {}
         self._open_ranges: set[Ref] = set()
 
     @abstractmethod
@@ -92,7 +92,7 @@ class Run(ABC):
         """The value of a formula, which is `Unknown` if an input is missing or the arithmetic fails."""
         return self.record(partial(self.closures.of(node), self, variables or {})).value
 
-    def record(self, work: Callable[[], Value]) -> Step:
+    def record(self, work: Callable[[], Kept]) -> Step[Kept]:
         """Does some work at the top level. Recursion of any depth runs here, on a list of open definitions."""
         outer = self._uses, self._height
         base = len(self._open)
@@ -157,7 +157,7 @@ class Run(ABC):
         if len(key) != wanted:
             if len(key) < wanted:
                 return Partial(self, name, key)
-            inner = self.apply(name, key[:wanted])
+            inner: Any = self.apply(name, key[:wanted])
             return inner if type(inner) is Unknown else inner.at(key[wanted:])
         if type(entry) is LabelSet:
             return entry.members
@@ -197,7 +197,7 @@ class Run(ABC):
         self.meter.charge(cost)
         outer, self._uses = self._uses, {}
         self._height += height
-        value = self._value_of(entry, self.variables_of(entry, ref[1]))
+        value: Value = self._value_of(entry, self.variables_of(entry, ref[1]))
         self._height -= height
         self.steps[ref] = Step(value, tuple(self._uses))
         self._uses = outer
@@ -207,7 +207,7 @@ class Run(ABC):
     def variables_of(self, entry: Declared, key: Key) -> Variables:
         return dict(zip(entry.variables, key, strict=False))
 
-    def _value_of(self, entry: Declared, variables: Variables) -> Value:
+    def _value_of(self, entry: Declared, variables: Variables) -> Any:
         if isinstance(entry, Definition):
             return self.closures.of(entry.expression)(self, variables)
         if isinstance(entry, Requirement):
@@ -223,7 +223,8 @@ class Run(ABC):
         return Weighing(weighing) if isinstance(weighing, Unknown) else weighing
 
     def _default_of(self, entry: Input, variables: Variables) -> Value:
-        value = self.closures.of(entry.default)(self, variables)
+        assert entry.default is not None
+        value: Value = self.closures.of(entry.default)(self, variables)
         try:
             if type(value) is not Unknown and not entry.columns and not entry.value.admits(value):
                 message = f"the default of `{entry.name}` is out of bounds: {show(value, entry.value.type.unit)}"
@@ -232,11 +233,12 @@ class Run(ABC):
             return self.failed(fault, entry.default)
         return value
 
-    def _range_of(self, entry: Declared, prefix: Key) -> Value:
+    def _range_of(self, entry: Declared, prefix: Key) -> Items | Unknown:
         """What the next index runs over."""
         ref = entry.name, prefix
         if ref not in self._ranges:
             at, over = self.at, entry.parameters[len(prefix)].over
+            assert over is not None
             if ref in self._open_ranges:
                 remedy = "write the range without it"
                 raise AnnexureError(Problem(f"the range of `{entry.name}` depends on itself", self.place(over), remedy))
@@ -263,6 +265,7 @@ class Run(ABC):
         if not isinstance(position, int):
             return position
         name, over = entry.parameters[position]
+        assert over is not None
         raise Fault(
             f"{self.name_of((entry.name, key))} is not defined: `{name}` must be in {notation(over)}",
             f"ask for one of {show_key(self._range_of(entry, key[:position]))}, or widen the range",
@@ -276,7 +279,7 @@ class Run(ABC):
         problem = Problem(f"missing input: {wanted}", self.place(), None, "", also)
         return Unknown(Cause("missing", problem, entry.name, wanted))
 
-    def keys(self, name: str, prefix: Key) -> Value:
+    def keys(self, name: str, prefix: Key) -> Items | Unknown:
         entry = self.rulebook.declared[name]
         if not isinstance(entry, Input):
             items = self._range_of(entry, prefix)
@@ -301,8 +304,8 @@ class Run(ABC):
         if (outside := self._outside(entry, key)) is not None:
             return is_available(outside) if isinstance(outside, Unknown) else False
         if len(key) > len(entry.parameters):
-            inner = self.apply(name, key[: len(entry.parameters)])
-            return is_available(inner) if type(inner) is Unknown else inner.has(key[len(entry.parameters) :])
+            inner: Any = self.apply(name, key[: len(entry.parameters)])
+            return has_entry(inner, key[len(entry.parameters) :])
         return len(key) < len(entry.parameters) or is_available(self.apply(name, key))
 
     def has_field(self, row: Row, name: str) -> bool:

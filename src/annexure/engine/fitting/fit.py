@@ -18,8 +18,7 @@ from annexure.engine.fitting.model import Model
 from annexure.engine.fitting.projection import Projection
 from annexure.engine.fitting.search import search_widely
 from annexure.errors import Fault, listed
-from annexure.values.collections import Value
-from annexure.values.numbers import midpoint
+from annexure.values.numbers import Exact, midpoint
 from annexure.values.unknown import Unknown
 
 _GLOBAL_EFFORT = 4
@@ -128,7 +127,7 @@ class Fit:
                 values += way * (max(-margins[at], 0) + hair) / (way @ way)
         raise Fault("no feasible point was found that meets every constraint exactly", "loosen a constraint")
 
-    def _exact_margin(self, at: int, values: Any) -> Value:
+    def _exact_margin(self, at: int, values: Any) -> Exact:
         if not np.isfinite(values).all():
             return -1
         margin = exact_value(self.model.constraints[at].margin, dict(enumerate(map(_decimal_of, values))))

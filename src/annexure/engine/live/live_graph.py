@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -97,7 +97,7 @@ class LiveGraph(Graph):
         self._values[term] = result = outcome(op, values, term.detail, Meter())
         if op in _KEEPS_WHOLE and all(map(self.is_whole, args[1:] if op is Op.IF else args)):
             self._whole.add(term)
-        if not is_number(result) or (term in self._whole and abs(result) < 2**53):
+        if not is_number(result) or (term in self._whole and abs(midpoint(result).numerator) < 2**53):
             self._drifts[term] = 0.0
         elif op is Op.IF:
             self._drifts[term] = self.drift(args[1] if values[0] else args[2])
@@ -155,17 +155,19 @@ class LiveGraph(Graph):
     def current(self, value: Value) -> Value:
         """With what has been assumed since it was made."""
         if type(value) is Term:
-            return self.assumed.get(value, value)
-        if type(value) in (Several, Lookup) and any(term in self.assumed for term in terms_in(value)):
+            return self._values[value] if value in self.assumed else value
+        if (type(value) is Several or type(value) is Lookup) and any(term in self.assumed for term in terms_in(value)):
             return _mapped(value, self.current)
         return value
 
     def exact(self, value: Value) -> Value:
         """With every term replaced by its value."""
-        return _mapped(value, self.exact) if type(value) is not Term and terms_in(value) else self.value(value)
+        if isinstance(value, Lookup | Row | Several) and terms_in(value):
+            return _mapped(value, self.exact)
+        return self._values[value] if type(value) is Term else value
 
 
-def _mapped(value: Value, change: Any) -> Value:
+def _mapped(value: Lookup | Row | Several, change: Callable[[Value], Value]) -> Value:
     if type(value) is Lookup:
         return Lookup({key: change(each) for key, each in value.entries.items()})
     if type(value) is Row:
@@ -180,7 +182,7 @@ def _mapped(value: Value, change: Any) -> Value:
 def _gap(test: str, first: Exact, second: Exact) -> Exact:
     """The distance to the nearest point at which the outcome changes."""
     if not test.startswith("round"):
-        return abs(first - second)
+        return abs(Fraction(first - second))
     past = (first + (Fraction(second) / 2 if test == "round" else 0)) % second
     return min(past, second - past)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
@@ -19,7 +19,7 @@ from annexure.rulebook import nodes
 from annexure.rulebook.closures import Closure, Closures, Variables, is_available
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot
 from annexure.rulebook.nodes import Expr
-from annexure.values.collections import Key, Row, Value
+from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import headroom, sign_wanted
 from annexure.values.inexact import Inexact
 from annexure.values.lookups import Lookup
@@ -53,7 +53,7 @@ class LiveRun(Unroller):
     def fix(self, value: Value) -> Value:
         return self.graph.fix(value, self.current[0] if self._open else self.subject)
 
-    def settling(self, work: Callable[..., Value], *arguments: Any) -> Value:
+    def settling(self, work: Callable[..., Any], *arguments: Any) -> Any:
         """Does some work, again each time that it needs the value of a term."""
         needed = set[Term]()
         while True:
@@ -128,22 +128,21 @@ class LiveRun(Unroller):
             return False
         key = self.exact_key(key)
         if Inexact in map(type, key):
-            return sum(ref[0] == entry.name for ref in self._open) > sum(
-                ref[0] == entry.name for ref in self.exact.steps
-            )
+            depth = sum(name == entry.name for name, _ in self._open)
+            return depth > sum(name == entry.name for name, _ in self.exact.steps)
         return (entry.name, key) not in self.exact.steps
 
     def _left_out(self, name: str) -> Unknown:
         return self.failed(Fault(f"`{name}` was not needed here at export", "export the case again"), self.at)
 
-    def _range_of(self, entry: Declared, prefix: Key) -> Value:
-        return self.fix(Evaluator._range_of(self, entry, prefix))
+    def _range_of(self, entry: Declared, prefix: Key) -> Items | Unknown:
+        return cast("Items | Unknown", self.fix(Evaluator._range_of(self, entry, prefix)))
 
-    def _value_of(self, entry: Declared, variables: Variables) -> Value:
+    def _value_of(self, entry: Declared, variables: Variables) -> Any:
         if not isinstance(entry, Definition):
             return super()._value_of(entry, variables)
         name, key = self.current
-        if _is_find(entry):
+        if isinstance(entry.expression, nodes.Optimum):
             return self._found(entry.expression, variables)
         value = super()._value_of(entry, variables)
         if type(value) is Several and not all(is_arithmetic(item) for _, item in value):
@@ -155,23 +154,22 @@ class LiveRun(Unroller):
 
     def _labelled(self, label: Label, value: Value) -> Value:
         if type(value) is Lookup:
-            return Lookup(
-                {at: self._labelled(Label(label.name, (*label.key, at)), each) for at, each in value.entries.items()}
-            )
+            name, key = label.name, label.key
+            return Lookup({at: self._labelled(Label(name, (*key, at)), each) for at, each in value.entries.items()})
         return self.graph.cell(label, value) if is_arithmetic(value) and type(value) is not Unknown else value
 
     def _found(self, node: nodes.Optimum, variables: Variables) -> Value:
         name, key = self.current
         step = self.exact.steps.get((name, self.exact_key(key)))
-        if step is None or type(step.value) is Unknown:
+        if step is None or type(step.value) is not Row:
             return step.value if step else self._left_out(name)
-        fields: dict[str, Value] = {
+        fields = {
             each.name: self.graph.leaf(Label(name, key, each.name), step.value.fields[each.name], is_scaled=True)
             for each in node.unknowns
         }
 
-        def value(formula: Expr) -> Value:
-            return None if formula is None else self.closures.of(formula)(self, variables | fields)
+        def value(formula: Expr | None) -> Any:
+            return None if formula is None else self.closures.of(formula)(self, {**variables, **fields})
 
         objective = value(node.objective)
         if objective is not None:
@@ -180,9 +178,8 @@ class LiveRun(Unroller):
         constraints = [(value(each.operands[0]), value(each.operands[1])) for each in node.constraints]
         self.solved[name, key] = LiveFind(node, list(fields.values()), starts, objective, constraints)
         if objective is not None:
-            self.graph.pin(
-                [objective, *starts, *(side for pair in constraints for side in pair)], f"{name} is fitted to it"
-            )
+            sides = [side for pair in constraints for side in pair]
+            self.graph.pin([objective, *starts, *sides], f"{name} is fitted to it")
         return Row(name, 0, {**fields, "objective": 0 if objective is None else objective})
 
     def weigh(self, requirement: Requirement, variables: Variables) -> Weighing:
@@ -224,9 +221,8 @@ class _WholeCollections(Closures):
             try:
                 return operation(run, *values)
             except NeedsValue as need:
-                run.fix(
-                    next((value for value in values if type(value) is Several and need.term in terms_in(value)), None)
-                )
+                holders = (value for value in values if type(value) is Several and need.term in terms_in(value))
+                run.fix(next(holders, None))
                 raise
 
         return super()._strict(node, operands, at_once)
@@ -237,14 +233,14 @@ class _Live(TermClosures, _WholeCollections):
 
     def of(self, node: Expr) -> Closure:
         inner = super().of(node)
-        return lambda run, variables: run.settling(inner, run, variables)  # type: ignore[attr-defined]
+        return lambda run, variables: run.settling(inner, run, variables)
 
-    def _stream_of(self, node: nodes.Each, body: Closure) -> Callable[[Any, Variables], Iterator[tuple[Value, Value]]]:
-        members = super()._stream_of(node, body)
+    def _stream_of(self, node: nodes.Each, body: Closure) -> Callable[[Any, Variables], Iterator[tuple[Value, Any]]]:
+        members: Callable[[Any, Variables], Iterator[tuple[Value, Any]]] = super()._stream_of(node, body)
         if not isinstance(node, nodes.EachPair):
             return members
 
-        def pairs(run: Any, variables: Variables) -> Iterator[tuple[Value, Value]]:
+        def pairs(run: Any, variables: Variables) -> Iterator[tuple[Value, Any]]:
             for test, pair in members(run, variables):
                 if (kept := run.fix(test)) is True:
                     yield True, pair if type(pair) is Unknown else (run.fix(pair[0]), pair[1])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
 from typing import TYPE_CHECKING, Any, assert_never
 
 from annexure.engine.terms.builder import TermBuilder, collection_of, members_of
@@ -29,8 +28,9 @@ _NONE_FIRST = Fault("nothing meets the condition", "check the `where`")
 
 def compared(graph: Graph, operator: str, left: Value, right: Value) -> Value:
     if "in" in operator:
-        matches = (graph.both(test, compared(graph, "=", left, item)) for test, item in members_of(right))
-        found = reduce(graph.either, matches, False)
+        found: Value = False
+        for test, item in members_of(right):
+            found = graph.either(found, graph.both(test, compared(graph, "=", left, item)))
         return found if operator == "in" else graph.negated(found)
     if Term in (type(left), type(right)):
         return graph.compare(operator, left, right)
@@ -50,13 +50,14 @@ class TermClosures(Closures):
                     return values[0]
             if not any(map(terms_in, values)):
                 return operation(run, *values)
-            if (result := self._with_terms(run, node, operation, values)) is None:
+            result: Value = self._with_terms(run, node, operation, values)
+            if result is None:
                 demand(values)
             return result
 
         return super()._strict(node, operands, either_way)
 
-    def _with_terms(self, run: Unrolling, node: Expr, operation: Callable[..., Value], values: Sequence[Any]) -> Value:
+    def _with_terms(self, run: Unrolling, node: Expr, operation: Callable[..., Value], values: Sequence[Any]) -> Any:
         """None where the form needs the values themselves."""
         match node:
             case nodes.Add() | nodes.Mul() | nodes.Pow():
@@ -89,7 +90,7 @@ class TermClosures(Closures):
         branches = [(self.of(test), self.of(value)) for test, value in node.branches]
         otherwise = self.of(node.args[-1])
 
-        def closure(run: Any, variables: Variables) -> Value:
+        def closure(run: Any, variables: Variables) -> Any:
             open_branches = []
             for test, value in branches:
                 if type(holds := test(run, variables)) is Term:
@@ -143,19 +144,15 @@ class TermClosures(Closures):
 
         return closure
 
-    def _lookup(self, node: Expr, run: Context, pairs: list[Value]) -> Value:
+    def _lookup(self, node: Expr, run: Context, pairs: list[Any]) -> Value:
         demand([pair[0] for pair in pairs if type(pair) is not Unknown])
         return super()._lookup(node, run, pairs)
 
     def _short_circuit(self, node: nodes.BuiltinCall) -> Closure:
         only = node.operands[0] if len(node.operands) == 1 else None
         listed = node.operands if only is None else only.args if isinstance(only, nodes.Listing) else None
-        parts = [self.of(part) for part in (listed if listed is not None else [only])]
-        stream = (
-            self._stream_of(only, self.of(only.body))
-            if isinstance(only, nodes.Each) and not isinstance(only, nodes.EachPair)
-            else None
-        )
+        parts = [self.of(part) for part in (node.operands if listed is None else listed)]
+        stream = self._stream_of(only, self.of(only.body)) if type(only) is nodes.Each else None
 
         def members(run: Any, variables: Variables) -> Iterator[Member]:
             if stream:
@@ -170,7 +167,7 @@ class TermClosures(Closures):
         return lambda run, variables: _decided(run, members(run, variables), node.tag == "any")
 
 
-def _values_of(run: Any, value: Value) -> Value:
+def _values_of(run: Unrolling, value: Any) -> Value:
     items = items_of(value)
     return collection_of(run, members_of(items)) if isinstance(value, Series) and type(items) is not Unknown else items
 
@@ -217,11 +214,12 @@ def _decided(run: Any, members: Iterator[Member], decisive: bool) -> Value:
     return result
 
 
-def _interpolated(run: Any, node: Expr, series: Any, at: Term) -> Value:
+def _interpolated(run: Unrolling, node: Expr, series: Any, at: Term) -> Value:
     keys, graph = series.keys(), run.graph
     if type(keys) is Unknown or not 1 < len(keys) <= _LONGEST_INTERPOLATION:
         return keys if type(keys) is Unknown else None
-    result = outside = run.failed(Fault("cannot interpolate outside the series", "give values on both sides"), node)
+    outside = run.failed(Fault("cannot interpolate outside the series", "give values on both sides"), node)
+    result: Value = outside
     for low, high in zip(keys[-2::-1], keys[::-1], strict=False):
         ends = series.at((low,)), series.at((high,))
         if (between := unknown_among(ends)) is None:

@@ -85,8 +85,7 @@ class Graph:
 
     def operand(self, value: Any) -> Operand:
         """What has no value becomes a term, since it may lie on a branch that is never taken."""
-        found: Operand = self._term(Op.FAULT, (), value) if type(value) is Unknown else value
-        return found
+        return self._term(Op.FAULT, (), value) if type(value) is Unknown else value
 
     def make(self, op: Op, *operands: Value, detail: Any = None) -> Operand:
         args = tuple(map(self.operand, operands))

@@ -20,7 +20,7 @@ from annexure.rulebook import nodes
 from annexure.rulebook.closures import Variables
 from annexure.rulebook.model import Declared, Input, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
-from annexure.values.collections import Key, Row, Value
+from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import headroom, sign_wanted
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown, unknown_among
@@ -73,7 +73,7 @@ class Unrolling(Run):
                 demand([term.args[0] for term in terms if term.op in (Op.IF, Op.AND, Op.OR)])
         return found
 
-    def _range_of(self, entry: Declared, prefix: Key) -> Value:
+    def _range_of(self, entry: Declared, prefix: Key) -> Items | Unknown:
         demand([items := super()._range_of(entry, prefix)])
         return items
 
@@ -82,19 +82,18 @@ class Unrolling(Run):
         return super()._outside(entry, key)
 
     def _default_of(self, entry: Input, variables: Variables) -> Value:
+        assert entry.default is not None
         value = self.closures.of(entry.default)(self, variables)
         if type(value) is not Term:
             return super()._default_of(entry, variables)
         tests = [compared(self.graph, bound.operator, value, bound.limit) for bound in entry.value.bounds]
-        fault = self.failed(
-            Fault(f"the default of `{entry.name}` is out of bounds", "give it in the case"), entry.default
-        )
-        return self.graph.choose(reduce(self.graph.both, tests, True), value, fault)
+        fault = Fault(f"the default of `{entry.name}` is out of bounds", "give it in the case")
+        return self.graph.choose(reduce(self.graph.both, tests or [True]), value, self.failed(fault, entry.default))
 
     def weigh(self, requirement: Requirement, variables: Variables) -> Weighing:
         """`applies` and `holds` may be terms too."""
 
-        def value(node: Expr) -> Value:
+        def value(node: Expr) -> Any:
             return self.closures.of(node)(self, variables)
 
         applies = True if requirement.when is None else value(requirement.when)

@@ -229,5 +229,5 @@ def _index_type(rulebook: Rulebook, entry: Declared, variable: str, seen: set[tu
 
 def _is_variable(node: nodes.Expr, name: str) -> bool:
     """The index itself, or the index moved, as in `y - 1`."""
-    first = node.args[0] if node.is_Add else node
+    first = node.args[0] if isinstance(node, nodes.Add) else node
     return isinstance(first, nodes.Variable) and first.name == name

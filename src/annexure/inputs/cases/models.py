@@ -13,7 +13,7 @@ from annexure.inputs.cells.cell import Cell
 from annexure.inputs.cells.conversion import Converter
 from annexure.rulebook.model import Input, Rulebook, Slot
 from annexure.rulebook.types import INTEGER
-from annexure.values.collections import Value
+from annexure.values.collections import Value, as_exact
 
 _JSON_TYPES: dict[str, str | list[str]] = {
     "flag": ["boolean", "string"],
@@ -59,7 +59,7 @@ def _json_schema(slot: Slot) -> dict[str, Any]:
         words = {">": "exclusiveMinimum", ">=": "minimum", "<": "exclusiveMaximum", "<=": "maximum"}
         for operator, limit in slot.bounds if kind.family == "number" else ():
             if operator in words:
-                shown = limit / kind.unit.scale
+                shown = as_exact(limit) / kind.unit.scale
                 schema[words[operator]] = int(shown) if shown.denominator == 1 else float(shown)
     return schema | {"x-type": slot.type_text}
 

@@ -59,6 +59,7 @@ class Converter:
     @cached_property
     def _rulebook_labels(self) -> set[str]:
         formulas = [formula for entry in self.rulebook.declared.values() for formula in entry.formulas()]
+        labels: list[Value]
         labels = [part.value for formula in formulas for part in nodes.walk(formula) if isinstance(part, nodes.Literal)]
         for entry in self.rulebook.inputs.values():
             limits = [bound.limit for slot in (entry.value, *entry.columns) for bound in slot.bounds]

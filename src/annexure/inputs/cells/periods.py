@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -152,7 +152,7 @@ def read_financial_year(value: Any, order: str) -> int:
     raise Fault(f"`{text}` is not a financial year", remedy)
 
 
-READERS = {
+READERS: dict[str, Callable[..., datetime.date | Month | int]] = {
     "date": read_date,
     "month": read_month,
     "quarter": read_quarter,

@@ -17,8 +17,8 @@ from annexure.inputs.cells.cell import Cell, Origin, Style, is_blank
 from annexure.inputs.gathering import MOST_PROBLEMS, Gathering
 from annexure.inputs.wording.targets import Target, target_of
 from annexure.rulebook.model import Rulebook, Slot
-from annexure.values.collections import Key, Value
-from annexure.values.numbers import tidy
+from annexure.values.collections import Key, Value, as_exact
+from annexure.values.numbers import Exact, tidy
 
 BATCH = 1 << 18
 _SHORT_DECIMAL = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
@@ -53,7 +53,7 @@ class Column:
 
     values: Any
     labels: Sequence[Value] = ()
-    exact: dict[int, Value] = field(default_factory=dict)
+    exact: dict[int, Exact] = field(default_factory=dict)
 
     def at(self, row: int) -> Value:
         return self.exact[row] if row in self.exact else self.meaning(float(self.values[row]))
@@ -113,7 +113,7 @@ class _At(Origin):
 def column_of(gathering: Gathering, varied: SweptInput, cells: Iterable[Cell]) -> Column:
     """A value out of bounds is kept: it makes its own scenario undecided, and the rest go on."""
     kind, values, exact = varied.slot.type, [], {}
-    known: dict[Any, tuple[float, Value]] = {}
+    known: dict[Any, tuple[float, Exact | None]] = {}
     labels: dict[Value, int] = {}
     for row, cell in enumerate(cells):
         raw = cell.value
@@ -156,9 +156,10 @@ def _plain_float(cell: Cell, varied: SweptInput) -> float | None:
     return number if len(digits) <= 15 or (not exponent and repr(number) == digits) else None
 
 
-def _as_float(value: Value, varied: SweptInput, labels: dict[Value, int]) -> tuple[float, Value]:
+def _as_float(value: Value, varied: SweptInput, labels: dict[Value, int]) -> tuple[float, Exact | None]:
     if value is None or not varied.is_number:
         return np.nan if value is None else labels.setdefault(value, len(labels)), None
+    value = as_exact(value)
     number = float(max(min(value, 10**300), -(10**300)))
     return number, None if Fraction(repr(number)) == value else value
 

@@ -18,6 +18,7 @@ from annexure.inputs.gathering import Gathering
 from annexure.inputs.scenarios.columns import BATCH, Batch, Column, Scenarios, SweptInput, column_of, varied_inputs
 from annexure.rulebook.model import Rulebook
 from annexure.rulebook.types import is_whole, quantity
+from annexure.values.collections import as_exact
 from annexure.values.units import PLAIN
 
 DEFAULT_COUNT = 10_000
@@ -62,21 +63,22 @@ def _parsed(gathering: Gathering, varied: SweptInput, text: str) -> _Draw:
         raise Fault(f"{varied.label} cannot be drawn from `{form}`", "list its values with `choice` or `each`")
     if len(cells) != _FORMS[form].count(",") + 1:
         raise wrong
-    numbers = [varied.read(gathering, cell) for cell in cells[: 2 if form == "grid" else 3]]
+    numbers = [as_exact(varied.read(gathering, cell)) for cell in cells[: 2 if form == "grid" else 3]]
     if form == "grid":
         count = gathering.converter.typed(cells[2], quantity(PLAIN))
-        if count not in range(2, limits.COLLECTION + 1):
+        if not isinstance(count, int) or count not in range(2, limits.COLLECTION + 1):
             raise wrong
         points = (numbers[0] + Fraction(numbers[1] - numbers[0]) * at / (count - 1) for at in range(count))
+        most = Fraction(10**300)
         # A point that no short decimal equals is taken as the nearest that a float holds.
-        return _Draw(form, options=Column(np.array([float(max(min(point, 10**300), -(10**300))) for point in points])))
+        return _Draw(form, options=Column(np.array([float(max(min(point, most), -most)) for point in points])))
     if (
         numbers[1] < 0
         if form == "normal"
         else numbers != sorted(numbers) or (form == "triangular" and numbers[0] == numbers[2])
     ):
         raise wrong
-    if any(abs(number) > 10**15 for number in numbers):
+    if any(abs(Fraction(number)) > 10**15 for number in numbers):
         raise Fault("these numbers are too large to draw from", "keep them under 1e15")
     return (
         _Draw("integers", (numbers[0], numbers[1] + 1)) if is_whole(kind) else _Draw(form, tuple(map(float, numbers)))

@@ -72,7 +72,7 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
         with suppress(TypeError):
             own = sorted(own, key=lambda figure: run.exact_key(figure[0].key))
         formula = entry.default if isinstance(entry, Input) else entry.expression
-        rule = "" if isinstance(formula, nodes.Optimum) else f"{entry.head} = {notation(formula)}"
+        rule = "" if formula is None or isinstance(formula, nodes.Optimum) else f"{entry.head} = {notation(formula)}"
         for at, (label, value) in enumerate(own):
             about = [entry.description] if entry.description and not at else []
             shown = _figure(run, value, unit, about, True)

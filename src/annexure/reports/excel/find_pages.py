@@ -37,7 +37,7 @@ def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
         page.rows.append([each.name, cell, str(each.unit), check, Shown(value, each.unit, "copy"), about])
     changing = f"B{first}" + (f":B{page.next_row - 1}" if solved.unknowns[1:] else "")
     aim = "leave Set Objective empty"
-    if solved.objective is not None:
+    if node.objective is not None:
         page.rows.append(Band("Objective"))
         row, value = page.next_row, graph.value(solved.objective)
         aim = f"Set Objective B{row} To {'Max' if node.goal == 'maximise' else 'Min'}"
@@ -65,7 +65,7 @@ def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
     return page
 
 
-def unchanged(run: LiveRun, term: Term, cell: str, copy: str) -> Written:
+def unchanged(run: LiveRun, term: Value, cell: str, copy: str) -> Written:
     """Checks that a formula's cell still has the value that it had at export, as nearly as a spreadsheet can tell."""
     slack = float(rounded_up(8 * run.graph.drift(term)))
     test = f"ABS({cell}-{copy})<={slack:G}+1E-14*ABS({copy})" if slack else f"{cell}={copy}"

@@ -11,7 +11,7 @@ from annexure.reports.blank_case import sheet_names
 from annexure.reports.excel.formulas import constant
 from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, Band, Page, Shown, Written
 from annexure.rulebook.model import Input, Slot
-from annexure.values.collections import Key, Value
+from annexure.values.collections import Items, Key, Value
 
 _MOST_SHARING_A_SHEET = 100
 _LEGEND = (
@@ -76,7 +76,7 @@ def _single(case: Case, run: LiveRun, entry: Input, key: Key, value: Value, row:
 
 def _table(page: Page, case: Case, run: LiveRun, entry: Input) -> Page:
     given, count = case.inputs[entry.name], len(entry.columns)
-    for row in given.values[()]:
+    for row in given.rows:
         values = [row.fields.get(slot.name, slot.default) for slot in entry.columns]
         cells, allowed, same = [], [], []
         for at, (slot, value) in enumerate(zip(entry.columns, values, strict=True)):
@@ -119,7 +119,7 @@ def _allowed(slot: Slot, cell: str) -> str:
         )
     tests = [f"{cell}=INT({cell})"] if slot.type.kind == "integer" else []
     tests += [_bound(slot, cell, *bound) for bound in slot.bounds]
-    tests += [_bound(slot, cell, "in", slot.type.labels)] if slot.type.labels and slot.type.set_name else []
+    tests += [_bound(slot, cell, "in", Items(slot.type.labels))] if slot.type.labels and slot.type.set_name else []
     return f"IF(ISNUMBER({cell}),AND({','.join(tests)}),FALSE)" if tests else f"ISNUMBER({cell})"
 
 
@@ -127,7 +127,7 @@ def _bound(slot: Slot, cell: str, operator: str, limit: Value) -> str:
     def written(value: Value) -> str:
         return constant(value * (1 / scale_of(slot.type.unit)) if is_number(value) else value).text
 
-    if "in" not in operator:
+    if not isinstance(limit, Items):
         return f"{cell}{operator.replace('!=', '<>')}{written(limit)}"
     matches = "+".join(f"({cell}={written(each)})" for each in limit) or "0"
     return f"{matches}{'>' if operator == 'in' else '='}0"

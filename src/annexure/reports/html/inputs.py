@@ -35,13 +35,13 @@ def _source(given: Given, key: Key, whole_row: bool = False) -> str:
 
 def _table(rulebook: Rulebook, entry: Input, given: Given) -> InputTable:
     rows = []
-    for row in given.values[()][:_MOST_ROWS]:
+    for row in given.rows[:_MOST_ROWS]:
         values = [
             (row.fields.get(slot.name), rulebook.unit_shown(entry, slot, entry.key_of(row))) for slot in entry.columns
         ]
         cells = ["" if v is None else v if isinstance(v, str) else show(v, unit, _PLACES) for v, unit in values]
         rows.append([str(row.number), *cells, _source(given, (row.number, next(iter(row.fields), "")), True)])
-    return InputTable(entry, ["Row", *(slot.name for slot in entry.columns), "From"], rows, len(given.values[()]))
+    return InputTable(entry, ["Row", *(slot.name for slot in entry.columns), "From"], rows, len(given.rows))
 
 
 def _series(rulebook: Rulebook, entry: Input, given: Given, read: set[Key]) -> InputTable:

@@ -78,7 +78,7 @@ def _item(build: Builder, items: Any, position: Any) -> Any:
     return listed[place - 1]
 
 
-def neighbours(keys: Items, at: Value) -> tuple[Value, ...]:
+def neighbours(keys: Items, at: Any) -> tuple[Value, ...]:
     """The key at `at`, or the two on either side of it."""
     if not keys or compare("<", at, keys[0]) or compare(">", at, keys[-1]):
         reach = f"runs from {show_key(keys[0])} to {show_key(keys[-1])}" if keys else "is empty"
@@ -96,12 +96,12 @@ def neighbours(keys: Items, at: Value) -> tuple[Value, ...]:
     return keys[above - 1], keys[above]
 
 
-def _interpolate(series: Series, at: Value) -> Value:
+def _interpolate(series: Series, at: Value) -> Any:
     keys = series.keys()
     if isinstance(keys, Unknown):
         return keys
     around = neighbours(keys, at)
-    values = [series.at((key,)) for key in around]
+    values: list[Any] = [series.at((key,)) for key in around]
     if unknown := unknown_among(values):
         return unknown
     if len(values) == 1:
@@ -110,11 +110,11 @@ def _interpolate(series: Series, at: Value) -> Value:
     return values[0] + (values[1] - values[0]) * numbers.divide(ordinal(at) - low, high - low)
 
 
-def _whole(*values: Value) -> list[int]:
+def _whole(*values: numbers.Real) -> list[int]:
     return [numbers.whole(value, "a year, month, day or count") for value in values]
 
 
-def _business_days(first: Value, second: Value, region: str) -> Items:
+def _business_days(first: datetime.date, second: datetime.date | numbers.Real, region: str) -> Items:
     if not isinstance(second, datetime.date):
         return Items(calendar.business_days(first, _whole(second)[0], region))
     return Items(day for day in from_to(first, second) if calendar.is_business_day(day, region))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import TypeGuard
 
 from annexure.rulebook import model, nodes
 from annexure.rulebook.nodes import Expr
@@ -53,7 +54,7 @@ def _is_signed(box: Box) -> bool:
     return parts_of(box)[0] == _MINUS
 
 
-def _is_unit(node: Expr) -> bool:
+def _is_unit(node: Expr) -> TypeGuard[nodes.Literal]:
     return isinstance(node, nodes.Literal) and node.is_quantity and not node.digits
 
 
@@ -137,8 +138,10 @@ class _Layout(Visitor[Box]):
 
     def _key(self, node: Expr) -> Box:
         """A label loses its quotes, unless it could then be read as a number or as several labels."""
-        is_label = isinstance(node, nodes.Literal) and isinstance(node.value, str)
-        return Atom(node.value, "text") if is_label and re.fullmatch(r"[^\W\d][^,]*", node.value) else self.box(node)
+        label = node.value if isinstance(node, nodes.Literal) else None
+        if isinstance(label, str) and re.fullmatch(r"[^\W\d][^,]*", label):
+            return Atom(label, "text")
+        return self.box(node)
 
     def on_subscript(self, node: Expr) -> Box:
         target, rest = self.box(node.args[0], Level.ATOM), node.args[1:]
