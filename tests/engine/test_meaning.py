@@ -69,6 +69,12 @@ def test_only_what_is_needed_is_asked_for(text):
     assert value(text, "input a : number") == 1
 
 
+def test_has_sees_a_missing_input_part_way_down_a_list():
+    rules = "input a : number let nested = {1: (if a > 0 then {1: 2} else {1: 3})}"
+    assert value("has(nested[1, 1])", rules) is False
+    assert value("has(nested[1, 1])", rules, a=1) is True
+
+
 def test_an_absent_series_is_missing_not_empty():
     assert "missing input" in refusal(value, "sum(s[k] for k in keys(s))", "input s[year] : number")
     assert value("sum(s[k] for k in keys(s))", "input s[year] : number", s={}) == 0

@@ -97,24 +97,45 @@ def _replaced(node: Expr, parts: dict[Expr, Expr]) -> Expr:
 def _misfit(objective: Expr, unknowns: set[str]) -> tuple[nodes.Each, Expr, Expr] | None:
     """The loop, the observation and the model of `(observed - model)^2`, or of a loss function of that difference."""
     for each in (part for part in nodes.walk(objective) if type(part) is nodes.Each):
-        looped, parts = {loop.name for loop in each.loops}, list(nodes.walk(each.body))
-        squared = [part.args[0] for part in parts if type(part) is nodes.Pow and part.args[1].doit() == 2]
-        outermost = [each.body.args[1]] if isinstance(each.body, nodes.Call | nodes.BuiltinCall) else []
-        for inner in squared or outermost:
-            is_scaled = type(inner) is nodes.Mul
-            for gap in [factor for divides, factor in nodes.factors(inner) if not divides] if is_scaled else [inner]:
-                if type(gap) is not nodes.Add or not _mentions(gap, unknowns):
-                    continue
-                terms = nodes.terms(gap)
-                for at in (0, len(terms) - 1):
-                    minus, observed = terms[at]
-                    if _mentions(observed, looped) and not _mentions(observed, unknowns):
-                        rest = [
-                            nodes.negative(term) if sign == minus else term
-                            for sign, term in terms[:at] + terms[at + 1 :]
-                        ]
-                        return each, observed, nodes.arithmetic(nodes.Add, nodes.Literal(0), *rest)
+        looped = {loop.name for loop in each.loops}
+        for gap in _penalised(each.body):
+            if type(gap) is nodes.Add and _mentions(gap, unknowns) and (sides := _sides_of(gap, looped, unknowns)):
+                return each, *sides
     return None
+
+
+def _penalised(body: Expr) -> Iterator[Expr]:
+    """What is squared or, failing that, handed to a function. Of a product, each factor that does not divide."""
+    inners = [part.args[0] for part in nodes.walk(body) if type(part) is nodes.Pow and part.args[1].doit() == 2]
+    if not inners and isinstance(body, nodes.Call | nodes.BuiltinCall):
+        inners = [body.args[1]]
+    for inner in inners:
+        if type(inner) is nodes.Mul:
+            yield from (factor for divides, factor in nodes.factors(inner) if not divides)
+        else:
+            yield inner
+
+
+def _sides_of(gap: nodes.Add, looped: set[str], unknowns: set[str]) -> tuple[Expr, Expr] | None:
+    """The observation, which is the first or last term, and the model that the others make."""
+    terms = nodes.terms(gap)
+    for at in (0, len(terms) - 1):
+        minus, observed = terms[at]
+        if _mentions(observed, looped) and not _mentions(observed, unknowns):
+            rest = [nodes.negative(term) if sign == minus else term for sign, term in terms[:at] + terms[at + 1 :]]
+            return observed, nodes.arithmetic(nodes.Add, nodes.Literal(0), *rest)
+    return None
+
+
+def _is_labels(column: Sequence[Value]) -> bool:
+    return all(isinstance(each, str | bool) for each in column)
+
+
+def _rows_by_label(columns: Sequence[Sequence[Value]], count: int) -> dict[Key, list[int]]:
+    groups: dict[Key, list[int]] = {}
+    for row in range(count):
+        groups.setdefault(tuple(column[row] for column in columns), []).append(row)
+    return groups
 
 
 class _Regression:
@@ -163,15 +184,22 @@ class _Regression:
         heights = [_in(unit, each) for each in observed]
         return self._curves(heights, unit) or self._against_fitted(heights, unit)
 
+    def _line(self, curve: Expr, names: list[str], places: list[Key], units: tuple[Unit, Unit]) -> list[Point]:
+        """The points that can be drawn. Each place gives the named variables, with the horizontal one first."""
+        line = []
+        for place in places:
+            height = self._run.evaluate(curve, self._scope | dict(zip(names, place, strict=True)))
+            if _drawable(height):
+                line.append((_in(units[0], place[0]), _in(units[1], height)))
+        return line
+
     def _curves(self, heights: list[float], unit: Unit) -> Plot | None:
         columns = {part: self._column(part) for part in self._varying(self._model)}
-        labels = [part for part, column in columns.items() if all(isinstance(each, str | bool) for each in column)]
+        labels = [part for part, column in columns.items() if _is_labels(column)]
         others = [part for part in columns if part not in labels]
         if len(others) != 1 or not all(map(_drawable, columns[axis := others[0]])):
             return None
-        groups: dict[Key, list[int]] = {}
-        for row in range(len(heights)):
-            groups.setdefault(tuple(columns[part][row] for part in labels), []).append(row)
+        groups = _rows_by_label([columns[part] for part in labels], len(heights))
         if len(groups) > _MOST_GROUPS:
             return None
         # No rule file can write these names, so they hide none of its own.
@@ -182,9 +210,7 @@ class _Regression:
         grid = [low + span * Fraction(step, _CURVE_STEPS) for step in range(_CURVE_STEPS + 1)]
         traces = []
         for group, rows in sorted(groups.items()):
-            scopes = ({**self._scope, **dict(zip(names.values(), (x, *group), strict=True))} for x in grid)
-            ys = [self._run.evaluate(curve, scope) for scope in scopes]
-            line = [(_in(x_unit, x), _in(unit, y)) for x, y in zip(grid, ys, strict=True) if _drawable(y)]
+            line = self._line(curve, list(names.values()), [(x, *group) for x in grid], (x_unit, unit))
             if len(line) < _CURVE_STEPS - 1:
                 return None
             points = [(_in(x_unit, xs[row]), heights[row]) for row in rows]

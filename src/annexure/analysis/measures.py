@@ -93,15 +93,20 @@ class _Search:
         passes = islice(self._run.closures.passes(node)(self._run, variables), _MOST_VISITS + 1)
         return [dict(each) for each in passes if not isinstance(each, Unknown)]
 
+    def _keys_under(self, entry: Input, key: Key) -> list[Key]:
+        """For a part of a series, every key that was given in it."""
+        given = self._run.inputs.get(entry.name)
+        if given is None or len(key) >= len(entry.indices):
+            return [key]
+        return [each for each in given.values if each[: len(key)] == key]
+
     def figure(self, name: str, key: Key, depth: int) -> None:
         entry = self._rulebook.declared[name]
         if (name, key) in self._seen or any(isinstance(part, Unknown) for part in key):
             return
         self._seen.add((name, key))
         if isinstance(entry, Input) and not entry.columns and entry.value.type.unit.varies:
-            given = self._run.inputs.get(name)
-            is_series = given is not None and len(key) < len(entry.indices)
-            for whole in [each for each in given.values if each[: len(key)] == key] if given and is_series else [key]:
+            for whole in self._keys_under(entry, key):
                 self._add(entry, entry.value, whole)
         elif isinstance(entry, Definition) and len(key) >= len(entry.parameters):
             self.formula(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -30,13 +31,8 @@ class Highlight(NamedTuple):
 def highlights(source: SourceText, rulebook: Rulebook | None = None) -> list[Highlight]:
     """In order. The rulebook, which may be of an earlier draft, tells what the names from other files are."""
     words = words_of(source)
-    declared = {name: _BY_STATEMENT[entry.keyword] for name, entry in rulebook.declared.items()} if rulebook else {}
-    for keyword, name in pairwise(words):
-        if keyword.kind != "NAME" and keyword.text in _BY_STATEMENT and name.kind == "NAME":
-            declared[name.text] = _BY_STATEMENT[keyword.text]
-    references = rulebook.references if rulebook else ()
-    current = {file.source for file in rulebook.files if file.source.text == source.text} if rulebook else ()
-    locals_at = {span.start for span, target in references if span.source in current and not isinstance(target, str)}
+    declared = _declared_kinds(words, rulebook)
+    locals_at = _starts_of_locals(source, rulebook) if rulebook else set()
     found = [Highlight(c.start, c.end, "description" if c.text[:2] == "##" else "comment") for c in source.comments]
     for at, word in enumerate(words):
         if word.start in locals_at:
@@ -46,8 +42,23 @@ def highlights(source: SourceText, rulebook: Rulebook | None = None) -> list[Hig
     # An unclosed quotation mark can make the parser and the search for comments disagree.
     apart: list[Highlight] = []
     for each in sorted(found):
-        apart += [each] if not apart or apart[-1].end <= each.start else []
+        if not apart or apart[-1].end <= each.start:
+            apart.append(each)
     return apart
+
+
+def _declared_kinds(words: Sequence[Token], rulebook: Rulebook | None) -> dict[str, str]:
+    declared = {name: _BY_STATEMENT[entry.keyword] for name, entry in rulebook.declared.items()} if rulebook else {}
+    for keyword, name in pairwise(words):
+        if keyword.kind != "NAME" and keyword.text in _BY_STATEMENT and name.kind == "NAME":
+            declared[name.text] = _BY_STATEMENT[keyword.text]
+    return declared
+
+
+def _starts_of_locals(source: SourceText, rulebook: Rulebook) -> set[int]:
+    """Empty if the rulebook is of an earlier draft, since they may have moved."""
+    current = {file.source for file in rulebook.files if file.source.text == source.text}
+    return {span.start for span, to in rulebook.references if span.source in current and not isinstance(to, str)}
 
 
 def _kind(word: Token, before: list[Token], after: list[Token], declared: dict[str, str]) -> str | None:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 
 from lsprotocol import types
 
 from annexure.analysis.lint import warnings_in
-from annexure.errors import Problem
+from annexure.errors import Place, Problem
 from annexure.lsp.workspace import Draft, Workspace
 from annexure.reports.safe_text import printable
 
@@ -17,16 +17,26 @@ def sentence(problem: Problem) -> str:
     return printable(problem.message + label + (f"\n{problem.remedy}" if problem.remedy else ""))
 
 
+def _way_to(workspace: Workspace, draft: Draft, file: str) -> types.Range:
+    """The `use` or `amends` that brings a file in."""
+    document = draft.document
+    links, wanted = workspace.links(document), draft.documents.get(file)
+    spans = [span for span, linked in links if wanted and wanted.identity in workspace.reach(linked)]
+    spans += [span for span, linked in links if linked.source.name == file]
+    return document.range_of(spans[0]) if spans else document.range(0, 0)
+
+
+def _related(draft: Draft, places: list[tuple[Place, str]]) -> list[types.DiagnosticRelatedInformation]:
+    return [
+        types.DiagnosticRelatedInformation(draft.documents[place.file].location(place), printable(label))
+        for place, label in places
+        if place.file in draft.documents
+    ]
+
+
 def diagnostics(workspace: Workspace, draft: Draft) -> list[types.Diagnostic]:
     document, name = draft.document, draft.document.source.name
-
-    @cache
-    def way_to(file: str) -> types.Range:
-        """The `use` or `amends` that brings a file in."""
-        links, wanted = workspace.links(document), draft.documents.get(file)
-        spans = [span for span, linked in links if wanted and wanted.identity in workspace.reach(linked)]
-        spans += [span for span, linked in links if linked.source.name == file]
-        return document.range_of(spans[0]) if spans else document.range(0, 0)
+    way_to = cache(partial(_way_to, workspace, draft))
 
     def diagnostic(problem: Problem, severity: types.DiagnosticSeverity) -> types.Diagnostic:
         place, message, related = problem.place, sentence(problem), list(problem.also)
@@ -38,11 +48,7 @@ def diagnostics(workspace: Workspace, draft: Draft) -> list[types.Diagnostic]:
             where = document.range_of(here) if here else way_to(place.file)
             related = [(place, problem.label or problem.message), *(pair for pair in related if pair[0] != here)]
             message = f"in {printable(str(place))}: {message}"
-        others = [
-            types.DiagnosticRelatedInformation(draft.documents[other.file].location(other), printable(label))
-            for other, label in related
-            if other.file in draft.documents
-        ]
+        others = _related(draft, related)
         return types.Diagnostic(
             range=where, message=message, severity=severity, source="annexure", related_information=others or None
         )

@@ -83,16 +83,25 @@ def rename(workspace: Workspace, draft: Draft, offset: int, new: str) -> Renamin
     return Renaming(types.WorkspaceEdit(changes=changes), _case_warning(workspace, draft, found, old))
 
 
+def _names_any(documents: list[Document], drafts: list[Draft]) -> bool:
+    """Whether the name of any of these drafts' files is written in the documents."""
+    file_names = {each.document.path.name for each in drafts}
+    return any(name in document.text for document in documents for name in file_names)
+
+
+def _resolved_sites(drafts: list[Draft]) -> set[Site]:
+    return {site_of(each, m.span) for each in drafts if each.rulebook for m in mentions_in(each.rulebook)}
+
+
 def _refuse_unreadable(drafts: list[Draft], touched: list[Draft], old: str, new: str) -> None:
     """An error can hide a use of the name, which would then be left behind."""
     sound = [each for each in touched if each.rulebook]
     understood = {document.identity for each in sound for document in each.documents.values()}
-    file_names = {each.document.path.name for each in touched}
-    resolved = {site_of(each, m.span) for each in drafts if each.rulebook for m in mentions_in(each.rulebook)}
+    resolved = _resolved_sites(drafts)
     for each in drafts:
         if each.rulebook is None:
             unread = [document for document in each.documents.values() if document.identity not in understood]
-            is_linked = each in touched or any(name in document.text for document in unread for name in file_names)
+            is_linked = each in touched or _names_any(unread, touched)
             hides = is_linked and any(_has_word(document, old, new) for document in unread)
         elif each in sound and each.problems:
             written = names_under(tuple(file.statements for file in each.rulebook.files))

@@ -101,18 +101,23 @@ def sections_of(rulebook: Rulebook) -> list[Section]:
         by_clause.setdefault(entry.clause, []).append(entry)
     for reading in rulebook.readings:
         by_clause.setdefault(reading.clause, [])
-    sections = []
-    for clause in _in_order(list(by_clause)):
-        own = by_clause[clause]
-        shown = [entry for entry in own if not isinstance(entry, model.Input | model.UnitDefinition)]
-        in_full = [written_out(rulebook, entry) for entry in shown if isinstance(entry, model.Requirement)]
-        used = {name for entry in shown for name in entry.mentions} | {entry.name for entry in own}
-        used |= {name for claim in in_full if claim is not None for name in nodes.names_in(claim)}
-        where = [term_of(entry) for entry in entries if entry.name in used and entry not in shown]
-        title = next((entry.cited.title for entry in own if entry.cited and entry.cited.title), "")
-        readings = tuple(reading.text for reading in rulebook.readings if reading.clause == clause)
-        heading = f"{clause} {title}".strip() if clause else "General definitions"
-        sections.append(
-            Section(clause, heading, tuple(provision_of(rulebook, entry) for entry in shown), tuple(where), readings)
-        )
-    return sections
+    return [_section(rulebook, clause, by_clause[clause], entries) for clause in _in_order(list(by_clause))]
+
+
+def _names_used(rulebook: Rulebook, shown: list[Declared]) -> set[str]:
+    """In their formulas, and in each requirement as it is written out in full."""
+    used = {name for entry in shown for name in entry.mentions}
+    for entry in shown:
+        if isinstance(entry, model.Requirement) and (claim := written_out(rulebook, entry)) is not None:
+            used.update(nodes.names_in(claim))
+    return used
+
+
+def _section(rulebook: Rulebook, clause: str | None, own: list[Declared], entries: list[Declared]) -> Section:
+    shown = [entry for entry in own if not isinstance(entry, model.Input | model.UnitDefinition)]
+    used = _names_used(rulebook, shown) | {entry.name for entry in own}
+    where = [term_of(entry) for entry in entries if entry.name in used and entry not in shown]
+    title = next((entry.cited.title for entry in own if entry.cited and entry.cited.title), "")
+    readings = tuple(reading.text for reading in rulebook.readings if reading.clause == clause)
+    heading = f"{clause} {title}".strip() if clause else "General definitions"
+    return Section(clause, heading, tuple(provision_of(rulebook, entry) for entry in shown), tuple(where), readings)

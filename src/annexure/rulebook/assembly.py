@@ -119,6 +119,11 @@ class Assembly:
         for statement in file.statements:
             if isinstance(statement, tree.Use):
                 reach |= self._follow(statement.target, path)
+        self._gather(file, origin, base)
+        return reach
+
+    def _gather(self, file: tree.RuleFile, origin: Path, base: set[Path]) -> None:
+        """The file's own statements. `base` has the files that it may amend."""
         clause = None
         # Repeals go first, so that the order of statements does not matter.
         for statement in sorted(file.statements, key=lambda statement: not isinstance(statement, tree.Repeal)):
@@ -136,7 +141,6 @@ class Assembly:
                 self._replace(Gathered(statement.declaration, description, clause, origin), base)
             elif not isinstance(statement, tree.Header | tree.Use):
                 self._declare(Gathered(statement, description, clause, origin), base)
-        return reach
 
     def _complain(self, message: str, at: tree.Statement | tree.Name, remedy: str) -> None:
         self.problems.append(Problem(message, at.span.place, remedy))

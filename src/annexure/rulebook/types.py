@@ -167,10 +167,12 @@ def conversion(found: Unit, wanted: Unit) -> str:
 
 def join(first: Type, second: Type, complaint: str, operand: int | None = 1) -> Type:
     """The type that covers both. `complaint` has {0} and {1} where the two are to be named."""
-    if first == second or second == UNKNOWN:
-        return unlabelled(first) if second == UNKNOWN else first
+    if second == UNKNOWN:
+        return unlabelled(first)
     if first == UNKNOWN:
         return unlabelled(second)
+    if first == second:
+        return first
     if isinstance(first, Collection) and isinstance(second, Collection):
         return Collection(join(first.item, second.item, complaint, operand))
     if isinstance(first, SeriesOf) and isinstance(second, SeriesOf) and len(first.indices) == len(second.indices):
@@ -179,9 +181,18 @@ def join(first: Type, second: Type, complaint: str, operand: int | None = 1) -> 
     message = complaint.format(named(first), named(second))
     if not (isinstance(first, Scalar) and isinstance(second, Scalar) and first.family == second.family):
         raise Mismatch(message, "make both the same kind of value", operand, second)
-    if first.family != "number":
-        labels = tuple(dict.fromkeys(first.labels + second.labels)) if first.labels and second.labels else None
-        return Scalar(first.family, labels=None if first.set_name or second.set_name else labels)
+    if first.family == "number":
+        return _join_numbers(first, second, message, operand)
+    return Scalar(first.family, labels=_labels_of_both(first, second))
+
+
+def _labels_of_both(first: Scalar, second: Scalar) -> tuple[Value, ...] | None:
+    if first.set_name or second.set_name or not (first.labels and second.labels):
+        return None
+    return tuple(dict.fromkeys(first.labels + second.labels))
+
+
+def _join_numbers(first: Scalar, second: Scalar, message: str, operand: int | None) -> Type:
     if ZERO in (first, second):
         return unlabelled(second if first == ZERO else first)
     if first.unit.dimension != second.unit.dimension:

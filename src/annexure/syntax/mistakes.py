@@ -207,7 +207,10 @@ class _Scene:
         return None
 
     def _misplaced(self) -> Problem | None:
-        word, after_value = self.word, "OR" in self.allowed
+        return self._misplaced_mark() or self._misplaced_word()
+
+    def _misplaced_mark(self) -> Problem | None:
+        word = self.word
         around = self.source.text[max(0, self.start - 1) : self.start + 4]
         opened = self._open_brackets(self.tokens)
         if word in _CLOSERS.values() and not opened:
@@ -220,11 +223,15 @@ class _Scene:
             return self._here("a number cannot start with a point", "put a zero first, as in 0.5")
         if word == "=" and self.keyword == "input" and "DEFAULT" in self.allowed:
             return self._here("an input takes its value from a case", "write `default` for a fallback, or use `let`")
+        return None
+
+    def _misplaced_word(self) -> Problem | None:
+        word, after_value = self.word, "OR" in self.allowed
         if word == "for" and after_value:
             return self._here("`for` needs an aggregate or braces around it", "write `sum(x[t] for t in 1..4)`")
         if word == "within" and after_value:
             return self._here("`within` belongs at the end of a `require`", "elsewhere, write `abs(a - b) <= gap`")
-        if re.fullmatch(r"[<>=!≤≥≠]+", word) and "OR" in self.allowed:
+        if re.fullmatch(r"[<>=!≤≥≠]+", word) and after_value:
             return self._here("comparisons cannot be chained", "join them with `and`: `a <= b and b <= c`")
         if self.tokens and self.tokens[-1] == "if" and self.tokens[-1].type == "NAME":
             return self._at(self.tokens[-1], "an `if` inside a formula needs parentheses", "write `(if … else …)`")

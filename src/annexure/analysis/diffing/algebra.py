@@ -131,18 +131,9 @@ class Algebra(Visitor[Any, Variables]):
     def bounded(self, name: str, key: tuple[Any, ...], slot: model.Slot) -> Any:
         """An input's value, with what its declaration says of it. A few whole values are taken one at a time."""
         kind, limits = slot.type, [(op, constant(limit)) for op, limit in slot.bounds if op[0] in "<>"]
-        is_whole = kind.family != "number" or types.is_whole(kind)
-        low, high = ([limit for op, limit in limits if op[0] == way] for way in "><")
-        if not key and (kind.labels or (types.is_whole(kind) and low and high and min(high) - max(low) < _MOST_CASES)):
-            options = kind.labels or [n for n in range(int(max(low)) - 1, int(min(high)) + 2) if slot.admits(n)]
-            if options:
-                return constant(self.path.pick(name, options))
-        assume = ["integer"] * (is_whole and kind != types.UNKNOWN)
-        if any(op[0] == ">" and (limit > 0 or (limit == 0 and op == ">")) for op, limit in limits):
-            assume.append("positive")
-        elif (">=", 0) in limits:
-            assume.append("nonnegative")
-        value = opaque(name, *key, assume=tuple(assume))
+        if not key and (options := kind.labels or _few_values(slot, limits)):
+            return constant(self.path.pick(name, options))
+        value = opaque(name, *key, assume=_assumptions(kind, limits))
         self.path.bounds[value] = [
             ((value - limit) * (1 if op[0] == ">" else -1), len(op) == 1) for op, limit in limits
         ]
@@ -401,3 +392,24 @@ class Algebra(Visitor[Any, Variables]):
         ]
         objective = node.objective is not None and self.value(node.objective, inner)
         return constant(node.goal), constant(node.search), tuple(starts), tuple(rules), objective
+
+
+def _few_values(slot: model.Slot, limits: list[tuple[str, Any]]) -> list[int]:
+    """Every whole number that the limits allow, or none if there are too many."""
+    lows = [limit for op, limit in limits if op[0] == ">"]
+    highs = [limit for op, limit in limits if op[0] == "<"]
+    if types.is_whole(slot.type) and lows and highs and min(highs) - max(lows) < _MOST_CASES:
+        return [n for n in range(int(max(lows)) - 1, int(min(highs)) + 2) if slot.admits(n)]
+    return []
+
+
+def _assumptions(kind: types.Scalar, limits: list[tuple[str, Any]]) -> tuple[str, ...]:
+    """In SymPy's words. Anything other than a number is coded as an integer."""
+    found = []
+    if kind != types.UNKNOWN and (kind.family != "number" or types.is_whole(kind)):
+        found.append("integer")
+    if (">", 0) in limits or any(op[0] == ">" and limit > 0 for op, limit in limits):
+        found.append("positive")
+    elif (">=", 0) in limits:
+        found.append("nonnegative")
+    return tuple(found)

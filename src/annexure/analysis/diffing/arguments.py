@@ -12,6 +12,7 @@ from annexure.values.lookups import Lookup
 from annexure.values.units import BUILT_IN_UNITS, Unit
 
 _RATE = types.quantity(Unit.of(BUILT_IN_UNITS["%"]))
+_Versions = list[tuple[model.Rulebook, model.Declared]]
 _GUESSES: tuple[Type, ...] = (
     types.NUMBER,
     types.TEXT,
@@ -26,53 +27,45 @@ _GUESSES: tuple[Type, ...] = (
 
 def argument_types(rulebooks: tuple[model.Rulebook, ...], entries: tuple[model.Declared, ...]) -> list[list[Type]]:
     """For each index, the kinds of value that both versions accept: those that it is used with, or else guesses."""
-    count, found = len(entries[0].parameters), []
-    uses = [
-        use[1]
-        for book, entry in zip(rulebooks, entries, strict=True)
-        for use in book.checker.signatures
-        if use[0] == entry.name
-    ]
-    units = [types.quantity(Unit.of(named)) for named in rulebooks[1].units.values() if named.dimension]
-    tables = [
-        types.RowOf(t.name, tuple((s.name, s.type) for s in t.columns))
-        for t in rulebooks[1].inputs.values()
-        if t.columns
-    ]
-    keys = [
-        slot.type
-        for name in rulebooks[1].upstream(entries[1].name)
-        for slot in getattr(rulebooks[1].declared[name], "indices", ())
-    ]
-    for position in range(count):
-
-        def accepted(kinds: list[Type], position: int = position) -> list[Type]:
-            trials = [
-                (kind, tuple(kind if at == position else UNKNOWN for at in range(count)))
-                for kind in dict.fromkeys(kinds)
-            ]
-            return [
-                kind
-                for kind, arguments in trials
-                if all(
-                    book.checker.accepts(entry.name, arguments) for book, entry in zip(rulebooks, entries, strict=True)
-                )
-            ]
-
-        seen = [
-            types.unlabelled(use[position]) if not getattr(use[position], "set_name", None) else use[position]
-            for use in uses
-        ]
-        seen = [
-            types.INTEGER if kind == types.ZERO else kind
-            for kind in seen
-            if kind != UNKNOWN and not isinstance(kind, types.Pending)
-        ]
-        indices = accepted(keys) if entries[1].square or _is_an_index(entries[1], position) else []
-        found.append(accepted(seen + indices) or accepted([*_GUESSES, *units, *tables])[:1] or [types.NUMBER])
-        if types.NUMBER in found[-1] and entries[1].square:
-            found[-1] = [types.YEAR, types.INTEGER, *found[-1]]
+    versions = list(zip(rulebooks, entries, strict=True))
+    book, entry = versions[1]
+    keys = [slot.type for name in book.upstream(entry.name) for slot in getattr(book.declared[name], "indices", ())]
+    # Listed first, since each trial adds a signature of its own.
+    uses = [use[1] for own, each in versions for use in own.checker.signatures if use[0] == each.name]
+    found = []
+    for position in range(len(entries[0].parameters)):
+        indices = _accepted(versions, position, keys) if entry.square or _is_an_index(entry, position) else []
+        kinds = _accepted(versions, position, [*_worth_trying([use[position] for use in uses]), *indices])
+        kinds = kinds or _accepted(versions, position, _guesses(book))[:1] or [types.NUMBER]
+        if types.NUMBER in kinds and entry.square:
+            kinds = [types.YEAR, types.INTEGER, *kinds]
+        found.append(kinds)
     return found
+
+
+def _accepted(versions: _Versions, position: int, kinds: list[Type]) -> list[Type]:
+    found, count = [], len(versions[0][1].parameters)
+    for kind in dict.fromkeys(kinds):
+        arguments = tuple(kind if at == position else UNKNOWN for at in range(count))
+        if all(book.checker.accepts(entry.name, arguments) for book, entry in versions):
+            found.append(kind)
+    return found
+
+
+def _worth_trying(used: list[Type]) -> list[Type]:
+    found: list[Type] = []
+    for each in used:
+        kind = each if getattr(each, "set_name", None) else types.unlabelled(each)
+        if kind != UNKNOWN and not isinstance(kind, types.Pending):
+            found.append(types.INTEGER if kind == types.ZERO else kind)
+    return found
+
+
+def _guesses(book: model.Rulebook) -> list[Type]:
+    units = [types.quantity(Unit.of(named)) for named in book.units.values() if named.dimension]
+    tables = [each for each in book.inputs.values() if each.columns]
+    rows = [types.RowOf(table.name, tuple((slot.name, slot.type) for slot in table.columns)) for table in tables]
+    return [*_GUESSES, *units, *rows]
 
 
 def _is_an_index(entry: model.Declared, position: int) -> bool:

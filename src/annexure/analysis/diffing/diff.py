@@ -180,20 +180,27 @@ class _Comparison:
             )
         yield from (Change("reading", "removed", "reading", clause, text, None) for clause, text in gone)
 
+    def _in_meaning(self, was: Declared, now: Declared) -> tuple[Kind | None, Witness | None, list[str]]:
+        """The kind is None where the formulas are the same but for names."""
+        before, after = renamed(shape_of(was), self._renames), shape_of(now)
+        if before == after:
+            if isinstance(was, model.LabelSet) and isinstance(now, model.LabelSet) and was.members != now.members:
+                return self._seen_by("first", now, "its order changed") or (None, None, [])
+            return None, None, []
+        if _without_words(was, before) == _without_words(now, after):
+            return "reworded", None, []
+        kind, witness, notes = self._judged(Pair(self._old, self._new, was, now, self._renames))
+        if kind == "equivalent" and (needs := [note for note in notes if " needs " in note or "undefined" in note]):
+            return self._seen_by("has", now, needs[0]) or (kind, witness, notes)
+        return kind, witness, notes
+
     def _compared(self, was: Declared, now: Declared) -> Change | None:
-        pair, wording = Pair(self._old, self._new, was, now, self._renames), _wording(was, now)
-        kind: Kind | None = None
-        witness, notes = None, list[str]()
-        shapes = renamed(shape_of(was), self._renames), shape_of(now)
-        if shapes[0] != shapes[1] and _without_words(was, shapes[0]) == _without_words(now, shapes[1]):
+        wording = _wording(was, now)
+        kind, witness, notes = self._in_meaning(was, now)
+        if kind is None and was.name != now.name:
+            kind = "renamed"
+        elif kind is None and wording:
             kind = "reworded"
-        elif shapes[0] != shapes[1]:
-            kind, witness, notes = self._judged(pair)
-            if kind == "equivalent" and (needs := [note for note in notes if " needs " in note or "undefined" in note]):
-                kind, witness, notes = self._seen_by("has", now, needs[0]) or (kind, witness, notes)
-        elif isinstance(was, model.LabelSet) and isinstance(now, model.LabelSet) and was.members != now.members:
-            kind, witness, notes = self._seen_by("first", now, "its order changed") or (None, None, [])
-        kind = kind or ("renamed" if was.name != now.name else "reworded" if wording else None)
         if kind is None:
             return None
         affects = () if kind == "reworded" else tuple(self._new.downstream(now.name))

@@ -28,9 +28,13 @@ class Records(tuple[Mapping[str, Value], ...]):
     """A table as plain records, since each rulebook needs rows of its own."""
 
 
-def _tested(entries: list[model.Declared], parts: list[nodes.Expr]) -> set[str]:
+def _parts_of(entries: list[model.Declared]) -> list[nodes.Expr]:
+    return [part for entry in entries for formula in entry.formulas() for part in nodes.walk(formula)]
+
+
+def _tested(entries: list[model.Declared]) -> set[str]:
     """The names that `has` asks about, and those that they rest on."""
-    calls = [part for part in parts if isinstance(part, nodes.BuiltinCall) and part.tag == "has"]
+    calls = [part for part in _parts_of(entries) if isinstance(part, nodes.BuiltinCall) and part.tag == "has"]
     tested = {name for call in calls for name in nodes.names_in(call)}
     for entry in reversed(entries):
         if entry.name in tested:
@@ -62,15 +66,14 @@ class Hints:
     """The literals in the formulas concerned, which is where their behaviour changes."""
 
     def __init__(self, entries: list[model.Declared]) -> None:
-        parts = [part for entry in entries for formula in entry.formulas() for part in nodes.walk(formula)]
-        self.literals = [part for part in parts if isinstance(part, nodes.Literal)]
+        self.literals = [part for part in _parts_of(entries) if isinstance(part, nodes.Literal)]
         values = list(dict.fromkeys(part.value for part in self.literals))
         self.labels = [value for value in values if isinstance(value, str) and len(value) < 40]
         self.counts = [value for value in values if type(value) is int and 0 < value <= 400]
         self.dates = [value for value in values if isinstance(value, datetime.date)]
         years = {value for value in values if type(value) is int and 1900 < value < 2200}
         self.years = sorted(years | {day.year for day in self.dates}) or [2016]
-        self.tested = _tested(entries, parts)
+        self.tested = _tested(entries)
 
     def numbers(self, kind: types.Scalar) -> list[Exact]:
         fitting = [part for part in self.literals if part.is_quantity and part.unit.dimension == kind.unit.dimension]

@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 from typing import Any, TypeVar
 
 import sympy
@@ -203,6 +204,16 @@ def _row(margin: Any, is_strict: bool) -> _Row:
     return row, is_strict
 
 
+def _eliminated(rows: list[_Row], target: Any) -> list[_Row]:
+    """The rows without the target, and a row for each pair that bound it from opposite sides."""
+    above, below = ([each for each in rows if way * each[0].get(target, 0) > 0] for way in (1, -1))
+    found = [each for each in rows if target not in each[0]]
+    for (first, first_strict), (second, second_strict) in product(above, below):
+        sums = {m: first.get(m, 0) / first[target] - second.get(m, 0) / second[target] for m in {*first, *second}}
+        found.append(({m: each for m, each in sums.items() if each}, first_strict or second_strict))
+    return found
+
+
 def _is_feasible(rows: list[_Row]) -> bool:
     """Fourier-Motzkin elimination. If it grows too large, the answer is yes, which is always safe."""
     while len(rows) <= _MOST_ROWS:
@@ -216,12 +227,5 @@ def _is_feasible(rows: list[_Row]) -> bool:
         if not counts:
             break
         target = min(counts, key=lambda monomial: counts[monomial][0] * counts[monomial][1])
-        above, below = ([each for each in rows if way * each[0].get(target, 0) > 0] for way in (1, -1))
-        rows = [each for each in rows if target not in each[0]]
-        for first, first_strict in above:
-            for second, second_strict in below:
-                sums = {
-                    m: first.get(m, 0) / first[target] - second.get(m, 0) / second[target] for m in {*first, *second}
-                }
-                rows.append(({m: each for m, each in sums.items() if each}, first_strict or second_strict))
+        rows = _eliminated(rows, target)
     return True

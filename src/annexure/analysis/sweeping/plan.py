@@ -19,6 +19,7 @@ from annexure.engine.exact.requirements import Weighing
 from annexure.engine.exact.run import Ref
 from annexure.engine.terms.graph import Term, in_order
 from annexure.engine.unroller import Unroller
+from annexure.errors import Problem
 from annexure.rulebook.loading import Formula
 from annexure.rulebook.model import Requirement
 from annexure.values.collections import Value
@@ -104,17 +105,15 @@ class Plan:
         known = exact_values(self._terms, leaves)
         results = [known[each] if type(each) is Term else each for each in self._outputs]
         holds = results[len(self._formulas) : self._applies_at]
-        unknowns = [each for each in results[len(self._formulas) :] if isinstance(each, Unknown)]
-        faults = [
-            cause for each in holds if isinstance(each, Unknown) for cause in each.causes if cause.kind != "close"
-        ]
-        is_unsure = any(isinstance(each, Unknown) for each in results[self._applies_at + 1 :])
-        if (unknowns and not faults) or (is_unsure and self._formulas):
+        fault = _first_fault(holds)
+        is_close = fault is None and Unknown in map(type, results[len(self._formulas) :])
+        is_unsure = Unknown in map(type, results[self._applies_at + 1 :])
+        if is_close or (is_unsure and self._formulas):
             return checker(leaves)
         figures, lack = figures_and_reason(self._formulas, results[: len(self._formulas)])
-        if faults:
-            at = next(at for at, each in enumerate(holds) if isinstance(each, Unknown) and faults[0] in each.causes)
-            return Settled(UNDECIDED, figures, (), f"{self._requirements[at].name}: {reason_for(faults[0].problem)}")
+        if fault is not None:
+            at, problem = fault
+            return Settled(UNDECIDED, figures, (), f"{self._requirements[at].name}: {reason_for(problem)}")
         breached = tuple(requirement for requirement, each in zip(self._requirements, holds, strict=True) if not each)
         if not results[self._applies_at]:
             return Settled(UNDECIDED, figures, (), NOTHING_APPLIES)
@@ -124,3 +123,13 @@ class Plan:
 def numbered(rows: Any) -> Any:
     """Rows are a slice where they run on, which is quicker, and otherwise an array."""
     return np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
+
+
+def _first_fault(holds: Sequence[Value]) -> tuple[int, Problem] | None:
+    """The first requirement that is unknown for some other reason than a close call."""
+    for at, each in enumerate(holds):
+        if isinstance(each, Unknown):
+            for cause in each.causes:
+                if cause.kind != "close":
+                    return at, cause.problem
+    return None

@@ -88,33 +88,59 @@ def _made_feasible(land: Projection, place: Any) -> Any:
 
 
 def descend(land: Projection, place: Any, precision: float = 1e-11, polishes: bool = True) -> Descent:
-    """In short strides, so that it ends in the valley where it began and does not leap to another."""
     is_possible = not (land.lows > land.highs).any()
     if is_possible and len(place) and shortfall(land, place) > _FEASIBLE:
         place = _made_feasible(land, place)
-    point, reach = land.at(place), _STRIDE
+    point = land.at(place)
     if not is_possible or shortfall(land, place) > _FEASIBLE:
         return Descent(point, "infeasible")
     if not np.isfinite(point.total) or not len(place):
         return Descent(point, "converged" if np.isfinite(point.total) else "no value")
+    point, has_stopped = _strides(land, point, precision)
+    is_huge = (np.abs(point.values) > 1e20 * land.sizes)[list(land.model.searched)].any()
+    if not has_stopped or is_huge or np.abs(point.place).max() > 1e14:
+        return Descent(point, "adrift")
+    return _polished(land, point, precision) if polishes else Descent(point, "converged")
+
+
+def _strides(land: Projection, point: Point, precision: float) -> tuple[Point, bool]:
+    """Where it gets to, and whether it stopped there. Short strides keep it in the valley where it began."""
+    reach = _STRIDE
     for count in range(_ROUNDS):
         found = _within_box(land, point, reach, precision)
         moved, gain = float(np.abs(found.place - point.place).max()), point.total - found.total
         if not gain >= 0 or shortfall(land, found.place) > _FEASIBLE:
             if (reach := min(moved, reach) / 8) < 1e-7:
-                break
+                return point, True
             continue
         point = found
         if moved >= 0.999 * reach and gain > precision * abs(point.total):
             reach *= 1 if count < 5 and reach >= _STRIDE else 1.6
         # After a large fall, the scale on which the solver stopped is too coarse, so it goes round again.
         elif gain <= 0.3 * abs(point.total) or moved < 1e-12:
-            break
-    else:
-        return Descent(point, "adrift")
-    if np.abs(point.place).max() > 1e14 or (np.abs(point.values) > 1e20 * land.sizes)[list(land.model.searched)].any():
-        return Descent(point, "adrift")
-    return _polished(land, point, precision) if polishes else Descent(point, "converged")
+            return point, True
+    return point, False
+
+
+def _curvature(land: Projection, point: Point, free: Any, active: Any, normals: Any) -> Any:
+    """Of the total, less the pull of the active constraints. None if a nudge leaves the total with no value."""
+    pulls = np.linalg.lstsq(normals.T, point.slope[free], rcond=None)[0] if len(active) else np.zeros(0)
+
+    def tilt(at: Point) -> Any:
+        return (at.slope - (pulls @ land.outer_margins(at.place)[1][active] if len(active) else 0))[free]
+
+    nudged = [land.at(point.place + _NUDGE * way) for way in np.eye(len(point.place))[free]]
+    if not all(np.isfinite(each.total) for each in nudged):
+        return None
+    return np.array([(tilt(each) - tilt(point)) / _NUDGE for each in nudged])
+
+
+def _off_saddle(land: Projection, point: Point, direction: Any, precision: float) -> Descent | None:
+    aside = (np.clip(point.place + way * direction, land.lows, land.highs) for way in (0.01, -0.01))
+    lower = [place for place in aside if land.at(place, False).total < point.total - 1e-9 * abs(point.total)]
+    if not lower or (away := descend(land, lower[0], precision, False)).outcome == "infeasible":
+        return None
+    return _polished(land, away.point, precision, False) if away.outcome == "converged" else away
 
 
 def _polished(land: Projection, point: Point, precision: float, may_restart: bool = True) -> Descent:
@@ -122,31 +148,19 @@ def _polished(land: Projection, point: Point, precision: float, may_restart: boo
     flat: Any = ()
     for _ in range(4):
         free = np.flatnonzero((point.place > land.lows + 1e-10) & (point.place < land.highs - 1e-10))
-        margins, normals = (
-            land.outer_margins(point.place) if land.model.outer else (np.zeros(0), np.zeros((0, len(point.place))))
-        )
+        none = np.zeros(0), np.zeros((0, len(point.place)))
+        margins, normals = land.outer_margins(point.place) if land.model.outer else none
         active = np.flatnonzero(np.abs(margins) <= 10 * _FEASIBLE * np.linalg.norm(normals, axis=1))
         normals = normals[active][:, free]
-        if not len(free):
+        if not len(free) or (curvature := _curvature(land, point, free, active, normals)) is None:
             break
-        pulls = np.linalg.lstsq(normals.T, point.slope[free], rcond=None)[0] if len(active) else np.zeros(0)
-
-        def tilt(at: Point, free: Any = free, active: Any = active, pulls: Any = pulls) -> Any:
-            return (at.slope - (pulls @ land.outer_margins(at.place)[1][active] if len(active) else 0))[free]
-
-        nudged = [land.at(point.place + _NUDGE * way) for way in np.eye(len(point.place))[free]]
-        if not all(np.isfinite(each.total) for each in nudged):
-            break
-        curvature = np.array([(tilt(each) - tilt(point)) / _NUDGE for each in nudged])
         along = np.linalg.svd(normals)[2][np.linalg.matrix_rank(normals) :].T if len(active) else np.eye(len(free))
         bends, axes = np.linalg.eigh(along.T @ (curvature + curvature.T) / 2 @ along)
         level = 1e-6 * max(abs(point.total), np.abs(bends).max(initial=0))
         directions = np.eye(len(point.place))[:, free] @ along @ axes
-        if may_restart and len(bends) and bends[0] < -1e3 * level:
-            aside = (np.clip(point.place + way * directions[:, 0], land.lows, land.highs) for way in (0.01, -0.01))
-            lower = [place for place in aside if land.at(place, False).total < point.total - 1e-9 * abs(point.total)]
-            if lower and (away := descend(land, lower[0], precision, False)).outcome != "infeasible":
-                return _polished(land, away.point, precision, False) if away.outcome == "converged" else away
+        is_saddle = len(bends) and bends[0] < -1e3 * level
+        if may_restart and is_saddle and (away := _off_saddle(land, point, directions[:, 0], precision)):
+            return away
         flat, firm = directions[:, np.abs(bends) <= level].T, bends > level
         step = -directions[:, firm] @ (directions[:, firm].T @ point.slope / bends[firm])
         if len(active):

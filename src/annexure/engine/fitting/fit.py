@@ -72,11 +72,8 @@ class Fit:
         sides = FloatFunction([side for each in model.equations for side in each.sides], range(model.count))(values)
         gaps, slopes = model.parts(values, tuple(range(model.count)))
         reach = np.abs(slopes) @ np.maximum(np.abs(values), 1e-3 * self._land.sizes)
-        return bool(
-            (
-                np.abs(gaps) <= 1e-9 * np.maximum(np.abs(sides).reshape(-1, 2).max(axis=1)[model.parts.order], reach)
-            ).all()
-        )
+        size = np.abs(sides).reshape(-1, 2).max(axis=1)[model.parts.order]
+        return bool((np.abs(gaps) <= 1e-9 * np.maximum(size, reach)).all())
 
     def _refuse_failure(self) -> None:
         outcome, model = self._found.outcome, self.model

@@ -30,6 +30,16 @@ def _squared(term: Term) -> Operand | None:
     return first[0] if is_square else None
 
 
+def _parts_of(objective: Operand, direction: int) -> tuple[list[Operand], list[float], bool]:
+    """What is summed, the weights, and whether all are squares. If so, the parts are what is squared."""
+    parts = summands(objective.args[0] if is_a(objective, Op.SQRT) else objective, direction)
+    weights = [float(to_float(weight)) for weight, _ in parts]
+    residuals = [root for weight, term in parts if weight > 0 and (root := _squared(term)) is not None]
+    if parts and len(residuals) == len(parts):
+        return residuals, weights, True
+    return [term for _, term in parts], weights, False
+
+
 def _unknowns_in(value: Operand) -> set[int]:
     return {term.detail for term in in_order([value]) if term.op is Op.INPUT}
 
@@ -47,17 +57,10 @@ class Model:
         self.count, self.is_root = count, objective is None
         self.constraints = [each for each in constraints if not (self.is_root and each.operator == "=")]
         self.equations = [each for each in constraints if self.is_root and each.operator == "="]
-        if is_a(objective, Op.SQRT):
-            objective = objective.args[0]
-        parts = [] if objective is None else summands(objective, direction)
-        residuals = [_squared(term) for _, term in parts]
-        self.is_least_squares = self.is_root or (
-            bool(parts) and all(r is not None for r in residuals) and all(w > 0 for w, _ in parts)
-        )
-        values: list[Operand] = [each.margin for each in self.equations] or (
-            [r for r in residuals if r is not None] if self.is_least_squares else [t for _, t in parts]
-        )
-        weights = [1.0] * len(values) if self.is_root else [float(to_float(weight)) for weight, _ in parts]
+        values = [each.margin for each in self.equations]
+        weights, self.is_least_squares = [1.0] * len(values), True
+        if objective is not None:
+            values, weights, self.is_least_squares = _parts_of(objective, direction)
         self._check_size(values, sum(each.operator == "=" for each in self.constraints))
         self.residuals = values if self.is_least_squares else []
         self.parts = VectorFunction(values, count, weights)
@@ -73,15 +76,12 @@ class Model:
     def _check_size(self, values: list[Operand], equalities: int) -> None:
         if not any(type(value) is Term for value in values):
             what = "its equations do" if self.is_root else "its objective does"
-            raise Fault(
-                f"there is nothing to find: {what} not depend on the unknowns", "check that there are observations"
-            )
+            remedy = "check that there are observations"
+            raise Fault(f"there is nothing to find: {what} not depend on the unknowns", remedy)
         if self.is_least_squares and len(values) + equalities < self.count:
             have = counted(len(values), "equation" if self.is_root else "observation")
-            raise Fault(
-                f"there are fewer observations than unknowns: {have} for {self.count}",
-                "give more data, or vary fewer unknowns",
-            )
+            remedy = "give more data, or vary fewer unknowns"
+            raise Fault(f"there are fewer observations than unknowns: {have} for {self.count}", remedy)
 
     def _linear_in(self, residuals: list[Operand], respects_constraints: bool) -> tuple[int, ...]:
         linear: set[int] = set()
@@ -108,14 +108,10 @@ class Model:
         self.inner, self.outer = list[int](), list[int]()
         for at, each in enumerate(self.constraints):
             involved = _unknowns_in(each.margin)
+            limits_one = len(involved) == 1 and each.operator != "="
             if involved & set(self.linear):
                 self.inner.append(at)
-            elif (
-                len(involved) == 1
-                and each.operator != "="
-                and degree([each.margin], involved) == 1
-                and slopes[at].any()
-            ):
+            elif limits_one and degree([each.margin], involved) == 1 and slopes[at].any():
                 unknown = involved.pop()
                 limit = -offsets[at] / slopes[at, unknown]
                 if slopes[at, unknown] > 0:
@@ -130,11 +126,5 @@ class Model:
 
     def fingerprint(self) -> tuple[Any, ...]:
         operators = tuple(each.operator for each in self.constraints)
-        return (
-            self.is_root,
-            self.is_least_squares,
-            self.parts.fingerprint(),
-            self.weights.tobytes(),
-            self.margins.fingerprint(),
-            operators,
-        )
+        parts, margins = self.parts.fingerprint(), self.margins.fingerprint()
+        return self.is_root, self.is_least_squares, parts, self.weights.tobytes(), margins, operators

@@ -104,12 +104,9 @@ class TermBuilder:
         return cache(at)
 
     def _sorted(self, values: Sequence[Any]) -> Ranks:
-        half = len(values) // 2
-        return (
-            self._merged(self._sorted(values[:half]), self._sorted(values[half:]))
-            if half
-            else (len(values), values.__getitem__)
-        )
+        if not (half := len(values) // 2):
+            return len(values), values.__getitem__
+        return self._merged(self._sorted(values[:half]), self._sorted(values[half:]))
 
     def _merged(self, first: Ranks, second: Ranks) -> Ranks:
         """Of all the ways to take the lowest few from each list, the right one has the least last item."""

@@ -25,6 +25,17 @@ def show_diff(page: Screen, result: DiffResult) -> None:
     page.paragraph(diff_phrases.summary(result), style="bold")
 
 
+def _old_and_new(page: Screen, old: str | None, new: str | None) -> None:
+    if old and new:
+        runs = marked(old, new)
+        for side, sign in (("old", "-"), ("new", "+")):
+            _marked_text(page, f"  {sign} ", [(text, kind == side) for kind, text in runs if kind in (side, "same")])
+    elif old:
+        page.paragraph(old, "  - ")
+    else:
+        page.paragraph(new or "", "  + ")
+
+
 def _change(page: Screen, change: Change) -> None:
     page.line()
     about = [cite(change.clause) if change.clause else None, change.direction]
@@ -34,12 +45,8 @@ def _change(page: Screen, change: Change) -> None:
         Styled(diff_phrases.subject(change), "bold"),
         *(f", {each}" for each in about if each),
     )
-    if change.old and change.new and change.old != change.new:
-        runs = marked(change.old, change.new)
-        for side, sign in (("old", "-"), ("new", "+")):
-            _marked_text(page, f"  {sign} ", [(text, kind == side) for kind, text in runs if kind in (side, "same")])
-    elif change.old != change.new:
-        page.paragraph(change.old or change.new or "", "  - " if change.old else "  + ")
+    if change.old != change.new:
+        _old_and_new(page, change.old, change.new)
     for note in change.notes:
         page.paragraph(f"{note[0].upper()}{note[1:]}.", "  ")
     if witness := change.witness:

@@ -119,11 +119,21 @@ def _outcome(working: Working) -> list[str | Styled]:
     )
 
 
+def _remarks_on(working: Working) -> list[str]:
+    remarks = []
+    if working.clause and working.kind != "input":
+        remarks.append(cite(working.clause))
+    if working.kind == "default":
+        remarks.append("the rulebook's default")
+    if working.source:
+        remarks.append(f"from {working.source}")
+    if working.cut == "above":
+        remarks.append("as above")
+    return remarks
+
+
 def _step(page: Screen, working: Working, lead: str, indent: str) -> None:
-    remarks = [cite(working.clause) if working.clause and working.kind != "input" else None]
-    remarks += ["the rulebook's default" if working.kind == "default" else None]
-    remarks += [f"from {working.source}" if working.source else None, "as above" if working.cut == "above" else None]
-    said = "; ".join(filter(None, remarks))
+    said = "; ".join(_remarks_on(working))
     page.line(lead, Styled(working.label, "bold"), *_outcome(working), Styled(f"   ({said})" if said else "", "dim"))
     inner = indent + ("│  " if working.uses else "   ")
     lines = [text for text in (working.formula, working.with_numbers) if text and text != str(working.figure)]

@@ -169,40 +169,45 @@ def _widened(interval: Interval) -> Interval:
     return max(low - room, low / 2) if low > 0 else low - room, min(high + room, high / 2) if high < 0 else high + room
 
 
-def _generated(program: Program) -> tuple[Callable[..., list[Any]], list[type]]:
-    """Straight-line NumPy calls that reuse a few buffers, so that a block stays in the cache. Buffer 0 is spare."""
+def _shared_buffers(program: Program) -> tuple[dict[int, int], list[type]]:
+    """The buffer that each call writes to, and each buffer's kind. Buffer 0 is spare."""
     operations = program.operations
     last_use = {at: position for position, operation in enumerate(operations) for at in operation.operands}
     last_use |= dict.fromkeys(program.results, len(operations))
-    namespace: dict[str, Any] = {"np": np, "whole_and_gap": whole_and_gap}
     kinds: list[type] = [float]
     free: dict[bool, list[int]] = {False: [], True: []}
     buffer_of: dict[int, int] = {}
-    lines: list[str] = []
-    unread: dict[int, str] = {}
     for position, operation in enumerate(operations):
-        name, operands = f"v{position}", [f"v{at}" for at in operation.operands]
-        if operation.op is Op.FAULT or operation.constant is not None:
+        for at in set(operation.operands):
+            if last_use[at] == position and at in buffer_of:
+                free[operations[at].is_flag].append(buffer_of[at])
+        if operation.constant is None and operation.op not in (Op.FAULT, Op.INPUT, Op.IF, Op.ROUND):
+            if not free[operation.is_flag]:
+                free[operation.is_flag].append(len(kinds))
+                kinds.append(bool if operation.is_flag else float)
+            buffer_of[position] = free[operation.is_flag].pop()
+    return buffer_of, kinds
+
+
+def _generated(program: Program) -> tuple[Callable[..., list[Any]], list[type]]:
+    """Straight-line NumPy calls that reuse a few buffers, so that a block stays in the cache."""
+    buffer_of, kinds = _shared_buffers(program)
+    namespace: dict[str, Any] = {"np": np, "whole_and_gap": whole_and_gap}
+    lines, unread = list[str](), dict[int, str]()
+    for position, operation in enumerate(program.operations):
+        name, op, operands = f"v{position}", operation.op, ", ".join(f"v{at}" for at in operation.operands)
+        if op is Op.FAULT or operation.constant is not None:
             namespace[name] = (np.bool_ if operation.is_flag else np.float64)(operation.constant or 0)
-        elif operation.op is Op.INPUT:
+        elif op is Op.INPUT:
             unread[position] = f"{name} = column({operation.detail})"
         else:
             lines += [unread.pop(at) for at in operation.operands if at in unread]
             lines += _doubt_lines(position, operation, program)
-            for at in set(operation.operands):
-                if last_use[at] == position and at in buffer_of:
-                    free[operations[at].is_flag].append(buffer_of[at])
-            if operation.op is Op.IF:
-                lines.append(f"{name} = np.where({', '.join(operands)})")
-            elif operation.op is not Op.ROUND:
-                if not free[operation.is_flag]:
-                    free[operation.is_flag].append(len(kinds))
-                    kinds.append(bool if operation.is_flag else float)
-                buffer_of[position] = free[operation.is_flag].pop()
-                namespace[f"f{position}"] = (
-                    COMPARED[operation.detail] if operation.op is Op.COMPARE else _UFUNCS[operation.op]
-                )
-                lines.append(f"{name} = f{position}({', '.join(operands)}, out=buffers[{buffer_of[position]}])")
+            if op is Op.IF:
+                lines.append(f"{name} = np.where({operands})")
+            elif op is not Op.ROUND:
+                namespace[f"f{position}"] = COMPARED[operation.detail] if op is Op.COMPARE else _UFUNCS[op]
+                lines.append(f"{name} = f{position}({operands}, out=buffers[{buffer_of[position]}])")
     lines += unread.values()
     lines.append(f"return [{', '.join(f'v{at}' for at in program.results)}]")
     exec("def run(column, buffers, margins, doubt):\n    " + "\n    ".join(lines), namespace)
