@@ -3,6 +3,7 @@
 import datetime
 import random
 import statistics
+from decimal import Decimal
 from fractions import Fraction as F
 
 import mpmath
@@ -14,6 +15,8 @@ from scipy import stats
 from support import case, figure, refusal, value
 
 import annexure
+from annexure.values import distributions
+from annexure.values.inexact import Inexact
 
 NUMBERS = st.lists(st.integers(-5, 5), min_size=1, max_size=9)
 
@@ -122,3 +125,8 @@ def test_their_error_bounds_hold(text, closed_form):
     found = figure(text).raw
     with mpmath.workdps(90):
         assert abs(mpmath.mpf(str(found.value)) - closed_form()) <= mpmath.mpf(str(found.error)) < 1e-44
+
+
+def test_an_arguments_own_error_is_carried():
+    found = distributions.normal_cdf(Inexact(Decimal(0), Decimal("0.01")))
+    assert found.ends()[0] <= F(stats.norm.cdf(-0.01)) and F(stats.norm.cdf(0.01)) <= found.ends()[1]

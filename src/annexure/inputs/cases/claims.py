@@ -234,5 +234,5 @@ def _parts(entry: Declared) -> Iterator[nodes.Expr]:
 
 def _is_variable(node: nodes.Expr, name: str) -> bool:
     """The index itself, or the index moved, as in `y - 1`."""
-    first = node.args[0] if node.is_Add else node
+    first = node.args[0] if isinstance(node, nodes.Add) else node
     return isinstance(first, nodes.Variable) and first.name == name

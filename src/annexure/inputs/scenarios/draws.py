@@ -19,6 +19,7 @@ from annexure.inputs.gathering import Gathering
 from annexure.inputs.scenarios.columns import BATCH, Batch, Column, Scenarios, SweptInput, column_of, varied_inputs
 from annexure.rulebook.model import Rulebook
 from annexure.rulebook.types import is_whole, quantity
+from annexure.values.collections import as_exact
 from annexure.values.units import PLAIN
 
 DEFAULT_COUNT = 10_000
@@ -67,24 +68,25 @@ def _parsed(gathering: Gathering, varied: SweptInput, text: str) -> _Draw:
 
 
 def _grid(gathering: Gathering, varied: SweptInput, cells: list[Cell]) -> _Draw | None:
-    first, last = (varied.read(gathering, cell) for cell in cells[:2])
+    first, last = (as_exact(varied.read(gathering, cell)) for cell in cells[:2])
     count = gathering.converter.typed(cells[2], quantity(PLAIN))
-    if count not in range(2, limits.COLLECTION + 1):
+    if not isinstance(count, int) or count not in range(2, limits.COLLECTION + 1):
         return None
     points = (first + Fraction(last - first) * at / (count - 1) for at in range(count))
+    most = Fraction(10**300)
     # A point that no short decimal equals is taken as the nearest that a float holds.
-    return _Draw("grid", options=Column(np.array([float(max(min(point, 10**300), -(10**300))) for point in points])))
+    return _Draw("grid", options=Column(np.array([float(max(min(point, most), -most)) for point in points])))
 
 
 def _distribution(gathering: Gathering, varied: SweptInput, form: str, cells: list[Cell]) -> _Draw | None:
-    numbers = [varied.read(gathering, cell) for cell in cells]
+    numbers = [as_exact(varied.read(gathering, cell)) for cell in cells]
     if form == "normal":
         is_sound = numbers[1] >= 0
     else:
         is_sound = numbers == sorted(numbers) and (form != "triangular" or numbers[0] != numbers[2])
     if not is_sound:
         return None
-    if any(abs(number) > 10**15 for number in numbers):
+    if any(abs(Fraction(number)) > 10**15 for number in numbers):
         raise Fault("these numbers are too large to draw from", "keep them under 1e15")
     if is_whole(varied.slot.type):
         return _Draw("integers", (numbers[0], numbers[1] + 1))

@@ -42,7 +42,7 @@ def _slope(slope: Slope) -> SlopeJson:
 
 def formula_json(result: FormulaResult) -> FormulaJson:
     return {
-        **case_output(result.case, output(result.warnings)),  # type: ignore[typeddict-item]
+        **case_output(result.case, output(result.warnings)),
         "expression": result.expression,
         "formula": _text(result.formula),
         "value": figure_json(result.figure),
