@@ -52,9 +52,22 @@ class FigureColumn:
         self._reader = FigureReader(self.sheet, self.style, self._asked)
         self.asides: Asides | None = self.beside.asides if self.beside and self._is_figure else None
         self._styles: dict[tuple[Any, ...], Style] = {}
+        # Once it is known that every row has the same style, a plain figure needs no more looking at.
+        self._shared: Style | None = None
 
     def cell(self, row: int, key: Key | None = None) -> Cell:
         """`key` picks the measure, where the unit has one for each."""
+        if self._shared is not None:
+            grid = self.sheet.grid
+            if type(value := grid.at(row, self.column)) is str:
+                return Cell(value, grid.origin, (row, self.column), self._shared)
+        return self._styled(row, key)
+
+    def _is_uniform(self) -> bool:
+        has_own = self._varies or self.asides or (self.beside and self.beside.says_something)
+        return not (has_own or self.sheet.marks or self.sheet.grid.covered)
+
+    def _styled(self, row: int, key: Key | None) -> Cell:
         sheet, target = self.sheet, self._target
         if not self._is_figure or sheet.is_blank(sheet.grid.at(row, self.column)):
             return self._reader.cell(row, self.column)
@@ -74,6 +87,7 @@ class FigureColumn:
             )
             if not own and style.factor is None:
                 self._refuse_lone_blank(row, target)
+            self._shared = style if self._is_uniform() else None
         return self._reader.cell(row, self.column, style)
 
     def _above(self) -> list[Statement]:

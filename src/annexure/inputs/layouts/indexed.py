@@ -131,7 +131,10 @@ class IndexedReader:
             beside = UnitColumns(sheet, layout.header, self._rows, figures, layout.keys.values())
             beside.add_labels(self._rows, self._labels)
         columns = [(self._header_key(column), self._figures(column, beside)) for column in layout.values]
-        repeats, problems = Repeats(sheet, entry.name, self._slots), sheet.gathering.problems
+        repeats, problems = (
+            Repeats(sheet, entry.name, self._slots, lambda cell: self._spelt(*cell.at)),
+            sheet.gathering.problems,
+        )
         in_order = sorted(layout.keys.items(), key=lambda pair: pair[1])
         for row in self._rows:
             if (key := self._row_key(row, in_order)) is None:
@@ -148,7 +151,7 @@ class IndexedReader:
                     key[layout.across] = across
                 whole = (*self._prefix, *key)
                 cell = reader.cell(row, whole)
-                repeats.see(whole, cell, self._spelt(row, reader.column))
+                repeats.see(whole, cell)
                 before = len(problems)
                 sheet.gathering.add(entry, whole, cell)
                 self.clashes += len(problems) - before

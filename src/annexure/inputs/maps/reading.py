@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -52,7 +53,7 @@ class MapReader:
         """A blank comes too, where its row and column name it, so that it is known to have been listed."""
         plan, subject = self._plan, self._subject
         assert plan.value is not None
-        repeats = Repeats(self._sheet, subject.name, [index.slot for index in plan.indices])
+        repeats = Repeats(self._sheet, subject.name, [index.slot for index in plan.indices], self._keys_as_spelt)
         for line in self._lines:
             for column in self.region.columns:
                 is_given = not self._sheet.is_blank(self._sheet.grid.at(line.row, column))
@@ -63,9 +64,7 @@ class MapReader:
                 if None not in key:
                     key = (*subject.prefix, *key)
                     cell = self._figures.cell(line, column, plan.value, key)
-                    repeats.see(
-                        key, cell, [self._spelt(index, found) for index, found in zip(plan.indices, parts, strict=True)]
-                    )
+                    repeats.see(key, cell)
                     yield key, cell
         repeats.check_frequency(self.region.columns)
         self._review()
@@ -78,6 +77,14 @@ class MapReader:
     def edges(self) -> Edges:
         entry = self._gathering.rulebook.inputs.get(self._subject.name)
         return Edges(self.region, self.surroundings, self._plan, entry.basis if entry else ())
+
+    def _keys_as_spelt(self, cell: Cell) -> list[Any]:
+        row, column = cell.at
+        line = self._lines[bisect_left(self._lines, row, key=lambda each: each.row)]
+        return [
+            self._spelt(index, [self.region.read(source, line, column) for source in index.sources])
+            for index in self._plan.indices
+        ]
 
     def records(self) -> Iterator[dict[str, Cell]]:
         """A table's rows: one for each figure or, where every field has a source, one for each row of the sheet."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -19,21 +19,20 @@ _ORDER = {"day": 0, "week": 0, "month": 1, "quarter": 2, "year": 3, "financial_y
 
 
 class Repeats:
-    """For one reading of one sheet. `slots` are the indices that the sheet gives."""
+    """For one reading of one sheet. `slots` are the indices that the sheet gives, and `spelt` a cell's keys as written."""
 
-    def __init__(self, sheet: Sheet, name: str, slots: Sequence[Slot]) -> None:
-        self._sheet, self._name, self._slots = sheet, name, slots
-        self._seen: dict[Key, tuple[Cell, Sequence[Any]]] = {}
+    def __init__(self, sheet: Sheet, name: str, slots: Sequence[Slot], spelt: Callable[[Cell], Sequence[Any]]) -> None:
+        self._sheet, self._name, self._slots, self._spelt = sheet, name, slots, spelt
+        self._seen: dict[Key, Cell] = {}
         self._has_warned = False
 
-    def see(self, key: Key, cell: Cell, spelt: Sequence[Any]) -> None:
-        """`spelt` is each key as the sheet has it."""
+    def see(self, key: Key, cell: Cell) -> None:
         if is_blank(cell.value):
             return
-        earlier, earlier_spelt = self._seen.setdefault(key, (cell, spelt))
+        earlier = self._seen.setdefault(key, cell)
         if earlier is cell:
             return
-        for slot, first, second in zip(self._slots, earlier_spelt, spelt, strict=True):
+        for slot, first, second in zip(self._slots, self._spelt(earlier), self._spelt(cell), strict=True):
             if slot.type.kind in READERS and (fault := run_together(first, second, slot.type.kind, cell.style.dates)):
                 raise self._sheet.refusal(f"{self._name}: {fault.message}", fault.remedy or "", *cell.at)
         if earlier.value == cell.value and not self._has_warned:
@@ -54,7 +53,8 @@ class Repeats:
                 self._check_not_financial_years(position)
             if slot.type.kind == "quarter":
                 months = {}
-                for cell, spelt in self._seen.values():
+                for cell in self._seen.values():
+                    spelt = self._spelt(cell)
                     if frequency_of(spelt[position]) in ("month", "date") and (
                         at := instant_of(spelt[position], cell.style.dates)
                     ):
@@ -66,7 +66,7 @@ class Repeats:
 
     def _check_not_financial_years(self, position: int) -> None:
         """`2010-11` and `2011-12` could be two months."""
-        cells = {str(spelt[position]): cell for cell, spelt in self._seen.values()}
+        cells = {str(self._spelt(cell)[position]): cell for cell in self._seen.values()}
         pairs = [re.fullmatch(r"\d\d(\d\d)[-/](\d\d)", text) for text in cells]
         if len(pairs) > 1 and all(pair and int(pair[1]) + 1 == int(pair[2]) for pair in pairs):
             message, remedy = self._other_frequency(
