@@ -19,7 +19,7 @@ _ORDER = {"day": 0, "week": 0, "month": 1, "quarter": 2, "year": 3, "financial_y
 
 
 class Repeats:
-    """For one reading of one sheet. `slots` are the indices that the sheet gives, and `spelt` a cell's keys as written."""
+    """For one reading of one sheet. It gives the indices `slots`, and `spelt` has a cell's keys as written."""
 
     def __init__(self, sheet: Sheet, name: str, slots: Sequence[Slot], spelt: Callable[[Cell], Sequence[Any]]) -> None:
         self._sheet, self._name, self._slots, self._spelt = sheet, name, slots, spelt
