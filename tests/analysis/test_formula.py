@@ -185,3 +185,14 @@ print(sys.getrecursionlimit())"""
         "True",
         "1000",
     ]
+
+
+def test_a_size_is_solved_on_both_sides():
+    assert sympy.solve(annexure.to_sympy(case(ABC), "abs(a) - 1", ["a"]), a) == [-1, 1]
+
+
+def test_a_roll_forward_stays_short():
+    rules = f"{ABC} let base[t] = if t = 0 then b else base[t - 1] + base[t - 1] * a - 3"
+    formula = annexure.to_sympy(case(rules, b=100), "base[30]", ["a"])
+    closed = 100 * (1 + a) ** 30 - 3 * sum((1 + a) ** year for year in range(30))
+    assert sympy.count_ops(formula) < 1000 and sympy.expand(formula - closed) == 0

@@ -129,3 +129,16 @@ def test_the_written_case_overrides_a_data_file(write, cli):
     write("in/c.toml", '# Mine\nrules = "r.rule"\n[files]\nx = { path = "x.csv" }\n')
     assert cli("solve", "in/c.toml", "--vary", "x[2016]", "--output", "fixed.toml").status == 0
     assert cli("eval", "fixed.toml", "x[2016]").out == "x[2016] = 2.5%\n"
+
+
+SAMPLE = "input x : number input T : table(a: number, w: number) let mid = median(b.a for b in T where b.w > x)"
+ROWS = [{"a": 1, "w": 2}, {"a": 2, "w": 5}, {"a": 8, "w": 9}]
+
+
+def test_an_input_that_picks_the_members_of_a_median():
+    """The median is 2 below x = 2, then 5, then 8 from x = 5, and has no value from 9."""
+    low, high = (annexure.solve(case(f"{SAMPLE} require r: mid {test} 6", x=0.7, T=ROWS), "x") for test in ("<=", ">="))
+    assert low.lowest is None and 4.999 < low.highest.value < 5
+    assert high.lowest.value == 5 and 8.999 < high.highest.value < 9
+    best = annexure.solve(case(f"{SAMPLE} require r: mid <= 6", x=0.7, T=ROWS), "x", maximise="x")
+    assert best.complies and any("better ones may exist" in each.message for each in best.warnings)

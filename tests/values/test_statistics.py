@@ -130,3 +130,22 @@ def test_their_error_bounds_hold(text, closed_form):
 def test_an_arguments_own_error_is_carried():
     found = distributions.normal_cdf(Inexact(Decimal(0), Decimal("0.01")))
     assert found.ends()[0] <= F(stats.norm.cdf(-0.01)) and F(stats.norm.cdf(0.01)) <= found.ends()[1]
+
+
+def test_an_exact_tie_is_ranked_exactly():
+    assert value("median(sqrt(2)^2, 2, 3) = 2") is True
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "same"),
+    [
+        ("median(x, y)", "(x + y) / 2", True),
+        ("median(x, y, 1)", "percentile({1, y, x}, 50%)", True),
+        ("item(sorted(x, y, 1), 3)", "max(x, y, 1)", True),
+        ("median(x, y, 1)", "mean(x, y, 1)", False),
+        ("t_cdf(x, 3)", "t_cdf(x, 4)", False),
+    ],
+)
+def test_diff_sees_through_them(write, old, new, same):
+    paths = [write(f"{at}.rule", f"input x : number input y : number let f = {text}") for at, text in enumerate((old, new))]
+    assert [each.kind for each in annexure.diff(*paths).changes] == ["equivalent" if same else "changed"]

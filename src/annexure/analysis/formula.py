@@ -13,7 +13,7 @@ import sympy
 from annexure.analysis.evaluate import figure_of, listed_in_full
 from annexure.analysis.figures import Figure, problems_of
 from annexure.analysis.findings import finding_of
-from annexure.engine.backends.exact import exact_value, exact_values, sympy_form
+from annexure.engine.backends.exact import exact_value, exact_values, length_of, sympy_form
 from annexure.engine.backends.slopes import slopes_of
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref
@@ -142,8 +142,8 @@ class _Unrolled:
             yield
         except NeedsValue as need:
             names = listed([self.names[term.detail] for term in in_order([need.term]) if term.op is Op.INPUT])
-            message = f"`{self.formula.text}` is not one formula in {names}: an index, a date, a label, a sample's "
-            message += "members or a `find` depends on that"
+            message = f"`{self.formula.text}` is not one formula in {names}: that picks an index, a date, a label, a "
+            message += "position, a percentile or a sample's members, or lies behind a `find`"
             raise AnnexureError(
                 Problem(message, place, "leave it at the case's value, and free other inputs")
             ) from None
@@ -167,14 +167,12 @@ class _Unrolled:
 
     def shown(self, value: Value) -> Any:
         """None where it cannot be written out. Its slopes can be worked out all the same."""
-        sizes: dict[Term, int] = {}
-        for term in in_order([value]):
-            sizes[term] = 1 + sum(sizes[arg] for arg in term.args if type(arg) is Term)
         try:
-            if max(sizes.values(), default=0) > _LONGEST_SHOWN:
-                message = f"written out, the formula would have more than {_LONGEST_SHOWN:,} operations"
-                raise AnnexureError(Problem(message, None, "free fewer inputs, or ask for an earlier figure"))
-            return self.in_sympy(value)
+            formula = self.in_sympy(value)
+            if length_of(formula) > _LONGEST_SHOWN:
+                message = f"written out, the formula would have more than {_LONGEST_SHOWN:,} parts"
+                raise AnnexureError(Problem(message, None, "ask for a figure earlier in the calculation"))
+            return formula
         except AnnexureError as error:
             self.warnings += [] if self.warnings else error.problems
             return None

@@ -291,16 +291,20 @@ class Closures(Visitor[Closure]):
 
         return self._strict(node, node.operands, called)
 
-    def _short_circuit(self, node: nodes.BuiltinCall) -> Closure:
+    def _lazy_parts(self, node: nodes.BuiltinCall) -> tuple[nodes.Each | None, list[Closure], bool]:
+        """Its `for`, if it has one; its operands; and whether those are the items themselves, not one collection."""
         only = node.operands[0] if len(node.operands) == 1 else None
-        listed = node.operands if only is None else only.args if isinstance(only, nodes.Listing) else None
-        parts = [self.of(part) for part in (node.operands if listed is None else listed)]
-        stream = self._stream(only, self.of(only.body)) if type(only) is nodes.Each else None
+        parts = [self.of(part) for part in (only.args if isinstance(only, nodes.Listing) else node.operands)]
+        return only if type(only) is nodes.Each else None, parts, only is None or isinstance(only, nodes.Listing)
+
+    def _short_circuit(self, node: nodes.BuiltinCall) -> Closure:
+        each, parts, is_listed = self._lazy_parts(node)
+        stream = None if each is None else self._stream(each, self.of(each.body))
 
         def values(run: Context, variables: Variables) -> Iterator[Value]:
             if stream:
                 return stream(run, variables)
-            if listed is not None:
+            if is_listed:
                 return (part(run, variables) for part in parts)
             items = items_of(parts[0](run, variables))
             run.meter.charge(1 if type(items) is Unknown or node.tag == "first" else len(items) // 8)

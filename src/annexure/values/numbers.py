@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from typing import TypeAlias
 
 from annexure import limits
@@ -183,13 +184,12 @@ def in_order(numbers: Sequence[Real]) -> list[Real]:
     ordered = sorted(numbers, key=midpoint)
     if Inexact not in map(type, ordered):
         return ordered
+    with suppress(TooClose):
+        if all(order(first, second) <= 0 for first, second in pairwise(ordered)):
+            return ordered
     ends = [each.ends() if isinstance(each, Inexact) else (Fraction(each), Fraction(each)) for each in ordered]
     ranked = zip(sorted(low for low, _ in ends), sorted(high for _, high in ends), strict=True)
-    for at, (low, high) in enumerate(ranked):
-        overlaps = (other for other in (at - 1, at + 1) if 0 <= other < len(ends))
-        is_tied = any(
-            ends[o][0] <= ends[at][1] and ends[at][0] <= ends[o][1] and ordered[o] != ordered[at] for o in overlaps
-        )
-        if is_tied or (low, high) != ends[at]:
-            ordered[at] = Inexact(Inexact.of((low + high) / 2).value, Inexact.of(high - low).value)
-    return ordered
+    return [
+        low if low == high else Inexact(Inexact.of((low + high) / 2).value, Inexact.of(high - low).value)
+        for low, high in ranked
+    ]

@@ -47,8 +47,8 @@ def symbolically(op: Op, args: list[Any], detail: Any = None) -> Any:  # noqa: C
         case Op.SQRT:
             return sympy.sqrt(args[0])
         case Op.ABS:
-            # `Abs` of a plain symbol would be differentiated as a complex number.
-            return abs(args[0]) if args[0].is_number else _extreme(sympy.Max, [args[0], -args[0]])
+            # SymPy would take `Abs` of a plain symbol for that of a complex number, and not solve it.
+            return abs(args[0]) if args[0].is_number else _chosen(_compared(">=", args[0], 0), args[0], -args[0])
         case Op.MIN | Op.MAX:
             return _extreme(sympy.Max if op is Op.MAX else sympy.Min, args)
         case Op.ROUND:

@@ -123,7 +123,7 @@ class ProofBuilder:
         return tuple(items)
 
     def settled(self, number: Any) -> Any:
-        if not (number := canonical(number)).is_Rational:
+        if not (number := canonical(sympy.sympify(number, strict=True))).is_Rational:
             raise NotListed
         return fraction(number)
 

@@ -12,6 +12,7 @@ from annexure.values.primitives import Op
 
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 _MOST_WAYS = 32
+_AS_IT_IS = Conflict("keeping each sample and label as it is", None)
 
 Way = list[tuple[Any, str]]
 
@@ -38,6 +39,10 @@ def alternatives_of(problem: SolvingProblem) -> list[list[Constraint]]:
             ways = ways if len(ways) * len(found) <= _MOST_WAYS else _as_one(problem.graph, ways)
             own = [[Constraint(source, gap, kind) for gap, kind in way] for way in ways]
         found = [before + way for before in found for way in own]
+    for term, value in problem.graph.assumed.items():
+        # What was worked out for one sample holds only while its members stay the same.
+        if type(value) is bool and term.op is Op.COMPARE and len(ways := _ways(term, value)) == 1:
+            found = [way + [Constraint(_AS_IT_IS, gap, kind) for gap, kind in ways[0]] for way in found]
     bounds = []
     for varied in problem.varied:
         for operator, limit in varied.slot.bounds:

@@ -46,7 +46,7 @@ class RangeFinder:
         self._tests = [each.weighing.holds for each in self._conditions if type(each.weighing.holds) is Term]
         self._terms = in_order(self._tests)
         self._verdicts: dict[Exact, list[bool]] = {}
-        crossings = Crossings(self._tests, self._varied.start)
+        crossings = Crossings([*self._tests, *problem.graph.assumed], self._varied.start)
         self.is_complete = crossings.is_complete and not problem.assumed
         limits = [bound.limit for bound in self._varied.slot.bounds] + [self._varied.slot.type.labels or ()]
         declared = {as_exact(each) for limit in limits for each in (limit if isinstance(limit, tuple) else [limit])}

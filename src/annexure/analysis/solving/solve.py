@@ -33,7 +33,7 @@ from annexure.values.numbers import Exact, midpoint
 _MOST_FIXES_TRIED = 300
 _SAMPLED = "these requirements are not all ratios of polynomials in the input, so its range was found by sampling"
 _UNPROVEN = "these values comply, but they were found by a search, so better ones may exist"
-_ASSUMED = "an index, a label or a `find` depends on a varied input, and only values that leave it as it is were sought"
+_ASSUMED = "an index, a label, a sample or a `find` depends on a varied input, and was kept as the case has it"
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,13 @@ def _optimum(problem: SolvingProblem, objective: Formula | None, direction: int)
         raise no_answer("the objective does not depend on the varied inputs", "check the objective, and --vary")
     aim = None if objective is None else direction * problem.graph.operand(problem.objective)
     solvers = [_solver(problem, constraints, aim) for constraints in alternatives_of(problem)]
-    found = [values for solver in solvers if (values := next(filter(problem.passes, solver.candidates()), None))]
+    try:
+        found = [values for solver in solvers if (values := next(filter(problem.passes, solver.candidates()), None))]
+    except AnnexureError:
+        # That the objective has no limit would be shown only for the case as it stands.
+        if not problem.assumed:
+            raise
+        raise no_answer(f"no best value was found, since {_ASSUMED}", "vary one input, to see its range") from None
     is_proven = all(solver.is_proven for solver in solvers) and not problem.assumed
     if not found:
         warnings = (*case.warnings, *map(Problem, cautions))

@@ -18,6 +18,9 @@ from annexure.values.symbolic import rational, symbolically
 from annexure.values.ties import closed_form
 from annexure.values.unknown import Unknown, unknown_among
 
+_MOST_EXPANDED = 2
+_LONG = 100
+
 
 def exact_values(terms: Iterable[Term], inputs: Mapping[Any, Value]) -> dict[Term, Any]:
     """Of terms that are listed after their operands. What cannot be worked out is `Unknown`."""
@@ -58,4 +61,22 @@ def sympy_form(value: Value, names: Mapping[Any, str]) -> Any:
     for term in in_order([value]):
         args = [known[arg] if type(arg) is Term else sympy_number(arg) for arg in term.args]
         known[term] = symbolically(term.op, args, names[term.detail] if term.op is Op.INPUT else term.detail)
+        if term.op in (Op.ADD, Op.SUBTRACT) and len(names) <= _MOST_EXPANDED:
+            known[term] = _shorter(known[term])
     return known[value] if type(value) is Term else sympy_number(value)
+
+
+def length_of(expression: Any, known: dict[Any, int] | None = None) -> int:
+    """Written out in full. A part that is shared counts each time, but is walked once."""
+    known = {} if known is None else known
+    if expression not in known:
+        known[expression] = 1 + sum(length_of(part, known) for part in expression.args)
+    return known[expression]
+
+
+def _shorter(total: Any) -> Any:
+    """A roll-forward such as `b + b * r` doubles in length each year, though it is only a polynomial."""
+    if not _LONG < length_of(total) < 20 * _LONG or total.has(sympy.Piecewise, sympy.Max, sympy.Min):
+        return total
+    is_small = total.is_polynomial() and all(not power.base.is_Add for power in total.atoms(sympy.Pow))
+    return min(total, total.expand(), key=length_of) if is_small else total

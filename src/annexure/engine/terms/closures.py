@@ -149,15 +149,13 @@ class TermClosures(Closures):
         return super()._lookup(node, run, pairs)
 
     def _short_circuit(self, node: nodes.BuiltinCall) -> Closure:
-        only = node.operands[0] if len(node.operands) == 1 else None
-        listed = node.operands if only is None else only.args if isinstance(only, nodes.Listing) else None
-        parts = [self.of(part) for part in (node.operands if listed is None else listed)]
-        stream = self._stream_of(only, self.of(only.body)) if type(only) is nodes.Each else None
+        each, parts, is_listed = self._lazy_parts(node)
+        stream = None if each is None else self._stream_of(each, self.of(each.body))
 
         def members(run: Any, variables: Variables) -> Iterator[Member]:
             if stream:
                 return stream(run, variables)
-            if listed is not None:
+            if is_listed:
                 return ((True, part(run, variables)) for part in parts)
             items = _values_of(run, parts[0](run, variables))
             return iter([(True, items)] if type(items) is Unknown else members_of(items))
