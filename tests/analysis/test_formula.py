@@ -196,3 +196,11 @@ def test_a_roll_forward_stays_short():
     formula = annexure.to_sympy(case(rules, b=100), "base[30]", ["a"])
     closed = 100 * (1 + a) ** 30 - 3 * sum((1 + a) ** year for year in range(30))
     assert sympy.count_ops(formula) < 1000 and sympy.expand(formula - closed) == 0
+
+
+def test_a_long_ranking_has_slopes_but_is_not_written_out():
+    rulebook = annexure.parse_rulebook("input c[integer] : $")
+    loaded = annexure.make_case(rulebook, {"c": {i: i for i in range(1, 41)}})
+    result = formula_of(loaded, "median(c)", [f"c[{i}]" for i in range(1, 41)])
+    assert result.formula is None and "more than 5,000 parts" in result.warnings[0].message
+    assert {each.input: each.rate.value for each in result.slopes if each.rate.value} == {"c[20]": 0.5, "c[21]": 0.5}

@@ -490,6 +490,11 @@ def test_cpi_less_x_is_not_the_cpi(mapped):
     assert found["cpi"] == {(): F("0.03")} and "2.5% in B3" in found.checks["cpi"]
 
 
+@pytest.mark.parametrize("label", ["CPI + 2%", "CPI+2", "CPI - 0.5%", "1 + CPI"])
+def test_a_margin_on_the_cpi_is_doubted(mapped, label):
+    assert "says" in mapped("input cpi : %", f"Parameter,Value\n{label},4.5%").checks["cpi"]
+
+
 def test_an_indicative_sheet_comes_second(mapped):
     def sheet(title, price):
         return [[title], [], ["Class", "Unit", 2025], ["Residential", "c/kWh", price], ["Business", "c/kWh", 20]]

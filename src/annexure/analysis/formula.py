@@ -168,14 +168,23 @@ class _Unrolled:
     def shown(self, value: Value) -> Any:
         """None where it cannot be written out. Its slopes can be worked out all the same."""
         try:
-            formula = self.in_sympy(value)
-            if length_of(formula) > _LONGEST_SHOWN:
+            # SymPy is slow to build a ranking, so one that is plainly too long is not built.
+            if _extremes_in(value) > _LONGEST_SHOWN or length_of(formula := self.in_sympy(value)) > _LONGEST_SHOWN:
                 message = f"written out, the formula would have more than {_LONGEST_SHOWN:,} parts"
                 raise AnnexureError(Problem(message, None, "ask for a figure earlier in the calculation"))
             return formula
         except AnnexureError as error:
             self.warnings += [] if self.warnings else error.problems
             return None
+
+
+def _extremes_in(value: Value) -> int:
+    """How many operands its `min` and `max` would have, written out in full."""
+    counts: dict[Term, int] = {}
+    for term in in_order([value]):
+        own = len(term.args) if term.op in (Op.MIN, Op.MAX) else 0
+        counts[term] = own + sum(counts[arg] for arg in term.args if type(arg) is Term)
+    return counts[value] if type(value) is Term else 0
 
 
 def _slope(unrolled: _Unrolled, value: Any, unit: Unit, ref: Ref, inputs: dict[Ref, Value]) -> Slope:

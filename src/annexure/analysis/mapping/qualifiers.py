@@ -22,6 +22,8 @@ _EARLIER = _patterns("last(?= year| period)|prior|previous")
 _SCOPE = (
     *_patterns("before|unadjusted", "after", "excl|exclud(?:es|ing)|except|without|net of", "incl|includ(?:es|ing)"),
     re.compile(r"(?<=\w) ?[-+] ?[XK]\b|(?<=\w )(?:less|minus|plus) (?!than)\w+"),
+    # A margin or a factor, as in `CPI + 2%` and `1 + CPI`, but not the year `t+1` or the years `2020-21`.
+    re.compile(r"(?<=[A-Za-z]{2}) ?(?:\+ ?\d[\d.]*%?|- ?\d[\d.]*%)|(?<![\w.])1 ?\+ ?(?=[A-Za-z])"),
 )
 _YEARS = re.compile(r"(?<![\d.,$£€])((?:19|20)\d\d)(?: ?[-/] ?(?:\d\d){1,2})?(?!\d)")
 
