@@ -147,5 +147,6 @@ def test_an_exact_tie_is_ranked_exactly():
     ],
 )
 def test_diff_sees_through_them(write, old, new, same):
-    paths = [write(f"{at}.rule", f"input x : number input y : number let f = {text}") for at, text in enumerate((old, new))]
+    inputs = "input x : number input y : number"
+    paths = [write(f"{at}.rule", f"{inputs} let f = {text}") for at, text in enumerate((old, new))]
     assert [each.kind for each in annexure.diff(*paths).changes] == ["equivalent" if same else "changed"]
