@@ -44,19 +44,20 @@ def compare_submission(case: Case, checked: Evaluator) -> Comparison:
     # What only a claim asks for must not look as if the verdict had used it.
     run = Evaluator(case.rulebook, case.inputs)
     run.steps, run.finds = dict(checked.steps), dict(checked.finds)
-    found, warnings, rounded = [], [], set()
+    found, warnings, compared = [], [], []
     for claim in claims:
         try:
             found.append(tested(run, claim))
-            if is_rounded(run, claim):
-                rounded.add(claim.expression)
+            compared.append(claim)
         except AnnexureError as error:
             why = error.problems[0]
             message = f"the submission's own `{claim.expression}` could not be compared with ours: {why.message}"
             warnings.append(Problem(message, why.place if why.place and why.place.is_cell else claim.place, why.remedy))
+    if all(each.status == "pass" for each in found):
+        return Comparison(len(found), (), tuple(warnings))
+    rounded = {claim.expression for claim in compared if is_rounded(run, claim)}
     inexact = [each for each in found if each.status != "pass" or each.expression in rounded]
-    differences = _earliest_first(run, inexact, rounded) if any(each.status != "pass" for each in found) else ()
-    return Comparison(len(found), differences, tuple(warnings))
+    return Comparison(len(found), _earliest_first(run, inexact, rounded), tuple(warnings))
 
 
 def _earliest_first(run: Evaluator, inexact: list[Expectation], rounded: set[str]) -> tuple[Difference, ...]:

@@ -87,8 +87,8 @@ class FormulaResult:
 
 
 def formula_of(case: Case, expression: str, free: Sequence[str]) -> FormulaResult:
-    unrolled, exact = _Unrolled(case, expression, free), Evaluator(case.rulebook, case.inputs)
-    figure = figure_of(exact, unrolled.formula)
+    unrolled = _Unrolled(case, expression, free)
+    exact, figure = unrolled.exact, unrolled.figure
     unrolled.refuse_unknown(figure.raw)
     subject, measured, value = expression, figure, unrolled.value
     if claim := _requirement_at(exact, unrolled.formula.expression):
@@ -119,12 +119,12 @@ class _Unrolled:
         self.rulebook, self.formula = case.rulebook, read_formula(case.rulebook, expression)
         self.names = number_references(case, free, "--free", "leave free")
         self.warnings: list[Problem] = []
-        exact = Evaluator(case.rulebook, case.inputs)
+        self.exact = Evaluator(case.rulebook, case.inputs)
         # A free input need not have a value, but it must have its key.
-        lacking = {ref: 0 for ref in self.names if isinstance(exact.figure(*ref), Unknown)}
+        lacking = {ref: 0 for ref in self.names if isinstance(self.exact.figure(*ref), Unknown)}
         self.run = Unroller(case.rulebook, with_values(case.inputs, lacking, "a symbol"), self.names.__contains__)
         # This refuses a function that was given no arguments.
-        figure_of(exact, self.formula)
+        self.figure = figure_of(self.exact, self.formula)
         with self._declining():
             self.value = settled(
                 self.run.record(partial(listed_in_full, self.run.evaluate(self.formula.expression))).value

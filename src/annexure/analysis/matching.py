@@ -169,10 +169,10 @@ def _status(run: Evaluator, formula: Formula) -> str | None:
     ):
         if isinstance(index, Unknown):
             raise _unanswered(run, requirement, index)
-        holds = run.weigh_at(requirement, index).holds
-        if isinstance(holds, Unknown) and not holds.only_too_close:
-            raise _unanswered(run, requirement, holds)
-        statuses.append(finding_of(run, requirement, index, run.weigh_at(requirement, index)).status)
+        weighing = run.weigh_at(requirement, index)
+        if isinstance(weighing.holds, Unknown) and not weighing.holds.only_too_close:
+            raise _unanswered(run, requirement, weighing.holds)
+        statuses.append(finding_of(run, requirement, index, weighing).status)
     return verdict_of(statuses) if set(statuses) - {"not applicable"} else "not applicable"
 
 

@@ -149,12 +149,10 @@ class Gathering:
         """A row's labels and whole numbers, by which its measures go. A faulty one is reported with the rest."""
         key = []
         for slot in entry.columns:
-            try:
-                is_key = slot.name in record and slot.type.kind != "number"
-                key.append(self.converter.value(record[slot.name], slot) if is_key else None)
-            except Fault:
-                key.append(None)
-        return tuple(slot.default if part is None else part for slot, part in zip(entry.columns, key, strict=True))
+            is_key = slot.name in record and slot.type.kind != "number"
+            part = self._value_or_none(record[slot.name], slot) if is_key else None
+            key.append(slot.default if part is None else part)
+        return tuple(key)
 
     def add(self, entry: Input, key: Key, cell: Cell) -> None:
         cell = self._measured(entry.value, key, cell)

@@ -14,7 +14,7 @@ from annexure.analysis.diffing.proof import Pair
 from annexure.analysis.diffing.sampling import Hints, Sampler
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
-from annexure.engine.backends.crossings import simplest_between
+from annexure.engine.backends.crossings import well_between
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Fault
 from annexure.inputs.case import make_case
@@ -133,7 +133,7 @@ def _limits_of(slot: model.Slot) -> Iterator[Value]:
 
 
 def _numbers_around(ends: list[Exact], one: Fraction) -> list[Exact]:
-    between = [simplest_between(a + Fraction(b - a, 4), b - Fraction(b - a, 4)) for a, b in pairwise(ends)]
+    between = [well_between(a, b) for a, b in pairwise(ends)]
     return [*between, *(end + way * one for end in ends or [0] for way in (Fraction(1), Fraction(-1), Fraction(1, 2)))]
 
 

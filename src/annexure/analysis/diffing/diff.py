@@ -151,7 +151,7 @@ class _Comparison:
 
     def _is_library_unit(self, change: Change) -> bool:
         """A rulebook lists only those that it uses, so one that comes or goes is no change of its own."""
-        entry = {"added": self._new, "removed": self._old}.get(change.kind, self._new).declared.get(change.name)
+        entry = (self._old if change.kind == "removed" else self._new).declared.get(change.name)
         is_unit = isinstance(entry, model.UnitDefinition) and entry.file.startswith("common/")
         return (
             is_unit

@@ -12,7 +12,7 @@ from annexure.analysis.diffing.outcomes import Outcome, Witness, differ, outcome
 from annexure.analysis.diffing.proof import Pair
 from annexure.analysis.diffing.sampling import Hints, Records, Sampler, World
 from annexure.analysis.figures import Figure
-from annexure.engine.backends.crossings import Crossings, is_decimal, simplest_between
+from annexure.engine.backends.crossings import Crossings, is_decimal, well_between
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref
 from annexure.engine.terms.graph import Graph, NeedsValue
@@ -336,9 +336,7 @@ def _portable(part: Value) -> Value:
 def _on_and_between(points: list[Exact]) -> list[Exact]:
     """Those that can be typed, a simple number between each pair, and one beyond each end."""
     found = [point for point in points if is_decimal(point, 12)]
-    for low, high in pairwise(points):
-        quarter = Fraction(high - low, 4)
-        found.append(simplest_between(low + quarter, high - quarter))
+    found += [well_between(low, high) for low, high in pairwise(points)]
     if points:
         found += [int(points[0]) - 1, int(points[-1]) + 1]
     return found

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import verdict_of, weigh_all
-from annexure.engine.backends.crossings import simplest_between
+from annexure.engine.backends.crossings import well_between
 from annexure.engine.backends.exact import exact_value
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
@@ -52,7 +52,7 @@ class SolvedInput(NamedTuple):
             return self.current
         low, high, one = self.limit(">"), self.limit("<"), self.slot.type.unit.scale
         if low is not None and high is not None:
-            return simplest_between(low + Fraction(high - low, 4), high - Fraction(high - low, 4))
+            return well_between(low, high)
         return max(one, low + one) if low is not None else min(one, high - one) if high is not None else one
 
 

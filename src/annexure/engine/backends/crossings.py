@@ -170,6 +170,12 @@ def simplest_between(low: Exact, high: Exact) -> Exact:
     return low
 
 
+def well_between(low: Exact, high: Exact) -> Exact:
+    """The simplest decimal in the middle half."""
+    quarter = Fraction(high - low, 4)
+    return simplest_between(low + quarter, high - quarter)
+
+
 def is_decimal(number: Exact, places: int = 18) -> bool:
     """Whether it can be typed into a case."""
     return bool(10**places % number.denominator == 0)
