@@ -218,8 +218,8 @@ class _Finder:
     def _add_surroundings(self, block: Block, ceiling: int) -> None:
         top, columns = block.rows[0], set(block.columns)
         nearest = range(top - 1, max(ceiling, top - _LONGEST_GAP - 1) - 1, -1)
-        row = next((each for each in nearest if self._is_header(each, block, columns)), -1)
-        while row >= ceiling and self._is_header(row, block, columns) and len(block.header_rows) < _MOST_HEADER_ROWS:
+        row = next((each for each in nearest if self._is_header(each, columns)), -1)
+        while row >= ceiling and self._is_header(row, columns) and len(block.header_rows) < _MOST_HEADER_ROWS:
             block.header_rows.insert(0, row)
             row -= 1
         self._add_sections(block, range(block.header_rows[-1] + 1 if block.header_rows else top, block.rows[-1]))
@@ -235,7 +235,7 @@ class _Finder:
         ]
         return [at for at in cells if not (ceiling and NOTE.match(str(self._grid.at(*at))))]
 
-    def _is_header(self, row: int, block: Block, columns: set[int]) -> bool:
+    def _is_header(self, row: int, columns: set[int]) -> bool:
         return self._heads(row, columns) and (len(self._kinds[row]) > 1 or min(self._kinds[row]) in columns)
 
     def _add_sections(self, block: Block, rows: range) -> None:

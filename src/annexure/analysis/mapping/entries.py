@@ -82,7 +82,7 @@ class _Writer:
                     **located(self._block.path, self._block.grid),
                     "values": area_text(area),
                     **self._keys(rows, columns, area),
-                    "skip": self._skips(area, where),
+                    "skip": self._skips(area),
                     "where": {name: values[0] if len(values) == 1 else values for name, values in where.items()},
                 }
                 yield {name: value for name, value in options.items() if value}
@@ -163,7 +163,7 @@ class _Writer:
                     found[" ".join(part.facet.text(position).split())] = _typed(label.key)
         return found
 
-    def _skips(self, area: Area, where: dict[str, list[str]]) -> list[str]:
+    def _skips(self, area: Area) -> list[str]:
         block, layout = self._block, self._layout
         texts = [spelling(block.sections[row]) for row in layout.subsections if area.top <= row <= area.bottom]
         for row in block.rows:

@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from annexure.errors import column_letters
+from annexure.errors import column_letters, column_number
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 _CELL = re.compile(r"\$?([A-Za-z]{1,3})\$?([1-9][0-9]{0,8})")
@@ -35,10 +35,7 @@ class DefinedName(NamedTuple):
 
 @lru_cache(maxsize=SHEET_COLUMNS)
 def _column(letters: str) -> int:
-    number = 0
-    for letter in letters.upper():
-        number = number * 26 + ord(letter) - ord("A") + 1
-    return number - 1
+    return column_number(letters) - 1
 
 
 def read_cell(reference: str) -> tuple[int, int]:

@@ -266,7 +266,7 @@ class IndexedReader:
         if layout.across is None or layout.header is None:
             return None
         slot = self._slots[layout.across]
-        key = self._sheet.gathering.key(self._entry, slot, self._sheet.header_key(layout.header, column, slot))
+        key = self._sheet.gathering.key(self._entry, slot, self._sheet.header_key(layout.header, column))
         self.bad_keys += key is None
         return key
 

@@ -240,7 +240,7 @@ class LayoutFinder:
 
     def _heads_key(self, row: int, column: int, position: int) -> bool:
         slot = self._slots[position]
-        return self._sheet.fits(self._sheet.header_key(row, column, slot), slot)
+        return self._sheet.fits(self._sheet.header_key(row, column), slot)
 
     def _wide(self, header: _Header, across: int, named: dict[int, int]) -> Layout | None:
         keys = self._keys_beside(header, across, named)

@@ -75,7 +75,8 @@ def read_table(sheet: Sheet, entry: Input) -> None:
     header, columns = _columns(sheet, entry)
     numeric = {column: slot for slot, column in columns.items() if slot.type.family == "number"}
     labels = [column for slot, column in columns.items() if slot.type.kind == "text" and not slot.type.labels]
-    first = (sheet.units_row(header) or header) + 1
+    units_row = sheet.units_row(header)
+    first = (units_row or header) + 1
     rows = without_summaries(sheet, list(sheet.body(header, first)), labels, list(numeric))
     rows = _without_notes(sheet, rows, columns)
     warn_of_closing_sum(sheet, rows, [column for column, slot in numeric.items() if can_be_added(slot)])
@@ -84,7 +85,6 @@ def read_table(sheet: Sheet, entry: Input) -> None:
     _share_unit(sheet, columns)
     beside = UnitColumns(sheet, header, rows, numeric, columns.values())
     beside.add_labels(rows, labels)
-    units_row = sheet.units_row(header)
     readers = {
         slot.name: FigureColumn(
             sheet,

@@ -169,7 +169,7 @@ class Sheet:
     def converts(self, row: int, column: int, slot: Slot) -> bool:
         return self.fits(self.cell(row, column), slot)
 
-    def header_key(self, row: int, column: int, slot: Slot) -> Cell:
+    def header_key(self, row: int, column: int) -> Cell:
         """A key across the top may carry the unit of its column, as in `2016 (%)`."""
         cell = self.cell(row, column)
         if isinstance(cell.value, str) and (match := re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", cell.value)):

@@ -7,15 +7,14 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from annexure.inputs.wording.lexicon import MONTH, YEAR
 from annexure.values.calendar import MONTHS
 from annexure.values.labels import fold
 
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
-_YEAR = r"(?:19|20)\d\d"
-_SPAN = rf"(?:fy ?)?(?:{_YEAR}|[1-9]\d) ?[-/] ?(?:{_YEAR}|\d\d)|fy ?'?(?:{_YEAR}|\d\d)"
+_SPAN = rf"(?:fy ?)?(?:{YEAR}|[1-9]\d) ?[-/] ?(?:{YEAR}|\d\d)|fy ?'?(?:{YEAR}|\d\d)"
 _WHEN = (
-    rf"(?:(?:\d{{1,2}}(?:st|th)?[ -])?{_MONTH}(?: quarter| qtr)?[ '-]*(?:{_YEAR}|\d\d)|\d{{1,2}}/\d{{1,2}}/{_YEAR}"
-    rf"|{_SPAN}|(?:cy ?)?{_YEAR})(?![\d.]\d|\d)"
+    rf"(?:(?:\d{{1,2}}(?:st|th)?[ -])?{MONTH}(?: quarter| qtr)?[ '-]*(?:{YEAR}|\d\d)|\d{{1,2}}/\d{{1,2}}/{YEAR}"
+    rf"|{_SPAN}|(?:cy ?)?{YEAR})(?![\d.]\d|\d)"
 )
 _MONEY = r"(?:(?:\b(?:au?|nz|us))?[$£€]|\b(?:aud|nzd|usd|gbp|eur))(?:[km]|bn|mn|'?000s?| ?[mb]illions?)?"
 _REAL = (
@@ -128,7 +127,7 @@ def _taxes(text: str) -> Iterator[Basis]:
 def _date(when: str) -> PriceDate:
     numbers = [int(digits) for digits in re.findall(r"\d+", when)]
     year = numbers[-1] if numbers[-1] > 100 else 1970 + (numbers[-1] - 1970) % 100
-    if month := re.search(_MONTH, when):
+    if month := re.search(MONTH, when):
         return PriceDate(year, MONTHS.index(month[0][:3].title()) + 1)
     if len(numbers) == 3:
         return PriceDate(year, numbers[1])

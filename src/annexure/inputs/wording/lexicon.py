@@ -12,6 +12,10 @@ def _meanings(spellings: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, words in spellings.items() for word in words.split()}
 
 
+# Parts of patterns, for the dates that wording mentions.
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
+YEAR = r"(?:19|20)\d\d"
+
 SCALES = {
     **dict.fromkeys(("000", "000s", "thousand", "thousands", "thous", "thou", "ths", "tsd"), 10**3),
     **dict.fromkeys(("million", "millions", "mn", "mil", "mill", "mils", "mln", "mio", "000000"), 10**6),

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from annexure.inputs.wording import lexicon
+from annexure.inputs.wording.lexicon import MONTH, YEAR
 from annexure.values.labels import plain
 from annexure.values.units import DOLLARS
 
@@ -44,8 +45,6 @@ class Word(NamedTuple):
     power: int = 1
 
 
-_YEAR = r"(?:19|20)\d\d"
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
 _COUNTRIES = {"A": "AUD", "AU": "AUD", "C": "CAD", "CA": "CAD", "S": "SGD", "NT": "TWD"}
 _COUNTRIES |= {code[:2]: code for code in DOLLARS}
 _COUNTRIES |= {"AUSTRALIAN": "AUD", "NEW ZEALAND": "NZD", "CANADIAN": "CAD", "SINGAPORE": "SGD", "HONG KONG": "HKD"}
@@ -63,9 +62,9 @@ _REWRITES = [
     for pattern, meaning in (
         # Dates, and the years of a price base.
         (r"\b\d{1,2}[/.-]\d{1,2}[/.-](?:\d{4}|\d\d)\b|\b\d{4}-\d\d-\d\d\b", " as "),
-        (rf"(?<![^\W\d])(?:\d{{1,2}}[ -])?{_MONTH}[ '-]*(?:{_YEAR}|[1-9]\d)\b(?![,.]?\d)(?: quarter| qtr)?", " as "),
-        (rf"\b{_MONTH} (?:quarter|qtr)\b", " as "),
-        (rf"(?<![\w,.'])(?:[fc]y ?)?{_YEAR}(?:[-/](?:{_YEAR}|\d\d))?\b|\b[fc]y ?'?\d\d(?:[-/]\d\d)?\b", " as "),
+        (rf"(?<![^\W\d])(?:\d{{1,2}}[ -])?{MONTH}[ '-]*(?:{YEAR}|[1-9]\d)\b(?![,.]?\d)(?: quarter| qtr)?", " as "),
+        (rf"\b{MONTH} (?:quarter|qtr)\b", " as "),
+        (rf"(?<![\w,.'])(?:[fc]y ?)?{YEAR}(?:[-/](?:{YEAR}|\d\d))?\b|\b[fc]y ?'?\d\d(?:[-/]\d\d)?\b", " as "),
         (r"(?<![\w,.'])[1-9]\d[-/][1-9]\d\b", " as "),
         (
             r"\byear[- ](?:end(?:ing|ed)?|to[- ]date|on[- ]year)\b|\b(?:y/y|q/q|m/m|n/a)\b|\bas per\b|\bof the day\b",
@@ -119,7 +118,7 @@ _TOKEN = re.compile(r"(\d+(?:[.,]\d+)+|\w+|[^\s*()\[\]'\".·×_:&+<>=\-])(?:\^(\
 def without_asides(text: str) -> str:
     """Less the bands and the base of an index, whose numbers and units are not about the figures."""
     text = plain(text[:2000])
-    is_index = re.search(rf"base|index|{_YEAR}", text, re.I)
+    is_index = re.search(rf"base|index|{YEAR}", text, re.I)
     return _BAND.sub(" as ", _INDEX_BASE.sub(lambda base: " " if is_index or base[1] == "100" else base[0], text))
 
 
