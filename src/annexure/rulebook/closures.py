@@ -279,14 +279,15 @@ class Closures(Visitor[Closure]):
         if isinstance(meaning := builtin.meaning, Lazy):
             return self._has(node.operands[0]) if builtin.name == "has" else self._short_circuit(node)
         is_listed = builtin.is_aggregate and len(node.operands) > 1
+        takes_items, lists_days = builtin.takes_items, builtin.name == "business_days"
 
         def called(run: Context, *values: Any) -> Any:
-            if builtin.takes_items:
+            if takes_items:
                 values = (Items(values),) if is_listed else (items_of(values[0]), *values[1:])
                 if type(values[0]) is Unknown:
                     return values[0]
             result = _exactly(meaning, run.meter, values)
-            run.meter.charge(20 if type(result) is Inexact else len(result) if builtin.name == "business_days" else 1)
+            run.meter.charge(20 if type(result) is Inexact else len(result) if lists_days else 1)
             return result
 
         return self._strict(node, node.operands, called)

@@ -129,11 +129,12 @@ def _month(number: int, name: str) -> Builtin:
     )
 
 
-def _distribution(usage: str, summary: str, exact: Callable[..., Any], excel: str, form: Any = None) -> Builtin:
+def _distribution(
+    usage: str, summary: str, exact: Callable[..., Any], excel: str, form: Any = None, domain: str = ""
+) -> Builtin:
     cost = 500 if "quantile" in usage else 50
     if "degrees" in usage:
         # A spreadsheet would cut the degrees of freedom to a whole number, and take some values that have no result.
-        domain = {"chi_squared_cdf": ",{0}>=0", "chi_squared_quantile": ",{0}>0"}.get(exact.__name__, "")
         excel = f"IF(AND({{1}}=INT({{1}}),{{1}}<={distributions.MOST_DEGREES}{domain}),{excel},NA())"
     gives = takes(*["number"] * (usage.count(",") + 1), gives=types.NUMBER)
     return Builtin(usage, summary, gives, Opaque(exact.__name__, exact, excel, form, cost))
@@ -226,12 +227,14 @@ _ALL = [
         distributions.chi_squared_cdf,
         "_xlfn.CHISQ.DIST({0},{1},TRUE)",
         distributions.chi_squared_cdf_form,
+        domain=",{0}>=0",
     ),
     _distribution(
         "chi_squared_quantile(p, degrees)",
         "The chi-squared value that has the chance p below it.",
         distributions.chi_squared_quantile,
         "_xlfn.CHISQ.INV({0},{1})",
+        domain=",{0}>0",
     ),
     _distribution(
         "t_cdf(x, degrees)",
