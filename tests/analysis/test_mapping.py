@@ -490,9 +490,82 @@ def test_cpi_less_x_is_not_the_cpi(mapped):
     assert found["cpi"] == {(): F("0.03")} and "2.5% in B3" in found.checks["cpi"]
 
 
-@pytest.mark.parametrize("label", ["CPI + 2%", "CPI+2", "CPI - 0.5%", "1 + CPI"])
-def test_a_margin_on_the_cpi_is_doubted(mapped, label):
-    assert "says" in mapped("input cpi : %", f"Parameter,Value\n{label},4.5%").checks["cpi"]
+WORKED_ON = [
+    "CPI + 2%",
+    "CPI+2",
+    "CPI - 0.5%",
+    "1 + CPI",
+    "CPI (+2%)",
+    "2% + CPI",
+    "1 - CPI",
+    "-CPI",
+    "CPI uplifted by 2%",
+    "CPI * 2",
+    "CPI / 2",
+    "CPI/2",
+    "CPI ÷ 4",
+    "CPI x 1.1",
+    "50% of CPI",
+    "Half of CPI",
+    "Twice CPI",
+    "CPI^2",
+    "CPI + margin",
+    "CPI (monthly)",
+    "CPI-X",
+    "CPI (cumulative)",
+    "CPI & X",
+    "CPI less 50bp",
+    "2 x CPI",
+    "CPI factor",
+    "CPI - 1",
+    "CPI²",
+    "CPI/(1+r)",
+]
+AS_NAMED = [
+    "CPI",
+    "CPI (%)",
+    "CPI - All groups",
+    "CPI (year t+1)",
+    "CPI t-1",
+    "CPI 2020-21",
+    "CPI 2020/21",
+    "CPI*",
+    "CPI (1)",
+    "CPI - 8 capital cities",
+    "Annual CPI",
+    "CPI at 30/06/2020",
+]
+
+
+@pytest.mark.parametrize("label", WORKED_ON)
+@pytest.mark.parametrize("description", ["The CPI.", "The CPI, for the cap of CPI + 2% or CPI - X."])
+def test_a_figure_that_was_worked_on_is_doubted(mapped, label, description):
+    found = mapped(f"## {description}\ninput cpi : %", f"Parameter,Value\n{label},4.5%")
+    assert "cpi" in found.unplaced or "says" in found.checks["cpi"]
+
+
+@pytest.mark.parametrize("label", AS_NAMED)
+def test_a_dash_a_year_or_a_footnote_is_no_arithmetic(mapped, label):
+    assert "says" not in mapped("input cpi : %", f"Parameter,Value\n{label},4.5%").checks["cpi"]
+
+
+@pytest.mark.parametrize(
+    ("declared", "sheet"),
+    [
+        ("cpi[year] : %", "Year,1 + CPI\n2024,102.5%\n2025,103%"),
+        ("cpi[year] : %", "Year,2% + CPI\n2024,4.5%\n2025,5%"),
+        ("cpi[year] : %", "CPI + 2%\nYear,Rate\n2024,4.5%\n2025,5%"),
+        ("cpi : %", "Parameter,Value,Note\nCPI,4.5%,with a margin of 2%"),
+        ("revenue : $", "Item,Value\nRevenue + GST ($),110"),
+    ],
+)
+def test_a_header_a_title_or_a_note_may_say_that_it_was_worked_on(mapped, declared, sheet):
+    assert "says" in "".join(mapped(f"input {declared}", sheet).checks.values())
+
+
+def test_an_input_may_be_described_as_the_sum_that_the_sheet_has(mapped):
+    found = mapped("## CPI + 2%, the most that prices may rise.\ninput cap : %", "Parameter,Value\nCap: CPI + 2%,4.5%")
+    assert found["cap"] == {(): F("0.045")} and "says" not in found.checks["cap"]
 
 
 def test_an_indicative_sheet_comes_second(mapped):

@@ -18,8 +18,8 @@ FINANCIAL_YEAR = re.compile(
     r"\bFYE? ?'?\d\d(?:\d\d)?(?: ?[-/] ?\d{2,4})?\b|\b(?:19|20)\d\d ?[-/] ?(?:\d\d){1,2}\b", re.I
 )
 _PLAIN_NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
-# `2016 ($m)` and `$000` would pass for numbers with a unit.
-_HEADING = re.compile(r"(?:19|20)\d\d ?[(\[A-Za-z*].*|\D*000s?\)?")
+# `2016 ($m)`, `$000` and `1 + CPI` would pass for numbers with a unit.
+_HEADING = re.compile(r"(?:19|20)\d\d ?[(\[A-Za-z*].*|\D*000s?\)?|\(?[\d.]+%? ?[-+×*] ?[A-Za-z].*")
 # Such as `M1234`. Long lists of them are common, and trying each as a date is slow.
 _CODE = re.compile(r"(?!FY|CY|Q[1-4])[A-Z]{1,2}-?\d+", re.I)
 

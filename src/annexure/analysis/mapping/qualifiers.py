@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from annexure.analysis.mapping.labels import is_period
 from annexure.analysis.mapping.wanted import Wanted
+from annexure.analysis.mapping.workings import workings
 from annexure.inputs.wording.bases import bases_in
 from annexure.values.labels import plain
 
@@ -19,12 +20,7 @@ def _patterns(*alternatives: str) -> tuple[re.Pattern[str], ...]:
 # Each pattern holds the ways to say one thing, so that a description may say it in another way than the sheet.
 _STANDING = _patterns("draft", "indicative", "preliminary|provisional", "superseded|preserved|withdrawn")
 _EARLIER = _patterns("last(?= year| period)|prior|previous")
-_SCOPE = (
-    *_patterns("before|unadjusted", "after", "excl|exclud(?:es|ing)|except|without|net of", "incl|includ(?:es|ing)"),
-    re.compile(r"(?<=\w) ?[-+] ?[XK]\b|(?<=\w )(?:less|minus|plus) (?!than)\w+"),
-    # A margin or a factor, as in `CPI + 2%` and `1 + CPI`, but not the year `t+1` or the years `2020-21`.
-    re.compile(r"(?<=[A-Za-z]{2}) ?(?:\+ ?\d[\d.]*%?|- ?\d[\d.]*%)|(?<![\w.])1 ?\+ ?(?=[A-Za-z])"),
-)
+_SCOPE = _patterns("before|unadjusted", "after", "excl|exclud(?:es|ing)|except|without|net of", "incl|includ(?:es|ing)")
 _YEARS = re.compile(r"(?<![\d.,$£€])((?:19|20)\d\d)(?: ?[-/] ?(?:\d\d){1,2})?(?!\d)")
 
 
@@ -35,6 +31,13 @@ def qualifiers(wanted: Wanted, labels: Iterable[str], titles: Iterable[str]) -> 
     found += [words for text in labels for words in _lacking(text, own, _STANDING + _SCOPE)]
     found += other_times(wanted, labels)
     return tuple({words.casefold(): words for words in reversed(found)}.values())[::-1]
+
+
+def worked_on(wanted: Wanted, labels: Iterable[str], titles: Iterable[str], notes: Iterable[str]) -> list[str]:
+    """A title is of many figures, so it counts only if it is about this one, or this one is a rate."""
+    match, is_rate = wanted.vocabulary.match, wanted.is_rate
+    texts = [*labels, *notes, *(text for text in titles if is_rate or match(text).shared)]
+    return [words for text in texts for words in workings(text, wanted.name, wanted.declared.description, is_rate)]
 
 
 def other_times(wanted: Wanted, labels: Iterable[str]) -> list[str]:

@@ -32,6 +32,11 @@ class Wanted:
         return self.declared if isinstance(self.declared, Input) else None
 
     @property
+    def is_rate(self) -> bool:
+        """A percentage, or any other number with no unit."""
+        return self.input is not None and not self.input.columns and not self.input.value.type.unit.dimension
+
+    @property
     def takes_figures(self) -> bool:
         entry = self.input
         return entry is None or (not entry.columns and entry.value.type.kind in ("number", "integer"))
