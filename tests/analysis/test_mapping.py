@@ -477,7 +477,10 @@ def test_an_unqualified_label_is_preferred_and_the_other_named(mapped):
 
 def test_a_qualified_label_with_no_rival_names_its_neighbours(mapped):
     found = mapped(REVENUE, "Item,$m\nAllowed revenue (draft decision),870\nFinal decision,858")
-    assert 'says "draft"' in found.checks["allowed"] and 'B3, "Final decision", has 858' in found.checks["allowed"]
+    assert (
+        'says "draft decision"' in found.checks["allowed"]
+        and 'B3, "Final decision", has 858' in found.checks["allowed"]
+    )
 
 
 def test_a_qualifier_that_the_rulebook_has_too_is_no_doubt(mapped):
@@ -546,7 +549,8 @@ def test_a_figure_that_was_worked_on_is_doubted(mapped, label, description):
 
 @pytest.mark.parametrize("label", AS_NAMED)
 def test_a_dash_a_year_or_a_footnote_is_no_arithmetic(mapped, label):
-    assert "says" not in mapped("input cpi : %", f"Parameter,Value\n{label},4.5%").checks["cpi"]
+    rules = "## The CPI: all groups, 8 capital cities.\ninput cpi : %"
+    assert "says" not in mapped(rules, f"Parameter,Value\n{label},4.5%").checks["cpi"]
 
 
 @pytest.mark.parametrize(
@@ -557,10 +561,30 @@ def test_a_dash_a_year_or_a_footnote_is_no_arithmetic(mapped, label):
         ("cpi[year] : %", "CPI + 2%\nYear,Rate\n2024,4.5%\n2025,5%"),
         ("cpi : %", "Parameter,Value,Note\nCPI,4.5%,with a margin of 2%"),
         ("revenue : $", "Item,Value\nRevenue + GST ($),110"),
+        ("cpi : %", "Item,Value\nCPI,5.2%\nX factor,1.0%\n\nNote: CPI includes a 2% margin"),
+        ("cpi[year] : %", "Year,CPI\n2025,4.3%\n2026,4.7%\n\nNote: figures are CPI plus 1.5% margin"),
+        ("cpi[year] : %", "Year,CPI,Notes\n2025,4.3%,CPI + 1.5%\n2026,4.7%,CPI + 1.5%"),
+        ("cpi : %", "Item,Value\nCPI (1),4.2%\nX,1.0%\n\n(1) Grossed up for the levy"),
+        ("actual_capex[year] : $m", ",2024,2025\n$m,Actual,Forecast\nCapex,120,130"),
+        ("price[year] : $", "Solar feed-in price\nYear,$\n2024,5\n2025,4"),
+        ("cpi : %", "Item,Value\nCPI (6 months),1.6%"),
+        ("nominal_wacc : %", "Parameter,Value\nReal WACC,3.4%\nNominal WACC pre-tax,7.4%"),
+        ("cost_of_debt : %", "Parameter,Value\nCost of debt margin,1.9%"),
+        ("allowed_revenue : $m", "Item,$m\nChange in allowed revenue,12"),
     ],
 )
-def test_a_header_a_title_or_a_note_may_say_that_it_was_worked_on(mapped, declared, sheet):
+def test_a_header_a_title_or_a_note_may_say_that_it_is_another_figure(mapped, declared, sheet):
     assert "says" in "".join(mapped(f"input {declared}", sheet).checks.values())
+
+
+def test_a_forecast_is_doubted_as_an_actual(mapped):
+    found = mapped("## Actual capital expenditure.\ninput capex : $m", "Item,$m\nForecast capital expenditure,120")
+    assert '"Forecast"' in found.checks["capex"]
+
+
+def test_the_name_of_a_regime_and_last_years_rate_are_no_doubt(mapped):
+    sheet = "Tariff variation under the CPI-X price control\nItem,Value,Comment\nCPI,3.1%,Up from 2.8% last year"
+    assert "says" not in mapped("input cpi : %", sheet).checks["cpi"]
 
 
 def test_an_input_may_be_described_as_the_sum_that_the_sheet_has(mapped):

@@ -45,6 +45,8 @@ class Candidate:
     words: Match = field(default_factory=Match)
     # Words such as `draft` that the sheet has for it, and the rulebook does not.
     qualifiers: tuple[str, ...] = ()
+    # Any other words about it that the rulebook lacks. They do not count against it, and are only sought if it wins.
+    unexplained: Callable[[], list[str]] = list
 
     def overlaps(self, other: Candidate) -> bool:
         if self.grid is not other.grid or self.rows[0] > other.rows[-1] or other.rows[0] > self.rows[-1]:

@@ -16,10 +16,13 @@ _NEAR_ROWS = 3
 
 
 def doubts_about(outcome: ContestResult) -> Iterator[str]:
-    for candidate in (each.candidate for each in outcome.won if each.candidate.qualifiers):
-        words = listed([excerpt(each) for each in candidate.qualifiers])
+    for candidate in (each.candidate for each in outcome.won):
+        said = dict.fromkeys((*candidate.qualifiers, *candidate.unexplained()))
+        if not said:
+            continue
+        words = listed([excerpt(text) for text in said if sum(text in other for other in said) == 1], most=6)
         doubt = f"The sheet says {words} of {candidate.about}, and the rulebook does not, so it may be another figure."
-        if outcome.runner_up is None and (near := _neighbours(candidate)):
+        if candidate.qualifiers and outcome.runner_up is None and (near := _neighbours(candidate)):
             doubt += f" Near it: {'; '.join(near)}."
         yield doubt
     if outcome.runner_up:

@@ -21,6 +21,8 @@ def _patterns(*alternatives: str) -> tuple[re.Pattern[str], ...]:
 _STANDING = _patterns("draft", "indicative", "preliminary|provisional", "superseded|preserved|withdrawn")
 _EARLIER = _patterns("last(?= year| period)|prior|previous")
 _SCOPE = _patterns("before|unadjusted", "after", "excl|exclud(?:es|ing)|except|without|net of", "incl|includ(?:es|ing)")
+# As in `the CPI-X price control`, where it names the rules and no figure.
+_A_REGIME = re.compile(r"[A-Z]{3,4} ?[-+–] ?[XK] (?=[A-Za-z])")
 _YEARS = re.compile(r"(?<![\d.,$£€])((?:19|20)\d\d)(?: ?[-/] ?(?:\d\d){1,2})?(?!\d)")
 
 
@@ -33,10 +35,10 @@ def qualifiers(wanted: Wanted, labels: Iterable[str], titles: Iterable[str]) -> 
     return tuple({words.casefold(): words for words in reversed(found)}.values())[::-1]
 
 
-def worked_on(wanted: Wanted, labels: Iterable[str], titles: Iterable[str], notes: Iterable[str]) -> list[str]:
+def worked_on(wanted: Wanted, labels: Iterable[str], titles: Iterable[str]) -> list[str]:
     """A title is of many figures, so it counts only if it is about this one, or this one is a rate."""
     match, is_rate = wanted.vocabulary.match, wanted.is_rate
-    texts = [*labels, *notes, *(text for text in titles if is_rate or match(text).shared)]
+    texts = [*labels, *(_A_REGIME.sub(" ", text) for text in titles if is_rate or match(text).shared)]
     return [words for text in texts for words in workings(text, wanted.name, wanted.declared.description, is_rate)]
 
 

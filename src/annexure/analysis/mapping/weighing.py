@@ -5,16 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import takewhile
 from typing import NamedTuple
 
 from annexure.analysis.mapping.candidates import Candidate, Support, whereabouts
-from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.entries import ways_to_read
 from annexure.analysis.mapping.keys import KeyFinder
 from annexure.analysis.mapping.labels import is_free, is_period
 from annexure.analysis.mapping.pieces import BlockLayout, Group
 from annexure.analysis.mapping.qualifiers import other_times, qualifiers, worked_on
+from annexure.analysis.mapping.unexplained import unexplained
 from annexure.analysis.mapping.units import is_in_money
 from annexure.analysis.mapping.wanted import Wanted
 from annexure.analysis.mapping.words import Match, excerpt, stems, telling
@@ -42,7 +41,7 @@ def candidates_in(layout: BlockLayout, wanted: Wanted, finder: KeyFinder, is_alo
                 continue
             own, labels = match(*texts), _as_written(layout, rows, columns)
             # With its keys cut out, `1 + CPI` may have lost its 1, so the labels are read in full as well.
-            worked = worked_on(wanted, (*labels, *texts), context, _notes(layout, rows, columns))
+            worked = worked_on(wanted, (*labels, *texts), context)
             qualifying = tuple(dict.fromkeys((*qualifiers(wanted, texts, context), *worked)))
             added = match(*texts, *context).word_score - own.word_score
             score = own.score + _CONTEXT_SHARE * (added + is_given) + layout.key_score
@@ -60,21 +59,13 @@ def candidates_in(layout: BlockLayout, wanted: Wanted, finder: KeyFinder, is_alo
                 partial(ways_to_read, layout, rows, columns, wanted, finder),
                 own,
                 qualifying,
+                partial(unexplained, block, rows.positions, columns.positions, wanted, texts),
             )
 
 
 def _own_texts(rows: Group, columns: Group) -> tuple[str, ...]:
     texts = (*rows.texts, *columns.texts)
     return texts if any(map(telling, texts)) else (*texts, *rows.key_texts, *columns.key_texts)
-
-
-def _notes(layout: BlockLayout, rows: Group, columns: Group) -> list[str]:
-    """The words to the right of figures that lie in one row."""
-    if len(rows.positions) > 1:
-        return []
-    after = layout.facets.block.grid.rows[rows.positions[0]][columns.positions[-1] + 1 :]
-    adjoining = takewhile(lambda value: value is not None, after)
-    return [value for value in adjoining if isinstance(value, str) and kind_of(value) is CellKind.TEXT]
 
 
 def _about(layout: BlockLayout, rows: Group, columns: Group, labels: list[str]) -> str:

@@ -147,10 +147,14 @@ class Vocabulary:
         return Match(score + bonus, frozenset(shared), foreign, has_name, has_code, score)
 
 
+def synonyms(word: str) -> frozenset[str]:
+    return _ALIKE.get(word, frozenset())
+
+
 def _found(word: str, forms: Mapping[str, frozenset[str]]) -> tuple[float, frozenset[str]]:
     if word in forms:
         return 1.0, forms[word]
-    alike = frozenset(other for other in _ALIKE.get(word, ()) if other in forms)
+    alike = frozenset(other for other in synonyms(word) if other in forms)
     return (_SYNONYM_SHARE if alike else 0.0), alike
 
 

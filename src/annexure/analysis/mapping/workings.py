@@ -17,6 +17,7 @@ _NOT_ARITHMETIC = re.compile(
             r"(?:\b(?:FY|CY|Q) ?|(?<![\w.]))\d+(?:/\d+)+(?![\d.]* ?%)",  # 2020/21, 1/7/2020
             r"(?<=\d)\+(?![ (]?[\d.]*[%\d])",  # 100+ GJ
             r"\b(?:BBB|BB|AA|A)[-+]",
+            rf"\b(?:(?:up|down) from|was|compared (?:with|to)) {_NUMBER} ?%",
             r"[$£€c¢] ?/ ?'?\d+",  # $/1000
         )
     ),
@@ -58,9 +59,12 @@ _INTERVALS = tuple(
         r"month(?:ly|[- ]on[- ]month)|m/m",
         r"quarter(?:ly|[- ]on[- ]quarter)|q/q",
         r"half[- ]yearly",
-        "factor",
+        r"(?<=\w\w )factor",
     )
 )
+
+
+_CHANGES = (re.compile(r"\b(?:increase|decrease|change|rise|fall|growth|movement|reduction|variance)s?\b", re.I),)
 
 
 @lru_cache(maxsize=16384)
@@ -69,8 +73,8 @@ def workings(text: str, name: str, description: str, is_rate: bool) -> tuple[str
     text = _NOT_ARITHMETIC.sub(" ", plain(text[:400]))
     name = name.replace("_", " ")
     found = [each[0].strip() for each in _ARITHMETIC.finditer(text) if not _is_what_it_is(each[0], name, description)]
-    # A rate has no unit to tell a month's from a year's.
-    patterns = _WORDS + _INTERVALS if is_rate else _WORDS
+    # A rate is a change by nature, and has no unit to tell a month's from a year's.
+    patterns = _WORDS + (_INTERVALS if is_rate else _CHANGES)
     own = f"{name}. {description}"
     return (*found, *(words[0] for each in patterns if (words := each.search(text)) and not each.search(own)))
 
