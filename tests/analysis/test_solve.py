@@ -141,4 +141,4 @@ def test_an_input_that_picks_the_members_of_a_median():
     assert low.lowest is None and 4.999 < low.highest.value < 5
     assert high.lowest.value == 5 and 8.999 < high.highest.value < 9
     best = annexure.solve(case(f"{SAMPLE} require r: mid <= 6", x=0.7, T=ROWS), "x", maximise="x")
-    assert best.complies and any("better ones may exist" in each.message for each in best.warnings)
+    assert best.objective.value < 5 <= best.objective.value + best.gap.value < 5.000001

@@ -7,7 +7,6 @@ _TABLE = [
         ["sympy"],
         *("b != 0 and a / b > 0", "b = 0 or a / b > 0", "any(a > 1, 1 / b > 0)", "all(a > 1, 1 / b > 0)"),
     ),
-    ("the search does not get past the pole", ["solve two"], "1 / (a + b - 0.3)"),
     (
         "the sampled range takes in fractions of a day, which have no value",
         ["solve one"],

@@ -1,167 +1,224 @@
-"""Linear problems, by SciPy's linear programming. With a step it is an integer programme."""
+"""A linear piece: HiGHS proposes values, and exact arithmetic mends them and bounds how much better any could be."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
 
-import numpy as np
-import sympy
-from scipy.optimize import Bounds, LinearConstraint, milp
+from sympy import QQ
+from sympy.polys.matrices import DomainMatrix
 
-from annexure.analysis.solving.constraints import Constraint
-from annexure.analysis.solving.problem import SolvingProblem, no_answer
+from annexure.analysis.solving import highs
+from annexure.analysis.solving.pieces import Constraint, Piece
+from annexure.analysis.solving.problem import SolvingProblem
+from annexure.analysis.solving.programme import Column, Programme, Row
 from annexure.analysis.solving.rounding import decimals_near
-from annexure.engine.backends.linear import Line
-from annexure.values.numbers import Exact, tidy
-from annexure.values.symbolic import fraction, rational
+from annexure.engine.backends.linear import Line, weighted_sum
+from annexure.values.inexact import Inexact
+from annexure.values.numbers import Exact, Real, midpoint, tidy
 
-_MARGINS = (0, 1e-11, 1e-9, 1e-7, 1e-5, 1e-3)
-_SECONDS = 10
+# How far rows are kept from their limits, each time that the values fall short.
+_MARGINS = (0, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 1e-1)
+_FEW_ROWS = 20
+_SIMPLE_MULTIPLIER = 10**6
 
 
 class LinearSolver:
-    """Works in steps, or in units of the starting values, so that every coefficient is of a like size.
+    def __init__(self, problem: SolvingProblem, piece: Piece) -> None:
+        self._problem, self._piece = problem, piece
+        self._positions = {leaf: at for at, leaf in enumerate(problem.inputs)}
+        self._columns = [
+            Column(each.start, each.size, each.step, 0 if problem.objective else 1 / each.size)
+            for each in problem.varied
+        ]
+        self.seems_unbounded = False
 
-    The variables are the inputs, then the share of each equality's tolerance that is used, then each input's
-    distance from where it started.
-    """
+    def _row(self, line: Line, is_strict: bool = False) -> Row:
+        slopes = {self._positions[term]: midpoint(slope) for term, slope in line.slopes.items()}
+        return Row({at: slope for at, slope in slopes.items() if slope}, midpoint(line.constant), is_strict)
 
-    def __init__(
-        self, problem: SolvingProblem, constraints: list[Constraint], lines: list[Line], objective: Line | None
-    ) -> None:
-        self._problem, self.constraints, self._objective = problem, constraints, objective
-        self._margins, self._tolerances = lines[: len(constraints)], lines[len(constraints) :]
-        varied = problem.varied
-        self._count = len(varied)
-        self._units = [Fraction(each.step or each.size) for each in varied]
-        self._stepped = np.array([each.step is not None for each in varied])
-        self._origin = [0] * self._count
-        # How far each constraint is kept from its boundary. It rises only where the solver's answer fell short.
-        self._tightness = [0] * len(constraints)
-        self.is_proven = True
+    @cached_property
+    def rows(self) -> list[Row]:
+        """With each equality free to use all its tolerance."""
+        return [self._row(line, is_strict) for line, is_strict in _inequalities(self._piece.constraints)]
 
-    def _scaled(self, line: Line) -> Any:
-        """Measured from the origin, which is worked out exactly, so that large amounts lose no cents."""
-        slopes = [a * unit for a, unit in zip(line, self._units, strict=False)]
-        return np.array(
-            [*map(float, slopes), float(line[-1] + sum(a * x for a, x in zip(slopes, self._origin, strict=True)))]
-        )
+    @cached_property
+    def cost(self) -> Row:
+        return self._row(self._piece.cost or Line({}))
 
-    def _rows(self, kept: Sequence[int], reach: str) -> Iterator[tuple[Any, float]]:
-        """Each row, with the share of tolerance as its last coefficient but one, and the least it may come to."""
-        for position in kept:
-            kind, row = self.constraints[position].kind, self._scaled(self._margins[position])
-            size, margin = np.abs(row[:-1]).max() or abs(row[-1]) or 1, _MARGINS[self._tightness[position]]
-            if kind != "=":
-                is_stepped = self._stepped[row[:-1] != 0].all()
-                yield np.insert(row, -1, 0) / size, max(margin, (1e-5 if is_stepped else 1e-9) * (kind == ">"))
-                continue
-            tolerance = self._scaled(self._tolerances[position])
-            rounding = np.zeros_like(row)
-            rounding[-1] = np.abs(row[:-1][self._stepped]).sum() / 2 if reach == "rounding" else 0
-            for way in (1, -1):
-                yield np.insert(tolerance + way * row, -1, 0) / size, margin * bool(tolerance.any())
-                if reach == "tolerance":
-                    yield np.insert(way * row, -1, abs(tolerance[-1]) or size) / size, 0
-                else:
-                    yield np.insert(rounding + way * row, -1, 0) / size, 0
+    @cached_property
+    def _whole(self) -> Programme:
+        return Programme(self._columns, self.rows, self.cost)
 
-    def _run(self, kept: Sequence[int], reach: str, aim: str, share: float = np.inf, whole: bool = True) -> Any:
-        count = self._count
-        rows, lows = [], []
-        for row, least in self._rows(kept, reach):
-            rows.append([*row[:-1], *[0] * count])
-            lows.append(least - row[-1])
-        start = np.array([float(value / unit) for value, unit in zip(self._problem.start, self._units, strict=True)])
-        for way in (1, -1):
-            rows += list(np.hstack([way * np.eye(count), np.zeros((count, 1)), np.eye(count)]))
-            lows += list(way * (start - np.array(self._origin, dtype=float)))
-        cost = np.zeros(2 * count + 1)
-        if aim == "share":
-            cost[count] = 1
-        elif aim == "objective" and self._objective is not None:
-            cost[:count] = self._scaled(self._objective)[:-1]
-        elif aim == "objective":
-            cost[count + 1 :] = 1 / np.maximum(np.abs(start), 1)
-        result = milp(
-            cost / (np.abs(cost).max() or 1),
-            constraints=LinearConstraint(np.array(rows), lows, np.inf),
-            integrality=[*(self._stepped & whole), *[0] * (count + 1)],
-            bounds=Bounds([-np.inf] * count + [0] * (count + 1), [np.inf] * count + [share] + [np.inf] * count),
-            options={"mip_rel_gap": 0, "time_limit": _SECONDS},
-        )
-        if result.status in (3, 4) and aim == "objective" and self._run(kept, reach, "any", share, whole) is not None:
-            raise no_answer(
-                "the objective has no limit under these requirements", "vary fewer inputs, or give them bounds"
-            )
-        self.is_proven &= result.status != 1
-        return result.x if result.status in (0, 1) else None
-
-    def is_feasible(self, kept: Sequence[int]) -> bool:
-        return self._run(kept, "tolerance", "any") is not None
+    @cached_property
+    def _ideal(self) -> highs.Relaxed:
+        return highs.relaxed(self._whole, {})
 
     def candidates(self) -> Iterator[list[Exact]]:
         """Equalities are met exactly if they can be; then as nearly as the step allows; then within their tolerance."""
-        everything = range(len(self.constraints))
-        if self._stepped.any() and (near := self._run(everything, "tolerance", "objective", whole=False)) is not None:
-            self._origin = [round(float(x)) for x in near[: self._count]]
-        for reach in ("exact", "rounding", "tolerance") if self._stepped.any() else ("exact", "tolerance"):
-            self._tightness = [0] * len(self.constraints)
-            while max(self._tightness, default=0) < len(_MARGINS):
-                share = np.inf
-                if reach == "tolerance":
-                    if (least := self._run(everything, reach, "share")) is None:
-                        break
-                    share = least[self._count] + 1e-9
-                point = self._run(everything, reach, "objective", share)
-                if point is None or (reach == "exact" and self._costs_more_than_rounding(point)):
-                    break
-                yield from (tried := list(self._exact(point[: self._count])))
-                if not everything:
-                    return
-                for position in self._unmet(tried[-1]) or everything:
-                    self._tightness[position] += 1
+        tolerant = [each for each in self._piece.constraints if each.tolerance != Line({})]
+        gaps = [self._row(each.margin) for each in tolerant]
+        if gaps:
+            exactly = self._within(gaps, [0] * len(gaps))
+            ideal = highs.relaxed(exactly, {}).values
+            # Whole steps may meet an equality exactly only far from the optimum, where rounding would do better.
+            yield from (values for values in self._solutions(exactly) if ideal and self._is_near(values, ideal))
+            if any(roundings := [self._rounding_in(gap) for gap in gaps]):
+                yield from self._solutions(self._within(gaps, roundings))
+            tolerances = [abs(Fraction(midpoint(each.tolerance.constant))) or Fraction(1) for each in tolerant]
+            if share := self._least_share(gaps, tolerances):
+                yield from self._solutions(self._within(gaps, [share * tolerance for tolerance in tolerances]))
+        yield from self._solutions(self._whole)
 
-    def _unmet(self, values: list[Exact]) -> list[int]:
-        unmet = []
-        for position, constraint in enumerate(self.constraints):
-            lines = self._margins[position], self._tolerances[position]
-            gap, tolerance = (sum((a * x for a, x in zip(line, values, strict=False)), line[-1]) for line in lines)
-            if {"=": abs(gap) > tolerance, ">": gap <= 0, ">=": gap < 0}[constraint.kind]:
-                unmet.append(position)
-        return unmet
+    def _within(self, gaps: Sequence[Row], limits: Sequence[Exact]) -> Programme:
+        rows = [_limited(gap, way, limit) for gap, limit in zip(gaps, limits, strict=True) for way in (1, -1)]
+        return Programme(self._columns, [*self.rows, *rows], self.cost)
 
-    def _costs_more_than_rounding(self, point: Any) -> bool:
-        """Whole steps may meet an equality exactly only far from the optimum, where rounding would do better."""
-        if not self._stepped.any() or not any(any(line) for line in self._tolerances):
-            return False
-        ideal = self._run(range(len(self.constraints)), "exact", "objective", whole=False)
-        return bool(np.abs(ideal - point)[: self._count][self._stepped].max() > 1 + 1e-6)
+    def _rounding_in(self, gap: Row) -> Exact:
+        parts = (abs(Fraction(slope)) * (self._columns[at].step or 0) for at, slope in gap.slopes.items())
+        return sum(parts, Fraction(0)) / 2
 
-    def _exact(self, point: Any) -> Iterator[list[Exact]]:
-        values = [
-            tidy(unit * (origin + (round(float(x)) if is_stepped else Fraction(float(x)))))
-            for x, origin, unit, is_stepped in zip(point, self._origin, self._units, self._stepped, strict=True)
+    def _is_near(self, values: Sequence[Exact], ideal: Sequence[Exact]) -> bool:
+        triples = zip(values, ideal, self._columns, strict=True)
+        return all(abs(float(value - best)) <= column.step * 1.000001 for value, best, column in triples if column.step)
+
+    def _least_share(self, gaps: Sequence[Row], tolerances: Sequence[Exact]) -> Exact | None:
+        """Of their tolerances, that the equalities can make do with."""
+        last = len(self._columns)
+        rows = [
+            Row({**_limited(gap, way, 0).slopes, last: tolerance}, way * gap.constant)
+            for gap, tolerance in zip(gaps, tolerances, strict=True)
+            for way in (1, -1)
         ]
-        tried = list(decimals_near(self._problem.varied, values))
+        columns = [*(column._replace(weight=0) for column in self._columns), Column(0, 1)]
+        programme = Programme(columns, [*self.rows, *rows], Row({last: 1}))
+        values = highs.relaxed(programme, {}).values
+        values = values and (highs.on_steps(programme, values, {}) if self._has_steps else values)
+        return (
+            max(abs(Fraction(gap.at(values))) / t for gap, t in zip(gaps, tolerances, strict=True)) if values else None
+        )
+
+    @property
+    def _has_steps(self) -> bool:
+        return any(column.step for column in self._columns)
+
+    def _solutions(self, programme: Programme) -> Iterator[list[Exact]]:
+        """Values that meet the piece's rows exactly, best first."""
+        kept_away: set[int] = set()
+        # Any later rows only keep equalities near, and a decimal may miss them in its last digit.
+        needed = self._whole.rows
+        for margin in _MARGINS:
+            margins = dict.fromkeys(kept_away, margin)
+            ideal = self._ideal if programme is self._whole and not margins else highs.relaxed(programme, margins)
+            if ideal.seems_unbounded:
+                self.seems_unbounded = True
+                yield from self._solutions(Programme(self._columns, self.rows, Row({})))
+            values = ideal.values
+            values = values and (highs.on_steps(programme, values, margins) if self._has_steps else values)
+            if values is None:
+                return
+            for tried in self._typeable(values):
+                if not (unmet := {position for position, row in enumerate(needed) if not row.holds(tried)}):
+                    yield programme.polished(tried)
+            # Among many rows, mending some would only let others fall short.
+            kept_away |= (unmet if unmet and len(needed) <= _FEW_ROWS else set(range(len(needed)))) - self._two_sided
+            if not kept_away:
+                return
+
+    @cached_property
+    def _two_sided(self) -> set[int]:
+        """The rows that have their exact opposite among the others, and so cannot be kept from their limits."""
+
+        def key(row: Row) -> object:
+            return frozenset(row.slopes.items()), row.constant
+
+        keys = set(map(key, self._whole.rows))
+        return {position for position, row in enumerate(self._whole.rows) if key(_limited(row, -1, 0)) in keys}
+
+    def _typeable(self, values: list[Exact]) -> Iterator[list[Exact]]:
+        """Decimals near the values, and then the same put back on any equalities that have no tolerance."""
+        is_all_stepped = all(column.step for column in self._columns)
+        box = self._whole.box
+        tried = [values] if is_all_stepped else list(decimals_near(self._problem.varied, values, (11, 13, 15), box))
         yield from tried
-        for each in tried:
-            yield self._on_equalities(each)
+        if not is_all_stepped and self._equalities:
+            yield from (self._on_equalities(each) for each in tried)
+
+    @cached_property
+    def _equalities(self) -> list[Row]:
+        constraints = self._piece.constraints
+        return [self._row(each.margin) for each in constraints if each.kind == "=" and each.tolerance == Line({})]
 
     def _on_equalities(self, values: list[Exact]) -> list[Exact]:
-        """Floating point cannot land on an equality that has no tolerance, so some inputs are solved for exactly."""
-        pairs = zip(self.constraints, self._margins, self._tolerances, strict=True)
-        lines = [line for constraint, line, tolerance in pairs if constraint.kind == "=" and not any(tolerance)]
-        free = [position for position in range(self._count) if not self._stepped[position]]
-        if not lines or not free:
-            return values
-        gaps = [sum(a * x for a, x in zip(line, [*values, 1], strict=True)) for line in lines]
-        rows = [
-            [rational(line[position]) for position in free] + [rational(-gap)]
-            for line, gap in zip(lines, gaps, strict=True)
-        ]
-        reduced, pivots = sympy.Matrix(rows).rref()
-        moves = {free[column]: fraction(reduced[row, -1]) for row, column in enumerate(pivots) if column < len(free)}
-        return [value + moves.get(position, 0) for position, value in enumerate(values)]
+        """Floating point cannot land on an equality, so some inputs are solved for: first those with room to move."""
+        box = self._whole.box
+        free = [at for at, column in enumerate(self._columns) if not column.step]
+        free.sort(key=lambda at: values[at] in (box.lows[at], box.highs[at]))
+        place = {at: position for position, at in enumerate(free)}
+        entries = {
+            position: {
+                column: QQ(number.numerator, number.denominator)
+                for column, number in [
+                    *((place.get(at), a) for at, a in row.slopes.items()),
+                    (len(free), -row.at(values)),
+                ]
+                if column is not None and number
+            }
+            for position, row in enumerate(self._equalities)
+        }
+        shape = len(entries), len(free) + 1
+        reduced, pivots = DomainMatrix({at: row for at, row in entries.items() if row}, shape, QQ).rref()
+        moved = list(values)
+        for position, column in enumerate(pivots):
+            if column < len(free):
+                move = reduced[position, len(free)].element
+                moved[free[column]] = tidy(values[free[column]] + Fraction(int(move.numerator), int(move.denominator)))
+        return moved
+
+    def floor(self, ceiling: Exact) -> Exact | None:
+        """A cost that nothing on the piece's whole branch can go below, given that something costs `ceiling`."""
+        piece = self._piece
+        cost = piece.least_cost if self._problem.objective else Line({})
+        negative = None if cost is None else self._never_below(cost.times(-1), False)
+        if negative is None:
+            return None
+        lines = _inequalities(piece.necessary)
+        rows = [row for line, is_strict in lines if (row := self._never_below(line, is_strict))]
+        if piece.is_linear and rows == self.rows and _limited(negative, -1, 0) == self.cost:
+            programme, multipliers = self._whole, self._ideal.multipliers
+        else:
+            programme = Programme(self._columns, rows, _limited(negative, -1, 0))
+            multipliers = highs.relaxed(programme, {}).multipliers
+        multipliers = multipliers or [0] * len(programme.rows)
+        # The true multipliers are often simple fractions, and only they can close the gap altogether.
+        simple: list[Exact] = [Fraction(each).limit_denominator(_SIMPLE_MULTIPLIER) for each in multipliers]
+        tried = [multipliers, simple] if len(multipliers) <= _FEW_ROWS else [multipliers]
+        floors = [programme.floor_from(each, ceiling) for each in tried]
+        return max((floor for floor in floors if floor is not None), default=None)
+
+    def _never_below(self, line: Line, is_strict: bool) -> Row | None:
+        """Each inexact number goes to the end of its error that favours the line, if its input's sign is declared."""
+        slopes: dict[int, Exact] = {}
+        for term, slope in line.slopes.items():
+            at = self._positions[term]
+            if isinstance(slope, Inexact) and ((lowest := self._problem.varied[at].limit(">")) is None or lowest < 0):
+                return None
+            slopes[at] = _highest(slope)
+        return Row({at: slope for at, slope in slopes.items() if slope}, _highest(line.constant), is_strict)
+
+
+def _highest(number: Real) -> Exact:
+    return midpoint(number) + Fraction(number.error) if isinstance(number, Inexact) else number
+
+
+def _limited(gap: Row, way: int, limit: Exact) -> Row:
+    return Row({at: way * slope for at, slope in gap.slopes.items()}, way * gap.constant + limit)
+
+
+def _inequalities(constraints: Sequence[Constraint]) -> Iterator[tuple[Line, bool]]:
+    for each in constraints:
+        if each.kind == "=":
+            yield from ((weighted_sum([(way, each.margin), (1, each.tolerance)]), False) for way in (1, -1))
+        else:
+            yield each.margin, each.kind == ">"

@@ -4,26 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
 from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.engine.backends.crossings import well_between
-from annexure.engine.backends.exact import exact_value
+from annexure.engine.backends.exact import exact_value, exact_values
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
 from annexure.engine.exact.run import Ref
-from annexure.engine.terms.graph import Graph, NeedsValue, Term
+from annexure.engine.terms.closures import compared
+from annexure.engine.terms.graph import Graph, NeedsValue, Term, in_order, is_arithmetic
 from annexure.engine.unroller import Unroller
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.case import Case
 from annexure.inputs.store import Inputs, with_values
 from annexure.rulebook.loading import Formula
-from annexure.rulebook.model import Requirement, Slot
-from annexure.values.collections import Value, as_exact
+from annexure.rulebook.model import Bound, Requirement, Slot
+from annexure.rulebook.types import is_whole
+from annexure.values.collections import Items, Key, Value, as_exact
 from annexure.values.display import reference
 from annexure.values.numbers import Exact
-from annexure.values.unknown import Unknown
+from annexure.values.unknown import Cause, Unknown
 
 
 class SolvedInput(NamedTuple):
@@ -35,6 +38,18 @@ class SolvedInput(NamedTuple):
     @property
     def label(self) -> str:
         return reference(*self.ref)
+
+    @property
+    def bounds(self) -> tuple[Bound, ...]:
+        """Those declared, with the members of a set that serves as its type."""
+        labels = self.slot.type.labels
+        return (*self.slot.bounds, Bound("in", Items(labels))) if labels else self.slot.bounds
+
+    def admits(self, value: Exact) -> bool:
+        return self.slot.admits(value) and value in (self.slot.type.labels or (value,))
+
+    def is_on_step(self, value: Exact) -> bool:
+        return not self.step or not value % self.step
 
     def limit(self, direction: str) -> Exact | None:
         """The tightest declared bound below (`>`) or above (`<`)."""
@@ -56,54 +71,118 @@ class SolvedInput(NamedTuple):
         return max(one, low + one) if low is not None else min(one, high - one) if high is not None else one
 
 
-class Condition(NamedTuple):
-    """One requirement at one index."""
-
-    label: str
-    requirement: Requirement
-    weighing: Weighing
-
-
 class Conflict(NamedTuple):
     name: str
     clause: str | None
 
 
+SOMETHING_APPLIES = Conflict("the need for some requirement to apply", None)
+THE_STEP = Conflict("keeping to whole steps", None)
+
+
+class Condition(NamedTuple):
+    """What must hold. `equality` is there for a requirement that is one equality."""
+
+    source: Conflict
+    holds: Any
+    equality: Weighing | None = None
+
+
+class Branch(NamedTuple):
+    """The rules as they run wherever each term in `path` has the value given there.
+
+    A label, an index or the members of a sample cannot be a term, so each way that they can go is a branch.
+    `also_needed` may include terms that the checker never reaches, so it can guide a search but not prove anything.
+    """
+
+    path: dict[Term, Any]
+    conditions: list[Condition]
+    objective: Value
+    also_needed: list[Term]
+    # Why it has no verdict anywhere, if that is so.
+    causes: list[tuple[Cause, Requirement | None]]
+
+    def contains(self, leaves: dict[Ref, Exact]) -> bool:
+        known = exact_values(in_order(self.path), leaves)
+        return all(
+            type(known[term]) is Unknown if type(value) is Unknown else known[term] == value
+            for term, value in self.path.items()
+        )
+
+
 class SolvingProblem:
-    """`assumed` is true where an index or a label depends on a varied input, and was kept as the case has it."""
+    """It starts with the branch that the case is on. `is_covered` says that no allowed values lie on any other."""
 
     def __init__(self, case: Case, varied: Sequence[SolvedInput], objective: Formula | None = None) -> None:
-        self.case, self.varied = case, list(varied)
+        self.case, self.varied, self.objective = case, list(varied), objective
         self.start = [each.start for each in varied]
-        graph, free = Graph(), {each.ref for each in varied}
-        while True:
-            try:
-                self._unroll(Unroller(case.rulebook, self.inputs_at(self.start), free.__contains__, graph), objective)
-                break
-            except NeedsValue as needed:
-                graph.assumed[needed.term] = exact_value(needed.term, self.leaves(self.start))
-        self.graph, self.assumed = graph, bool(graph.assumed)
+        self.graph = Graph()
+        self.inputs: list[Any] = [self.graph.input(each.ref) for each in varied]
+        self.bounds = [self._bounds_of(each) for each in varied if each.bounds]
+        self.unrollings = 0
+        self.has_find = False
+        self._verdicts: dict[tuple[Exact, ...], bool] = {}
+        self.branches = [self.unrolled_at(self.start)]
+        self.is_covered = not self.branches[0].path
 
-    def _unroll(self, run: Unroller, objective: Formula | None) -> None:
-        self.conditions: list[Condition] = []
-        unknowns: list[tuple[Unknown, Requirement | None]] = []
+    def _bounds_of(self, varied: SolvedInput) -> Condition:
+        leaf = self.graph.input(varied.ref)
+        tests = [compared(self.graph, bound.operator, leaf, bound.limit) for bound in varied.bounds]
+        source = Conflict(f"the bounds of {varied.label} ({varied.slot.bounds_text or varied.slot.type})", None)
+        return Condition(source, reduce(self.graph.both, tests))
+
+    def unrolled_at(self, values: Sequence[Exact]) -> Branch:
+        leaves, inputs = self.leaves(values), self.inputs_at(values)
+        try:
+            while True:
+                self.unrollings += 1
+                try:
+                    return self._unrolled(Unroller(self.case.rulebook, inputs, leaves.__contains__, self.graph))
+                except NeedsValue as needed:
+                    self.graph.assumed[needed.term] = exact_value(needed.term, leaves)
+        finally:
+            self.graph.assumed = {}
+
+    def _unrolled(self, run: Unroller) -> Branch:
+        conditions: list[Condition] = []
+        causes: list[tuple[Cause, Requirement | None]] = []
+        applies: list[Any] = []
         for requirement in run.rulebook.requirements.values():
             for index in run.instances(requirement):
                 weighing = Weighing(index) if isinstance(index, Unknown) else run.weigh_at(requirement, index)
+                applies.append(weighing.applies)
                 if isinstance(weighing.holds, Unknown) and not weighing.holds.only_too_close:
-                    unknowns.append((weighing.holds, requirement))
-                elif weighing.holds is not True and not isinstance(index, Unknown):
-                    self.conditions.append(Condition(reference(requirement.name, index), requirement, weighing))
-        self.objective: Value = run.evaluate(objective.expression) if objective else None
-        unknowns += [(self.objective, None)] if isinstance(self.objective, Unknown) else []
-        if unknowns:
-            causes = ((cause, asker) for unknown, asker in unknowns for cause in unknown.causes)
-            raise AnnexureError(*problems_of(run.rulebook, causes))
+                    causes += [(cause, requirement) for cause in weighing.holds.causes]
+                if weighing.holds is not True:
+                    conditions.append(_condition(requirement, () if isinstance(index, Unknown) else index, weighing))
+        if not any(each is True for each in applies):
+            conditions.append(Condition(SOMETHING_APPLIES, reduce(self.graph.either, [False, *applies])))
+        also_needed = list(run.also_needed)
+        objective = run.evaluate(self.objective.expression) if self.objective else None
+        causes += [(cause, None) for cause in objective.causes] if isinstance(objective, Unknown) else []
+        self.has_find |= bool(run.finds)
+        return Branch(self.graph.assumed, conditions, objective, also_needed, causes)
+
+    def refuse_if_never_decided(self) -> None:
+        """With the errors that `check` would give."""
+        if all(branch.causes for branch in self.branches):
+            raise AnnexureError(*problems_of(self.case.rulebook, self.branches[0].causes))
 
     @property
-    def beyond_reach(self) -> list[Condition]:
-        """Those that are not met, and that no varied input bears on."""
-        return [each for each in self.conditions if type(each.weighing.holds) is not Term]
+    def has_undecided(self) -> bool:
+        """Whether some requirement is too close to call, whatever the varied inputs are."""
+        verdicts = (condition.holds for branch in self.branches for condition in branch.conditions)
+        return any(type(holds) is Unknown and holds.only_too_close for holds in verdicts)
+
+    def branch_at(self, values: Sequence[Exact]) -> Branch | None:
+        leaves = self.leaves(values)
+        return next((branch for branch in self.branches if branch.contains(leaves)), None)
+
+    def unmet_at(self, values: Sequence[Exact]) -> list[Conflict]:
+        branch = self.branch_at(values) or self.branches[0]
+        conditions = [*branch.conditions, *self.bounds]
+        known = exact_values(in_order(each.holds for each in conditions), self.leaves(values))
+        return [each.source for each in conditions if type(each.holds) is not Term or known[each.holds] is not True]
 
     def leaves(self, values: Sequence[Exact]) -> dict[Ref, Exact]:
         return {each.ref: value for each, value in zip(self.varied, values, strict=True)}
@@ -113,8 +192,13 @@ class SolvingProblem:
 
     def passes(self, values: Sequence[Exact]) -> bool:
         """By the exact checker itself."""
+        if (key := tuple(values)) not in self._verdicts:
+            self._verdicts[key] = self._passes(values)
+        return self._verdicts[key]
+
+    def _passes(self, values: Sequence[Exact]) -> bool:
         for each, value in zip(self.varied, values, strict=True):
-            if not each.slot.admits(value) or value not in (each.slot.type.labels or (value,)):
+            if not each.admits(value) or (is_whole(each.slot.type) and value.denominator != 1):
                 return False
         try:
             findings, causes = weigh_all(Evaluator(self.case.rulebook, self.inputs_at(values)))
@@ -123,12 +207,11 @@ class SolvingProblem:
         return not causes and verdict_of(finding.status for finding in findings) == "pass"
 
 
-def conflict_of(condition: Condition) -> Conflict:
-    return Conflict(condition.label, condition.requirement.clause)
-
-
-def bounds_conflict(varied: SolvedInput) -> Conflict:
-    return Conflict(f"the bounds of {varied.label} ({varied.slot.bounds_text})", None)
+def _condition(requirement: Requirement, index: Key, weighing: Weighing) -> Condition:
+    sides = weighing.left, weighing.right
+    is_equality = requirement.is_equality and type(weighing.headroom) is Term and all(map(is_arithmetic, sides))
+    source = Conflict(reference(requirement.name, index), requirement.clause)
+    return Condition(source, weighing.holds, weighing if is_equality else None)
 
 
 def no_answer(message: str, remedy: str) -> AnnexureError:

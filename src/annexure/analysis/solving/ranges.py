@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from annexure.analysis.solving.problem import (
-    Condition,
-    Conflict,
-    SolvingProblem,
-    bounds_conflict,
-    conflict_of,
-    no_answer,
-)
-from annexure.engine.backends.crossings import Crossings, changes_of, is_decimal, simplest_between
+from annexure.analysis.solving.problem import THE_STEP, Conflict, SolvingProblem, no_answer
+from annexure.engine.backends.crossings import Crossings, changes_of, is_decimal, well_between
 from annexure.engine.backends.exact import exact_values
 from annexure.engine.terms.graph import Operand, Term, in_order
+from annexure.rulebook.types import is_whole
 from annexure.values.collections import as_exact
 from annexure.values.display import magnitude
 from annexure.values.numbers import Exact, tidy
+from annexure.values.primitives import Op
+from annexure.values.unknown import Unknown
 
+HAS_A_VALUE = Conflict("the need for every formula to have a value", None)
+_MOST_CORRECTIONS = 12
 _MOST_TRIED = 2000
 _DIGITS = 15
 
@@ -40,52 +37,94 @@ class Stretch(NamedTuple):
 
 
 class RangeFinder:
+    """`is_complete` says that the stretches are proved: all values in them comply, and no others do."""
+
     def __init__(self, problem: SolvingProblem) -> None:
         self._problem, self._varied = problem, problem.varied[0]
-        self._conditions = [each for each in problem.conditions if type(each.weighing.holds) is Term]
-        self._tests = [each.weighing.holds for each in self._conditions if type(each.weighing.holds) is Term]
-        self._terms = in_order(self._tests)
-        self._verdicts: dict[Exact, list[bool]] = {}
-        crossings = Crossings([*self._tests, *problem.graph.assumed], self._varied.start)
-        self.is_complete = crossings.is_complete and not problem.assumed
-        limits = [bound.limit for bound in self._varied.slot.bounds] + [self._varied.slot.type.labels or ()]
+        branches, graph = problem.branches, problem.graph
+        self._terms = [in_order([*(c.holds for c in each.conditions), *each.also_needed]) for each in branches]
+        self._unmet_at: dict[Exact, set[Conflict]] = {}
+        turns = [
+            term if type(value) in (bool, Unknown) else graph.compare("=", term, value)
+            for branch in branches
+            for term, value in branch.path.items()
+        ]
+        every_term = in_order([*turns, *(term for terms in self._terms for term in terms)])
+        crossings = Crossings(every_term, self._varied.start)
+        # Where one of these has no value is not a matter of any comparison.
+        is_obscure = any(t.op is Op.CALL or (t.op is Op.POWER and type(t.args[1]) is Term) for t in every_term)
+        self.is_complete = crossings.is_complete and problem.is_covered and not is_obscure
+        limits = [bound.limit for bound in self._varied.bounds]
         declared = {as_exact(each) for limit in limits for each in (limit if isinstance(limit, tuple) else [limit])}
         self._points: list[Exact] = sorted({*crossings.points, *declared, self._varied.start})
 
-    def _meets(self, at: Exact) -> list[bool]:
-        """Each condition, then the declared bounds."""
-        if at not in self._verdicts:
-            known, slot = exact_values(self._terms, {self._varied.ref: at}), self._varied.slot
-            allowed = slot.admits(at) and at in (slot.type.labels or (at,))
-            self._verdicts[at] = [known[test] is True for test in self._tests] + [allowed]
-        return self._verdicts[at]
+    def _unmet(self, at: Exact) -> set[Conflict]:
+        if at not in self._unmet_at:
+            self._unmet_at[at] = self._unmet_by_terms(at)
+        return self._unmet_at[at]
+
+    def _unmet_by_terms(self, at: Exact) -> set[Conflict]:
+        problem, leaves = self._problem, {self._varied.ref: at}
+        unmet = set() if self._varied.admits(at) else {problem.bounds[0].source}
+        for branch, terms in zip(problem.branches, self._terms, strict=True):
+            if branch.contains(leaves):
+                known = exact_values(terms, leaves)
+                unmet |= {
+                    c.source for c in branch.conditions if type(c.holds) is not Term or known[c.holds] is not True
+                }
+                is_in_doubt = not unmet and any(type(known[term]) is Unknown for term in branch.also_needed)
+                return {HAS_A_VALUE} if is_in_doubt and not problem.passes([at]) else unmet
+        return unmet or {HAS_A_VALUE}
+
+    def _complies(self, at: Exact) -> bool:
+        return not self._unmet(at)
 
     def stretches(self) -> list[Stretch]:
-        if self._problem.assumed and self._varied.slot.type.kind != "number":
-            return self._by_trying_each()
-        if self._problem.assumed:
-            return self._by_checking()
-        if self._problem.beyond_reach:
-            return []
-        found = self._where(lambda at: all(self._meets(at)))
-        passes = self._problem.passes
-        return [
-            each
-            for each in found
-            if all(
-                passes([end])
-                for end in (*each, each.nearest(self._varied.start))
-                if end is not None and self._on_step(end)
-            )
-        ]
+        if not self._problem.is_covered:
+            return self._by_trying_each() if is_whole(self._varied.slot.type) else self._by_checking()
+        found = self._where(self._complies)
+        if not self.is_complete:
+            found = self._proved(found)
+        passed = [each for each in found if all(map(self._problem.passes, self._trials_in(each)))]
+        self.is_complete &= passed == found
+        return passed
 
-    def _on_step(self, value: Exact) -> bool:
-        return not self._varied.step or not value % self._varied.step
+    def _trials_in(self, stretch: Stretch) -> list[list[Exact]]:
+        ends = (*stretch, stretch.nearest(self._varied.start))
+        return [[end] for end in ends if end is not None and self._varied.is_on_step(end)]
+
+    def _proved(self, found: list[Stretch]) -> list[Stretch]:
+        """Z3 looks for a value on the wrong side of sampled stretches. Each that it finds joins the samples."""
+        from annexure.analysis.solving.proving import Prover
+
+        prover = Prover(self._problem)
+        for _ in range(_MOST_CORRECTIONS):
+            answer = prover.find(prover.is_misplaced(found, [self._widened(each) for each in found]))
+            self.is_complete = answer.is_impossible
+            if answer.point is None:
+                break
+            (at,) = answer.point
+            if self._complies(at) == any(each.nearest(at) == at for each in found):
+                break
+            size = abs(Fraction(at)) or self._varied.size
+            around = [at + way * size * Fraction(10) ** power for power in range(-12, 4, 3) for way in (1, -1)]
+            self._points = sorted({*self._points, at, *changes_of(self._complies, {*self._points, at, *around})})
+            found = self._where(self._complies)
+        return found
+
+    def _widened(self, stretch: Stretch) -> Stretch:
+        """By as much as an end may have been moved inwards to make a decimal."""
+        slack = 0 if self._varied.step else Fraction(10) ** (1 - _DIGITS)
+        pairs = zip(stretch, (-slack, slack), strict=True)
+        return Stretch(*(None if end is None else end + move * (abs(Fraction(end)) or 1) for end, move in pairs))
 
     def _by_checking(self) -> list[Stretch]:
         """Where the input is behind a `find` or an index, only the checker itself can say."""
         varied = self._varied
-        passes = cache(lambda at: self._problem.passes([at]))
+
+        def passes(at: Exact) -> bool:
+            return self._problem.passes([at])
+
         steps = [
             varied.size * Fraction(digits, 100) * way for digits in (1, 3, 10, 30, 60, 100, 200, 500) for way in (1, -1)
         ]
@@ -104,21 +143,26 @@ class RangeFinder:
             )
         self.is_complete, found = True, list[Stretch]()
         for value in range(math.ceil(low), math.floor(high) + 1):
-            if self._problem.passes([value]):
-                start = found.pop().lowest if found and found[-1].highest == value - 1 else value
+            if varied.is_on_step(value) and self._problem.passes([value]):
+                start = found.pop().lowest if found and found[-1].highest == value - (varied.step or 1) else value
                 found.append(Stretch(start, value))
         return found
 
+    def _pieces(self) -> Iterator[tuple[Exact | None, Exact | None, Exact]]:
+        """The crossings and the gaps between them, each with a value to try. Nothing changes within a gap."""
+        step, is_integer = self._varied.step, is_whole(self._varied.slot.type)
+        for low, high in pairwise([None, *self._points, None]):
+            if step and (on_step := _step_between(low, high, step)) is not None:
+                yield low, high, on_step
+            elif not is_integer:
+                yield low, high, _between(low, high)
+            if high is not None and (not is_integer or self._varied.is_on_step(high)):
+                yield high, high, high
+
     def _where(self, holds: Callable[[Exact], bool]) -> list[Stretch]:
-        """Nothing changes between two crossings, so one trial settles each gap."""
-        points = self._points
-        pieces: list[tuple[Exact | None, Exact | None, Exact]] = [(None, points[0], points[0] - 1)]
-        for low, high in pairwise(points):
-            pieces += [(low, low, low), (low, high, Fraction(low + high, 2))]
-        pieces += [(points[-1], points[-1], points[-1]), (points[-1], None, points[-1] + 1)]
         runs: list[list[Exact | None]] = []
         was_in = False
-        for start, end, trial in pieces:
+        for start, end, trial in self._pieces():
             if is_in := holds(trial):
                 runs.append([runs.pop()[0] if was_in else start, end])
             was_in = is_in
@@ -131,12 +175,15 @@ class RangeFinder:
             if end is not None and (self._varied.step or not (is_decimal(end) and holds(end))):
                 end = self._inwards(end, way, holds)
             ends.append(end)
-        if all(end is None or holds(end) for end in ends) and (
+        if all(end is None or (holds(end) and Stretch(low, high).nearest(end) == end) for end in ends) and (
             ends[0] is None or ends[1] is None or ends[0] <= ends[1]
         ):
             return Stretch(*ends)
-        # An equality may be met only by a fraction such as 1/3.
-        return Stretch(low, low) if low is not None and low == high and not self._varied.step else None
+        if low is None or high is None or self._varied.step:
+            return None
+        # It is too narrow for 15 digits, or an equality is met only by a fraction such as 1/3.
+        inside = [each for each in (low, well_between(low, high), high) if holds(each)]
+        return Stretch(inside[0], inside[-1]) if inside else None
 
     def _inwards(self, end: Exact, way: int, holds: Callable[[Exact], bool]) -> Exact:
         """Next to an inexact limit, it takes fewer digits to get clear of what is too close to call."""
@@ -153,7 +200,7 @@ class RangeFinder:
         ]
         return next(filter(holds, nearest), nearest[0])
 
-    def choice(self, stretches: Sequence[Stretch], places: int | None = None) -> Exact:
+    def choice(self, stretches: Sequence[Stretch], places: int | None = None) -> Exact | None:
         """The value that best meets the equalities or, with none, is nearest the present one.
 
         `places` asks for no more decimals of the declared unit than it takes, from that many.
@@ -168,11 +215,13 @@ class RangeFinder:
             for value in sorted(around, key=lambda each: abs(Fraction(each - best))):
                 if stretch.nearest(value) == value and self._problem.passes([value]):
                     return value
-        return simplest_between(best, best)
+        ends = [end for each in stretches for end in each if end is not None]
+        return next((each for each in (best, *ends) if self._problem.passes([each])), None)
 
     def _equalities(self) -> list[Operand]:
         """Each equality, without its tolerance."""
-        sides = [(each.weighing.left, each.weighing.right) for each in self._conditions if _is_equality(each)]
+        conditions = [each for branch in self._problem.branches for each in branch.conditions]
+        sides = [(each.equality.left, each.equality.right) for each in conditions if each.equality]
         return [self._problem.graph.compare("=", *pair) for pair in sides if Term in map(type, pair)]
 
     def _steps_near(self, value: Exact, places: int | None) -> list[Exact]:
@@ -185,19 +234,29 @@ class RangeFinder:
         return [one / Fraction(10) ** count for count in range(places, places + 12)]
 
     def conflicts(self) -> list[Conflict]:
-        """A set that cannot all be met, from which none can be spared."""
-        if beyond := self._problem.beyond_reach:
-            return [conflict_of(each) for each in beyond]
-        kept = list(range(len(self._conditions) + 1))
+        """Where nothing complies: a set that cannot all be met, from which none can be spared."""
+        problem = self._problem
+        if not problem.is_covered:
+            return problem.unmet_at(problem.start)
+        conditions = [*(each for branch in problem.branches for each in branch.conditions), *problem.bounds]
+        unmet = [(trial, self._unmet(trial)) for _, _, trial in self._pieces()]
+        sources = dict.fromkeys([*(each.source for each in conditions), HAS_A_VALUE])
+        kept = [source for source in sources if any(source in failed for _, failed in unmet)]
+        on_steps = [failed for trial, failed in unmet if self._varied.is_on_step(trial)]
         for spared in kept[::-1]:
-            rest = [position for position in kept if position != spared]
-            if not self._where(lambda at, rest=rest: all(self._meets(at)[position] for position in rest)):  # type: ignore[misc]
-                kept = rest
-        return [
-            conflict_of(self._conditions[p]) if p < len(self._conditions) else bounds_conflict(self._varied)
-            for p in kept
-        ]
+            rest = [source for source in kept if source != spared]
+            kept = kept if any(failed.isdisjoint(rest) for failed in on_steps) else rest
+        trials = [*self._points, *(Fraction(low + high, 2) for low, high in pairwise(self._points))]
+        is_met_between = self._varied.step and any(self._unmet(trial).isdisjoint(kept) for trial in trials)
+        return [*kept, THE_STEP] if is_met_between and not is_whole(self._varied.slot.type) else kept
 
 
-def _is_equality(condition: Condition) -> bool:
-    return condition.weighing.headroom is not None and condition.requirement.is_equality
+def _between(low: Exact | None, high: Exact | None) -> Exact:
+    if low is None or high is None:
+        return (high or 0) - 1 if low is None else low + 1
+    return Fraction(low + high, 2)
+
+
+def _step_between(low: Exact | None, high: Exact | None, step: Exact) -> Exact | None:
+    count = math.ceil(Fraction(high or 0) / step) - 1 if low is None else low // step + 1
+    return tidy(Fraction(count * step)) if high is None or count * step < high else None

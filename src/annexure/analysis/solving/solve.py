@@ -2,38 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from annexure.analysis.check import check
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
-from annexure.analysis.solving.constraints import Constraint, alternatives_of
-from annexure.analysis.solving.problem import Conflict, SolvedInput, SolvingProblem, conflict_of, no_answer
+from annexure.analysis.solving.branches import explore
+from annexure.analysis.solving.fixes import suspects
+from annexure.analysis.solving.problem import SOMETHING_APPLIES, Conflict, SolvedInput, SolvingProblem, no_answer
 from annexure.analysis.solving.ranges import RangeFinder
-from annexure.engine.backends.exact import exact_value
-from annexure.engine.backends.linear import lines_of
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref
-from annexure.engine.terms.graph import Operand, Term
-from annexure.errors import AnnexureError, Fault, Place, Problem
+from annexure.engine.terms.graph import Term
+from annexure.errors import AnnexureError, Fault, Place, Problem, listed
 from annexure.files import Source
 from annexure.inputs.case import Case, number_references
 from annexure.inputs.cells.cell import Cell
 from annexure.inputs.gathering import Gathering
-from annexure.rulebook.loading import Formula, read_formula
+from annexure.rulebook.loading import read_formula
 from annexure.rulebook.types import is_whole, quantity
 from annexure.stack import room_to_recurse
 from annexure.values.collections import as_exact
-from annexure.values.numbers import Exact, midpoint
+from annexure.values.display import magnitude
+from annexure.values.numbers import Exact, round_up
+from annexure.values.units import PLAIN, Unit
 
 _MOST_FIXES_TRIED = 300
-_SAMPLED = "these requirements are not all ratios of polynomials in the input, so its range was found by sampling"
+_SAMPLED = "the range was found by sampling and could not be proved, so a narrow stretch or a gap may have been missed"
 _UNPROVEN = "these values comply, but they were found by a search, so better ones may exist"
-_ASSUMED = "an index, a label, a sample or a `find` depends on a varied input, and was kept as the case has it"
+_WITHIN_TOLERANCE = "each equality was met as nearly as it could be, so better values may exist that use its tolerance"
+_SEARCHED = (
+    "the search started from the case as it stands and from points around it, and proved nothing of other values"
+)
+_UNCOVERED = "an index, a label, a sample or a `find` depends on a varied input, and not all its values were tried"
+_UNDECIDED = "a requirement is too close to call whatever these inputs are, so nothing can be shown to comply"
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,10 @@ class SolveResult:
     warnings: tuple[Problem, ...] = ()
     # False where finding nothing does not show that there is nothing.
     is_certain: bool = True
+    # Whether what was found is proved to be all: the whole range, every fix, or the best values.
+    is_proven: bool = False
+    # The most by which any compliant values could do better, if proved. With no objective, in relative change.
+    gap: Figure | None = None
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -96,28 +107,35 @@ def solve(
         raise no_answer("an objective must be a number, with inputs to vary", "name the inputs after --vary")
     if not vary:
         return _fixes(case, step)
-    problem = SolvingProblem(
-        case, [_varied(case, ref, step) for ref in number_references(case, vary, "--vary", "vary")], objective
-    )
+    problem = SolvingProblem(case, _varied(case, number_references(case, vary, "--vary", "vary"), step), objective)
+    explore(problem)
     if len(problem.varied) == 1 and objective is None:
         return _range(problem)
-    return _optimum(problem, objective, -1 if maximise else 1)
+    return _optimum(problem, -1 if maximise else 1)
 
 
-def _varied(case: Case, ref: Ref, step: Any) -> SolvedInput:
-    entry = case.rulebook.inputs[ref[0]]
-    unit = case.rulebook.unit_shown(entry, entry.value, ref[1])
-    slot = entry.value._replace(type=replace(entry.value.type, unit=unit))
-    try:
-        size = None if step is None else as_exact(Gathering(case.rulebook).converter.typed(Cell(step), quantity(unit)))
-        if size is not None and size <= 0:
-            raise Fault("the step must be above zero", "give a step such as 0.01")
-    except Fault as fault:
-        raise AnnexureError(fault.at(Place(f"--step {step}"))) from None
-    if is_whole(slot.type):
-        size = Fraction(size or 1).numerator
-    current = Evaluator(case.rulebook, case.inputs).figure(*ref)
-    return SolvedInput(ref, slot, current if type(current) is int or type(current) is Fraction else None, size)
+def _varied(case: Case, refs: Iterable[Ref], step: Any) -> list[SolvedInput]:
+    run, converter = Evaluator(case.rulebook, case.inputs), Gathering(case.rulebook).converter
+
+    @cache
+    def step_in(unit: Unit) -> Exact | None:
+        try:
+            size = None if step is None else as_exact(converter.typed(Cell(step), quantity(unit)))
+            if size is not None and size <= 0:
+                raise Fault("the step must be above zero", "give a step such as 0.01")
+        except Fault as fault:
+            raise AnnexureError(fault.at(Place(f"--step {step}"))) from None
+        return size
+
+    varied = []
+    for ref in refs:
+        entry = case.rulebook.inputs[ref[0]]
+        unit = case.rulebook.unit_shown(entry, entry.value, ref[1])
+        slot = entry.value._replace(type=replace(entry.value.type, unit=unit))
+        size = Fraction(step_in(unit) or 1).numerator if is_whole(slot.type) else step_in(unit)
+        value = run.figure(*ref)
+        varied.append(SolvedInput(ref, slot, value if type(value) is int or type(value) is Fraction else None, size))
+    return varied
 
 
 def _solved(varied: SolvedInput, value: Exact, stretches: Sequence[Sequence[Exact | None]] = ()) -> Solved:
@@ -135,126 +153,94 @@ def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequenc
         case, inputs=problem.inputs_at([each.value.value for each in values]), changes=changes, claims=()
     )
     warnings = (*check(solution).warnings, *map(Problem, cautions))
-    return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings)
+    return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings, is_proven=not cautions)
+
+
+def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str | None) -> SolveResult:
+    cautions = [_UNDECIDED] if problem.has_undecided else [doubt] if doubt else []
+    cautions += [_UNCOVERED] if cautions and not problem.is_covered else []
+    return SolveResult(
+        problem.case,
+        False,
+        conflicts=() if list(conflicts) == [SOMETHING_APPLIES] else tuple(conflicts),
+        warnings=(*problem.case.warnings, *map(Problem, cautions)),
+        is_certain=not cautions,
+        is_proven=not cautions,
+    )
 
 
 def _range(problem: SolvingProblem) -> SolveResult:
     finder = RangeFinder(problem)
     stretches = finder.stretches()
-    cautions = [] if finder.is_complete else [_SAMPLED]
-    if not stretches:
-        warnings = (*problem.case.warnings, *map(Problem, cautions))
-        return SolveResult(
-            problem.case, False, conflicts=tuple(finder.conflicts()), warnings=warnings, is_certain=finder.is_complete
-        )
-    return _answer(problem, [_solved(problem.varied[0], finder.choice(stretches), stretches)], cautions)
+    if not stretches or (value := finder.choice(stretches)) is None:
+        return _nothing(problem, finder.conflicts(), None if finder.is_complete and not stretches else _SAMPLED)
+    return _answer(problem, [_solved(problem.varied[0], value, stretches)], [] if finder.is_complete else [_SAMPLED])
 
 
-def _optimum(problem: SolvingProblem, objective: Formula | None, direction: int) -> SolveResult:
-    case, cautions = problem.case, [_ASSUMED] * problem.assumed
-    if beyond := problem.beyond_reach:
-        conflicts, warnings = tuple(map(conflict_of, beyond)), (*case.warnings, *map(Problem, cautions))
-        return SolveResult(case, False, conflicts=conflicts, warnings=warnings, is_certain=not problem.assumed)
-    if objective and type(problem.objective) is not Term:
+def _optimum(problem: SolvingProblem, direction: int) -> SolveResult:
+    # Imported here, since SciPy is slow to load.
+    from annexure.analysis.solving.optimum import Optimiser
+
+    objective, branches = problem.objective, problem.branches
+    if objective and not branches[0].path and type(branches[0].objective) is not Term:
         raise no_answer("the objective does not depend on the varied inputs", "check the objective, and --vary")
-    aim = None if objective is None else direction * problem.graph.operand(problem.objective)
-    solvers = [_solver(problem, constraints, aim) for constraints in alternatives_of(problem)]
-    try:
-        found = [values for solver in solvers if (values := next(filter(problem.passes, solver.candidates()), None))]
-    except AnnexureError:
-        # That the objective has no limit would be shown only for the case as it stands.
-        if not problem.assumed:
-            raise
-        raise no_answer(f"no best value was found, since {_ASSUMED}", "vary one input, to see its range") from None
-    is_proven = all(solver.is_proven for solver in solvers) and not problem.assumed
-    if not found:
-        warnings = (*case.warnings, *map(Problem, cautions))
-        return SolveResult(case, False, conflicts=_conflicts(solvers), warnings=warnings, is_certain=is_proven)
-
-    def cost(values: list[Exact]) -> Any:
-        if aim is not None:
-            return midpoint(exact_value(aim, problem.leaves(values)))
-        return sum(abs((value - each.start) / each.size) for each, value in zip(problem.varied, values, strict=True))
-
-    values = min(found, key=cost)
-    solved = [_solved(each, value) for each, value in zip(problem.varied, values, strict=True)]
-    result = _answer(problem, solved, cautions + [_UNPROVEN] * (not is_proven))
-    reached = objective and figure_of(Evaluator(case.rulebook, problem.inputs_at(values)), objective)
-    return replace(result, objective=reached or None)
-
-
-def _solver(problem: SolvingProblem, constraints: list[Constraint], aim: Operand | None) -> Any:
-    positions = {each.ref: position for position, each in enumerate(problem.varied)}
-    values = [each.margin for each in constraints] + [each.tolerance for each in constraints]
-    lines = lines_of([*values, 0 if aim is None else aim], positions)
-    if lines is None:
-        from annexure.analysis.solving.general import GeneralSolver
-
-        return GeneralSolver(problem, constraints, aim)
-    from annexure.analysis.solving.linear import LinearSolver
-
-    return LinearSolver(problem, constraints, lines[:-1], None if aim is None else lines[-1])
-
-
-def _conflicts(solvers: list[Any]) -> tuple[Conflict, ...]:
-    """Drops each requirement in turn, and keeps it only if the rest could then be met."""
-
-    def can_be_met(sources: list[Conflict]) -> bool:
-        return any(
-            solver.is_feasible([position for position, each in enumerate(solver.constraints) if each.source in sources])
-            for solver in solvers
-        )
-
-    kept = list(dict.fromkeys(each.source for solver in solvers for each in solver.constraints))
-    if can_be_met(kept):
-        raise no_answer(
-            "the solver's answers all fell short of the exact checker",
-            "try a finer --step, give an equality a tolerance, or vary fewer inputs",
-        )
-    for spared in kept[::-1]:
-        if not can_be_met(rest := [source for source in kept if source != spared]):
-            kept = rest
-    return tuple(kept)
+    optimiser = Optimiser(problem, direction)
+    optimiser.run()
+    if optimiser.best is None:
+        return _nothing(problem, optimiser.conflicts(), None if optimiser.is_impossible else _SEARCHED)
+    values, gap = optimiser.best.values, optimiser.gap
+    cautions = (
+        [] if optimiser.is_as_good_as_best else [_WITHIN_TOLERANCE if optimiser.tolerant_equalities else _UNPROVEN]
+    )
+    cautions += [] if problem.is_covered else [_UNCOVERED]
+    result = _answer(problem, [_solved(*pair) for pair in zip(problem.varied, values, strict=True)], cautions)
+    reached = objective and figure_of(Evaluator(problem.case.rulebook, problem.inputs_at(values)), objective)
+    # Two digits are enough, and rounding up keeps it true.
+    gap = gap and round_up(gap, Fraction(10) ** (magnitude(gap) - 1))
+    shown = None if gap is None else Figure(gap, reached.shown_in if reached else PLAIN)
+    return replace(result, objective=reached, gap=shown, is_proven=gap == 0)
 
 
 def _fixes(case: Case, step: Any) -> SolveResult:
     result = check(case)
-    run, failing = result.run, [each for each in result.requirements if each.status in ("fail", "undecided")]
-    if not failing:
-        return SolveResult(case, result.verdict == "pass", solution=case, warnings=result.warnings)
-    behind = [_inputs_behind(run, (each.name, each.index)) for each in failing]
-    fixes = []
-    for ref in [ref for ref in behind[0] if all(ref in others for others in behind[1:])][:_MOST_FIXES_TRIED]:
-        slot = case.rulebook.inputs[ref[0]].value
-        cell = case.inputs[ref[0]].cells.get(ref[1], Cell("")) if ref[0] in case.inputs else Cell("")
-        if slot.type.kind in ("number", "integer"):
-            fits_step = step is not None and slot.type.unit.is_rate == str(step).rstrip().endswith(("%", "bp"))
-            problem = SolvingProblem(case, [_varied(case, ref, step if fits_step else None)])
-            finder = RangeFinder(problem)
-            if not problem.assumed and (stretches := finder.stretches()):
-                places = len(cell.written.rstrip("%bp) ").partition(".")[2])
-                fixes.append(
-                    _solved(
-                        problem.varied[0], finder.choice(stretches, max(places, 2 * slot.type.unit.is_rate)), stretches
-                    )
-                )
-    fixes.sort(
-        key=lambda fix: abs(fix.value.value - fix.was.value) / Fraction(abs(fix.was.value) or 1) if fix.was else 0
-    )
-    conflicts = () if fixes else tuple(Conflict(each.label, each.clause) for each in failing)
+    if result.verdict == "pass":
+        return SolveResult(case, True, solution=case, warnings=result.warnings, is_proven=True)
+    failing = [each for each in result.requirements if each.status in ("fail", "undecided")]
+    refs = suspects(result.run, failing)
+    outcomes = {ref: _fix(case, ref, step) for ref in refs[:_MOST_FIXES_TRIED]}
+    fixes = sorted((fix for fix, _ in outcomes.values() if fix), key=_relative_change)
+    doubted = [result.run.name_of(ref) for ref in refs if ref not in outcomes or not outcomes[ref][1]]
+    doubt = f"there may be other fixes, or smaller ones, since not every value was tried for {listed(doubted, most=5)}"
     return SolveResult(
-        case, bool(fixes), fixes=tuple(fixes), conflicts=conflicts, warnings=result.warnings, is_certain=False
+        case,
+        bool(fixes),
+        fixes=tuple(fixes),
+        conflicts=() if fixes else tuple(Conflict(each.label, each.clause) for each in failing),
+        warnings=(*result.warnings, *([Problem(doubt)] if doubted else [])),
+        is_certain=False,
+        is_proven=bool(fixes) and not doubted,
     )
 
 
-def _inputs_behind(run: Evaluator, start: Ref) -> dict[Ref, None]:
-    run.figure(*start)
-    seen, pending = dict[Ref, None](), [start]
-    while pending:
-        if (ref := pending.pop()) not in seen:
-            seen[ref] = None
-            pending += reversed(run.steps[ref].uses) if ref in run.steps else ()
-    singles = {name: len(entry.indices) for name, entry in run.rulebook.inputs.items() if not entry.columns}
-    return {
-        ref: None for ref in seen if singles.get(ref[0]) == len(ref[1]) and type(run.figure(*ref)) in (int, Fraction)
-    }
+def _fix(case: Case, ref: Ref, step: Any) -> tuple[Solved | None, bool]:
+    """The least change to one input that complies, and whether it is proved that there is no smaller."""
+    is_rate = case.rulebook.inputs[ref[0]].value.type.unit.is_rate
+    fits_step = step is not None and is_rate == str(step).rstrip().endswith(("%", "bp"))
+    varied = _varied(case, [ref], step if fits_step else None)
+    try:
+        problem = SolvingProblem(case, varied)
+        explore(problem)
+    except AnnexureError:
+        return None, False
+    if not problem.is_covered:
+        return None, False
+    finder = RangeFinder(problem)
+    stretches = finder.stretches()
+    cell = case.inputs[ref[0]].cells.get(ref[1], Cell("")) if ref[0] in case.inputs else Cell("")
+    places = len(cell.written.rstrip("%bp) ").partition(".")[2])
+    value = finder.choice(stretches, max(places, 2 * is_rate)) if stretches else None
+    return None if value is None else _solved(varied[0], value, stretches), finder.is_complete
+
+
+def _relative_change(fix: Solved) -> Any:
+    return abs(fix.value.value - fix.was.value) / Fraction(abs(fix.was.value) or 1) if fix.was else 0

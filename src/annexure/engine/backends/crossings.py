@@ -40,11 +40,16 @@ class Crossings:
         self.points: set[Exact] = set()
         self.is_complete = True
         self._unsolved: list[tuple[Operand, Operand]] = []
+        # Around each irrational crossing, with the polynomial that it is a root of.
+        self._brackets: set[tuple[Exact, Exact, Any]] = set()
         terms = in_order(roots)
         for term in terms:
             for left, right in _tests(term):
                 self._cross(left, right)
             self._pieces[term] = self._pieces_of(term)
+        # Two crossings too close to tell apart may have a stretch between them.
+        self.is_complete &= not any(low < at < high for low, high, _ in self._brackets for at in self.points)
+        self.is_complete &= len({bracket[:2] for bracket in self._brackets}) == len(self._brackets)
         self._sample(terms)
 
     def _of(self, value: Operand) -> list[Any] | None:
@@ -87,9 +92,9 @@ class Crossings:
                 if factor.degree() == 1:
                     self.points.add(fraction(-factor.nth(0) / factor.nth(1)))
                 else:
-                    self.points.update(
-                        fraction(end) for ends, _ in factor.intervals(eps=sympy.Rational(1, 10**24)) for end in ends
-                    )
+                    for (low, high), _ in factor.intervals(eps=sympy.Rational(1, 10**24)):
+                        self.points.update((fraction(low), fraction(high)))
+                        self._brackets.add((fraction(low), fraction(high), factor.monic()))
 
     def _sample(self, terms: list[Term]) -> None:
         if not self._unsolved:

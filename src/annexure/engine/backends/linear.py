@@ -2,21 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
-from typing import Any, assert_never
+from collections.abc import Iterable
+from heapq import heappop, heappush
+from typing import NamedTuple, assert_never
 
 from annexure.engine.terms.graph import Operand, Term, in_order
-from annexure.values.numbers import Exact, midpoint
+from annexure.values.numbers import Exact, Real, divide, midpoint
 from annexure.values.primitives import Op
 
 NOT_LINEAR = 2
 
-# A coefficient for each input, and then a constant.
-Line = list[Fraction]
+
+class Line(NamedTuple):
+    """A constant, plus each term times its slope. The terms are inputs, and whatever else is not a weighted sum."""
+
+    slopes: dict[Term, Real]
+    constant: Real = 0
+
+    @property
+    def is_straight(self) -> bool:
+        return all(term.op is Op.INPUT for term in self.slopes)
+
+    def times(self, factor: Real) -> Line:
+        return weighted_sum([(factor, self)])
+
+    def plus(self, amount: Real) -> Line:
+        return Line(self.slopes, self.constant + amount)
 
 
-def weighted_parts(term: Term) -> list[tuple[Exact, Operand]] | None:
+def weighted_sum(parts: Iterable[tuple[Real, Line]]) -> Line:
+    slopes: dict[Term, Real] = {}
+    constant: Real = 0
+    for weight, line in parts:
+        constant += weight * line.constant if line.constant != 0 else 0
+        for term, slope in line.slopes.items():
+            slopes[term] = slopes[term] + weight * slope if term in slopes else weight * slope
+    return Line({term: slope for term, slope in slopes.items() if slope != 0}, constant)
+
+
+def line_of(value: Operand) -> Line:
+    """Weights are handed down from the newest term to the oldest, so a term that is shared is visited once."""
+    if type(value) is not Term:
+        return Line({}, value)
+    slopes: dict[Term, Real] = {}
+    constant: Real = 0
+    weights: dict[Term, Real] = {value: 1}
+    pending = [(-value.number, value)]
+    while pending:
+        term = heappop(pending)[1]
+        weight = weights.pop(term)
+        if (parts := weighted_parts(term)) is None:
+            slopes[term] = weight
+        for own, part in parts or ():
+            share = weight if own == 1 else weight * own
+            if type(part) is not Term:
+                constant += share * part if part != 0 else 0
+            elif part in weights:
+                weights[part] += share
+            else:
+                weights[part] = share
+                heappush(pending, (-part.number, part))
+    return Line({term: slope for term, slope in reversed(slopes.items()) if slope != 0}, constant)
+
+
+def weighted_parts(term: Term) -> list[tuple[Real, Operand]] | None:
     """If it is a sum of its operands, each times a known number."""
     args = term.args
     match term.op:
@@ -27,10 +76,10 @@ def weighted_parts(term: Term) -> list[tuple[Exact, Operand]] | None:
         case Op.NEGATE:
             return [(-1, args[0])]
         case Op.MULTIPLY:
-            known = [midpoint(arg) for arg in args if type(arg) is not Term]
+            known = [arg for arg in args if type(arg) is not Term]
             return [(known[0], arg) for arg in args if type(arg) is Term] if known and len(args) == 2 else None
         case Op.DIVIDE:
-            return None if type(args[1]) is Term else [(1 / Fraction(midpoint(args[1])), args[0])]
+            return None if type(args[1]) is Term or args[1] == 0 else [(divide(1, args[1]), args[0])]
         case Op.INPUT | Op.FAULT | Op.POWER | Op.EXP | Op.LN | Op.SQRT | Op.ABS | Op.MIN | Op.MAX | Op.ROUND | Op.CALL:
             return None
         case Op.COMPARE | Op.NOT | Op.AND | Op.OR | Op.IF:
@@ -49,25 +98,8 @@ def summands(value: Operand, weight: Exact = 1) -> list[tuple[Exact, Term]]:
         if (parts := weighted_parts(term)) is None:
             found.append((weight, term))
         else:
-            pending += [(weight * own, part) for own, part in reversed(parts)]
+            pending += [(weight * midpoint(own), part) for own, part in reversed(parts)]
     return found
-
-
-def lines_of(values: Sequence[Operand], positions: Mapping[Any, int]) -> list[Line] | None:
-    """None if any is not linear."""
-    size, known = len(positions), dict[Term, dict[int, Exact]]()
-
-    def line(value: Operand) -> dict[int, Exact]:
-        return known[value] if type(value) is Term else {size: midpoint(value)}
-
-    for term in in_order(values):
-        own = known.setdefault(term, {positions[term.detail]: 1} if term.op is Op.INPUT else {})
-        if (parts := [] if own else weighted_parts(term)) is None:
-            return None
-        for weight, part in parts:
-            for position, coefficient in line(part).items():
-                own[position] = own.get(position, 0) + weight * coefficient
-    return [[Fraction(line(value).get(position, 0)) for position in range(size + 1)] for value in values]
 
 
 def degree(values: Iterable[Operand], among: set[int]) -> int:

@@ -32,13 +32,19 @@ class ConflictJson(TypedDict):
 
 
 class SolveJson(CaseOutput):
-    """`lowest` and `highest` are there when one input was varied, with no objective, and something complies."""
+    """`certain` is about `complies` alone. `proven` says that the range is whole, the fixes all, or the values best.
+
+    `gap` is the most by which compliant values could do better, or null if that is not known. `lowest` and `highest`
+    are there when one input was varied, with no objective, and something complies.
+    """
 
     complies: bool
     certain: bool
+    proven: bool
     values: list[SolvedJson]
     fixes: list[SolvedJson]
     objective: JsonValue
+    gap: JsonValue
     conflicts: list[ConflictJson]
     lowest: NotRequired[JsonValue]
     highest: NotRequired[JsonValue]
@@ -65,9 +71,11 @@ def solve_json(result: SolveResult) -> SolveJson:
         **case_output(result.case, output(result.warnings)),  # type: ignore[typeddict-item]
         "complies": result.complies,
         "certain": result.complies or result.is_certain,
+        "proven": result.is_proven,
         "values": [_solved(each) for each in result.values],
         "fixes": [_solved(each) for each in result.fixes],
         "objective": figure_json(result.objective),
+        "gap": figure_json(result.gap),
         "conflicts": [{"name": each.name, "clause": each.clause} for each in result.conflicts],
     }
     if result.values and result.values[0].ranges:

@@ -25,6 +25,29 @@ def _table(page: Screen, values: tuple[Solved, ...]) -> None:
     page.table(rows + [[each.input, _whole(each.was), _whole(each.value)] for each in values], (1, 2))
 
 
+def _how_good(result: SolveResult) -> str:
+    if result.gap is None:
+        return "It is not known how much better other values could be."
+    if result.objective:
+        better = f"No compliant values do better by more than {_whole(result.gap)}."
+        return "That is the best there is." if result.is_proven else better
+    nearly = f"The total relative change is within {_whole(result.gap)} of the least that complies."
+    return "No smaller total relative change complies." if result.is_proven else nearly
+
+
+def _show_values(page: Screen, result: SolveResult) -> None:
+    first = result.values[0]
+    if first.ranges:
+        claim = "complies" if result.is_proven else "appears, from samples, to comply"
+        page.paragraph(f"{first.input} {claim} {listed([_stretch(*ends) for ends in first.ranges])}.")
+    _table(page, result.values)
+    if result.objective:
+        page.line(f"The objective is then {result.objective}.")
+    if not first.ranges:
+        page.line(_how_good(result))
+    page.line(Styled("PASS", "pass"), "  The exact check passes with these values.")
+
+
 def show_solution(page: Screen, result: SolveResult) -> None:
     case_heading(page, result.case)
     page.line()
@@ -40,17 +63,12 @@ def show_solution(page: Screen, result: SolveResult) -> None:
         if result.is_certain:
             page.paragraph(f"Nothing complies by these changes alone. {reason}", style="fail")
         else:
-            page.paragraph(f"The search found no numbers that comply. It could not meet {listed(names)}.", style="fail")
+            unmet = f" It could not meet {listed(names)}." if names else ""
+            page.paragraph(f"The search found no numbers that comply.{unmet}", style="fail")
     elif result.fixes:
         page.line("Any one of these changes makes the case comply, the smallest first:")
         _table(page, result.fixes)
     elif not result.values:
         page.line("The case complies as it stands.")
     else:
-        for each in result.values:
-            if each.ranges:
-                page.paragraph(f"{each.input} complies {listed([_stretch(*ends) for ends in each.ranges])}.")
-        _table(page, result.values)
-        if result.objective:
-            page.line(f"The objective is then {result.objective}.")
-        page.line(Styled("PASS", "pass"), "  The exact check passes with these values.")
+        _show_values(page, result)
