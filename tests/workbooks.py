@@ -1,7 +1,10 @@
-"""Builds the same small sheets in each workbook format."""
+"""Builds the same small sheets in each workbook format, and recalculates exported ones."""
 
 import datetime
 import io
+import re
+import subprocess
+import zipfile
 from typing import NamedTuple
 
 import openpyxl
@@ -82,3 +85,43 @@ def ods(sheets, merged=()):
 
 
 FORMATS = {"xlsx": xlsx, "xls": xls, "ods": ods}
+
+
+def recalculate(soffice, paths):
+    """Gives LibreOffice's copy of each workbook. They must share a folder, and hold no stored results."""
+    folder = paths[0].parent
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [soffice, "--headless", profile, "--convert-to", "xlsx", "--outdir", folder / "out", *paths]
+    subprocess.run(command, check=True, capture_output=True, timeout=600)
+    return [folder / "out" / path.name for path in paths]
+
+
+def edited(content, cells):
+    """With new values on the Inputs sheet, and no stored results."""
+    book, left = openpyxl.load_workbook(io.BytesIO(content)), dict(cells)
+    for name, cell, *_ in book["Inputs"].rows:
+        if name.value in left:
+            cell.value = left.pop(name.value)
+    assert not left
+    return book
+
+
+def verdict_sheet(path):
+    """The verdict, and each status."""
+    book = openpyxl.load_workbook(path, data_only=True, read_only=True)
+    rows = list(book["Verdict"].values)
+    book.close()
+    return rows[1][0], [row[2] for row in rows[5:]]
+
+
+def assert_within_excels_limits(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        text = "".join(book.read(part).decode() for part in book.namelist() if "worksheets/" in part)
+    for formula in re.findall(r"<f>(.*?)</f>", text):
+        assert len(formula) <= 8192
+        assert all(len(words) <= 255 for words in re.findall(r'"([^"]*)"', formula))
+        commas = [0]
+        for mark in re.findall(r"[(),]", re.sub(r'"[^"]*"', "", formula)):
+            commas = [*commas, 0] if mark == "(" else commas[:-1] if mark == ")" else [*commas[:-1], commas[-1] + 1]
+            assert len(commas) <= 64
+            assert commas[-1] < 255

@@ -6,12 +6,12 @@ its own point. A copy counts as withheld if one of the workbook's checks objects
 """
 
 import re
-import subprocess
 from typing import NamedTuple
 
 import openpyxl
 import pytest
 import support
+import workbooks as sheets
 from conformance.harness import agrees, assert_declines, each_row, exact, shown, with_inputs
 from conformance.rows import FIXED_INPUTS, FIXED_RULES, ROWS
 
@@ -81,10 +81,8 @@ def workbooks(tmp_path_factory):
     errors = {name: export_what_can_be(path, name == "edited") for name, path in paths.items()}
     for path in paths.values():
         move_to_points(path)
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [soffice, "--headless", profile, "--convert-to", "xlsx", "--outdir", folder / "out", *paths.values()]
-    subprocess.run(command, check=True, capture_output=True, timeout=600)
-    return {name: (read(folder / "out" / path.name), errors[name]) for name, path in paths.items()}
+    results = sheets.recalculate(soffice, list(paths.values()))
+    return {name: (read(path), errors[name]) for name, path in zip(paths, results, strict=True)}
 
 
 def assert_agrees(row, workbook, errors):

@@ -2,7 +2,6 @@
 
 import io
 import re
-import subprocess
 import zipfile
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import openpyxl
 import pytest
 import support
+import workbooks
 
 import annexure
 from annexure import files
@@ -111,7 +111,6 @@ EDITS = {
         lambda: boundaries(big="30000000000.01", base=30000000000, extra="0.001", cost=3),
     ),
     "smaller": Edit("boundaries", {"big": 0.010000001, "base": 0}, lambda: boundaries(big="0.010000001", base=0)),
-    "too-fine": Edit("boundaries", {"fine": 2}, "EXPORT AGAIN"),
     "filter": Edit(
         "shapes",
         {("rows", "C4"): 5000, "rate": 0.01, "start": 7},
@@ -174,10 +173,8 @@ def recalculated(soffice, exports, tmp_path_factory):
                 new.writestr(part, re.sub(rb"</f><v>[^<]*</v>", b"</f>", old.read(part)))
     for name, edit in EDITS.items():
         without_results(exports[edit.base], edit.cells).save(paths[name])
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [soffice, "--headless", profile, "--convert-to", "xlsx", "--outdir", folder / "out", *paths.values()]
-    subprocess.run(command, check=True, capture_output=True, timeout=600)
-    return {name: sheets_of((folder / "out" / path.name).read_bytes()) for name, path in paths.items()}
+    results = workbooks.recalculate(soffice, list(paths.values()))
+    return {name: sheets_of(path.read_bytes()) for name, path in zip(paths, results, strict=True)}
 
 
 def assert_shows(cell, figure, what, size=0):
@@ -248,15 +245,7 @@ def test_text_stays_text(exports):
 
 def test_formulas_are_within_excels_limits(exports):
     for content in exports.values():
-        with zipfile.ZipFile(io.BytesIO(content)) as book:
-            text = "".join(book.read(part).decode() for part in book.namelist() if "worksheets/" in part)
-        for formula in re.findall(r"<f>(.*?)</f>", text):
-            assert len(formula) <= 8192
-            commas = [0]
-            for mark in re.findall(r"[(),]", formula):
-                commas = [*commas, 0] if mark == "(" else commas[:-1] if mark == ")" else [*commas[:-1], commas[-1] + 1]
-                assert len(commas) <= 64
-                assert commas[-1] < 255
+        workbooks.assert_within_excels_limits(content)
 
 
 def test_the_command_gives_the_same_bytes(cli, folder, exports):

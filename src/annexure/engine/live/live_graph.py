@@ -1,26 +1,26 @@
-"""Terms that know their exact value, with a rounding guard on each comparison and rounding."""
+"""Terms that know their exact value at export."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple, TypeGuard
 
 from annexure.engine.backends.exact import outcome
-from annexure.engine.live.precision import ROUNDING, as_float, drift, is_number, rounded_up
-from annexure.engine.terms.graph import Graph, Member, Operand, Several, Term, demand, in_order, is_a, terms_in
+from annexure.engine.terms.builder import members_of
+from annexure.engine.terms.graph import Graph, Member, Operand, Several, Term, demand, in_order, is_arithmetic, terms_in
+from annexure.rulebook.closures import is_available
 from annexure.values.collections import Items, Key, Row, Value
+from annexure.values.inexact import Inexact
 from annexure.values.lookups import Lookup
 from annexure.values.meter import Meter
-from annexure.values.numbers import Exact, midpoint
+from annexure.values.numbers import Real
 from annexure.values.primitives import Op, Opaque
 from annexure.values.unknown import Unknown
 
-_LEAST_GUARD = 2e-15
-# Spreadsheets take two numbers that are this close, as a share of their size, to be equal.
-_RESOLUTION = 8e-15
-_MOST_ADDENDS = 12
 _KEEPS_WHOLE = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.ABS, Op.MIN, Op.MAX, Op.IF, Op.CELL, Op.FAULT)
+_LAZY = (Op.IF, Op.AND, Op.OR)
 
 
 class Label(NamedTuple):
@@ -31,14 +31,10 @@ class Label(NamedTuple):
     part: str = ""
 
 
-GUARD = Label("Rounding guard")
-
-
 class LiveGraph(Graph):
-    """A comparison or a rounding may have a third operand, its guard, which is a CELL labelled `GUARD`.
-
-    `pinned` holds the leaves that cannot change without a fresh export, with the reason. Each of `watched` must
-    keep a value, though no formula may show that it has lost it.
+    """`pinned` holds the leaves that cannot change without a fresh export, with the reason. Each of `watched` must
+    keep a value, though no formula may show that it has lost it. `decided` holds all that rests on a comparison or a
+    rounding, and `stands_for` has the primitives behind each of the spreadsheet's own functions.
     """
 
     def __init__(self) -> None:
@@ -46,11 +42,11 @@ class LiveGraph(Graph):
         self.pinned: dict[Term, str] = {}
         self.fixed_for: dict[Term, str] = {}
         self.watched: dict[Value, None] = {}
+        self.decided: set[Term] = set()
+        self.stands_for: dict[Term, Term] = {}
         self._may_fail: set[Term] = set()
         self._values: dict[Term, Value] = {}
-        self._drifts: dict[Term, float] = {}
         self._whole: set[Term] = set()
-        self._as_typed: set[Term] = set()
 
     def value(self, value: Value) -> Any:
         return self._values[value] if type(value) is Term else value
@@ -58,20 +54,13 @@ class LiveGraph(Graph):
     def is_whole(self, value: Value) -> bool:
         return value in self._whole if type(value) is Term else type(value) is int
 
-    def leaf(self, label: Any, value: Value, is_whole: bool = False, is_scaled: bool = False) -> Term:
+    def leaf(self, label: Any, value: Value, is_whole: bool = False) -> Term:
         """The term itself, even if its value has been assumed."""
         if (term := self._made.get((Op.INPUT, label))) is None:
             term = self._made[Op.INPUT, label] = Term(self, Op.INPUT, (), label, len(self._made))
             self._values[term] = value
-            self._drifts[term] = 0.0 if is_whole else (1 + 2 * is_scaled) * ROUNDING * abs(as_float(value))
             self._whole.update([term] if is_whole else [])
-            self._as_typed.update([] if is_scaled else [term])
         return term
-
-    def make(self, op: Op, *operands: Value, detail: Any = None) -> Operand:
-        if op in (Op.COMPARE, Op.ROUND) and Term in map(type, operands):
-            return self._guarded(op, detail, *operands)
-        return super().make(op, *operands, detail=detail)
 
     def watch(self, members: Sequence[Member]) -> None:
         for test, item in members:
@@ -83,15 +72,13 @@ class LiveGraph(Graph):
     def cell(self, label: Label, value: Value) -> Operand:
         return self.make(Op.CELL, value, detail=label)
 
-    def unguarded(self, op: Op, *operands: Value, detail: Any = None) -> Operand:
-        return super().make(op, *operands, detail=detail)
-
     def named(self, function: Opaque, items: Sequence[Value], value: Value) -> Value:
-        """The spreadsheet's own function, whose value and error are taken from the primitives that it stands for."""
+        """The spreadsheet's own function, whose value is taken from the primitives that it stands for."""
         key = (Op.CALL, function.excel, *items)
         if type(value) is Term and key not in self._made:
             term = self._made[key] = Term(self, Op.CALL, tuple(map(self.operand, items)), function, len(self._made))
-            self._values[term], self._drifts[term] = self._values[value], self._drifts[value]
+            self._values[term], self.stands_for[term] = self._values[value], value
+            self.decided.update([term] if value in self.decided else [])
             self._may_fail.update([term] if value in self._may_fail else [])
         return self.current(self._made.get(key, value))
 
@@ -102,55 +89,62 @@ class LiveGraph(Graph):
         return super().choose(test, value, otherwise)
 
     def _on_new(self, term: Term) -> None:
-        op = term.op
-        args = term.args[:2] if op in (Op.COMPARE, Op.ROUND) else term.args
-        values = [self.value(arg) for arg in args]
-        self._values[term] = result = outcome(op, values, term.detail, Meter())
+        op, args = term.op, term.args
+        value = outcome(op, [self.value(arg) for arg in args], term.detail, Meter())
+        if op is Op.COMPARE and args[0] is args[1] and type(self.value(args[0])) is Inexact:
+            value = term.detail in ("=", "<=", ">=")
+        self._values[term] = value
         is_safe = op in (*_KEEPS_WHOLE, Op.ROUND, Op.COMPARE, Op.NOT, Op.AND, Op.OR) and op is not Op.FAULT
         if not (is_safe or (op is Op.DIVIDE and type(args[1]) is not Term)) or not self._may_fail.isdisjoint(args):
             self._may_fail.add(term)
         if op in _KEEPS_WHOLE and all(map(self.is_whole, args[1:] if op is Op.IF else args)):
             self._whole.add(term)
-        if not is_number(result) or (term in self._whole and abs(midpoint(result).numerator) < 2**53):
-            self._drifts[term] = 0.0
-        elif op is Op.IF:
-            self._drifts[term] = self.drift(args[1] if values[0] else args[2])
-        else:
-            self._drifts[term] = drift(op, term.detail, result, values, [*map(self.drift, args)])
+        if op in (Op.COMPARE, Op.ROUND) or not self.decided.isdisjoint(args):
+            self.decided.add(term)
 
-    def drift(self, value: Value) -> float:
-        if type(value) is Term:
-            return self._drifts[value]
-        return ROUNDING * abs(as_float(value)) if is_number(value) else 0.0
+    def _fallible(self, values: Iterable[Value]) -> list[tuple[Value, Term]]:
+        """The terms without which the engine would have none of these values, each with when it is needed."""
+        found: list[Member] = []
+        for value in values:
+            if type(value) is Several:
+                for test, item in value:
+                    found += [(True, test), *((self.both(test, when), each) for when, each in self._fallible([item]))]
+            else:
+                found += self._fallible(value) if type(value) is Items else [(True, value)]
+        return [(when, term) for when, term in found if type(term) is Term and term in self._may_fail]
 
-    def _guarded(self, op: Op, detail: str, first: Value, second: Value) -> Operand:
-        a, b = self.value(first), self.value(second)
-        if bool in (type(a), type(b)):
-            return self.unguarded(op, first, second, detail=detail)
-        sides = (first, second) if op is Op.COMPARE else (first,)
-        is_plain = op is Op.COMPARE and all(
-            type(side) is not Term or side in self._whole or side in self._as_typed for side in sides
-        )
-        guard, size = self._guard(sides)
-        if is_number(a) and is_number(b):
-            result, gap = outcome(op, (a, b), detail, Meter()), _gap(detail, midpoint(a), midpoint(b))
-            if type(result) is Unknown or 0 < gap <= max(2 * as_float(self.value(guard)), _RESOLUTION * size):
-                self.pin(sides, "it decides something too close for a spreadsheet to call")
-                return self.operand(result)
-        return self.unguarded(op, first, second, *([] if is_plain else [guard]), detail=detail)
+    def needing(self, values: Iterable[Value], result: Value) -> Value:
+        """The result, made to have no value where one of these has none, though its formula may not use them."""
+        if type(result) is Unknown or not (unused := _unused(self._fallible(values), result)):
+            return result
+        tests = [self.either(self.negated(when), self.compare("=", term, term)) for when, term in unused]
+        exists = reduce(self.both, tests)
+        if isinstance(result, Several | Items) and result:
+            # Whatever reads a collection first asks whether its first item is a member.
+            (test, item), *others = members_of(result)
+            return Several([(self.both(exists, test), item), *others])
+        if not is_arithmetic(result):
+            self.watch(unused)
+            return result
+        return self.both(exists, result) if type(self.value(result)) is bool else self.choose(exists, result, 0)
 
-    def _guard(self, sides: tuple[Value, ...]) -> tuple[Value, float]:
-        """A share of the largest amount added or subtracted, so that it follows the inputs; and that amount."""
-        addends = _addends(sides)
-        sizes = [self.make(Op.ABS, each) for each in addends]
-        largest = self.make(Op.MAX, *sizes) if sizes[1:] else sizes[0] if sizes else 0
-        size, error = as_float(self.value(largest)), sum(map(self.drift, sides))
-        if size > 0 and error <= 1e-12 * size:
-            body = self.make(Op.MULTIPLY, rounded_up(max(error / size, _LEAST_GUARD) * 0.999), largest)
-        else:
-            # The error comes from a cancellation deeper down, which the addends do not show.
-            body = self.make(Op.MAX, rounded_up(error), self.make(Op.MULTIPLY, Fraction(str(_LEAST_GUARD)), largest))
-        return self.cell(GUARD, body), size
+    def available(self, value: Value) -> Value:
+        """Whether a value has its inputs, which may depend on the branches that it takes."""
+        roots = [self.choose(when, term, 0) for when, term in self._fallible([value])]
+        lacks: dict[Value, Value] = {}
+        for term in in_order(roots):
+            parts: list[Value] = [lacks[arg] if type(arg) is Term else False for arg in term.args]
+            if term.op is Op.FAULT:
+                parts = [is_available(term.detail) is False]
+            elif term.op in _LAZY and any(part is not False for part in parts[1:]):
+                branches = (False, parts[1]) if term.op is Op.OR else (*parts[1:], False)[:2]
+                parts = [parts[0], self.choose(term.args[0], *branches)]
+            lacks[term] = self._any(parts)
+        is_lacking = self._any([lacks.get(root, False) for root in roots])
+        return self.both(self.negated(is_lacking), self.needing([value], True))
+
+    def _any(self, flags: list[Value]) -> Value:
+        return reduce(self.either, dict.fromkeys(flags or [False]))
 
     def pin(self, values: Any, reason: str) -> None:
         for term in in_order(values):
@@ -164,6 +158,9 @@ class LiveGraph(Graph):
             self.fixed_for.setdefault(term, user)
             if term.op is Op.INPUT:
                 self.pinned.setdefault(term, f"it shapes {user}")
+            elif type(self._values[term]) is Inexact:
+                # No formula could show that it is still exactly the same.
+                self.pin([term], f"it shapes {user}")
         return self.current(value)
 
     def current(self, value: Value) -> Value:
@@ -181,6 +178,34 @@ class LiveGraph(Graph):
         return self._values[value] if type(value) is Term else value
 
 
+def _unused(needed: list[tuple[Value, Term]], result: Value) -> list[tuple[Value, Term]]:
+    """Those that a result's formula might not work out, even when they are needed."""
+    if not needed:
+        return []
+    always, conditions = _used(result, {True}, needed), {True, *(when for when, _ in needed)}
+    sometimes = _used(result, conditions, needed) if len(conditions) > 1 else always
+    return [(when, term) for when, term in dict.fromkeys(needed) if term not in (always if when is True else sometimes)]
+
+
+def _used(result: Value, conditions: set[Value], wanted: list[tuple[Value, Term]]) -> set[Term]:
+    """What a result's formula works out if these conditions hold, as far back as the earliest term wanted."""
+    earliest = min(term.number for _, term in wanted)
+
+    def surely_used(term: Term) -> Sequence[Value]:
+        if term.number <= earliest:
+            return ()
+        if term.op not in _LAZY:
+            return term.args
+        return term.args[: 2 if term.op is not Op.OR and term.args[0] in conditions else 1]
+
+    members = result if type(result) is Several else [(True, result)]
+    used = set[Term]()
+    for test, item in members:
+        for root in (test, item) if test in conditions else (test,):
+            used.update(pending(root, used, surely_used) if type(root) is Term else ())
+    return used
+
+
 def _mapped(value: Lookup | Row | Several, change: Callable[[Value], Value]) -> Value:
     if type(value) is Lookup:
         return Lookup({key: change(each) for key, each in value.entries.items()})
@@ -193,35 +218,15 @@ def _mapped(value: Lookup | Row | Several, change: Callable[[Value], Value]) -> 
     return unknowns[0] if unknowns else Items(item for _, item in members)
 
 
-def _gap(test: str, first: Exact, second: Exact) -> Exact:
-    """The distance to the nearest point at which the outcome changes."""
-    if not test.startswith("round"):
-        return abs(Fraction(first - second))
-    past = (first + (Fraction(second) / 2 if test == "round" else 0)) % second
-    return min(past, second - past)
+def is_number(value: object) -> TypeGuard[Real]:
+    return type(value) in (int, Fraction, Inexact)
 
 
-def _addends(sides: tuple[Value, ...]) -> list[Value]:
-    found, pending = list[Value](), list(sides)
-    while pending:
-        each = inner = pending.pop(0)
-        while is_a(inner, Op.CELL, Op.NEGATE, Op.ABS):
-            inner = inner.args[0]
-        parts = _parts_of_total(inner)
-        if parts and len(found) + len(pending) + len(parts) <= _MOST_ADDENDS:
-            pending += parts
-        elif type(each) is Term or (is_number(each) and each):
-            found.append(each)
-    return list(dict.fromkeys(found))
-
-
-def is_total(value: Value) -> bool:
-    return is_a(value, Op.ADD, Op.SUBTRACT) or (is_a(value, Op.CALL) and value.detail.name == "mean")
-
-
-def _parts_of_total(total: Value) -> tuple[Operand, ...]:
-    """None of a long sum of products, which would have to be written out again for little gain."""
-    if type(total) is not Term or not is_total(total):
-        return ()
-    is_shallow = all(type(arg) is not Term or arg.op in (Op.INPUT, Op.CELL) for arg in total.args)
-    return total.args if len(total.args) == 2 or is_shallow else ()
+def pending(root: Term, done: Container[Term], parts_of: Callable[[Term], Sequence[Value]]) -> list[Term]:
+    """The root and the terms under it that are not yet done, each after its parts."""
+    found, waiting = set[Term](), [root]
+    while waiting:
+        if (term := waiting.pop()) not in done and term not in found:
+            found.add(term)
+            waiting += [part for part in parts_of(term) if type(part) is Term]
+    return sorted(found, key=lambda term: term.number)

@@ -8,22 +8,20 @@ from typing import Any, NamedTuple, cast
 
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
-from annexure.engine.exact.run import Partial, Ref
-from annexure.engine.live.live_graph import Label, LiveGraph
-from annexure.engine.live.precision import is_number, scale_of
+from annexure.engine.exact.run import Partial, Ref, Run
+from annexure.engine.live.live_graph import Label, LiveGraph, is_number
 from annexure.engine.terms.closures import TermClosures
-from annexure.engine.terms.graph import NeedsValue, Several, Term, demand, in_order, is_a, is_arithmetic, terms_in
+from annexure.engine.terms.graph import NeedsValue, Several, Term, demand, is_arithmetic, terms_in
 from annexure.engine.unroller import Unroller
 from annexure.errors import Fault
 from annexure.rulebook import nodes
-from annexure.rulebook.closures import Closure, Closures, Variables, is_available
+from annexure.rulebook.closures import Closure, Closures, Variables, is_available, items_of
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot
 from annexure.rulebook.nodes import Expr
 from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import headroom, sign_wanted
 from annexure.values.inexact import Inexact
 from annexure.values.lookups import Lookup
-from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
 
@@ -69,7 +67,7 @@ class LiveRun(Unroller):
         """The leaf of an input's value. Years, dates and text have none, since they choose and do not measure."""
         if slot.type.kind not in ("number", "integer", "flag") or not (is_number(value) or type(value) is bool):
             return None
-        return self.graph.leaf(ref, value, slot.type.kind == "integer", scale_of(slot.type.unit) != 1)
+        return self.graph.leaf(ref, value, slot.type.kind == "integer")
 
     def _live(self, ref: Ref, slot: Slot, value: Value) -> Value:
         return value if (leaf := self.entry(ref, slot, value)) is None else self.graph.current(leaf)
@@ -91,7 +89,9 @@ class LiveRun(Unroller):
         if (name, key) not in self.steps and self._is_beyond_reach(entry, key):
             return self._left_out(name)
         value = super().apply(name, key)
-        if not isinstance(entry, Input) or entry.columns or type(value) is Unknown:
+        if not isinstance(entry, Input):
+            return self.graph.needing(key, value)
+        if entry.columns or type(value) is Unknown:
             return value
         if (name, key) in self.steps:
             if type(value) is Term:
@@ -100,12 +100,10 @@ class LiveRun(Unroller):
         return self._live((name, key), entry.value, value)
 
     def has(self, name: str, key: Key) -> Value:
-        """Whether a definition has its inputs may depend on which branch it takes."""
-        found = super().has(name, key)
+        demand(key)
+        found = Run.has(self, name, key)
         step = self.steps.get((name, key)) if found is True and name not in self.rulebook.inputs else None
-        if step and type(step.value) is Term and any(term.op is Op.FAULT for term in in_order([step.value])):
-            return is_available(self.fix(step.value))
-        return found
+        return self.graph.available(step.value) if step else found
 
     def _as_index(self, entry: Declared, position: int, part: Value) -> Value:
         if not terms_in(part):
@@ -164,7 +162,7 @@ class LiveRun(Unroller):
         if step is None or type(step.value) is not Row:
             return step.value if step else self._left_out(name)
         fields = {
-            each.name: self.graph.leaf(Label(name, key, each.name), step.value.fields[each.name], is_scaled=True)
+            each.name: self.graph.leaf(Label(name, key, each.name), step.value.fields[each.name])
             for each in node.unknowns
         }
 
@@ -192,7 +190,7 @@ class LiveRun(Unroller):
         return weighing
 
     def _measured(self, operator: str, left: Value, right: Value, tolerance: Value) -> Weighing:
-        """The guard is applied to the headroom, so that the status is just the sign of what is shown."""
+        """A headroom that is only rounding noise shows as zero."""
         graph = self.graph
         if not is_number(graph.value(left)) and type(graph.value(left)) is not Unknown:
             demand([tolerance])
@@ -203,10 +201,10 @@ class LiveRun(Unroller):
 
         left, right, tolerance = cell("left", left), cell("right", right), cell("tolerance", tolerance)
         room = headroom(operator, left, right, tolerance)
-        is_nil = graph.compare("=", room, 0)
-        room = cell("headroom", graph.choose(is_nil, 0, room) if is_a(is_nil, Op.COMPARE) else graph.value(room))
-        holds = graph.unguarded(Op.COMPARE, room, 0, detail=sign_wanted(operator))
-        return Weighing(is_nil.detail if is_a(is_nil, Op.FAULT) else holds, True, left, right, tolerance, room)
+        sides, sign = ((left, right), operator) if tolerance is None else ((room, 0), sign_wanted(operator))
+        is_nil = graph.compare("=", *sides)
+        shown = cell("headroom", graph.choose(is_nil, 0, room))
+        return Weighing(graph.compare(sign, *sides), True, left, right, tolerance, shown)
 
 
 def _is_find(entry: Declared) -> bool:
@@ -236,7 +234,10 @@ class _Live(TermClosures, _WholeCollections):
         return lambda run, variables: run.settling(inner, run, variables)
 
     def _stream_of(self, node: nodes.Each, body: Closure) -> Callable[[Any, Variables], Iterator[tuple[Value, Any]]]:
-        members: Callable[[Any, Variables], Iterator[tuple[Value, Any]]] = super()._stream_of(node, body)
+        def needing_items(run: Any, variables: Variables) -> Any:
+            return run.graph.needing([variables[loop.name] for loop in node.loops[1:]], body(run, variables))
+
+        members: Callable[[Any, Variables], Iterator[tuple[Value, Any]]] = super()._stream_of(node, needing_items)
         if not isinstance(node, nodes.EachPair):
             return members
 
@@ -249,9 +250,33 @@ class _Live(TermClosures, _WholeCollections):
 
         return pairs
 
+    def _needing(self, collection: Closure, inner: Closure) -> Closure:
+        """A collection has no value unless all its items have, even those that are then passed over."""
+        return lambda run, variables: run.graph.needing([items_of(collection(run, variables))], inner(run, variables))
+
+    def on_each(self, node: nodes.Each) -> Closure:
+        return self._needing(self.of(node.loops[0].over), super().on_each(node))
+
+    def _short_circuit(self, node: nodes.BuiltinCall) -> Closure:
+        inner, (each, parts, is_listed) = super()._short_circuit(node), self._lazy_parts(node)
+        if each is not None:
+            return self._needing(self.of(each.loops[0].over), inner)
+        return inner if is_listed else self._needing(parts[0], inner)
+
+    def _has(self, entry: Expr) -> Closure:
+        if isinstance(entry, nodes.Field | nodes.Subscript | nodes.Call) or nodes.is_name(entry):
+            return super()._has(entry)
+        whole = self.of(entry)
+
+        def closure(run: Any, variables: Variables) -> Any:
+            found = is_available(value := whole(run, variables))
+            return run.graph.available(value) if found is True else found
+
+        return closure
+
     def _compare(self, run: Any, operator: str, sides: Sequence[Value]) -> Any:
         graph = run.graph
         if len(sides) == 2 or not all(map(graph.is_whole, sides)):
-            return super()._compare(run, operator, sides)
+            return graph.needing(sides if "in" in operator else (), super()._compare(run, operator, sides))
         inside = graph.both(graph.compare(">=", sides[0], sides[1]), graph.compare("<=", sides[0], sides[2]))
         return inside if operator == "in" else graph.negated(inside)

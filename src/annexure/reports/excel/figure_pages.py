@@ -15,16 +15,21 @@ from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.inputs.cases.claims import Claim
 from annexure.inputs.cells.cell import Cell
-from annexure.reports.excel.pages import Band, Page, Shown
+from annexure.reports.excel.pages import Band, Leeway, Page, Shown
 from annexure.rulebook import nodes, types
 from annexure.rulebook.loading import Formula, read_formula
-from annexure.rulebook.model import Definition, Input, Rulebook
+from annexure.rulebook.model import Definition, Input, Remark, Rulebook
 from annexure.rulebook.notation import notation
 from annexure.values.collections import Row, Value
 from annexure.values.display import reference, show
 from annexure.values.lookups import Lookup
+from annexure.values.primitives import Op
 from annexure.values.units import PLAIN, Unit
 from annexure.values.unknown import Unknown
+
+_LEEWAY = "May be out by", 16
+_DEEPEST_DESCRIBED = 3
+_SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIVIDE: "/", Op.POWER: "^", Op.AND: "and", Op.OR: "or"}
 
 
 def name_of(run: LiveRun, label: Label) -> str:
@@ -32,6 +37,24 @@ def name_of(run: LiveRun, label: Label) -> str:
     is_entry = len(key) > len(run.rulebook.declared[label.name].variables)
     name = reference(label.name, key) if is_entry else run.name_of((label.name, key))
     return f"{name}.{label.part}" if label.part else name
+
+
+def described(run: LiveRun, value: Value, depth: int = 0) -> str:
+    """A term in the rulebook's own names, cut short."""
+    if type(value) is not Term:
+        return show(value)
+    if value.op in (Op.INPUT, Op.CELL):
+        label = value.detail
+        return name_of(run, label) if isinstance(label, Label) else run.name_of(label)
+    if depth == _DEEPEST_DESCRIBED or value.op is Op.FAULT:
+        return "…"
+    parts = [described(run, arg, depth + 1) for arg in value.args[: 1 if value.args[3:] else 3]]
+    parts += ["…"] if value.args[3:] else []
+    if sign := value.detail if value.op is Op.COMPARE else _SIGNS.get(value.op):
+        text = f" {sign} ".join(parts)
+        return f"({text})" if depth else text
+    name = value.detail.name if value.op is Op.CALL else value.detail or value.op.name.lower()
+    return f"{name}({', '.join(parts)})"
 
 
 def unit_of(rulebook: Rulebook, name: str) -> Unit:
@@ -51,8 +74,9 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
         "Calculations",
         "Calculations",
         "Each definition of the rulebook, as a live formula. A small function is written out where it is used. "
-        "Dates, text and collections show as they were at export.",
-        [("Name", 40), ("Value", 20), ("Unit", 10), ("Clause", 20), ("Description", 52), ("Rule", 62)],
+        "Dates, text and collections show as they were at export. A figure that rests on a comparison or a rounding "
+        "says how far the spreadsheet's own arithmetic may have put it out.",
+        [("Name", 40), ("Value", 20), ("Unit", 10), _LEEWAY, ("Clause", 20), ("Description", 52), ("Rule", 62)],
     )
     figures: dict[str, list[tuple[Label, Value]]] = {}
     for cell in cells:
@@ -77,9 +101,8 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
             about = [entry.description] if entry.description and not at else []
             shown = _figure(run, value, unit, about, True)
             measured = unit_of_figure(run.exact, unit, (name, run.exact_key(label.key)))
-            page.rows.append(
-                [name_of(run, label), shown, measured.label, entry.clause, " ".join(about), "" if at else rule]
-            )
+            remarks = [entry.clause, " ".join(about), "" if at else rule]
+            page.rows.append([name_of(run, label), shown, measured.label, _leeway(run, shown), *remarks])
     return page
 
 
@@ -103,6 +126,42 @@ def _figure(run: LiveRun, value: Value, unit: Unit, about: list[str], is_home: b
     return Shown(value, unit, is_home=is_home)
 
 
+def _leeway(run: LiveRun, figure: Shown | None) -> Leeway | None:
+    if figure is None or type(figure.value) is not Term or figure.value not in run.graph.decided:
+        return None
+    return Leeway(figure.value, figure.unit)
+
+
+def notes_page(run: LiveRun) -> Page:
+    page = Page(
+        "Notes",
+        "The figures in notes and warnings",
+        "Each is worked out live, and has no effect on the verdict. The Sources sheet has the wording as at export.",
+        [("Figure", 56), ("Value", 20), ("Unit", 10), _LEEWAY, ("Remarks", 70)],
+    )
+    for remark in run.rulebook.every(Remark):
+        run.subject, signature = remark.name, run.rulebook.checker.general(remark.name)
+        for index in list(run.instances(remark)):
+            if isinstance(index, Unknown):
+                continue
+            variables = run.variables_of(remark, index)
+            applies = True if remark.when is None else run.evaluate(remark.when, variables)
+            if applies is not True and type(applies) is not Term:
+                continue
+            rows: list[Any] = []
+            for formula in (each for each in remark.own_formulas() if each is not None):
+                value, about = run.evaluate(formula, variables), list[str]()
+                if type(value) is Term:
+                    unit = types.unit_of(signature.type_of(formula))
+                    shown = _figure(run, value, unit, about)
+                    name = ("when " if formula is remark.when else "") + notation(formula)
+                    rows.append([name, shown, unit.label, _leeway(run, shown), " ".join(about)])
+            if rows:
+                wording = ", ".join(map(notation, remark.parts))
+                page.rows += [Band(f"{remark.keyword} {run.name_of((remark.name, index))}: {wording}"), *rows]
+    return page
+
+
 def claimed_figures(case: Case) -> list[tuple[Claim, Formula]]:
     """Those under `[expect]`, less the statuses of requirements. `annexure test` reports any that cannot be read."""
     found = []
@@ -123,14 +182,15 @@ def expected_page(run: LiveRun, claims: list[tuple[Claim, Formula]]) -> Page:
         "Expected",
         "Expected figures",
         "The figures that the case lists under [expect], worked out live, beside what it says of each.",
-        [("Figure", 56), ("Value", 18), ("Unit", 10), ("Published", 18), ("Remarks", 80)],
+        [("Figure", 56), ("Value", 18), ("Unit", 10), ("Published", 18), _LEEWAY, ("Remarks", 70)],
     )
     for claim, formula in claims:
         run.subject, expected, unit = claim.expression, claim.expected, types.unit_of(formula.signature.result)
         about = [text for text in (expected.source, expected.why) if text]
         about += [] if expected.correct is None else [f"Corrected to {_published(expected.correct)}."]
         shown = _figure(run, run.evaluate(formula.expression), unit, about)
-        page.rows.append([claim.expression, shown, unit.label, Shown(_published(expected.published)), "; ".join(about)])
+        published = Shown(_published(expected.published))
+        page.rows.append([claim.expression, shown, unit.label, published, _leeway(run, shown), "; ".join(about)])
     return page
 
 

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 from annexure.engine.exact.run import Ref
-from annexure.engine.live.live_graph import Label, is_total
+from annexure.engine.live.live_graph import Label
 from annexure.engine.live.live_run import LiveFind, LiveRun
-from annexure.engine.live.precision import as_float, rounded_up
-from annexure.engine.terms.graph import Term
+from annexure.engine.terms.graph import Term, is_a
 from annexure.reports.excel.figure_pages import name_of
-from annexure.reports.excel.pages import CHECK, OK, STALE, UNSOLVED, Band, Page, Shown, Written
+from annexure.reports.excel.pages import CHECK, OK, STALE, UNSOLVED, Band, ErrorOf, Page, Shown, Written
 from annexure.rulebook import types
 from annexure.rulebook.checker import sides_type
 from annexure.rulebook.notation import notation
@@ -18,9 +15,6 @@ from annexure.values.collections import Value
 from annexure.values.display import show
 from annexure.values.numbers import midpoint
 from annexure.values.primitives import Op
-from annexure.values.units import PLAIN
-
-_SOLVED_TO = 1e-9
 
 
 def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
@@ -31,7 +25,8 @@ def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
     first = page.next_row
     for each, leaf, start in zip(node.unknowns, solved.unknowns, solved.starts, strict=True):
         row, value = page.next_row, graph.value(leaf)
-        check = None if solved.objective is None else Written(f'IF(B{row}=E{row},"{OK}","{STALE}")', OK)
+        is_live = solved.objective is None and leaf not in graph.pinned
+        check = None if is_live else Written(f'IF(B{row}=E{row},"{OK}","{STALE}")', OK)
         about = "" if start is None else f"Starts from {show(graph.value(start), each.unit)}."
         cell = Shown(leaf, each.unit, "input" if check is None else "fixed", True)
         page.rows.append([each.name, cell, str(each.unit), check, Shown(value, each.unit, "copy"), about])
@@ -41,8 +36,7 @@ def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
         page.rows.append(Band("Objective"))
         row, value = page.next_row, graph.value(solved.objective)
         aim = f"Set Objective B{row} To {'Max' if node.goal == 'maximise' else 'Min'}"
-        check = unchanged(run, solved.objective, f"B{row}", f"E{row}")
-        cells = [Shown(solved.objective, is_home=True), "", check, Shown(value, style="copy")]
+        cells = [Shown(solved.objective, is_home=True), "", None, Shown(value, style="copy")]
         page.rows.append(["objective", *cells, f"{node.goal} {notation(node.objective)}"])
     limits = _constraints(page, run, ref[0], solved)
     if residuals := _residuals(solved.objective):
@@ -65,39 +59,31 @@ def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
     return page
 
 
-def unchanged(run: LiveRun, term: Value, cell: str, copy: str) -> Written:
-    """Checks that a formula's cell still has the value that it had at export, as nearly as a spreadsheet can tell."""
-    slack = float(rounded_up(8 * run.graph.drift(term)))
-    test = f"ABS({cell}-{copy})<={slack:G}+1E-14*ABS({copy})" if slack else f"{cell}={copy}"
-    return Written(f'IF(IFERROR({test},FALSE),"{OK}","{STALE}")', OK)
-
-
 def _constraints(page: Page, run: LiveRun, name: str, solved: LiveFind) -> list[str]:
     graph, limits, signature = run.graph, [], run.rulebook.checker.general(name)
     page.rows += [Band("Constraints: the left side less the right")] if solved.constraints else []
     for claim, (left, right) in zip(solved.node.constraints, solved.constraints, strict=True):
         gap = left if right == 0 else graph.make(Op.SUBTRACT, left, right)
         unit = types.unit_of(sides_type(signature, claim))
-        exact = graph.value(gap)
-        size = max(abs(as_float(graph.value(side))) for side in (left, right))
-        slack = max(_SOLVED_TO * size, 8 * graph.drift(gap), 2 * abs(as_float(exact)) if claim.tag == "=" else 0)
-        test = "ABS({0})<={1}" if claim.tag == "=" else "{0}<={1}" if "<" in claim.tag else "{0}>=-{1}"
-        word = UNSOLVED if solved.objective is None else STALE
-        operands: tuple[Value, Fraction] = gap, rounded_up(slack)
+        # A fit's data and solution are fixed, so only a root can go stale. The error allows for its ninth digit.
+        test = "ABS({0})<={1}/4" if claim.tag == "=" else "{0}<={1}" if "<" in claim.tag else "{0}>=-{1}"
+        check = Written(f'IF(IFERROR({test},FALSE),"{OK}","{UNSOLVED}")', OK, operands=(gap, ErrorOf(gap)))
         limits.append(f"B{page.next_row} {claim.tag[0] + '=' if claim.tag != '=' else '='} 0")
         page.rows.append(
             [
                 notation(claim),
                 Shown(gap, unit, is_home=gap is not left),
                 str(unit),
-                Written(f'IF(IFERROR({test},FALSE),"{OK}","{word}")', OK, operands=operands),
-                Shown(midpoint(exact), unit, "copy"),
-                f"Taken as met within {show(operands[1], unit.base if unit.dimension else PLAIN)}."
-                if claim.tag == "="
-                else "",
+                check if solved.objective is None else None,
+                Shown(midpoint(graph.value(gap)), unit, "copy"),
+                "Taken as met while the solution is good to nine digits." if solved.objective is None else "",
             ]
         )
     return limits
+
+
+def _is_total(term: Term) -> bool:
+    return is_a(term, Op.ADD, Op.SUBTRACT) or (term.op is Op.CALL and term.detail.name == "mean")
 
 
 def _residuals(objective: Value) -> list[Term]:
@@ -109,6 +95,6 @@ def _residuals(objective: Value) -> list[Term]:
         seen.add(term)
         if term.op is Op.POWER and term.args[1] == 2 and type(term.args[0]) is Term:
             found[term.args[0]] = None
-        elif term is objective or is_total(term) or term.op in (Op.SQRT, Op.MULTIPLY, Op.DIVIDE, Op.IF):
+        elif term is objective or _is_total(term) or term.op in (Op.SQRT, Op.MULTIPLY, Op.DIVIDE, Op.IF):
             pending += reversed(term.args[:1] if term.op is Op.DIVIDE else term.args)
     return [term for term in found if term.op not in (Op.INPUT, Op.CELL)]

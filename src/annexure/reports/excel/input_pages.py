@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from xlsxwriter.utility import xl_col_to_name
-
+from annexure.engine.live.live_graph import is_number
 from annexure.engine.live.live_run import LiveRun
-from annexure.engine.live.precision import is_number, scale_of
 from annexure.inputs.case import Case
 from annexure.reports.blank_case import sheet_names
-from annexure.reports.excel.formulas import constant
+from annexure.reports.excel.cell_numbers import is_percentage, scale_of
+from annexure.reports.excel.formula_text import Text, Working, binary, constant, reference, to_the_last_digit
 from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, Band, Page, Shown, Written
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Items, Key, Value
@@ -29,7 +28,7 @@ _COLUMNS = [
 ]
 
 
-def input_pages(case: Case, run: LiveRun, reserved: tuple[str, ...]) -> list[Page]:
+def input_pages(case: Case, run: LiveRun, working: Working, reserved: tuple[str, ...]) -> list[Page]:
     shared = Page("Inputs", "Inputs", _LEGEND, _COLUMNS)
     pages, names = [shared], sheet_names(list(case.rulebook.inputs), reserved)
     for name, entry in case.rulebook.inputs.items():
@@ -40,14 +39,14 @@ def input_pages(case: Case, run: LiveRun, reserved: tuple[str, ...]) -> list[Pag
         about = f"{entry.head} : {'table' if entry.columns else entry.type_text}. {entry.description}".strip()
         about += " Illustrative, not published." if name in case.illustrative else ""
         if entry.columns:
-            pages.append(_table(Page(names[name], name, f"{about}\n{_LEGEND}", []), case, run, entry))
+            pages.append(_table(Page(names[name], name, f"{about}\n{_LEGEND}", []), case, run, working, entry))
             continue
         if len(values) > _MOST_SHARING_A_SHEET:
             pages.append(page := Page(names[name], name, f"{about}\n{_LEGEND}", _COLUMNS))
         else:
             (page := shared).rows.append(Band(about))
         for key in sorted(values):
-            page.rows.append(_single(case, run, entry, key, values[key], page.next_row))
+            page.rows.append(_single(page, case, run, working, (entry, key), values[key]))
     return [page for page in pages if page.rows]
 
 
@@ -60,36 +59,44 @@ def _entered(run: LiveRun, name: str, key: Key, slot: Slot, value: Value) -> tup
     return Shown(leaf, slot.type.unit, "fixed" if reason else "input", True), reason
 
 
-def _single(case: Case, run: LiveRun, entry: Input, key: Key, value: Value, row: int) -> list[object]:
+def _single(
+    page: Page, case: Case, run: LiveRun, working: Working, at: tuple[Input, Key], value: Value
+) -> list[object]:
+    entry, key = at
+    here, copy = (reference(page, column, page.next_row) for column in (1, 4))
     cell, reason = _entered(run, entry.name, key, entry.value, value)
     is_default = (entry.name, key) in run.defaults
     return [
         entry.entry_name(key),
         cell,
         case.rulebook.unit_shown(entry, entry.value, key).label,
-        _check([] if reason else [_allowed(entry.value, f"B{row}")], [_same(f"B{row}", f"E{row}")] if reason else []),
+        _check(working, [], [_same(here, copy)])
+        if reason
+        else _check(working, [_allowed(working, entry.value, here)], []),
         Shown(value, cell.unit, "copy"),
         reason,
         "the rulebook's default" if is_default else str(case.inputs[entry.name].cells[key].place),
     ]
 
 
-def _table(page: Page, case: Case, run: LiveRun, entry: Input) -> Page:
+def _table(page: Page, case: Case, run: LiveRun, working: Working, entry: Input) -> Page:
     given, count = case.inputs[entry.name], len(entry.columns)
     for row in given.rows:
         values = [row.fields.get(slot.name, slot.default) for slot in entry.columns]
         cells, allowed, same = [], [], []
         for at, (slot, value) in enumerate(zip(entry.columns, values, strict=True)):
             cell, reason = _entered(run, entry.name, (row.number, slot.name), slot, value)
-            here, copy = (f"{xl_col_to_name(column)}{page.next_row}" for column in (at + 1, at + count + 3))
+            here, copy = (reference(page, column, page.next_row) for column in (at + 1, at + count + 3))
             cells.append(cell)
             if reason:
                 same.append(_same(here, copy))
             else:
-                allowed.append(_allowed(slot, here))
+                allowed.append(_allowed(working, slot, here))
         first = next((given.cells[row.number, name] for name in row.fields if (row.number, name) in given.cells), None)
         copies = [Shown(value, slot.type.unit, "copy") for slot, value in zip(entry.columns, values, strict=True)]
-        page.rows.append([str(row.number), *cells, _check(allowed, same), str(first.place) if first else "", *copies])
+        page.rows.append(
+            [str(row.number), *cells, _check(working, allowed, same), str(first.place) if first else "", *copies]
+        )
     own = [
         (
             f"{slot.name} ({slot.type.unit.label})" if slot.type.unit.powers else slot.name,
@@ -108,35 +115,46 @@ def _table(page: Page, case: Case, run: LiveRun, entry: Input) -> Page:
     return page
 
 
-def _same(cell: str, copy: str) -> str:
-    return f"AND(EXACT({cell},{copy}),{cell}={copy})"
+def _same(cell: Text, copy: Text) -> Text:
+    return Text(f"AND(EXACT({cell.text},{copy.text}),{cell.text}={copy.text})")
 
 
-def _allowed(slot: Slot, cell: str) -> str:
+def _all(working: Working, tests: list[Text]) -> str:
+    return f"AND({working.arguments(tests, [True] * len(tests))})" if tests[1:] else tests[0].text
+
+
+def _allowed(working: Working, slot: Slot, cell: Text) -> Text:
+    tests = [_bound(working, slot, cell, *bound) for bound in slot.bounds]
     if slot.type.kind == "flag":
-        return f"IF(ISBLANK({cell}),FALSE,OR({cell}=TRUE,{cell}=FALSE))" + "".join(
-            f"*({_bound(slot, cell, *bound)})" for bound in slot.bounds
-        )
-    tests = [f"{cell}=INT({cell})"] if slot.type.kind == "integer" else []
-    tests += [_bound(slot, cell, *bound) for bound in slot.bounds]
-    tests += [_bound(slot, cell, "in", Items(slot.type.labels))] if slot.type.labels and slot.type.set_name else []
-    return f"IF(ISNUMBER({cell}),AND({','.join(tests)}),FALSE)" if tests else f"ISNUMBER({cell})"
+        tests.insert(0, Text(f"OR({cell.text}=TRUE,{cell.text}=FALSE)"))
+        return Text(f"IF(ISBLANK({cell.text}),FALSE,{_all(working, tests)})")
+    if slot.type.kind == "integer":
+        tests.append(to_the_last_digit("=", cell, Text(f"INT({cell.text})"), False))
+    if slot.type.labels and slot.type.set_name:
+        tests.append(_bound(working, slot, cell, "in", Items(slot.type.labels)))
+    is_numeric = f"ISNUMBER({cell.text})"
+    return Text(f"IF({is_numeric},{_all(working, tests)},FALSE)" if tests else is_numeric)
 
 
-def _bound(slot: Slot, cell: str, operator: str, limit: Value) -> str:
-    def written(value: Value) -> str:
-        return constant(value * (1 / scale_of(slot.type.unit)) if is_number(value) else value).text
+def _bound(working: Working, slot: Slot, cell: Text, operator: str, limit: Value) -> Text:
+    def in_its_unit(value: Value) -> Value:
+        return value * (1 / scale_of(slot.type.unit)) if is_number(value) else value
 
+    if type(limit) is bool:
+        return binary(operator, cell, constant(limit))
     if not isinstance(limit, Items):
-        return f"{cell}{operator.replace('!=', '<>')}{written(limit)}"
-    matches = "+".join(f"({cell}={written(each)})" for each in limit) or "0"
-    return f"{matches}{'>' if operator == 'in' else '='}0"
+        return to_the_last_digit(operator, cell, constant(in_its_unit(limit)), is_percentage(slot.type.unit))
+    if not limit:
+        return constant(operator != "in")
+    members = [*map(in_its_unit, limit)]
+    listed = Text(working.arguments([*map(constant, members)], members, as_range=True))
+    matches = to_the_last_digit("=", listed, cell, is_percentage(slot.type.unit))
+    return binary(">" if operator == "in" else "=", Text(f"SUMPRODUCT(--({matches.text}))"), Text("0"))
 
 
-def _check(allowed: list[str], same: list[str]) -> Written:
+def _check(working: Working, allowed: list[Text], same: list[Text]) -> Written:
     formula = f'"{OK}"'
     for tests, otherwise in ((same, STALE), (allowed, INVALID)):
         if tests:
-            test = f"AND({','.join(tests)})" if tests[1:] else tests[0]
-            formula = f'IF({test},{formula},"{otherwise}")'
+            formula = f'IF({_all(working, tests)},{formula},"{otherwise}")'
     return Written(f'IFERROR({formula},"{INVALID}")', OK)

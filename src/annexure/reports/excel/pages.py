@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
+from annexure.engine.terms.graph import Term
 from annexure.values.collections import Value
 from annexure.values.units import PLAIN, Unit
 
 # Counted from 1, below the title, the introduction and the headings.
 FIRST_ROW = 4
 OK, INVALID, STALE, UNSOLVED = "ok", "invalid", "export again", "solve again"
+TOO_CLOSE, NO_RESULT = "too close to call", "no result"
 CHECK = "Check"
 
 
@@ -25,13 +27,35 @@ class Shown(NamedTuple):
     is_home: bool = False
 
 
+@dataclass(frozen=True)
+class ErrorOf:
+    """As an operand: the most by which a value may be out. It is an error value if the sheet cannot tell."""
+
+    value: Value
+
+
+class GuardOf(NamedTuple):
+    """A cell that shows the guard of a comparison."""
+
+    comparison: Term
+    unit: Unit
+
+
+class Leeway(NamedTuple):
+    """A cell that shows how far a figure may be out, or why the sheet cannot tell."""
+
+    figure: Term
+    unit: Unit
+
+
 class Written(NamedTuple):
     """A formula, in which `{0}` and so on stand for `operands`, and the value that it has at export."""
 
     formula: str
     value: Any
     style: str = "status"
-    operands: tuple[Value, ...] = ()
+    operands: tuple[Value | ErrorOf, ...] = ()
+    unit: Unit = PLAIN
 
 
 class Band(NamedTuple):

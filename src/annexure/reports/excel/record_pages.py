@@ -4,21 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from annexure.analysis.remarks import remarks
-from annexure.engine.live.live_graph import GUARD, Label
+from annexure.analysis.remarks import Note
 from annexure.engine.live.live_run import LiveRun
-from annexure.engine.terms.graph import Term
+from annexure.errors import Problem
 from annexure.inputs.case import Case
-from annexure.reports.excel.figure_pages import name_of
-from annexure.reports.excel.find_pages import unchanged
-from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, UNSOLVED, Band, Page, Shown, Written
-from annexure.values.collections import Value
-from annexure.values.display import show
+from annexure.reports.excel.figure_pages import described
+from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, UNSOLVED, Band, ErrorOf, Page, Shown, Written
+from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
-
-_DEEPEST_DESCRIBED = 3
-_SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIVIDE: "/", Op.POWER: "^", Op.AND: "and", Op.OR: "or"}
 
 
 def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page]) -> Page:
@@ -42,16 +36,33 @@ def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page]) -> P
     page.rows += [Band("Choices: a sample's membership, an index, a date or a label")] if assumed else []
     for term in assumed:
         row, value = page.next_row, run.graph.value(term)
-        check = unchanged(run, term, f"B{row}", f"C{row}")
         if isinstance(value, Unknown):
             check = Written(f'IF(ISERROR(B{row}),"{OK}","{STALE}")', OK)
+        elif isinstance(value, Inexact):
+            # Its inputs are fixed.
+            continue
+        else:
+            is_same = (
+                term
+                if value is True
+                else run.graph.negated(term)
+                if value is False
+                else run.graph.compare("=", term, value)
+            )
+            check = Written(
+                f'IFERROR(IF(AND({{0}},{{1}}=0),"{OK}","{STALE}"),"{STALE}")', OK, operands=(is_same, ErrorOf(is_same))
+            )
         about = f"It shapes {run.graph.fixed_for[term]}."
-        page.rows.append([_described(run, term), Shown(term), Shown(value, style="copy"), check, about])
+        page.rows.append([described(run, term), Shown(term), Shown(value, style="copy"), check, about])
     watched = [term for term in run.graph.watched if not isinstance(run.graph.value(term), Unknown)]
     page.rows += [Band("Items that are counted or ranked, and so must each have a value")] if watched else []
     for item in watched:
-        check = Written(f'IF(ISERROR(B{page.next_row}),"{STALE}","{OK}")', OK)
-        page.rows.append([_described(run, item), Shown(item), None, check])
+        check = Written(
+            f'IF(ISERROR(B{page.next_row}+{{0}}),"{STALE}","{OK}")',
+            OK,
+            operands=(ErrorOf(run.graph.compare("=", item, item)),),
+        )
+        page.rows.append([described(run, item), Shown(item), None, check])
     return page
 
 
@@ -67,37 +78,9 @@ def _summary(page: Page, about: str) -> list[object]:
     return [f"The checks on sheet {page.name}", None, None, Written(formula, OK), about]
 
 
-def _described(run: LiveRun, value: Value, depth: int = 0) -> str:
-    if type(value) is not Term:
-        return show(value)
-    if value.op in (Op.INPUT, Op.CELL):
-        label = value.detail
-        return name_of(run, label) if isinstance(label, Label) else run.name_of(label)
-    if depth == _DEEPEST_DESCRIBED or len(value.args) > 3 or value.op is Op.FAULT:
-        return "…"
-    parts = [_described(run, arg, depth + 1) for arg in value.args if getattr(arg, "detail", None) is not GUARD]
-    if sign := value.detail if value.op is Op.COMPARE else _SIGNS.get(value.op):
-        text = f" {sign} ".join(parts)
-        return f"({text})" if depth else text
-    name = value.detail.name if value.op is Op.CALL else value.detail or value.op.name.lower()
-    return f"{name}({', '.join(parts)})"
-
-
-def working_page() -> Page:
-    return Page(
-        "Working",
-        "Working",
-        "Rounding guards, and parts of formulas too long for one cell, in base units. A spreadsheet keeps about 15 "
-        "digits, so a comparison or rounding treats a gap no larger than its guard as none. Each guard is a small "
-        "share of the largest amount that goes into it.",
-        [("Purpose", 60), ("Value", 30)],
-    )
-
-
-def sources_page(case: Case, run: LiveRun) -> Page:
+def sources_page(case: Case, notes: Sequence[Note], warnings: Sequence[Problem]) -> Page:
     about = f"{case.rulebook.title}. {case.rulebook.source or ''}".strip()
     page = Page("Sources", "Readings, notes and files", about, [("Where", 52), ("What", 120)])
-    notes, warnings = remarks(case, run.exact)
     sections: dict[str, list[list[object]]] = {
         "Readings: interpretations taken where the document is silent or wrong": [
             [reading.clause or reading.file, reading.text] for reading in case.rulebook.readings

@@ -10,7 +10,22 @@ from annexure.engine.live.live_run import LiveRun
 from annexure.engine.terms.graph import Term, is_a
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import why_unknown
-from annexure.reports.excel.pages import CHECK, INVALID, STALE, UNSOLVED, Band, Page, Shown, Written
+from annexure.reports.excel.formula_text import reference
+from annexure.reports.excel.pages import (
+    CHECK,
+    INVALID,
+    NO_RESULT,
+    OK,
+    STALE,
+    TOO_CLOSE,
+    UNSOLVED,
+    Band,
+    ErrorOf,
+    GuardOf,
+    Page,
+    Shown,
+    Written,
+)
 from annexure.reports.phrases import SIGNS, VERDICTS, caveats
 from annexure.rulebook.model import Requirement
 from annexure.rulebook.notation import notation
@@ -21,19 +36,20 @@ from annexure.values.primitives import Op
 from annexure.values.units import PLAIN, Unit
 from annexure.values.unknown import Unknown
 
-NO_RESULT = "no result"
 _INAPPLICABLE = "not applicable"
 _STATUS = 2
-# Where `conclude` puts the state of the checks, which every status defers to.
-_STATE = "$A$3"
 _SOUND = "The inputs are valid, and nothing fixed at export has changed."
+_UNSETTLED = (
+    "A spreadsheet's 15 digits cannot settle a requirement below, so it is neither passed nor failed here. Put these "
+    "inputs in the case and run annexure check, which is exact. The Guards sheet says which comparison it is."
+)
 _ALARMS = [
     (INVALID, "INVALID INPUT", "An input is blank or not allowed."),
     (STALE, "EXPORT AGAIN", "Something fixed at export has changed, so change the case and export it again."),
     (UNSOLVED, "SOLVE AGAIN", "An equation is no longer solved, so run Solver on its sheet or export again."),
 ]
 _COLUMNS = [
-    *[("Clause", 16.0), ("Requirement", 26), ("Status", 14), ("Left", 15), ("", 4), ("Right", 15), ("Tolerance", 13)],
+    *[("Clause", 16.0), ("Requirement", 26), ("Status", 16), ("Left", 15), ("", 4), ("Right", 15), ("Tolerance", 13)],
     *[("Headroom", 15), ("Unit", 10), ("Guard", 10), ("Rule", 58)],
 ]
 
@@ -42,8 +58,8 @@ def verdict_page(case: Case, run: LiveRun) -> Page:
     about = [
         f"Under {case.rulebook.title}.",
         *caveats(case),
-        "Headroom is how far a requirement is from failing. One no larger than its guard is rounding noise, and "
-        "counts as exactly zero.",
+        "Headroom is how far a requirement is from failing. The guard is the most that a spreadsheet's rounding could "
+        "move it, and a smaller headroom shows as zero.",
     ]
     page = Page("Verdict", case.title or case.rulebook.title, " ".join(about), _COLUMNS, lead=[Band("")] * 2)
     for requirement in case.rulebook.requirements.values():
@@ -62,11 +78,12 @@ def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing,
     finding = finding_of(run.exact, requirement, index, exact)
     is_fault = isinstance(exact.holds, Unknown) and not exact.holds.only_too_close
     status = NO_RESULT if is_fault else finding.status
-    outcome = f'"{status}"'
+    outcome, claim = f'"{status}"', _claim_of(weighing)
     if Term in (type(weighing.holds), type(weighing.applies)):
         outcome = 'IF({0},"pass","fail")'
         outcome = f'IF({{1}},{outcome},"{_INAPPLICABLE}")' if type(weighing.applies) is Term else outcome
         outcome = f'IFERROR({outcome},"{status if status == "undecided" else NO_RESULT}")'
+        outcome = f'IF(AND(ISERROR({{2}}),NOT(ISERROR({{3}}))),"{TOO_CLOSE}",{outcome})'
     # The units do not depend on whether it applies at present.
     measured = finding_of(run.exact, requirement, index, exact._replace(applies=True))
     unit = measured.left.shown_in if measured.left else PLAIN
@@ -76,14 +93,14 @@ def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing,
     return [
         requirement.clause,
         finding.label,
-        Written(outcome, status, operands=(_claim_of(weighing), weighing.applies)),
+        Written(outcome, status, operands=(claim, weighing.applies, ErrorOf(weighing.holds), weighing.holds)),
         _side(run, weighing.left, unit),
         Shown(SIGNS.get(measured.operator or "", measured.operator) if measured.left else None, style="status"),
         _side(run, weighing.right, unit),
         _side(run, weighing.tolerance, gap_unit),
         _side(run, weighing.headroom, gap_unit),
         gap_unit.label,
-        Shown(_guard_of(weighing.headroom), gap_unit, "copy", True),
+        GuardOf(claim, gap_unit) if weighing.headroom is not None and is_a(claim, Op.COMPARE) else None,
         " ".join(rule),
     ]
 
@@ -111,33 +128,29 @@ def _side(run: LiveRun, value: Value, unit: Unit) -> Shown:
     return Shown(value, unit, is_home=is_a(value, Op.CELL) and bool(value.detail.part))
 
 
-def _guard_of(headroom: Value) -> Value:
-    if (
-        is_a(headroom, Op.CELL)
-        and is_a(snapped := headroom.args[0], Op.IF)
-        and is_a(test := snapped.args[0], Op.COMPARE)
-    ):
-        return test.args[2] if test.args[2:] else None
-    return None
-
-
 def conclude(page: Page, checked: Page) -> None:
     """Fills in the verdict, and makes it and every status defer to the checks on the `checked` sheet."""
     rows = [row for row in page.rows if isinstance(row, list)]
     statuses: Sequence[str] = [row[_STATUS].value for row in rows]
+    checks = checked.range_of(CHECK)
+    is_sound = f'{reference(checked, 3, checked.next_row + 1).text}="{OK}"'
+    overall = (
+        Written(f'IF(COUNTIF({checks},"{OK}")=COUNTA({checks}),"{OK}","withheld")', OK) if checked.rows else Shown(OK)
+    )
+    checked.rows += [Band("Overall"), ["All the checks above", None, None, overall]]
     for row in rows:
-        row[_STATUS] = row[_STATUS]._replace(
-            formula=f'IF(LEFT({_STATE},10)="{_SOUND[:10]}",{row[_STATUS].formula},"withheld")'
-        )
+        row[_STATUS] = row[_STATUS]._replace(formula=f'IF({is_sound},{row[_STATUS].formula},"withheld")')
 
     def count(word: str) -> str:
         return f'COUNTIF({page.range_of("Status")},"{word}")'
 
     verdict = f'IF({count("pass")}*({count("undecided")}=0)>0,"PASS","UNDECIDED")'
+    verdict = f'IF({count(TOO_CLOSE)}>0,"{TOO_CLOSE.upper()}",{verdict})'
     verdict = f'IF({count(NO_RESULT)}>0,"{NO_RESULT.upper()}",IF({count("fail")}>0,"FAIL",{verdict}))'
     state = f'"{_SOUND}"'
+    state = f'IF({count(TOO_CLOSE)}>0,"{_UNSETTLED}",{state})'
     for word, headline, advice in reversed(_ALARMS):
-        is_raised = f'COUNTIF({checked.range_of(CHECK)},"{word}")>0'
+        is_raised = f'COUNTIF({checks},"{word}")>0'
         verdict = f'IF({is_raised},"{headline}",{verdict})'
         state = f'IF({is_raised},"{advice} The {checked.name} sheet says where.",{state})'
     value = NO_RESULT.upper() if NO_RESULT in statuses else VERDICTS[verdict_of(statuses)]  # type: ignore[arg-type]

@@ -4,23 +4,35 @@ from __future__ import annotations
 
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.findings import weigh_all
+from annexure.analysis.remarks import remarks
 from annexure.engine.evaluator import Evaluator
-from annexure.engine.live.live_graph import GUARD
 from annexure.engine.live.live_run import LiveRun
 from annexure.engine.terms.graph import in_order
 from annexure.inputs.case import Case
 from annexure.reports.blank_case import sheet_names
-from annexure.reports.excel.figure_pages import calculations_page, claimed_figures, expected_page
+from annexure.reports.excel.figure_pages import calculations_page, claimed_figures, expected_page, notes_page
 from annexure.reports.excel.find_pages import find_page
+from annexure.reports.excel.formula_text import Working
 from annexure.reports.excel.formulas import Formulas
 from annexure.reports.excel.input_pages import input_pages
 from annexure.reports.excel.pages import Page
-from annexure.reports.excel.record_pages import fixed_page, sources_page, working_page
+from annexure.reports.excel.record_pages import fixed_page, sources_page
 from annexure.reports.excel.verdict_page import conclude, verdict_page
 from annexure.reports.excel.writing import xlsx
 from annexure.values.primitives import Op
 
-_OWN_SHEETS = ("Verdict", "Expected", "Calculations", "Inputs", "Fixed", "Working", "Sources")
+_OWN_SHEETS = (
+    "Verdict",
+    "Expected",
+    "Calculations",
+    "Inputs",
+    "Notes",
+    "Fixed",
+    "Guards",
+    "Precision",
+    "Working",
+    "Sources",
+)
 
 
 def case_workbook(case: Case) -> bytes:
@@ -28,28 +40,31 @@ def case_workbook(case: Case) -> bytes:
     weigh_all(exact)
     for _, formula in claims:
         exact.evaluate(formula.expression)
+    # Notes come before the list of figures, which then has those that only a note uses.
+    remarks(case, exact)
     figures = [(entry, key) for entry, key, _ in every_figure(exact) if len(key) == len(entry.parameters)]
 
     run = LiveRun(exact)
-    verdict, expected = verdict_page(case, run), expected_page(run, claims)
+    verdict, expected, notes = verdict_page(case, run), expected_page(run, claims), notes_page(run)
     for entry, key in figures:
         if all(parameter.over is not None for parameter in entry.parameters):
             run.subject = entry.name
             run.figure(entry.name, key)
 
     roots = [step.value for step in run.steps.values()]
-    cells = [term for term in in_order([*roots, *run.graph.assumed]) if term.op is Op.CELL and term.detail is not GUARD]
-    inputs = input_pages(case, run, _OWN_SHEETS)
+    cells = [term for term in in_order([*roots, *run.graph.assumed]) if term.op is Op.CELL]
+    working = Working()
+    inputs = input_pages(case, run, working, _OWN_SHEETS)
     finds: list[Page] = []
     for ref, solved in run.solved.items():
         taken = (*_OWN_SHEETS, *(page.name for page in (*inputs, *finds)))
         (name,) = sheet_names([f"find {ref[0]}"], taken).values()
         finds.append(find_page(run, ref, solved, name))
-    fixed, working = fixed_page(run, inputs, finds), working_page()
+    fixed = fixed_page(run, inputs, finds)
     conclude(verdict, fixed)
 
-    pages = [verdict, expected, *inputs, calculations_page(run, cells), *finds, fixed]
-    formulas = Formulas(pages, working)
-    pages += [working, sources_page(case, run)]
-    kept = [page for page in pages if page.rows or page is verdict or page is fixed]
-    return xlsx(kept, verdict.title, run.graph, formulas)
+    pages = [verdict, expected, *inputs, calculations_page(run, cells), notes, *finds, fixed]
+    guards = Formulas(run, pages, working).guards
+    pages += [guards.decisions, guards.steps, working.page, sources_page(case, *remarks(case, exact))]
+    kept = [page for page in pages if page.rows or page is verdict]
+    return xlsx(kept, verdict.title, run.graph)

@@ -11,10 +11,10 @@ from typing import Any
 
 import xlsxwriter
 
-from annexure.engine.live.live_graph import LiveGraph
-from annexure.engine.live.precision import as_float, is_number, is_percentage, scale_of
-from annexure.reports.excel.formulas import Formulas
-from annexure.reports.excel.pages import CHECK, Band, Page, Shown, Written
+from annexure.engine.live.live_graph import LiveGraph, is_number
+from annexure.errors import AnnexureError, Problem
+from annexure.reports.excel.cell_numbers import as_float, is_percentage, scale_of
+from annexure.reports.excel.pages import CHECK, TOO_CLOSE, Band, Page, Shown, Written
 from annexure.values.calendar import Month
 from annexure.values.collections import Value
 from annexure.values.display import show
@@ -33,16 +33,21 @@ _STYLES: dict[str, dict[str, Any]] = {
     "status": {**_RULED, "align": "center"},
     "figure": {**_RULED, "align": "right"},
     "copy": {**_RULED, "align": "right", "font_color": "#6B7480"},
+    "error": {**_RULED, "align": "right", "font_color": "#6B7480", "num_format": "0.0E+00;;0"},
     "input": {**_BOXED, "font_color": "#0000FF", "bg_color": "#FFF9DB"},
     "fixed": {**_BOXED, "italic": True, "bg_color": "#ECECEC"},
 }
 _COLOURS = [
     (("pass",), {"font_color": "#14602E", "bg_color": "#E2F3E6"}),
     (("fail", "invalid", "invalid input"), {"font_color": "#A11212", "bg_color": "#FBE3E3", "bold": True}),
-    (("export again", "solve again", "undecided", "no result"), {"font_color": "#7A4B00", "bg_color": "#FFE9BF"}),
+    (
+        ("export again", "solve again", "undecided", "no result", TOO_CLOSE),
+        {"font_color": "#7A4B00", "bg_color": "#FFE9BF"},
+    ),
 ]
 _EARLIEST = datetime.date(1900, 3, 1)
 _TALLEST = 409
+_MOST_ROWS = 1_048_576
 
 
 def number_format(number: float, unit: Unit, is_input: bool) -> str:
@@ -84,8 +89,8 @@ class _EveryDigit(float):
 
 
 class _Writer:
-    def __init__(self, book: Any, graph: LiveGraph, formulas: Formulas) -> None:
-        self._book, self._graph, self._formulas = book, graph, formulas
+    def __init__(self, book: Any, graph: LiveGraph) -> None:
+        self._book, self._graph = book, graph
         self._formats: dict[tuple[str, str, str], Any] = {}
 
     def _format(self, style: str, digits: str = "General", align: str = "") -> Any:
@@ -152,9 +157,9 @@ class _Writer:
 
     def _cell(self, sheet: Any, page: Page, row: int, column: int, cell: Any) -> None:
         if isinstance(cell, Written):
-            formula, cell = self._formulas.filled(cell), Shown(cell.value, PLAIN, cell.style)
+            formula, cell = cell.formula, Shown(cell.value, cell.unit, cell.style)
         elif isinstance(cell, Shown):
-            formula = self._formulas.of(cell, page, column, row + 1) or ""
+            formula = ""
         else:
             formula, cell = "", Shown(cell, PLAIN, "text")
         value, digits = self._stored(self._graph.value(cell.value), cell)
@@ -168,7 +173,9 @@ class _Writer:
         else:
             sheet.write(row, column, value, style)
 
-    def _stored(self, value: Value, cell: Shown) -> tuple[Any, str]:
+    def _stored(self, value: Value | float, cell: Shown) -> tuple[Any, str]:
+        if isinstance(value, float):
+            return ("#N/A", "General") if math.isnan(value) else (float(value), number_format(value, PLAIN, False))
         if is_number(value):
             number = as_float(value) if cell.unit is PLAIN else as_float(value * (1 / scale_of(cell.unit)))
             if math.isnan(number):
@@ -184,11 +191,15 @@ class _Writer:
         return _clean(text), "@" if cell.style == "fixed" else "General"
 
 
-def xlsx(pages: Sequence[Page], title: str, graph: LiveGraph, formulas: Formulas) -> bytes:
+def xlsx(pages: Sequence[Page], title: str, graph: LiveGraph) -> bytes:
+    for page in pages:
+        if page.next_row > _MOST_ROWS:
+            message = f"the sheet {page.name} would need {page.next_row:,} rows, which is more than Excel allows"
+            raise AnnexureError(Problem(message, None, "export a smaller case, or use `check --report`"))
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"title": _clean(title)[:255], "created": datetime.datetime(2000, 1, 1)})
-        writer = _Writer(book, graph, formulas)
+        writer = _Writer(book, graph)
         for page in pages:
             writer.page(page)
     return buffer.getvalue()

@@ -1,0 +1,238 @@
+"""Small rulebooks in which features meet. Each is exported at one case, edited to another and recalculated."""
+
+import io
+from typing import NamedTuple
+
+import openpyxl
+import pytest
+import support
+from workbooks import assert_within_excels_limits, edited, recalculate, verdict_sheet
+
+from annexure.reports.excel.workbook import case_workbook
+
+PASS, FAIL, NONE, CLOSE = "PASS", "FAIL", "NO RESULT", "TOO CLOSE TO CALL"
+INVALID, STALE, UNSOLVED = "INVALID INPUT", "EXPORT AGAIN", "SOLVE AGAIN"
+AB = "input a : number input b : number\n"
+
+
+class Story(NamedTuple):
+    """Each of `edits` is some cells, and the verdict that they should give."""
+
+    rules: str
+    inputs: dict
+    edits: list
+
+
+def on_ab(rules, a, b, *edits):
+    return Story(AB + rules, {"a": a, "b": b}, [({"a": a, "b": b}, verdict) for a, b, verdict in edits])
+
+
+STORIES = {
+    "meter": Story(
+        """input start : number input end : number input price : $ input billed : $
+        require r: billed = round((end - start) * price, $0.01)""",
+        {"start": 1000, "end": 1100, "price": "0.25", "billed": 25},
+        [
+            # 100.1 * 0.25 is 25.025, which rounds up.
+            ({"start": 20000.2, "end": 20100.3, "billed": 25.03}, PASS),
+            ({"start": 20000.2, "end": 20100.3, "billed": 25.02}, FAIL),
+            ({"start": 9000000000.2, "end": 9000000100.3, "billed": 25.03}, PASS),
+            ({"start": 20000.20000000001, "end": 20100.3, "billed": 25.03}, CLOSE),
+            ({"start": None}, INVALID),
+            ({"start": "1000"}, INVALID),
+        ],
+    ),
+    "cube root": on_ab("require r: a^(1/3) <= b", 2, 2, (-8, 2, NONE), (8, 2, PASS), (8.001, 2, FAIL), (0, 0, PASS)),
+    "live power": on_ab("require r: a^b <= 8", 2, 2, (-8, 1 / 3, NONE), (2, 3, PASS), (-2, 4, FAIL), (0, 0, PASS)),
+    "square root": on_ab("require r: sqrt(a^2 + b^2) < 0.5", 1, 1, (0.3, 0.4, FAIL), (0, 0, PASS)),
+    "empty sample": on_ab(
+        "require r: stdev(v * b for v in {1, 5, 9} where v > a) <= 4",
+        *(0, 2),
+        *((20, 1, NONE), (6, 1, NONE), (0, 1, PASS), (0, 0, PASS), (0, 1.001, FAIL)),
+    ),
+    "has": on_ab(
+        "input n : number let d = if a > 0 then 1 / b else n require r: has(d)",
+        *(1, 1),
+        *((2, 5, PASS), (-1, 1, FAIL), (1, 0, NONE), (-1, 0, FAIL)),
+    ),
+    "has a collection": on_ab(
+        "input n : number let d = {if a > 0 then 1 / b else n, 2} require r: has(d)",
+        *(1, 1),
+        *((2, 5, PASS), (-1, 1, FAIL), (1, 0, NONE)),
+    ),
+    "unused argument": on_ab(
+        "let f(x, y) = if y > 5 then x else 0 require r: (if b = 9 then 0 else f(1 / a, b)) <= 1",
+        *(1, 1),
+        *((0, 1, NONE), (0, 9, PASS), (0.5, 6, FAIL)),
+    ),
+    "unused items": on_ab(
+        "let v = {b, 1 / a} require r when b > 0: first(v) = b require s when b < 0: b in v",
+        1,
+        1,
+        (0, 1, NONE),
+        (0, -1, NONE),
+    ),
+    "items gone through": on_ab(
+        """let v = {b, 1 / a}
+        require r when b = 1: any(x > 0 for x in v) require s when b = 2: sum(1 for x in v) = 2 require t: b > 0""",
+        *(1, 1),
+        *((0, 1, NONE), (0, 2, NONE), (0, 3, PASS), (5, 2, PASS)),
+    ),
+    "keyed list": on_ab(
+        "let v = {1: b, 2: 1 / a} require r: v[1] = 1 require s when b > 1: first(v) > 0",
+        1,
+        1,
+        (0, 1, PASS),
+        (0, 2, NONE),
+    ),
+    "when": on_ab(
+        "require r when a - b > 0.1: false require s: a > 0",
+        *(1, 2),
+        *((5000.3, 5000.2, PASS), (5000.31, 5000.2, FAIL), (5000.300000000001, 5000.2, CLOSE)),
+    ),
+    "untaken branch": on_ab(
+        "require r: (if b > 0 then 0 else round(a / 3, 1)) < 0.5",
+        1,
+        1,
+        (1.49999999999999, 1, PASS),
+        (1.49999999999999, 0, CLOSE),
+    ),
+    "a breach outranks doubt": on_ab(
+        "require r: a * 3 <= 1 require s: b > 0", 0, 1, (1 / 3, 1, CLOSE), (1 / 3, 0, FAIL)
+    ),
+    "a rounding in doubt": on_ab(
+        "require r: round(a * 3, 1) <= b", 1, 1, (0.5 / 3, 5, PASS), (0.5 / 3, -5, FAIL), (0.5 / 3, 0.5, CLOSE)
+    ),
+    "tolerance": on_ab(
+        "require r: a = b within 0.005", 1, 1, (70000.105, 70000.1, PASS), (70000.1, 70000.1050001, FAIL)
+    ),
+    "last digit": on_ab(
+        "require r: a <= b", 1, 2, (9.00000000000001, 9, CLOSE), (9.00000000000001, 9.00000000000001, PASS)
+    ),
+    "underflow": on_ab("require r: a * b > 0", 1, 2, (1e-200, 1e-200, CLOSE), (0, 1e-200, FAIL), (1e-9, 1e-9, PASS)),
+    "settled at export": on_ab(
+        "require fine: a + 1e-20 > a require root: sqrt(a)^2 = a require other: b > 0",
+        *(2, 1),
+        *((2, 1, PASS), (2, 7, PASS), (3, 1, CLOSE)),
+    ),
+    "index": on_ab(
+        "let v = {1: 5, 2: 6} require r: v[a - b] = 5",
+        3,
+        2,
+        (70000.3, 69999.3, PASS),
+        (4, 2, STALE),
+        (3.00000000000001, 2, STALE),
+    ),
+    "units": Story(
+        """use "common/units" input cost : $m input spread : bp input use : MWh input rate : $/kWh input cpi : %
+        require r: cost * spread + use * rate <= $22050 * (1 + cpi) + $250""",
+        {"cost": 1, "spread": "1 bp", "use": 1, "rate": 1, "cpi": "1%"},
+        [
+            ({"cost": 2.1567, "spread": 105, "use": 2.5, "rate": 0.1, "cpi": 0.027}, PASS),
+            ({"cost": 2.1567, "spread": 105, "use": 2.5, "rate": 0.1, "cpi": 2.7 / 100}, PASS),
+            ({"cost": 2.1567, "spread": 105, "use": 2.5, "rate": 0.1000001, "cpi": 0.027}, FAIL),
+        ],
+    ),
+    "default": Story(
+        "input a : number input b : number >= 0.1 default a - 7000.2 require r: b < 0.2",
+        {"a": 8000},
+        [({"a": 7000.3}, PASS), ({"a": 7000.4}, FAIL), ({"a": 7000.29}, NONE)],
+    ),
+    "recursion": on_ab(
+        "let owed[y] = if y = 0 then a else round(owed[y - 1] * (1 + b), 0.01) require r: owed[3] = 115.89",
+        *(1, 1),
+        # 100.1 grows to 105.105, 110.3655 and 115.8885, each rounded on the way.
+        *((100.1, 0.05, PASS), (100.09, 0.05, FAIL), (100.1, 0.0499999999999999, CLOSE)),
+    ),
+    "price cap": Story(
+        """input old : $ input new : $ input before : number input after : number input x : %
+        require r: new / old <= after / before * (1 - x)""",
+        {"old": 1, "new": 1, "before": 100, "after": 110, "x": "1%"},
+        [
+            ({"old": 112.1, "new": 112.896, "before": 112.1, "after": 115.2, "x": 0.02}, PASS),
+            ({"old": 112.1, "new": 112.8961, "before": 112.1, "after": 115.2, "x": 0.02}, FAIL),
+        ],
+    ),
+    "flags": Story(
+        "input on : flag input a : number require r: on = (a - 0.1 > 0.2) require s when on: a < 5",
+        {"on": True, "a": 1},
+        [({"a": 0.3}, FAIL), ({"a": 0.3, "on": False}, PASS), ({"on": "yes"}, INVALID), ({"on": None}, INVALID)],
+    ),
+    "bounds": Story(
+        f"""set Size = {{{", ".join(map(str, range(0, 3000, 2)))}}}
+        input a : number > 0 and <= 9 input n : integer input size : Size input p : % in {{1%, 2.7%}}
+        require r: a + n + size + p > 0""",
+        {"a": 1, "n": 1, "size": 2, "p": "1%"},
+        [
+            ({"a": 9, "size": 2998, "p": 0.027, "n": 0}, PASS),
+            *(
+                ({name: value}, INVALID)
+                for name, value in [("a", 9.00000000000001), ("a", 0), ("size", 3), ("p", 0.02)]
+            ),
+            ({"n": 9.00000000000001}, INVALID),
+        ],
+    ),
+    "root": Story(
+        AB + "find f vary r from 1 subject to r^2 = a require s: f.r <= b",
+        {"a": 2, "b": 2},
+        [({}, PASS), ({"b": 1.4142}, FAIL), ({"b": 1.41421356237}, CLOSE), ({"a": 2.000001}, UNSOLVED)],
+    ),
+    "long formulas": on_ab(
+        f"""let total = {" + ".join(f"round(a * {n}.5, 1)" for n in range(300))}
+        let band = {" else ".join(f"if b < {n} then {n}" for n in range(200))} else 0
+        let nested = {"(" * 25}a{" + 1)^b" * 25}
+        require r: total = 45150 and band = 151
+        require s: max({", ".join(f"a + {n}" for n in range(400))}) = 400""",
+        *(0, 1),
+        *((1, 150, PASS), (1, 151, FAIL)),
+    ),
+    "wide table": Story(
+        f"""input a : number
+        input t : table({", ".join(f"c{n}: number >= 0 and < 1000, d{n}: text" for n in range(300))})
+        require r: sum(row.c299 for row in t) <= a""",
+        {"a": 1, "t": [{f"{name}{n}": value for n in range(300) for name, value in (("c", 1), ("d", "x"))}]},
+        [({}, PASS), ({"a": 0}, FAIL)],
+    ),
+}
+EDITS = [(name, at) for name, story in STORIES.items() for at in range(len(story.edits))]
+
+
+@pytest.fixture(scope="module")
+def exports():
+    return {name: case_workbook(support.case(story.rules, **story.inputs)) for name, story in STORIES.items()}
+
+
+@pytest.fixture(scope="module")
+def verdicts(exports, tmp_path_factory):
+    soffice, folder = support.program("soffice"), tmp_path_factory.mktemp("features")
+    paths = [folder / f"{number}.xlsx" for number in range(len(EDITS))]
+    for (name, at), path in zip(EDITS, paths, strict=True):
+        edited(exports[name], STORIES[name].edits[at][0]).save(path)
+    return dict(zip(EDITS, map(verdict_sheet, recalculate(soffice, paths)), strict=True))
+
+
+@pytest.mark.parametrize(("name", "at"), EDITS)
+def test_the_verdict_after_an_edit(name, at, verdicts):
+    cells, expected = STORIES[name].edits[at]
+    assert verdicts[name, at][0] == expected, cells
+
+
+@pytest.mark.parametrize("name", STORIES)
+def test_formulas_are_within_excels_limits(name, exports):
+    assert_within_excels_limits(exports[name])
+
+
+def test_a_figure_that_only_a_note_uses_is_exported():
+    rules = """input price[year] : $ input spare : number default 3
+    let rise[y] : % = price[y] / price[y - 1] - 1
+    let fall[y] = price[y - 1] - price[y]
+    note risen: "Up by ", rise[2016], ", or ", 2 * spare
+    warn fallen when price[2016] < price[2015]: "Down by ", fall[2016]
+    require r: price[2016] > $0"""
+    content = case_workbook(support.case(rules, price={2015: 8, 2016: 10}))
+    stored, formulas = (openpyxl.load_workbook(io.BytesIO(content), data_only=each) for each in (True, False))
+    figures = {row[0]: row[1] for name in ("Calculations", "Notes") for row in stored[name].values}
+    assert [figures[name] for name in ("rise[2016]", "fall[2016]", "2 * spare")] == [0.25, -2, 6]
+    assert all(
+        row[1].startswith("=") for row in formulas["Calculations"].values if row[0] in ("rise[2016]", "fall[2016]")
+    )
