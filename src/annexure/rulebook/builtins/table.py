@@ -136,6 +136,8 @@ def _distribution(
     if "degrees" in usage:
         # A spreadsheet would cut the degrees of freedom to a whole number, and take some values that have no result.
         excel = f"IF(AND({{1}}=INT({{1}}),{{1}}<={distributions.MOST_DEGREES}{domain}),{excel},NA())"
+    if "quantile" in usage:
+        excel = f"IF({{0}}<1E-20,NA(),{excel})"
     gives = takes(*["number"] * (usage.count(",") + 1), gives=types.NUMBER)
     return Builtin(usage, summary, gives, Opaque(exact.__name__, exact, excel, form, cost))
 
