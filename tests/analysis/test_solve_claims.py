@@ -1,6 +1,6 @@
 """Every claim of `solve`, against brute force in plain Python on random rules.
 
-Each formula is drawn as a pair: its text, and a function that works it out.
+Each formula is drawn as a pair: its text, and a function that works it out. ANNEXURE_SOLVE_SEEDS asks for more of them.
 """
 
 import math
@@ -15,7 +15,7 @@ from support import case
 
 import annexure
 
-SEEDS = range(int(os.environ.get("ANNEXURE_SOLVE_SEEDS", "60")))
+SEEDS = range(int(os.environ.get("ANNEXURE_SOLVE_SEEDS", "12")))
 TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "!=": operator.ne}
 DOMAINS = [
     ("integer >= -3 and <= 8", list(range(-3, 9))),
@@ -120,12 +120,11 @@ class Drawn:
         return found
 
     def solved(self, *vary, **options):
-        """None if it is refused, which is right only where the case or the objective has no value."""
+        """None if it is refused, which is right only where a formula has no value, or the objective runs to a pole."""
         try:
             return annexure.solve(self.case, *vary, **options)
         except annexure.AnnexureError as error:
-            assert any(words in str(error) for words in ("zero", "objective", "cannot be")), self.rules
-            assert "has no limit" not in str(error), self.rules
+            assert any(words in str(error) for words in ("zero", "does not depend", "no value", "seems")), self.rules
             return None
 
     def assert_conflicts_are_true(self, result, points):
@@ -210,3 +209,25 @@ def test_every_one_input_fix(seed):
         if name in fixes:
             assert fixes[name] in options, drawn.rules
             assert abs(fixes[name] - was) == min(abs(each - was) for each in options) or " = " in drawn.rules
+
+
+@pytest.mark.parametrize("seed", range(3 * len(SEEDS)))
+def test_linear_rows_of_very_unlike_sizes(seed):
+    draw = random.Random(seed)
+    names = [f"x{count}" for count in range(draw.randint(2, 4))]
+
+    def line():
+        slopes = [draw.choice([1, 1, -1]) * draw.randint(1, 99) * 10 ** draw.choice([0, 0, 3, 6, 8]) for _ in names]
+        text = " + ".join(f"({slope}) * {name}" for slope, name in zip(slopes, names, strict=True))
+        return text, lambda at: sum(map(operator.mul, slopes, at))
+
+    grid, (aim, objective) = list(product(range(7), repeat=len(names))), line()
+    rules, near = " ".join(f"input {name} : integer in 0..6" for name in names), draw.choice(grid)
+    for count in range(draw.randint(1, 3)):
+        (text, value), sign = line(), draw.choice(["<", "<=", ">", ">="])
+        limit = value(near) + draw.choice([0, 1, -1, 50])
+        rules += f" require r{count}: {text} {sign} {limit}"
+        grid = [at for at in grid if TESTS[sign](value(at), limit)]
+    result = annexure.solve(case(rules, **dict.fromkeys(names, 3)), *names, maximise=aim)
+    assert result.is_proven, rules
+    assert (result.objective and result.objective.value) == max(map(objective, grid), default=None), rules

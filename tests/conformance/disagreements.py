@@ -7,11 +7,5 @@ _TABLE = [
         ["sympy"],
         *("b != 0 and a / b > 0", "b = 0 or a / b > 0", "any(a > 1, 1 / b > 0)", "all(a > 1, 1 / b > 0)"),
     ),
-    (
-        "the sampled range takes in fractions of a day, which have no value",
-        ["solve one"],
-        "max(2016-01-31 + a, 2016-02-02) - 2016-01-31",
-        "month_of(2016-01-31 + a)",
-    ),
 ]
 KNOWN = {(text, back_end): reason for reason, back_ends, *texts in _TABLE for text in texts for back_end in back_ends}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,10 +17,13 @@ from annexure.engine.backends.floats import to_float
 from annexure.values.numbers import Exact, round_half_away, tidy
 
 _MOST_NODES = 50
+# Work within one node is not counted. Running out of time loses a proposal, and never makes a wrong claim.
+_SECONDS = 20
 # HiGHS takes a smaller coefficient for zero.
 _WIDEST_RATIO = 1e14
-# With up to this many columns, all of them are free to move in the search for whole steps.
-_FEW = 40
+# Up to the first number of columns, the search for whole steps is thorough. Up to the second number, it moves them all.
+_FEW, _MOST_FREE = 40, 1000
+_SPARE_STEPS, _NEARBY_STEPS = 1000, 10
 _OPTIMAL, _UNBOUNDED = 0, 3
 
 
@@ -109,17 +113,29 @@ def relaxed(programme: Programme, margins: Mapping[int, float]) -> Relaxed:
 
 
 def on_steps(programme: Programme, near: Sequence[Exact], margins: Mapping[int, float]) -> list[Exact] | None:
-    """The best values in whole steps that a short search finds. In a large programme it only rounds `near`."""
-    columns, count = programme.columns, len(programme.columns)
+    """The best values in whole steps that a short search finds. In a large programme it stays close to `near`."""
+    columns = programme.columns
     origin = [round_half_away(x, column.step) if column.step else x for x, column in zip(near, columns, strict=True)]
     scaled = _Scaled(programme, origin, [column.step or column.size for column in columns], margins)
-    is_whole = np.array([column.step is not None for column in columns])
     if not scaled.is_finite:
         return None
-    if count > _FEW:
+    reaches: list[Any] = [np.inf]
+    if len(columns) > _FEW:
         offsets = [float((x - at) / unit) for x, at, unit in zip(near, origin, scaled.units, strict=True)]
-        reach = np.where(is_whole, np.abs(offsets) > 1e-6, np.inf)
-        scaled.lows, scaled.highs = np.maximum(scaled.lows, -reach), np.minimum(scaled.highs, reach)
+        is_between = np.abs(offsets) > 1e-6
+        # A spread of columns, from those that one step of does least to those that it does most, can meet a narrow row.
+        by_effect = np.argsort(abs(scaled.matrix).sum(axis=0), kind="stable")
+        is_spare = np.isin(np.arange(len(columns)), by_effect[:: len(columns) // _FEW])
+        reaches = reaches if len(columns) <= _MOST_FREE else []
+        reaches += [1.0 * is_between, np.where(is_spare, _SPARE_STEPS, 1.0 * is_between), _NEARBY_STEPS]
+    return next(filter(None, (_within_reach(programme, copy(scaled), reach) for reach in reaches)), None)
+
+
+def _within_reach(programme: Programme, scaled: _Scaled, reach: Any) -> list[Exact] | None:
+    columns, count, origin = programme.columns, len(programme.columns), scaled.origin
+    is_whole = np.array([column.step is not None for column in columns])
+    reach = np.where(is_whole, reach, np.inf)
+    scaled.lows, scaled.highs = np.maximum(scaled.lows, -reach), np.minimum(scaled.highs, reach)
     centre = None
     if any(column.weight for column in columns):
         starts = [
@@ -132,7 +148,7 @@ def on_steps(programme: Programme, near: Sequence[Exact], margins: Mapping[int, 
         constraints=[LinearConstraint(scaled.matrix, scaled.least, np.inf)] if programme.rows else None,
         integrality=np.resize(is_whole, len(scaled.cost)),
         bounds=Bounds(scaled.lows, scaled.highs),
-        options={"mip_rel_gap": 0 if count <= _FEW else 0.5, "node_limit": _MOST_NODES},
+        options={"mip_rel_gap": 0 if count <= _FEW else 0.5, "node_limit": _MOST_NODES, "time_limit": _SECONDS},
     )
     if result.x is None:
         return None

@@ -10,10 +10,12 @@ from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
 from annexure.analysis.solving import highs
+from annexure.analysis.solving.infeasibility import rows_in_conflict
 from annexure.analysis.solving.pieces import Constraint, Piece
-from annexure.analysis.solving.problem import SolvingProblem
+from annexure.analysis.solving.problem import THE_STEP, Conflict, SolvingProblem
 from annexure.analysis.solving.programme import Column, Programme, Row
 from annexure.analysis.solving.rounding import decimals_near
+from annexure.engine.backends.crossings import is_decimal
 from annexure.engine.backends.linear import Line, weighted_sum
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, Real, midpoint, tidy
@@ -54,6 +56,11 @@ class LinearSolver:
     @cached_property
     def _ideal(self) -> highs.Relaxed:
         return highs.relaxed(self._whole, {})
+
+    @property
+    def ideal_values(self) -> list[Exact] | None:
+        """The best, if steps are ignored."""
+        return self._ideal.values
 
     def candidates(self) -> Iterator[list[Exact]]:
         """Equalities are met exactly if they can be; then as nearly as the step allows; then within their tolerance."""
@@ -120,7 +127,7 @@ class LinearSolver:
                 return
             for tried in self._typeable(values):
                 if not (unmet := {position for position, row in enumerate(needed) if not row.holds(tried)}):
-                    yield programme.polished(tried)
+                    yield programme.polished(tried, ideal.multipliers) if self._has_steps else tried
             # Among many rows, mending some would only let others fall short.
             kept_away |= (unmet if unmet and len(needed) <= _FEW_ROWS else set(range(len(needed)))) - self._two_sided
             if not kept_away:
@@ -154,7 +161,8 @@ class LinearSolver:
         """Floating point cannot land on an equality, so some inputs are solved for: first those with room to move."""
         box = self._whole.box
         free = [at for at, column in enumerate(self._columns) if not column.step]
-        free.sort(key=lambda at: values[at] in (box.lows[at], box.highs[at]))
+        awkward = {at for row in self._equalities for at, a in row.slopes.items() if not is_decimal(1 / Fraction(a))}
+        free.sort(key=lambda at: (values[at] in (box.lows[at], box.highs[at]), at in awkward))
         place = {at: position for position, at in enumerate(free)}
         entries = {
             position: {
@@ -176,6 +184,24 @@ class LinearSolver:
                 moved[free[column]] = tidy(values[free[column]] + Fraction(int(move.numerator), int(move.denominator)))
         return moved
 
+    @cached_property
+    def _necessary(self) -> list[tuple[Row, Conflict | None]]:
+        return [
+            (row, source)
+            for constraint, source in self._piece.necessary
+            for line, is_strict in _inequalities([constraint])
+            if (row := self._never_below(line, is_strict))
+        ]
+
+    def conflicts(self) -> list[Conflict] | None:
+        """Conditions that nothing on the piece's whole branch can meet, if their linear parts prove that."""
+        rows, between_steps = [row for row, _ in self._necessary], [each._replace(step=None) for each in self._columns]
+        attempts: list[tuple[list[Column], list[Conflict]]] = [(between_steps, []), (self._columns, [THE_STEP])]
+        for columns, also in attempts[: 1 + self._has_steps]:
+            if positions := rows_in_conflict(columns, rows):
+                return [*dict.fromkeys(source for at in positions if (source := self._necessary[at][1])), *also]
+        return None
+
     def floor(self, ceiling: Exact) -> Exact | None:
         """A cost that nothing on the piece's whole branch can go below, given that something costs `ceiling`."""
         piece = self._piece
@@ -183,18 +209,14 @@ class LinearSolver:
         negative = None if cost is None else self._never_below(cost.times(-1), False)
         if negative is None:
             return None
-        lines = _inequalities(piece.necessary)
-        rows = [row for line, is_strict in lines if (row := self._never_below(line, is_strict))]
+        rows = [row for row, _ in self._necessary]
         if piece.is_linear and rows == self.rows and _limited(negative, -1, 0) == self.cost:
             programme, multipliers = self._whole, self._ideal.multipliers
         else:
             programme = Programme(self._columns, rows, _limited(negative, -1, 0))
             multipliers = highs.relaxed(programme, {}).multipliers
         multipliers = multipliers or [0] * len(programme.rows)
-        # The true multipliers are often simple fractions, and only they can close the gap altogether.
-        simple: list[Exact] = [Fraction(each).limit_denominator(_SIMPLE_MULTIPLIER) for each in multipliers]
-        tried = [multipliers, simple] if len(multipliers) <= _FEW_ROWS else [multipliers]
-        floors = [programme.floor_from(each, ceiling) for each in tried]
+        floors = [programme.floor_from(each, ceiling) for each in _guesses(programme, multipliers)]
         return max((floor for floor in floors if floor is not None), default=None)
 
     def _never_below(self, line: Line, is_strict: bool) -> Row | None:
@@ -206,6 +228,18 @@ class LinearSolver:
                 return None
             slopes[at] = _highest(slope)
         return Row({at: slope for at, slope in slopes.items() if slope}, _highest(line.constant), is_strict)
+
+
+def _guesses(programme: Programme, multipliers: list[Exact]) -> Iterator[list[Exact]]:
+    """At the true multipliers, which floating point only comes near. Only they can close the gap altogether."""
+    yield multipliers
+    if len(multipliers) <= _FEW_ROWS:
+        yield [Fraction(each).limit_denominator(_SIMPLE_MULTIPLIER) for each in multipliers]
+    # The objective may be the very thing that one row limits, as revenue is under a basket.
+    active = [row for row, each in zip(programme.rows, multipliers, strict=True) if each > 0]
+    if len(active) == 1 and active[0].slopes.keys() == programme.cost.slopes.keys():
+        at, slope = next(iter(active[0].slopes.items()))
+        yield [Fraction(programme.cost.slopes[at]) / slope if each > 0 else 0 for each in multipliers]
 
 
 def _highest(number: Real) -> Exact:

@@ -8,15 +8,19 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from annexure.analysis.solving.general import GeneralSolver
 from annexure.analysis.solving.linear import LinearSolver
 from annexure.analysis.solving.pieces import Piece
 from annexure.analysis.solving.problem import Branch, Conflict, SolvingProblem, no_answer
+from annexure.analysis.solving.ranges import RangeFinder
 from annexure.analysis.solving.rounding import decimals_near
+from annexure.analysis.solving.tangents import TangentSolver
 from annexure.engine.backends.crossings import is_decimal, well_between
 from annexure.engine.backends.exact import exact_value
 from annexure.engine.evaluator import Evaluator
@@ -32,14 +36,14 @@ if TYPE_CHECKING:
     from annexure.analysis.solving.proving import Prover
 
 # With more inputs than this, Z3 is asked only whether anything complies.
-MOST_PROVED = 40
-OTHER_STARTS = 12
+_MOST_PROVED = 40
+_OTHER_STARTS = 12
 _MOST_QUESTIONS = 150
 _MOST_MISSES = 6
 _MOST_PIECES = 40
 _MOST_CHECKED = 60
 _NEGLIGIBLE = Fraction(1, 10**11)
-_RUNAWAY = 10**24
+_RUNAWAY = 10**40
 _CAN_FAIL = (Op.POWER, Op.EXP, Op.LN, Op.SQRT, Op.CALL, Op.FAULT)
 
 
@@ -60,10 +64,15 @@ class Optimiser:
         self._searched: list[Any] = []
         self._failed: list[list[Exact]] = []
         self._first: LinearSolver | None = None
+        self._linear_conflicts: list[Conflict] | None = None
+        self._has_run_away = False
 
     @property
     def gap(self) -> Exact | None:
-        return None if self.best is None or self._floor is None else max(0, self.best.cost - self._floor)
+        """Values that the checker has passed below the floor would refute it, so it is then withdrawn."""
+        if self.best is None or self._floor is None or self.best.cost + self._negligible < self._floor:
+            return None
+        return max(0, self.best.cost - self._floor)
 
     @property
     def is_as_good_as_best(self) -> bool:
@@ -111,13 +120,17 @@ class Optimiser:
             self._floor = self._first.floor(self.best.cost)
         if self.best is None:
             self._find_any()
-        if self.best and self.gap != 0 and len(problem.varied) <= MOST_PROVED:
+        if self.best and self.gap != 0 and len(problem.varied) <= _MOST_PROVED:
             self._improve()
-        if not self.is_impossible and not self.is_as_good_as_best and len(problem.varied) <= MOST_PROVED:
+        if not self.is_impossible and not self.is_as_good_as_best and len(problem.varied) <= _MOST_PROVED:
             self._search_elsewhere()
+        if self._has_run_away and self._floor is None:
+            raise _no_limit(is_certain=False)
 
     def conflicts(self) -> list[Conflict]:
-        return self._prover.conflicts() if self.is_impossible else self._problem.unmet_at(self._problem.start)
+        if not self.is_impossible:
+            return self._problem.unmet_at(self._problem.start)
+        return self._linear_conflicts or self._prover.conflicts()
 
     def _cost_term(self, branch: Branch) -> Operand:
         problem, graph = self._problem, self._problem.graph
@@ -172,9 +185,7 @@ class Optimiser:
         self._searched.append((piece.constraints, piece.cost))
         solver: Any = linear
         if not piece.is_linear:
-            from annexure.analysis.solving.general import GeneralSolver
-
-            solver = GeneralSolver(problem, piece, point)
+            solver = (GeneralSolver if len(point) <= _MOST_PROVED else TangentSolver)(problem, piece, point)
         found = next(filter(self._consider, islice(solver.candidates(), _MOST_CHECKED)), None)
         if found and solver.seems_unbounded and problem.passes(found):
             self._refuse_if_unbounded(piece, linear)
@@ -188,8 +199,8 @@ class Optimiser:
     def _refuse_if_unbounded(self, piece: Piece, linear: LinearSolver) -> None:
         """Something in the piece complies. So does all that lies along a way down, unless arithmetic fails there."""
         if not piece.is_linear:
-            raise _no_limit(is_certain=False)
-        if self._prover.has_a_way_down([row.slopes for row in linear.rows], linear.cost.slopes):
+            self._has_run_away = True
+        elif self._prover.has_a_way_down([row.slopes for row in linear.rows], linear.cost.slopes):
             divisors = [term.args[1] for term in self._terms if term.op is Op.DIVIDE]
             can_fail = Term in map(type, divisors) or any(term.op in _CAN_FAIL for term in self._terms)
             raise _no_limit(self._problem.is_covered and not (can_fail or self._is_inexact or piece.is_rough))
@@ -212,9 +223,20 @@ class Optimiser:
             self._failed.append(point)
             self._search(point)
 
+    def _is_impossible_by_rows(self) -> bool:
+        if self._first and not self._problem.branches[0].path:
+            self._linear_conflicts = self._first.conflicts()
+        self.is_impossible = bool(self._linear_conflicts)
+        return self.is_impossible
+
     def _find_any(self) -> None:
+        is_large = len(self._problem.varied) > _MOST_PROVED
+        if is_large and self._is_impossible_by_rows():
+            return
         answer = self._ask()
-        self.is_impossible = answer.is_impossible and not self._problem.has_undecided
+        self.is_impossible = answer.is_impossible
+        if not (answer.point or answer.is_impossible or is_large):
+            self._is_impossible_by_rows()
         if answer.point:
             self._search(answer.point)
         if answer.point and self.best is None:
@@ -282,8 +304,7 @@ class Optimiser:
     def _follow(self, point: list[Exact], first_cost: Exact) -> None:
         self._search(point)
         self._consider_near(point)
-        if self._floor is None and self.best and self.best.cost < -_RUNAWAY * max(1, first_cost, -first_cost):
-            raise _no_limit(is_certain=False)
+        self._has_run_away |= bool(self.best and self.best.cost < -_RUNAWAY * max(1, first_cost, -first_cost))
 
     def _is_true_cost(self, cost: Exact, point: list[Exact]) -> bool:
         """It is not where Z3 made up the value of a function that it does not know, and then it can show no more."""
@@ -293,16 +314,21 @@ class Optimiser:
     def _bold_target(self, floor: Exact | None, reached: Exact, first: Exact) -> Exact:
         if floor is not None:
             return well_between(floor, reached)
-        return reached - max(100 * (first - reached), self._negligible / 4)
+        return reached - max(1000 * (first - reached), self._negligible / 4)
 
     def _search_elsewhere(self) -> None:
+        if len(self._problem.varied) == 1:
+            with suppress(AnnexureError):
+                for end in (end for stretch in RangeFinder(self._problem).stretches() for end in stretch):
+                    if end is not None:
+                        self._consider([end])
         if self._floor is None or not self._is_stepped:
             for point in self._other_starts():
                 self._search(point, is_new_start=True)
 
     def _other_starts(self) -> Iterator[list[Exact]]:
         draw = random.Random(0)
-        for count in range(OTHER_STARTS):
+        for count in range(_OTHER_STARTS):
             spread = (0.3, 1, 5)[count % 3]
             yield [
                 round_half_away(each.start + each.size * Fraction(draw.gauss(0, spread)), each.step or each.size / 1000)

@@ -8,7 +8,7 @@ from functools import cached_property
 from math import ceil, floor, prod
 from typing import Any, NamedTuple
 
-from annexure.analysis.solving.problem import Branch, SolvingProblem
+from annexure.analysis.solving.problem import Branch, Conflict, SolvingProblem
 from annexure.engine.backends.exact import exact_values
 from annexure.engine.backends.linear import Line, line_of, weighted_sum
 from annexure.engine.terms.graph import Operand, Term, in_order, is_a
@@ -42,7 +42,8 @@ class Piece:
     def __init__(self, problem: SolvingProblem, branch: Branch, point: list[Exact], cost: Operand | None) -> None:
         self._problem, self._branch, self._point, self._cost = problem, branch, point, cost
         self.constraints: list[Constraint] = []
-        self.necessary: list[Constraint] = []
+        self.necessary: list[tuple[Constraint, Conflict | None]] = []
+        self._source: Conflict | None = None
         self._settled: dict[Term, Line] = {}
         self._asked: set[tuple[Term, bool, bool]] = set()
         self._pending: list[tuple[Any, bool, bool]] = []
@@ -51,16 +52,27 @@ class Piece:
         self.is_rough = False
         for condition in [*branch.conditions, *problem.bounds]:
             equality: Any = condition.equality
+            self._source = condition.source
             if equality and equality.tolerance is not None and equality.applies is True:
                 gap = line_of(margin("=", equality.left, equality.right))
                 self._add_equality(gap, line_of(equality.tolerance), True)
             else:
                 self._pending.append((condition.holds, True, True))
+            self._settle()
+        self._source = None
         self._keep_to(branch)
         self.cost = None if cost is None else self._unrounded(line_of(cost), self._resolved)[0]
         self.least_cost = None if cost is None else self._extreme(line_of(cost), -1)
+        self._settle()
+
+    def _settle(self) -> None:
         while self._pending:
             self._require(*self._pending.pop())
+
+    def _keep(self, constraint: Constraint, is_necessary: bool) -> None:
+        self.constraints.append(constraint)
+        if is_necessary:
+            self.necessary.append((constraint, self._source))
 
     @property
     def is_linear(self) -> bool:
@@ -125,8 +137,7 @@ class Piece:
 
     def _add_equality(self, gap: Line, tolerance: Line, is_necessary: bool) -> None:
         if gap.is_straight and tolerance.is_straight:
-            self.constraints.append(Constraint(gap, "=", tolerance))
-            self.necessary += self.constraints[-1:] * is_necessary
+            self._keep(Constraint(gap, "=", tolerance), is_necessary)
         elif [term.op for term in gap.slopes] == [Op.ROUND]:
             for way in (1, -1):
                 self._add(weighted_sum([(way, gap), (1, tolerance)]), ">=", is_necessary)
@@ -136,14 +147,13 @@ class Piece:
 
     def _add(self, gap: Line, kind: str, is_necessary: bool) -> None:
         if gap.is_straight:
-            self.constraints.append(Constraint(gap, kind))
-            self.necessary += self.constraints[-1:] * is_necessary
+            self._keep(Constraint(gap, kind), is_necessary)
         elif parts := self._equivalents(gap, kind):
             for part in parts:
                 self._add(part.margin, part.kind, is_necessary)
         else:
             if is_necessary and (most := self._extreme(gap, 1)):
-                self.necessary.append(Constraint(most, kind))
+                self.necessary.append((Constraint(most, kind), self._source))
             smooth, (least, _) = self._unrounded(gap, self._resolved)
             self.constraints.append(Constraint(smooth.plus(least), kind))
 
@@ -186,14 +196,14 @@ class Piece:
                 size: Any = line.slopes[term] * term.args[1]
                 low, high = _MOVES[term.detail] if midpoint(size) > 0 else _MOVES[term.detail][::-1]
                 least, most = least + low * size, most + high * size
-            line = settle(_replaced(line, {term: line_of(term.args[0]) for term in rounded}))
+            line = settle(line.replaced({term: line_of(term.args[0]) for term in rounded}))
         return line, (least, most)
 
     def _resolved(self, line: Line) -> Line:
         for term in line.slopes:
             if term.op is not Op.INPUT and term not in self._settled:
                 self._settled[term] = self._chosen(term) or Line({term: 1})
-        return line if line.is_straight else _replaced(line, self._settled)
+        return line.replaced(self._settled)
 
     def _chosen(self, term: Term) -> Line | None:
         """What it comes to with its choices made. The constraints that keep them so are added."""
@@ -232,11 +242,6 @@ def _is_flag(value: object) -> bool:
 
 def _difference(left: Operand, right: Operand) -> Line:
     return weighted_sum([(1, line_of(left)), (-1, line_of(right))])
-
-
-def _replaced(line: Line, meanings: dict[Term, Line]) -> Line:
-    parts = [(slope, meanings.get(term) or Line({term: 1})) for term, slope in line.slopes.items()]
-    return weighted_sum(parts).plus(line.constant)
 
 
 def _before_rounding(term: Term, slope: Exact, constant: Exact, kind: str) -> Constraint:

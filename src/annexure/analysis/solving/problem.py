@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
 
 from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import verdict_of, weigh_all
+from annexure.analysis.solving.closures import SolvingClosures
 from annexure.engine.backends.crossings import well_between
 from annexure.engine.backends.exact import exact_value, exact_values
 from annexure.engine.evaluator import Evaluator
@@ -26,6 +28,7 @@ from annexure.rulebook.types import is_whole
 from annexure.values.collections import Items, Key, Value, as_exact
 from annexure.values.display import reference
 from annexure.values.numbers import Exact
+from annexure.values.primitives import Op
 from annexure.values.unknown import Cause, Unknown
 
 
@@ -111,7 +114,10 @@ class Branch(NamedTuple):
 
 
 class SolvingProblem:
-    """It starts with the branch that the case is on. `is_covered` says that no allowed values lie on any other."""
+    """It starts with the branch that the case is on. `is_covered` says that no values within `bounds` lie on any other.
+
+    `bounds` are the conditions that are the same on every branch: the inputs' own, and perhaps some requirements.
+    """
 
     def __init__(self, case: Case, varied: Sequence[SolvedInput], objective: Formula | None = None) -> None:
         self.case, self.varied, self.objective = case, list(varied), objective
@@ -124,6 +130,22 @@ class SolvingProblem:
         self._verdicts: dict[tuple[Exact, ...], bool] = {}
         self.branches = [self.unrolled_at(self.start)]
         self.is_covered = not self.branches[0].path
+        self.bounds += [] if self.is_covered else self._on_every_branch()
+
+    def _unroller(self, inputs: Inputs) -> Unroller:
+        run = Unroller(self.case.rulebook, inputs, {each.ref for each in self.varied}.__contains__, self.graph)
+        run.closures = run.rulebook.derived.setdefault(SolvingClosures, SolvingClosures())
+        return run
+
+    def _on_every_branch(self) -> list[Condition]:
+        """The requirements that can be unrolled without assuming anything."""
+        run, found = self._unroller(self.inputs_at(self.start)), []
+        for requirement in run.rulebook.requirements.values():
+            with suppress(NeedsValue):
+                for index in run.instances(requirement):
+                    if not isinstance(index, Unknown):
+                        found.append(_condition(requirement, index, run.weigh_at(requirement, index)))
+        return [each for each in found if type(each.holds) is Term]
 
     def _bounds_of(self, varied: SolvedInput) -> Condition:
         leaf = self.graph.input(varied.ref)
@@ -137,7 +159,7 @@ class SolvingProblem:
             while True:
                 self.unrollings += 1
                 try:
-                    return self._unrolled(Unroller(self.case.rulebook, inputs, leaves.__contains__, self.graph))
+                    return self._unrolled(self._unroller(inputs))
                 except NeedsValue as needed:
                     self.graph.assumed[needed.term] = exact_value(needed.term, leaves)
         finally:
@@ -174,6 +196,15 @@ class SolvingProblem:
         verdicts = (condition.holds for branch in self.branches for condition in branch.conditions)
         return any(type(holds) is Unknown and holds.only_too_close for holds in verdicts)
 
+    def missing_inputs(self) -> list[str]:
+        """Those that the rules would need at some values of the varied inputs."""
+        verdicts = [condition.holds for branch in self.branches for condition in branch.conditions]
+        faults = [term.detail for term in in_order(verdicts) if term.op is Op.FAULT]
+        unknowns = [each for each in (*verdicts, *faults) if type(each) is Unknown]
+        return list(
+            dict.fromkeys(cause.wanted for each in unknowns for cause in each.causes if cause.kind == "missing")
+        )
+
     def branch_at(self, values: Sequence[Exact]) -> Branch | None:
         leaves = self.leaves(values)
         return next((branch for branch in self.branches if branch.contains(leaves)), None)
@@ -182,7 +213,7 @@ class SolvingProblem:
         branch = self.branch_at(values) or self.branches[0]
         conditions = [*branch.conditions, *self.bounds]
         known = exact_values(in_order(each.holds for each in conditions), self.leaves(values))
-        return [each.source for each in conditions if type(each.holds) is not Term or known[each.holds] is not True]
+        return list(dict.fromkeys(unmet_among(conditions, known)))
 
     def leaves(self, values: Sequence[Exact]) -> dict[Ref, Exact]:
         return {each.ref: value for each, value in zip(self.varied, values, strict=True)}
@@ -205,6 +236,10 @@ class SolvingProblem:
         except AnnexureError:
             return False
         return not causes and verdict_of(finding.status for finding in findings) == "pass"
+
+
+def unmet_among(conditions: Sequence[Condition], known: dict[Term, Any]) -> list[Conflict]:
+    return [each.source for each in conditions if type(each.holds) is not Term or known[each.holds] is not True]
 
 
 def _condition(requirement: Requirement, index: Key, weighing: Weighing) -> Condition:

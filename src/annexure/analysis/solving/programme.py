@@ -34,6 +34,9 @@ class Column(NamedTuple):
     step: Exact | None = None
     weight: Exact = 0
 
+    def cost_of_moving_to(self, value: Exact) -> Exact:
+        return self.weight and self.weight * abs(Fraction(value - self.start))
+
 
 class Box:
     """The limits of each column, with their ends. None is no limit."""
@@ -65,10 +68,9 @@ class Box:
         low, high = self.lows[at], self.highs[at]
         return low if low is not None and value < low else high if high is not None and value > high else value
 
-    @property
-    def is_empty(self) -> bool:
-        pairs = zip(self.lows, self.highs, strict=True)
-        return any(low is not None and high is not None and low > high for low, high in pairs)
+    def is_empty_at(self, at: int) -> bool:
+        low, high = self.lows[at], self.highs[at]
+        return low is not None and high is not None and low > high
 
 
 class Programme:
@@ -85,7 +87,7 @@ class Programme:
                 self.is_impossible |= not row.holds(())
             elif len(row.slopes) > 1 or row.is_strict:
                 self.rows.append(row)
-        self.is_impossible |= self.box.is_empty
+        self.is_impossible |= any(map(self.box.is_empty_at, range(len(columns))))
 
     def _grain(self, row: Row) -> Fraction | None:
         """What its columns always add up to a multiple of, if they all move in steps."""
@@ -103,7 +105,7 @@ class Programme:
         return Row(row.slopes, grains * grain)
 
     def floor_from(self, multipliers: Sequence[Exact], ceiling: Exact) -> Exact | None:
-        """A number that no values can cost less than, given that some cost `ceiling`.
+        """A number, no higher than `ceiling`, that no values can cost less than.
 
         The cost less the rows times any multipliers that are not negative is never above the cost, and its least
         value in the box is found one column at a time. Good multipliers make the bound close, and none make it wrong.
@@ -128,10 +130,16 @@ class Programme:
         total: Exact = 0
         for at, column in enumerate(self.columns):
             slope = slopes.get(at, 0)
-            end = box.lows[at] if slope > 0 else box.highs[at]
-            if (value := box.nearest(at, column.start) if -column.weight <= slope <= column.weight else end) is None:
-                return None
-            total += slope * value + (column.weight and column.weight * abs(Fraction(value - column.start)))
+            if not -column.weight <= slope <= column.weight:
+                if (end := box.lows[at] if slope > 0 else box.highs[at]) is None:
+                    return None
+                options = [end]
+            elif column.weight and column.step:
+                below = column.start // column.step * column.step
+                options = [box.nearest(at, below), box.nearest(at, below + column.step)]
+            else:
+                options = [box.nearest(at, column.start)]
+            total += min(slope * value + column.cost_of_moving_to(value) for value in options)
         return total
 
     def _narrowed(self, box: Box, ceiling: Exact) -> Box:
@@ -146,15 +154,28 @@ class Programme:
             narrowed.narrow(row)
         return narrowed
 
-    def polished(self, values: list[Exact]) -> list[Exact]:
+    def _by_worth(self, multipliers: Sequence[Exact]) -> list[tuple[int, Exact]]:
+        """The stepped columns: first those that gain most for the room they take, and among equals the coarsest."""
+        prices: dict[int, Exact] = {}
+        for multiplier, row in zip(multipliers, self.rows, strict=True):
+            for at, slope in row.slopes.items() if multiplier else ():
+                prices[at] = prices.get(at, 0) + multiplier * slope
+
+        def worth(column: tuple[int, Exact]) -> tuple[Fraction, Fraction]:
+            at, step = column
+            slope = Fraction(self.cost.slopes.get(at, 0))
+            return round(slope / prices[at], 6) if prices.get(at) else Fraction(1), abs(slope * step)
+
+        return sorted(((at, each.step) for at, each in enumerate(self.columns) if each.step), key=worth, reverse=True)
+
+    def polished(self, values: list[Exact], multipliers: Sequence[Exact]) -> list[Exact]:
         """Moves each stepped column in turn as far as the rows allow: to lower the cost, or else back to its start."""
         values, room = list(values), [row.at(values) for row in self.rows]
         rows_of: dict[int, list[int]] = {}
         for position, row in enumerate(self.rows):
             for at in row.slopes:
                 rows_of.setdefault(at, []).append(position)
-        stepped = [(at, column.step) for at, column in enumerate(self.columns) if column.step]
-        for at, step in sorted(stepped, key=lambda pair: -abs(float(self.cost.slopes.get(pair[0], 0) * pair[1]))):
+        for at, step in self._by_worth(multipliers):
             slope, start = self.cost.slopes.get(at, 0), self.box.nearest(at, self.columns[at].start)
             target = self.box.lows[at] if slope > 0 else self.box.highs[at] if slope < 0 else start
             if target == values[at]:

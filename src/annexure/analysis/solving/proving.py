@@ -14,8 +14,9 @@ from annexure.values.numbers import Exact, tidy
 from annexure.values.unknown import Unknown
 
 # In Z3's own count of its work, which is the same on every machine.
-_WORK_FOR_ONE = 1_000_000
-_WORK_FOR_ALL = 4_000_000
+_WORK_FOR_ONE = 3_000_000
+_WORK_TO_SPARE_ONE = 100_000
+_WORK_FOR_ALL = 8_000_000
 _WORK_FOR_EACH_INPUT = 2_000
 # Some of Z3's work on polynomials goes uncounted. Running out of time loses a proof, and never makes a wrong one.
 _MILLISECONDS = 10_000
@@ -123,11 +124,13 @@ class Prover:
         point = [_number_in(model, leaf) for leaf in self.inputs]
         return Answer(point, cost=None if cost is None else _number_in(model, cost))
 
-    def _ask(self, formulas: Sequence[Any], assumptions: Sequence[Any] = ()) -> tuple[Any, Any]:
+    def _ask(
+        self, formulas: Sequence[Any], assumptions: Sequence[Any] = (), work: int = _WORK_FOR_ONE
+    ) -> tuple[Any, Any]:
         solver = z3.Solver(ctx=self._context)
         if self._work_left <= 0:
             return solver, z3.unknown
-        allowed = min(self._work_left, _WORK_FOR_ONE + self._extra_work)
+        allowed = min(self._work_left, work + self._extra_work)
         solver.set(rlimit=allowed, timeout=_MILLISECONDS)
         solver.add(*formulas, *self.encoder.facts)
         outcome = solver.check(*assumptions)
@@ -138,7 +141,7 @@ class Prover:
         return solver, outcome
 
     def conflicts(self) -> list[Conflict]:
-        """Where nothing complies: some conditions that cannot all be met. If they are few, none can be spared."""
+        """Where nothing complies: some conditions that cannot all be met, less any easily spared."""
         conditions = self.conditions()
         marks = {source: z3.FreshBool(ctx=self._context) for source in conditions}
         marked = [z3.Implies(marks[source], formula) for source, formula in conditions.items()]
@@ -147,7 +150,8 @@ class Prover:
         kept = [source for source, mark in marks.items() if core is None or mark.get_id() in core]
         for spared in kept[::-1] if len(kept) <= _MOST_SPARED else ():
             rest = [source for source in kept if source != spared]
-            kept = rest if self.find(*(conditions[source] for source in rest)).is_impossible else kept
+            _, outcome = self._ask([conditions[source] for source in rest], work=_WORK_TO_SPARE_ONE)
+            kept = rest if outcome == z3.unsat else kept
         return kept if self._conflict_between_steps(kept) else [*kept, THE_STEP]
 
     def _conflict_between_steps(self, sources: Sequence[Conflict]) -> bool:

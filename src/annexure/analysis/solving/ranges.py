@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from annexure.analysis.solving.problem import THE_STEP, Conflict, SolvingProblem, no_answer
+from annexure.analysis.solving.problem import THE_STEP, Conflict, SolvingProblem, no_answer, unmet_among
 from annexure.engine.backends.crossings import Crossings, changes_of, is_decimal, well_between
 from annexure.engine.backends.exact import exact_values
 from annexure.engine.terms.graph import Operand, Term, in_order
 from annexure.rulebook.types import is_whole
 from annexure.values.collections import as_exact
 from annexure.values.display import magnitude
-from annexure.values.numbers import Exact, tidy
+from annexure.values.numbers import Exact, round_half_away, tidy
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
 HAS_A_VALUE = Conflict("the need for every formula to have a value", None)
 _MOST_CORRECTIONS = 12
+_MOST_STRETCHES = 20
 _MOST_TRIED = 2000
 _DIGITS = 15
+_PERCENTS_AWAY = (1, 3, 10, 30, 60, 100, 200, 500, 10_000)
+_UNEVEN_SHARE = Fraction(381_967, 10**6)
 
 
 class Stretch(NamedTuple):
@@ -43,20 +47,21 @@ class RangeFinder:
         self._problem, self._varied = problem, problem.varied[0]
         branches, graph = problem.branches, problem.graph
         self._terms = [in_order([*(c.holds for c in each.conditions), *each.also_needed]) for each in branches]
+        self._bounds = in_order(each.holds for each in problem.bounds)
         self._unmet_at: dict[Exact, set[Conflict]] = {}
         turns = [
             term if type(value) in (bool, Unknown) else graph.compare("=", term, value)
             for branch in branches
             for term, value in branch.path.items()
         ]
-        every_term = in_order([*turns, *(term for terms in self._terms for term in terms)])
+        every_term = in_order([*turns, *self._bounds, *(term for terms in self._terms for term in terms)])
         crossings = Crossings(every_term, self._varied.start)
         # Where one of these has no value is not a matter of any comparison.
         is_obscure = any(t.op is Op.CALL or (t.op is Op.POWER and type(t.args[1]) is Term) for t in every_term)
         self.is_complete = crossings.is_complete and problem.is_covered and not is_obscure
-        limits = [bound.limit for bound in self._varied.bounds]
-        declared = {as_exact(each) for limit in limits for each in (limit if isinstance(limit, tuple) else [limit])}
-        self._points: list[Exact] = sorted({*crossings.points, *declared, self._varied.start})
+        self._points: list[Exact] = sorted({*crossings.points, self._varied.start})
+        if is_obscure:
+            self._points = sorted(self._grid() | changes_of(self._complies, self._grid()))
 
     def _unmet(self, at: Exact) -> set[Conflict]:
         if at not in self._unmet_at:
@@ -65,13 +70,11 @@ class RangeFinder:
 
     def _unmet_by_terms(self, at: Exact) -> set[Conflict]:
         problem, leaves = self._problem, {self._varied.ref: at}
-        unmet = set() if self._varied.admits(at) else {problem.bounds[0].source}
+        unmet = set(unmet_among(problem.bounds, exact_values(self._bounds, leaves)))
         for branch, terms in zip(problem.branches, self._terms, strict=True):
             if branch.contains(leaves):
                 known = exact_values(terms, leaves)
-                unmet |= {
-                    c.source for c in branch.conditions if type(c.holds) is not Term or known[c.holds] is not True
-                }
+                unmet.update(unmet_among(branch.conditions, known))
                 is_in_doubt = not unmet and any(type(known[term]) is Unknown for term in branch.also_needed)
                 return {HAS_A_VALUE} if is_in_doubt and not problem.passes([at]) else unmet
         return unmet or {HAS_A_VALUE}
@@ -82,16 +85,24 @@ class RangeFinder:
     def stretches(self) -> list[Stretch]:
         if not self._problem.is_covered:
             return self._by_trying_each() if is_whole(self._varied.slot.type) else self._by_checking()
-        found = self._where(self._complies)
-        if not self.is_complete:
-            found = self._proved(found)
-        passed = [each for each in found if all(map(self._problem.passes, self._trials_in(each)))]
-        self.is_complete &= passed == found
-        return passed
+        return self.on_known_branches()
 
-    def _trials_in(self, stretch: Stretch) -> list[list[Exact]]:
-        ends = (*stretch, stretch.nearest(self._varied.start))
-        return [[end] for end in ends if end is not None and self._varied.is_on_step(end)]
+    def on_known_branches(self) -> list[Stretch]:
+        found = self._where(self._complies)
+        if self._problem.is_covered and not self.is_complete:
+            found = self._proved(found)
+        if all(self._problem.passes([at]) for each in found for at in self._trials_in(each)):
+            return found
+        # The checker has the last word.
+        self.is_complete = False
+        return self._where(lambda at: self._complies(at) and self._problem.passes([at]))
+
+    def _trials_in(self, stretch: Stretch) -> list[Exact]:
+        (low, high), step = stretch, self._varied.step
+        inside: Exact | None = None if low is None or high is None else low + (high - low) * _UNEVEN_SHARE
+        inside = inside // step * step if inside is not None and step else inside
+        trials = (low, high, inside, stretch.nearest(self._varied.start))
+        return [at for at in trials if at is not None and self._varied.is_on_step(at)]
 
     def _proved(self, found: list[Stretch]) -> list[Stretch]:
         """Z3 looks for a value on the wrong side of sampled stretches. Each that it finds joins the samples."""
@@ -101,14 +112,16 @@ class RangeFinder:
         for _ in range(_MOST_CORRECTIONS):
             answer = prover.find(prover.is_misplaced(found, [self._widened(each) for each in found]))
             self.is_complete = answer.is_impossible
-            if answer.point is None:
+            if answer.point is None or len(found) > _MOST_STRETCHES:
                 break
             (at,) = answer.point
             if self._complies(at) == any(each.nearest(at) == at for each in found):
                 break
             size = abs(Fraction(at)) or self._varied.size
             around = [at + way * size * Fraction(10) ** power for power in range(-12, 4, 3) for way in (1, -1)]
-            self._points = sorted({*self._points, at, *changes_of(self._complies, {*self._points, at, *around})})
+            place = bisect(self._points, at)
+            beside = self._points[max(place - 1, 0) : place + 1]
+            self._points = sorted({*self._points, at, *changes_of(self._complies, {*beside, at, *around})})
             found = self._where(self._complies)
         return found
 
@@ -118,18 +131,25 @@ class RangeFinder:
         pairs = zip(stretch, (-slack, slack), strict=True)
         return Stretch(*(None if end is None else end + move * (abs(Fraction(end)) or 1) for end, move in pairs))
 
+    def _grid(self) -> set[Exact]:
+        """The points so far, and a spread around the start."""
+        start, size = self._varied.start, self._varied.size
+        shares = [Fraction(way * percent, 100) for percent in _PERCENTS_AWAY for way in (1, -1)]
+        return {*self._points, *(start + size * share for share in shares)}
+
     def _by_checking(self) -> list[Stretch]:
         """Where the input is behind a `find` or an index, only the checker itself can say."""
         varied = self._varied
 
         def passes(at: Exact) -> bool:
-            return self._problem.passes([at])
+            return self._problem.passes([round_half_away(at, varied.step) if varied.step else at])
 
-        steps = [
-            varied.size * Fraction(digits, 100) * way for digits in (1, 3, 10, 30, 60, 100, 200, 500) for way in (1, -1)
-        ]
-        grid = {varied.start, *self._points, *(varied.start + step for step in steps)}
-        self._points = sorted({*self._points, *changes_of(passes, grid, 30)})
+        grid = self._grid()
+        wholes = [at for at in set(map(round, grid)) if passes(at)]
+        if wholes[1:] and not any(passes(at + way * _UNEVEN_SHARE / 10**6) for at in wholes for way in (1, -1)):
+            message = f"the rules use {varied.label} as an index or a count, so only whole numbers have a verdict"
+            raise no_answer(message, "give --step 1")
+        self._points = sorted(grid | changes_of(passes, grid, 30))
         return self._where(passes)
 
     def _by_trying_each(self) -> list[Stretch]:
@@ -182,7 +202,8 @@ class RangeFinder:
         if low is None or high is None or self._varied.step:
             return None
         # It is too narrow for 15 digits, or an equality is met only by a fraction such as 1/3.
-        inside = [each for each in (low, well_between(low, high), high) if holds(each)]
+        inset = Fraction(high - low, 1000)
+        inside = list(filter(holds, (low, well_between(low, low + inset), well_between(high - inset, high), high)))
         return Stretch(inside[0], inside[-1]) if inside else None
 
     def _inwards(self, end: Exact, way: int, holds: Callable[[Exact], bool]) -> Exact:

@@ -35,7 +35,7 @@ from annexure.values.units import PLAIN, Unit
 _MOST_FIXES_TRIED = 300
 _SAMPLED = "the range was found by sampling and could not be proved, so a narrow stretch or a gap may have been missed"
 _UNPROVEN = "these values comply, but they were found by a search, so better ones may exist"
-_WITHIN_TOLERANCE = "each equality was met as nearly as it could be, so better values may exist that use its tolerance"
+_WITHIN_TOLERANCE = "these values comply, but better ones may exist, perhaps by using more of an equality's tolerance"
 _SEARCHED = (
     "the search started from the case as it stands and from points around it, and proved nothing of other values"
 )
@@ -152,8 +152,13 @@ def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequenc
     solution = replace(
         case, inputs=problem.inputs_at([each.value.value for each in values]), changes=changes, claims=()
     )
-    warnings = (*check(solution).warnings, *map(Problem, cautions))
+    warnings = (*check(solution).warnings, *map(Problem, cautions), *_lacking(problem))
     return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings, is_proven=not cautions)
+
+
+def _lacking(problem: SolvingProblem) -> list[Problem]:
+    names = listed(problem.missing_inputs(), "or", most=5)
+    return [Problem(f"values that need {names} were taken not to comply", None, "give what is missing")] * bool(names)
 
 
 def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str | None) -> SolveResult:
@@ -163,7 +168,7 @@ def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str 
         problem.case,
         False,
         conflicts=() if list(conflicts) == [SOMETHING_APPLIES] else tuple(conflicts),
-        warnings=(*problem.case.warnings, *map(Problem, cautions)),
+        warnings=(*problem.case.warnings, *map(Problem, cautions), *_lacking(problem)),
         is_certain=not cautions,
         is_proven=not cautions,
     )
@@ -232,10 +237,8 @@ def _fix(case: Case, ref: Ref, step: Any) -> tuple[Solved | None, bool]:
         explore(problem)
     except AnnexureError:
         return None, False
-    if not problem.is_covered:
-        return None, False
     finder = RangeFinder(problem)
-    stretches = finder.stretches()
+    stretches = finder.on_known_branches()
     cell = case.inputs[ref[0]].cells.get(ref[1], Cell("")) if ref[0] in case.inputs else Cell("")
     places = len(cell.written.rstrip("%bp) ").partition(".")[2])
     value = finder.choice(stretches, max(places, 2 * is_rate)) if stretches else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from heapq import heappop, heappush
 from typing import NamedTuple, assert_never
 
@@ -28,6 +28,12 @@ class Line(NamedTuple):
 
     def plus(self, amount: Real) -> Line:
         return Line(self.slopes, self.constant + amount)
+
+    def replaced(self, meanings: Mapping[Term, Line]) -> Line:
+        if self.is_straight:
+            return self
+        parts = [(slope, meanings.get(term) or Line({term: 1})) for term, slope in self.slopes.items()]
+        return weighted_sum(parts).plus(self.constant)
 
 
 def weighted_sum(parts: Iterable[tuple[Real, Line]]) -> Line:

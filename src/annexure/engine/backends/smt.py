@@ -146,10 +146,10 @@ class Encoder:
                 value = _COMPARED[term.detail](*values)
             case Op.NOT:
                 value = z3.Not(values[0])
-            case Op.AND:
-                value = self._chosen(values[0], args[1], self.of(False), needs)
-            case Op.OR:
-                value = self._chosen(values[0], self.of(True), args[1], needs)
+            case Op.AND | Op.OR:
+                is_reached, join = (values[0], z3.And) if term.op is Op.AND else (z3.Not(values[0]), z3.Or)
+                needs += [z3.Implies(is_reached, self._is_there(args[1]))] if values[1] is None or args[1].needs else []
+                value = values[0] if values[1] is None else join(*values)
             case Op.IF:
                 value = self._chosen(values[0], args[1], args[2], needs)
             case Op.CALL:

@@ -11,7 +11,9 @@ from annexure.reports.terminal.results import case_heading
 
 def _whole(figure: Figure | None) -> str:
     # Rounding an end for display could put it outside the range.
-    return figure.text(30) if figure else ""
+    if figure and figure.written is None:
+        return f"{figure.text()} (exactly {figure.value / figure.shown_in.scale})"
+    return figure.text(60) if figure else ""
 
 
 def _stretch(low: Figure | None, high: Figure | None) -> str:
