@@ -153,6 +153,21 @@ STORIES = {
             ({"old": 112.1, "new": 112.8961, "before": 112.1, "after": 115.2, "x": 0.02}, FAIL),
         ],
     ),
+    "basket": Story(
+        """input old[integer] : $ input new[integer] : $ input sold[integer] : number input cap : %
+        let revenue(price) = sum(price[i] * sold[i] for i in 1..2)
+        require r: revenue(new) / revenue(old) <= 1 + cap""",
+        {"old": {1: "75.71", 2: "3.4567"}, "new": {1: 1, 2: 1}, "sold": {1: 683417, 2: 9876543}, "cap": "2.5%"},
+        [({"new[1]": 77.60275, "new[2]": 3.5431175}, PASS), ({"new[1]": 77.60275, "new[2]": 3.5431176}, FAIL)],
+    ),
+    "quantile": on_ab("require r: normal_quantile(a) <= b", "0.3", 0, (1e-21, 0, NONE), (1e-19, 0, PASS)),
+    "a note's choices": on_ab(
+        """let v = {1: 5, 2: 6}
+        note n: "It is ", (if a > b then "high" else "low"), v[b], count({1 / a})
+        require r: a < 10""",
+        *(3, 1),
+        *((0, 2, PASS), (11, 1, FAIL)),
+    ),
     "flags": Story(
         "input on : flag input a : number require r: on = (a - 0.1 > 0.2) require s when on: a < 5",
         {"on": True, "a": 1},

@@ -163,6 +163,17 @@ class LiveGraph(Graph):
                 self.pin([term], f"it shapes {user}")
         return self.current(value)
 
+    def withdraw(self, assumed: int, watched: int) -> tuple[list[Term], list[Value]]:
+        """Takes back and gives all but the first so many assumptions, and likewise of what is watched."""
+        later = list(self.assumed)[assumed:], list(self.watched)[watched:]
+        for term in later[0]:
+            del self.assumed[term]
+            if self.pinned.get(term) == f"it shapes {self.fixed_for[term]}" and type(self._values[term]) is not Inexact:
+                del self.pinned[term]
+        for item in later[1]:
+            del self.watched[item]
+        return later
+
     def current(self, value: Value) -> Value:
         """With what has been assumed since it was made."""
         if type(value) is Term:

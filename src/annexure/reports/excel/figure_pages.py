@@ -136,7 +136,8 @@ def notes_page(run: LiveRun) -> Page:
     page = Page(
         "Notes",
         "The figures in notes and warnings",
-        "Each is worked out live, and has no effect on the verdict. The Sources sheet has the wording as at export.",
+        "Each is worked out live, and has no effect on the verdict. The Sources sheet has the wording as at export, "
+        "and the end of the Fixed sheet says if a figure here needs a fresh export.",
         [("Figure", 56), ("Value", 20), ("Unit", 10), _LEEWAY, ("Remarks", 70)],
     )
     for remark in run.rulebook.every(Remark):

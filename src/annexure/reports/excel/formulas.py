@@ -15,6 +15,7 @@ from annexure.reports.excel.formula_text import (
     ATOM,
     COMPARISON,
     LONGEST,
+    PRODUCT,
     SUM,
     Home,
     Text,
@@ -38,10 +39,10 @@ _GUARDED = {
     "=": "ABS({0})<={1}",
     "!=": "ABS({0})>{1}",
 }
-# {2} is the guard.
+# {2} is the guard, and {3} the number without brackets.
 _ROUNDED = {
-    "round": "ROUND(({0}+SIGN({0})*{2})/{1},0)*{1}",
-    "round_down": "INT(({0}+{2})/{1})*{1}",
+    "round": "ROUND(({3}+SIGN({3})*{2})/{1},0)*{1}",
+    "round_down": "INT(({3}+{2})/{1})*{1}",
     "round_up": "-INT(({2}-{0})/{1})*{1}",
 }
 _SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIVIDE: "/"}
@@ -155,7 +156,8 @@ class Formulas:
     def _guarded(self, term: Term, parts: list[Text]) -> Text:
         decision = self.guards.decision(term)
         if term.op is Op.ROUND:
-            text = Text(_ROUNDED[term.detail].format(*(part.at(ATOM) for part in (*parts, decision.guard.text))), SUM)
+            number, step, guard = parts[0], parts[1].at(ATOM), decision.guard.text.at(ATOM)
+            text = Text(_ROUNDED[term.detail].format(number.at(PRODUCT), step, guard, number.at(SUM)), SUM)
         elif decision.is_plain:
             text = binary(term.detail, *parts)
         else:

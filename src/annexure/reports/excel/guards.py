@@ -15,16 +15,8 @@ from annexure.reports.excel.cell_numbers import as_float, can_be_typed, is_perce
 from annexure.reports.excel.figure_pages import described
 from annexure.reports.excel.formula_text import Home, Text, Working, constant, reference, to_the_last_digit
 from annexure.reports.excel.pages import CHECK, TOO_CLOSE, Page, Written
-from annexure.reports.excel.precision import (
-    LARGEST_WHOLE,
-    RESOLUTION,
-    Step,
-    fixed_step,
-    next_step,
-    product_step,
-    typed_step,
-)
-from annexure.reports.excel.reckoning import Reckoning, call, choose, or_zero
+from annexure.reports.excel.precision import RESOLUTION, Step, fixed_step, next_step, product_step, trusted, typed_step
+from annexure.reports.excel.reckoning import Reckoning, call, or_zero
 from annexure.values.collections import Value
 from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
@@ -111,13 +103,14 @@ class Guards:
             # Its cell is in another unit, which takes two more roundings.
             error += 2 * ULP * abs(own)
         if not denominator.text.text.isdigit():
-            denominator = or_zero(choose(denominator < LARGEST_WHOLE, denominator, 0))
+            denominator = trusted(denominator)
         cells += [described(self._run, term), Written(value.text.text, self._graph.value(term), "figure")]
-        return Step(own, *(self._kept(self.steps, row, cells, each) for each in (error, denominator)))
+        error = self._kept(self.steps, row, cells, error)
+        return Step(own, error, self._kept(self.steps, row, cells, denominator, "copy"))
 
-    def _kept(self, page: Page, row: int, cells: list[object], number: Reckoning) -> Reckoning:
+    def _kept(self, page: Page, row: int, cells: list[object], number: Reckoning, style: str = "error") -> Reckoning:
         """Puts a number in a row's next cell, and gives the shortest way to refer to it."""
-        cells.append(Written(number.text.text, number.value, "figure"))
+        cells.append(Written(number.text.text, number.value, style))
         place = Reckoning(reference(page, len(cells) - 1, row), number.value, self._working)
         return number if number.text.text.isdigit() else place
 

@@ -16,7 +16,7 @@ from annexure.engine.backends.float_error import ULP, Size, error_of
 from annexure.engine.terms.graph import Term
 from annexure.reports.excel.cell_numbers import as_float
 from annexure.reports.excel.formula_text import SUM, Text, Working, constant, to_the_last_digit
-from annexure.reports.excel.reckoning import Reckoning, call, choose, no_value
+from annexure.reports.excel.reckoning import Reckoning, call, choose, no_value, or_zero
 from annexure.values.collections import Value
 from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
@@ -24,7 +24,7 @@ from annexure.values.primitives import Op
 # A spreadsheet takes numbers this close, as a share of their size, to be equal, and their difference to be zero.
 RESOLUTION = 5e-15
 # Whole numbers below this have all their digits.
-LARGEST_WHOLE = 1e15
+_LARGEST_WHOLE = 1e15
 # Near this size a float starts to lose digits, and then becomes zero.
 _TINY = 1e-290
 # A spreadsheet's distributions are not good to the last digit: a share of the result, and an amount.
@@ -48,14 +48,19 @@ class Step(NamedTuple):
         return choose(self.error * self.denominator < 0.25, call("ROUND", abs(self.value) * self.denominator, 0), 0)
 
     def is_exactly(self, whole: Reckoning | int) -> Reckoning:
-        is_near = (abs(self.value - whole) + self.error) * self.denominator < 0.5
+        is_near = (abs(self.value - whole) + self.error + RESOLUTION * abs(self.value)) * self.denominator < 0.5
         return call("AND", self.denominator > 0, is_near)
+
+
+def trusted(denominator: Reckoning) -> Reckoning:
+    """The denominator, or 0 if it has no value or too many digits."""
+    return or_zero(call("MOD", call("MIN", denominator, _LARGEST_WHOLE), _LARGEST_WHOLE))
 
 
 def fixed_step(value: Value, working: Working) -> Step:
     number = Reckoning(constant(value), as_float(value), working)
-    denominator = value.denominator if isinstance(value, int | Fraction) and value.denominator < LARGEST_WHOLE else 0
-    if denominator == 1 and abs(number.value) < LARGEST_WHOLE:
+    denominator = value.denominator if isinstance(value, int | Fraction) and value.denominator < _LARGEST_WHOLE else 0
+    if denominator == 1 and abs(number.value) < _LARGEST_WHOLE:
         return Step(number, number.like(0), number.like(1))
     if math.isnan(number.value):
         return Step(number, number, number.like(0))
@@ -93,9 +98,9 @@ def next_step(term: Term, value: Reckoning, operands: Sequence[Step]) -> Step:  
         case Op.MULTIPLY:
             return product_step(value, operands)
         case Op.DIVIDE:
-            shared = call("GCD", a.denominator, b.denominator)
+            denominator = _cancelled(a.denominator, b.denominator) * _cancelled(b.numerator, a.numerator)
             lost = _TINY * call("SIGN", abs(a.value) + a.error)
-            return Step(value, _error(op, value, operands, lost), a.denominator / shared * b.numerator)
+            return Step(value, _error(op, value, operands, lost), denominator)
         case Op.SQRT:
             return _power_step(op, value, a, fixed_step(Fraction(1, 2), value.working), Fraction(1, 2))
         case Op.POWER:
@@ -127,15 +132,14 @@ def product_step(value: Reckoning, factors: Sequence[Step]) -> Step:
     error = _error(Op.MULTIPLY, value, factors, call("PRODUCT", _TINY, *signs))
     if len(factors) > 2:
         return Step(value, error, call("PRODUCT", *(each.denominator for each in factors)))
-    # Cancelling keeps the denominator small. A numerator that is not known cancels nothing.
     a, b = factors
-    own = [
-        each.denominator / call("GCD", each.denominator, call("MAX", 1, other.numerator))
-        if not each.denominator.is_one
-        else each.denominator
-        for each, other in ((a, b), (b, a))
-    ]
-    return Step(value, error, choose(error == 0, 1, own[0] * own[1]))
+    denominator = _cancelled(a.denominator, b.numerator) * _cancelled(b.denominator, a.numerator)
+    return Step(value, error, choose(error == 0, 1, denominator))
+
+
+def _cancelled(bottom: Reckoning, top: Reckoning) -> Reckoning:
+    """What is left of the bottom of a fraction in its lowest terms. A top that is not known cancels nothing."""
+    return bottom if bottom.is_one else bottom / call("GCD", bottom, call("MAX", 1, top))
 
 
 def _extreme_step(value: Reckoning, items: Sequence[Step]) -> Step:

@@ -31,7 +31,7 @@ _MEANINGS: dict[str, Callable[..., Any]] = {
     },
     **{"GCD": _whole(math.gcd), "LCM": _whole(math.lcm), "ROUND": lambda number, places: np.rint(number)},
     **{"MAX": lambda *items: max(items), "SUM": lambda *items: sum(items), "PRODUCT": lambda *items: math.prod(items)},
-    **{"AND": lambda *items: all(items), "OR": lambda *items: any(items)},
+    **{"MIN": min, "MOD": operator.mod, "AND": lambda *items: all(items), "OR": lambda *items: any(items)},
 }
 _FUNCTIONS = {np.maximum: "MAX", np.absolute: "ABS", np.log: "LN", np.sqrt: "SQRT"}
 

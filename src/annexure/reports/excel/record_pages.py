@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from annexure.analysis.remarks import Note
 from annexure.engine.live.live_run import LiveRun
+from annexure.engine.terms.graph import Term
 from annexure.errors import Problem
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import described
 from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, UNSOLVED, Band, ErrorOf, Page, Shown, Written
+from annexure.values.collections import Value
 from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
@@ -32,38 +34,34 @@ def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page]) -> P
         page.rows.append([f"The number of entries on sheet {each.name}", now, Shown(count, style="copy"), check])
     page.rows += [Band("Fitted values and roots")] if finds else []
     page.rows += [_summary(each, f"The solution of {each.title}.") for each in finds]
-    assumed = [term for term in run.graph.assumed if term.op is not Op.INPUT]
-    page.rows += [Band("Choices: a sample's membership, an index, a date or a label")] if assumed else []
+    add_choices(page, run, [term for term in run.graph.assumed if term.op is not Op.INPUT], run.graph.watched)
+    return page
+
+
+def add_choices(page: Page, run: LiveRun, assumed: Sequence[Term], watched: Iterable[Value], whose: str = "") -> None:
+    """Checks that each of `assumed` has its value at export, and that each of `watched` has some value."""
+    graph = run.graph
+    page.rows += [Band(f"Choices: a sample's membership, an index, a date or a label{whose}")] if assumed else []
     for term in assumed:
-        row, value = page.next_row, run.graph.value(term)
-        if isinstance(value, Unknown):
-            check = Written(f'IF(ISERROR(B{row}),"{OK}","{STALE}")', OK)
-        elif isinstance(value, Inexact):
+        if isinstance(value := graph.value(term), Inexact):
             # Its inputs are fixed.
             continue
+        if isinstance(value, Unknown):
+            check = Written(f'IF(ISERROR(B{page.next_row}),"{OK}","{STALE}")', OK)
         else:
             is_same = (
-                term
-                if value is True
-                else run.graph.negated(term)
-                if value is False
-                else run.graph.compare("=", term, value)
+                term if value is True else graph.negated(term) if value is False else graph.compare("=", term, value)
             )
-            check = Written(
-                f'IFERROR(IF(AND({{0}},{{1}}=0),"{OK}","{STALE}"),"{STALE}")', OK, operands=(is_same, ErrorOf(is_same))
-            )
-        about = f"It shapes {run.graph.fixed_for[term]}."
+            formula = f'IFERROR(IF(AND({{0}},{{1}}=0),"{OK}","{STALE}"),"{STALE}")'
+            check = Written(formula, OK, operands=(is_same, ErrorOf(is_same)))
+        about = f"It shapes {graph.fixed_for[term]}."
         page.rows.append([described(run, term), Shown(term), Shown(value, style="copy"), check, about])
-    watched = [term for term in run.graph.watched if not isinstance(run.graph.value(term), Unknown)]
-    page.rows += [Band("Items that are counted or ranked, and so must each have a value")] if watched else []
-    for item in watched:
-        check = Written(
-            f'IF(ISERROR(B{page.next_row}+{{0}}),"{STALE}","{OK}")',
-            OK,
-            operands=(ErrorOf(run.graph.compare("=", item, item)),),
-        )
+    items = [item for item in watched if not isinstance(graph.value(item), Unknown)]
+    page.rows += [Band(f"Items that are counted or ranked, and so must each have a value{whose}")] if items else []
+    for item in items:
+        formula = f'IF(ISERROR(B{page.next_row}+{{0}}),"{STALE}","{OK}")'
+        check = Written(formula, OK, operands=(ErrorOf(graph.compare("=", item, item)),))
         page.rows.append([described(run, item), Shown(item), None, check])
-    return page
 
 
 def _is_filled(cell: Shown) -> bool:

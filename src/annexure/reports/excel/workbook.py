@@ -16,7 +16,7 @@ from annexure.reports.excel.formula_text import Working
 from annexure.reports.excel.formulas import Formulas
 from annexure.reports.excel.input_pages import input_pages
 from annexure.reports.excel.pages import Page
-from annexure.reports.excel.record_pages import fixed_page, sources_page
+from annexure.reports.excel.record_pages import add_choices, fixed_page, sources_page
 from annexure.reports.excel.verdict_page import conclude, verdict_page
 from annexure.reports.excel.writing import xlsx
 from annexure.values.primitives import Op
@@ -45,14 +45,18 @@ def case_workbook(case: Case) -> bytes:
     figures = [(entry, key) for entry, key, _ in every_figure(exact) if len(key) == len(entry.parameters)]
 
     run = LiveRun(exact)
-    verdict, expected, notes = verdict_page(case, run), expected_page(run, claims), notes_page(run)
+    verdict, expected = verdict_page(case, run), expected_page(run, claims)
     for entry, key in figures:
         if all(parameter.over is not None for parameter in entry.parameters):
             run.subject = entry.name
             run.figure(entry.name, key)
+    # A note has no effect on the verdict, so what only notes assume must not be able to withhold it.
+    counts = len(run.graph.assumed), len(run.graph.watched)
+    notes = notes_page(run)
+    for_notes = run.graph.withdraw(*counts)
 
     roots = [step.value for step in run.steps.values()]
-    cells = [term for term in in_order([*roots, *run.graph.assumed]) if term.op is Op.CELL]
+    cells = [term for term in in_order([*roots, *run.graph.assumed, *for_notes[0]]) if term.op is Op.CELL]
     working = Working()
     inputs = input_pages(case, run, working, _OWN_SHEETS)
     finds: list[Page] = []
@@ -62,6 +66,7 @@ def case_workbook(case: Case) -> bytes:
         finds.append(find_page(run, ref, solved, name))
     fixed = fixed_page(run, inputs, finds)
     conclude(verdict, fixed)
+    add_choices(fixed, run, *for_notes, ". Only notes rest on these, and the verdict does not")
 
     pages = [verdict, expected, *inputs, calculations_page(run, cells), notes, *finds, fixed]
     guards = Formulas(run, pages, working).guards
