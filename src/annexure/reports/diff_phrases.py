@@ -15,15 +15,66 @@ from annexure.values.display import magnitude
 from annexure.values.numbers import round_half_away
 
 NOUNS = {"let": "definition", "find": "definition", "require": "requirement", "warn": "warning", "rulebook": "title"}
+_DEFINING = ("let", "find")
 
 
 def summary(result: DiffResult) -> str:
     counts = Counter(change.kind for change in result.changes)
+    if not counts:
+        return "The two are the same, apart from layout."
     tally = listed([f"{count} {kind}" for kind, count in counts.items()])
-    if result.same:
-        return f"The two mean the same: {tally}." if counts else "The two are the same, apart from layout."
-    is_open = not {"added", "removed", "changed"} & counts.keys()
-    return f"{'It could not be settled whether the two differ' if is_open else 'The two differ in meaning'}: {tally}."
+    if result.same and not _assumed(result):
+        return f"{answer(result)} The two mean the same: {tally}."
+    return f"{answer(result)} {'The two differ in meaning' if 'changed' in counts else 'In all'}: {tally}."
+
+
+def answer(result: DiffResult) -> str:
+    """Whether any figure or verdict that both versions have can change, in one sentence."""
+    names, assumed = result.answer.names, _assumed(result)
+    proviso = f", assuming that {listed(assumed, most=200)}" if assumed else ""
+    rules = _comings_and_goings(result, ("require",), "the requirement")
+    if result.can_change and not names:
+        return f"The verdict on a case can change, since {rules}{proviso}."
+    if result.can_change and all(_is_refusal(result, name) for name in names):
+        taken = f"they do not accept the same values of {listed(names, most=6)}"
+        return f"A case that has a verdict under one version may have none under the other, since {taken}{proviso}."
+    if result.can_change:
+        figures = listed([name for name in names if not _is_refusal(result, name)], most=6)
+        return f"A figure or verdict that both versions have can change, as is shown for {figures}{proviso}."
+    if names:
+        return f"It could not be settled whether any figure or verdict can change: see {listed(names, most=6)}."
+    if result.can_change is None:
+        return f"Nothing that both versions work out can change{proviso}, but the verdict on a case may, since {rules}."
+    is_partial = any("undefined" in note or " needs " in note for each in result.changes for note in each.notes)
+    lone = {
+        each.name: each.affects
+        for each in result.changes
+        if each.kind in ("added", "removed") and each.what in _DEFINING
+    }
+    are_helpers = all(set(affects) - lone.keys() for affects in lone.values())
+    helpers = _comings_and_goings(result, _DEFINING, "the helper" if are_helpers else "the definition")
+    limit, aside = ", wherever both give it a value" * is_partial, f"; {helpers}" * bool(helpers)
+    return f"No figure or verdict that both versions have can change{limit}{proviso}{aside}."
+
+
+def _assumed(result: DiffResult) -> list[str]:
+    renamed = [each for each in result.changes if each.old_name and each.what in ("input", "unit")]
+    return [f"{each.old_name} is now {each.name}" for each in renamed]
+
+
+def _is_refusal(result: DiffResult, name: str) -> bool:
+    witness = next((each.witness for each in result.changes if each.name == name and each.what == "input"), None)
+    return witness is not None and "refused" in (witness.old.status, witness.new.status)
+
+
+def _comings_and_goings(result: DiffResult, keywords: tuple[str, ...], noun: str) -> str:
+    parts = []
+    for kind in ("added", "removed"):
+        if names := [each.name for each in result.changes if each.kind == kind and each.what in keywords]:
+            parts.append(
+                f"{noun}s {listed(names, most=4)} were {kind}" if names[1:] else f"{noun} {names[0]} was {kind}"
+            )
+    return " and ".join(parts)
 
 
 def subject(change: Change) -> str:
@@ -49,6 +100,18 @@ def witness_inputs(witness: Witness) -> list[str]:
         else:
             lines.append(f"{name} = {given.text(20)}")
     return lines
+
+
+def witness_source(witness: Witness) -> str:
+    """Which of its figures are made up."""
+    if witness.source is None:
+        return "These figures are made up." if len(witness.inputs) > 1 else "This figure is made up."
+    source = f'From the case "{witness.source}"'
+    if not witness.made_up:
+        return f"{source}."
+    return (
+        f"{source}, but for {listed(witness.made_up, most=6)}, which {'are' if witness.made_up[1:] else 'is'} made up."
+    )
 
 
 def adding_up(movement: Movement, digits: int) -> tuple[Figure | None, list[tuple[Group, Figure]]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -14,9 +15,10 @@ from annexure.files import LIBRARY, Source, relative
 from annexure.rulebook import nodes
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
-from annexure.rulebook.types import UNKNOWN, Scalar
+from annexure.rulebook.types import UNKNOWN, Scalar, is_whole
 from annexure.syntax import tree
 from annexure.syntax.source import Span
+from annexure.values.calendar import Month
 from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import compare
 from annexure.values.display import quoted, show, show_key
@@ -63,6 +65,17 @@ class Slot(NamedTuple):
 
     def admits(self, value: Value) -> bool:
         return all(compare(bound.operator, value, bound.limit) for bound in self.bounds)
+
+    def misfit(self, value: Value) -> str | None:
+        """Why a value that was worked out is not of this type. The checker sees only what a formula measures."""
+        kind = self.type
+        if kind.labels and value not in kind.labels:
+            return f"is not in the set `{kind.set_name}`"
+        if is_whole(kind) and not (isinstance(value, int | Fraction) and value.denominator == 1):
+            return "is not a whole number"
+        if kind.kind == "quarter" and isinstance(value, Month) and value.month % 3:
+            return "is not the last month of a quarter"
+        return None
 
     @property
     def bounds_text(self) -> str:

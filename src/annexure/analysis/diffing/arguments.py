@@ -83,12 +83,16 @@ class TableRow(int):
 
     table: str
 
+    @staticmethod
+    def of(table: str, position: int) -> TableRow:
+        row = TableRow(position)
+        row.table = table
+        return row
+
 
 def argument(sampler: Sampler, kind: Type, name: str) -> Value:
     if isinstance(kind, types.RowOf):
-        row = TableRow(sampler.random.randrange(3))
-        row.table = kind.name
-        return row
+        return TableRow.of(kind.name, sampler.random.randrange(3))
     if isinstance(kind, types.Collection):
         return Items(argument(sampler, kind.item, name) for _ in range(4))
     if isinstance(kind, SeriesOf):

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import datetime
-import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from annexure.analysis.diffing.acceptance import bases_of
+from annexure.analysis.diffing.common import Pair
+from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.outcomes import Outcome, Witness, differ
-from annexure.analysis.diffing.proof import Pair
 from annexure.analysis.diffing.sampling import Hints, Sampler
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
@@ -18,8 +19,7 @@ from annexure.engine.backends.crossings import well_between
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Fault
 from annexure.inputs.case import make_case
-from annexure.inputs.wording.bases import bases_in
-from annexure.rulebook import model, types
+from annexure.rulebook import model
 from annexure.rulebook.loading import read_formula
 from annexure.rulebook.measures import Measures
 from annexure.values.calendar import Month, add_days, add_months
@@ -78,7 +78,8 @@ def _read_differently(pair: Pair, rulebook: model.Rulebook, measures: Measures, 
             given = {fixed[at] if at in fixed else next(_trial_values([slot]), "1"): given}
         (label, old), (other, new) = (_value_read(each, name, given) for each in (pair.old, pair.new))
         if str(old) != str(new):
-            yield Witness(label or other, {label or other: Figure(text)}, old, new, ({name: given}, {name: given}))
+            label = label or other
+            yield Witness(label, {label: Figure(text)}, old, new, ({name: given}, {name: given}), (label,))
 
 
 def _value_read(rulebook: model.Rulebook, name: str, given: Any) -> tuple[str, Outcome]:
@@ -106,8 +107,7 @@ def _measure_at(entry: model.UnitDefinition, key: Key) -> str | None:
 
 
 def basis_witness(was: model.Input, now: model.Input) -> Witness | None:
-    old, new = ({basis._replace(words="") for text in each.basis for basis in bases_in(text)} for each in (was, now))
-    if old == new:
+    if bases_of(was) == bases_of(now):
         return None
     before, after = (Outcome(status=", ".join(each.basis) or "any basis") for each in (was, now))
     return Witness(f"the basis of {now.name}", {}, before, after, ({}, {}))
@@ -190,11 +190,12 @@ def _reading(rulebook: model.Rulebook, entry: model.Input, given: Any) -> Outcom
     )
 
 
-def input_witness(pair: Pair) -> Witness | None:
+def input_witness(pair: Pair, effort: Effort) -> Witness | None:
     """Something that a case might give, which the two take differently."""
     was, now = pair.was, pair.now
     assert isinstance(was, model.Input) and isinstance(now, model.Input)
     for given in _samples((was, now)):
+        effort.spend(300)
         old, new = _reading(pair.old, was, given), _reading(pair.new, now, given)
         if old.status != new.status:
             cases = {was.name: given}, {now.name: given}
@@ -204,43 +205,9 @@ def input_witness(pair: Pair) -> Witness | None:
                 old,
                 new,
                 cases,
+                (now.name,),
             )
     return None
-
-
-def accepts_the_same(was: model.Input, now: model.Input) -> bool:
-    """Whether they differ only in bounds that let the same values through."""
-
-    def form(entry: model.Input) -> list[Any]:
-        slots = (*entry.indices, entry.value, *sorted(entry.columns, key=lambda slot: slot.name))
-        return [
-            (
-                slot in entry.columns and slot.name,
-                slot.type.kind,
-                slot.type.unit.dimension,
-                slot.type.unit.is_rate or slot.type.unit.scale,
-                set(slot.type.labels or ()),
-                slot.default,
-                _allowed(slot),
-            )
-            for slot in slots
-        ]
-
-    return form(was) == form(now)
-
-
-def _allowed(slot: model.Slot) -> Any:
-    lows, highs, others = [], [], set()
-    for operator, limit in slot.bounds:
-        if operator[0] not in "<>":
-            others.add((operator, frozenset(limit) if isinstance(limit, tuple) else limit))
-            continue
-        is_strict = len(operator) == 1
-        if types.is_whole(slot.type):
-            rounded = math.floor(as_exact(limit)) if operator in (">", "<=") else math.ceil(as_exact(limit))
-            limit, is_strict = rounded + is_strict * (1 if operator == ">" else -1), False
-        lows.append((limit, is_strict)) if operator[0] == ">" else highs.append((limit, not is_strict))
-    return max(lows, default=None), min(highs, default=None), others
 
 
 def default_witness(pair: Pair) -> Witness:

@@ -6,10 +6,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations
 
 from annexure.analysis.check import CheckResult, check
-from annexure.analysis.diffing.outcomes import values_differ
+from annexure.analysis.diffing.outcomes import statement_of, values_differ
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.figures import Figure
 from annexure.analysis.findings import Finding, Status, Verdict
@@ -42,6 +43,10 @@ class Movement:
     old_status: Status | None = None
     new_status: Status | None = None
 
+    @property
+    def name(self) -> str:
+        return statement_of(self.expression)
+
 
 @dataclass(frozen=True)
 class Impact:
@@ -53,6 +58,19 @@ class Impact:
     @property
     def verdicts(self) -> tuple[Verdict, Verdict]:
         return self.old.verdict, self.new.verdict
+
+    def statuses_of(self, name: str) -> list[tuple[Status | None, Status | None]]:
+        return [(each.old_status, each.new_status) for each in self.requirements if each.name == name]
+
+    @cached_property
+    def moved(self) -> set[str]:
+        """The names of the figures that move, and of the requirements whose status does."""
+        found = {each.name for each in self.figures}
+        for each in self.requirements:
+            statuses = {each.old_status or "not applicable", each.new_status or "not applicable"}
+            if len(statuses) > 1 and "undecided" not in statuses:
+                found.add(each.name)
+        return found
 
 
 class _Blends:

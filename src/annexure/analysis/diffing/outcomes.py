@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,13 +13,15 @@ from annexure.analysis.measures import unit_of_figure
 from annexure.analysis.remarks import remark_text
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import TooClose
-from annexure.rulebook import model, types
+from annexure.rulebook import model, nodes, types
 from annexure.rulebook.closures import settled
 from annexure.values.collections import Items, Kept, Key, Row, Value
 from annexure.values.compare import equal
 from annexure.values.display import PLACES
 from annexure.values.lookups import Lookup
-from annexure.values.unknown import Unknown
+from annexure.values.unknown import Unknown, unknown_among
+
+_UNSAID = "nothing is said"
 
 
 @dataclass(frozen=True)
@@ -29,9 +32,12 @@ class Outcome:
     status: str | None = None
     detail: str = ""
     places: int = PLACES
+    # For a remark, what it says apart from its wording.
+    gist: tuple[Value, ...] | None = None
 
     def __str__(self) -> str:
         text = self.figure.text(self.places) if self.figure else self.status or ""
+        text = f'"{text}"' if self.gist else "not said" if text == _UNSAID else text
         return f"{text} ({self.detail})" if self.detail else text
 
 
@@ -39,7 +45,8 @@ class Outcome:
 class Witness:
     """Inputs on which `expression` comes out differently. `inputs` has a figure for each value, or a table's rows.
 
-    `cases` holds them again for the old and the new rulebook, as `make_case` takes them.
+    `cases` holds them again for the old and the new rulebook, as `make_case` takes them. `made_up` names those of the
+    inputs that are not from a case, and `source` is the case that the others are from.
     """
 
     expression: str
@@ -47,19 +54,27 @@ class Witness:
     old: Outcome
     new: Outcome
     cases: tuple[dict[str, Any], dict[str, Any]]
+    made_up: tuple[str, ...] = ()
+    source: str | None = None
+
+    @property
+    def name(self) -> str:
+        return statement_of(self.expression)
+
+
+def statement_of(expression: str) -> str:
+    """Its name, without indices or a field."""
+    return re.split(r"[\[(.]", expression)[0]
 
 
 def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type | None = None) -> Outcome | None:
     """None where there is no telling: an input is missing, or a comparison is too close to call."""
+    if isinstance(entry, model.Requirement | model.Remark) and key not in (instances := list(run.instances(entry))):
+        is_said = isinstance(entry, model.Remark)
+        return None if unknown_among(instances) else Outcome(status=_UNSAID if is_said else "not applicable")
     if isinstance(entry, model.Remark):
-        return Outcome(status=remark_text(run, entry, key) or "nothing is said")
+        return _said(run, entry, key)
     if isinstance(entry, model.Requirement):
-        if key not in run.instances(entry):
-            return (
-                None
-                if any(isinstance(each, Unknown) for each in run.instances(entry))
-                else Outcome(status="not applicable")
-            )
         weighing = run.weigh_at(entry, key)
         value = weighing.holds
         if not isinstance(value, Unknown):
@@ -76,6 +91,16 @@ def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type
     return Outcome(Figure(value, unit_of_figure(run, unit, (entry.name, key))))
 
 
+def _said(run: Evaluator, remark: model.Remark, key: Key) -> Outcome | None:
+    variables = run.variables_of(remark, key)
+    if remark.when is not None and run.evaluate(remark.when, variables) is False:
+        return Outcome(status=_UNSAID)
+    if (text := remark_text(run, remark, key)) is None:
+        return None
+    figures = (settled(run.evaluate(part, variables)) for part in remark.parts if not isinstance(part, nodes.Literal))
+    return Outcome(status=text, detail="a warning" * (remark.keyword == "warn"), gist=(remark.keyword, *figures))
+
+
 def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:
     """With as many digits as it takes to show that they differ."""
     if old.figure and new.figure and old.figure.shown_in != new.figure.shown_in and str(old) == str(new):
@@ -86,6 +111,8 @@ def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:
 
 
 def differ(old: Outcome, new: Outcome, renames: Mapping[str, str]) -> bool:
+    if old.gist is not None and new.gist is not None:
+        return values_differ(Items(old.gist), Items(new.gist))
     if old.figure is None or new.figure is None:
         return old.status != new.status
     dimension = {renames.get(name, name): power for name, power in old.figure.shown_in.dimension}

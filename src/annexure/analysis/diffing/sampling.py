@@ -6,22 +6,16 @@ import datetime
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
 from annexure.engine.backends.crossings import simplest_between
-from annexure.engine.exact.run import Ref
-from annexure.inputs.cells.cell import Cell
-from annexure.inputs.store import Given, Inputs
 from annexure.rulebook import model, nodes, types
-from annexure.rulebook.model import Input, Rulebook, Slot
+from annexure.rulebook.model import Input, Slot
 from annexure.values.calendar import Month, add_days, add_months
-from annexure.values.collections import Items, Key, Row, Value, as_exact, ordinal
+from annexure.values.collections import Items, Key, Value, as_exact, ordinal
 from annexure.values.numbers import Exact, tidy
-from annexure.values.unknown import Unknown
 
 # Numbers that leave a short decimal when divided by, so that a boundary can be typed.
 _ROUND = (1, 2, 4, 5, 8, 10, 20, 25)
-_BLANK = Unknown()
 
 
 class Records(tuple[Mapping[str, Value], ...]):
@@ -210,118 +204,3 @@ class Sampler:
             return (self.hints.dates or [datetime.date(self.year, 1, 1)]) if kind.kind == "date" else list(months)
         years = range(self.year - count, self.year + 1) if self.round % 2 else (self.year - 12, self.year + 1)
         return [datetime.date(year, 12, 31) if kind.kind == "date" else Month(year, 12) for year in years]
-
-
-class World:
-    """The inputs of two rulebooks. One that both declare alike has the same value in each."""
-
-    def __init__(
-        self, rulebooks: tuple[Rulebook, Rulebook], renames: Mapping[str, str], sampler: Sampler | None
-    ) -> None:
-        self.rulebooks, self.sampler, self._renames = rulebooks, sampler, renames
-        self._old_names = {now: was for was, now in renames.items()}
-        self.values: dict[tuple[str, Key], Value | Records] = {}
-
-    def copy(self) -> World:
-        """With the same values, and no more to be made up."""
-        other = World(self.rulebooks, self._renames, None)
-        other.values = {ref: value for ref, value in self.values.items() if value is not _BLANK}
-        return other
-
-    def versions(self, side: int, name: str) -> list[Input]:
-        """This input, and its counterpart if that holds the same kind of value."""
-        own = self.rulebooks[side].inputs[name]
-        other = self.rulebooks[1 - side].inputs.get((self._old_names if side else self._renames).get(name, name))
-        return [own, other] if other and _form(own) == _form(other) else [own]
-
-    def shared_name(self, side: int, name: str) -> str:
-        if len(self.versions(side, name)) == 1 and name in self.rulebooks[1 - side].inputs:
-            return f"{name} ({('old', 'new')[side]})"
-        return name if side else self._renames.get(name, name)
-
-    def own_refs(self, side: int) -> dict[Ref, tuple[str, Key]]:
-        names = {self.shared_name(side, name): name for name in self.rulebooks[side].inputs}
-        found = {
-            (names[name], key): (name, key)
-            for (name, key), value in self.values.items()
-            if name in names and value is not _BLANK
-        }
-        slots = {name: entry.indices for name, entry in self.rulebooks[side].inputs.items()}
-        return {
-            ref: shared
-            for ref, shared in found.items()
-            if all(part in (slot.type.labels or (part,)) for slot, part in zip(slots[ref[0]], ref[1], strict=True))
-        }
-
-    def inputs(self, side: int) -> Inputs:
-        if self.sampler:
-            return {name: _MadeUp(self, side, entry) for name, entry in self.rulebooks[side].inputs.items()}
-        found: dict[str, dict[Key, Value]] = {}
-        for (name, key), shared in self.own_refs(side).items():
-            found.setdefault(name, {})[key] = self.for_side(side, name, self.values[shared])
-        return {name: Given(values, dict.fromkeys(values, Cell(None))) for name, values in found.items()}
-
-    def for_side(self, side: int, name: str, value: Value | Records) -> Value:
-        """A table is given rows of its own in each rulebook."""
-        if not isinstance(value, Records):
-            return value
-        names = {slot.name for slot in self.rulebooks[side].inputs[name].columns}
-        return Items(
-            Row(name, number, {k: v for k, v in record.items() if k in names}) for number, record in enumerate(value, 1)
-        )
-
-    def make_up(self, side: int, entry: Input, key: Key) -> Value | Records:
-        assert self.sampler is not None
-        sampler, ref = self.sampler, (self.shared_name(side, entry.name), key)
-        if ref not in self.values:
-            versions = self.versions(side, entry.name)
-            if sampler.leaves_out(versions):
-                self.values[ref] = _BLANK
-            elif entry.columns:
-                self.values[ref] = sampler.records(versions)
-            else:
-                value = sampler.value([each.value for each in versions], key)
-                self.values[ref] = _BLANK if value is None else value
-        return self.values[ref]
-
-
-def _form(entry: Input) -> Any:
-    return (
-        [slot.type.family for slot in (*entry.indices, entry.value)],
-        entry.value.type.kind in types.WHOLE_KINDS,
-        bool(entry.columns),
-    )
-
-
-class _MadeUpValues(dict[Key, Value]):
-    def __init__(self, world: World, side: int, entry: Input) -> None:
-        self._world, self._side, self._entry = world, side, entry
-
-    def __contains__(self, key: Any) -> bool:
-        if not super().__contains__(key) and len(key) == len(self._entry.indices):
-            value = self._world.make_up(self._side, self._entry, key)
-            if value is not _BLANK:
-                self[key] = self._world.for_side(self._side, self._entry.name, value)
-        return super().__contains__(key)
-
-
-class _MadeUp(Given):
-    def __init__(self, world: World, side: int, entry: Input) -> None:
-        super().__init__(_MadeUpValues(world, side, entry), {})
-        self._world, self._side, self._entry = world, side, entry
-
-    def keys_after(self, prefix: Key) -> Items | None:
-        world, name = self._world, self._world.shared_name(self._side, self._entry.name)
-        assert world.sampler is not None
-        if not any(each == name and key[: len(prefix)] == prefix for each, key in world.values):
-            keys = [prefix]
-            for slot in self._entry.indices[len(prefix) :]:
-                keys = [(*key, part) for key in keys for part in world.sampler.keys(slot)]
-            for key in keys:
-                world.make_up(self._side, self._entry, key)
-        found = {
-            key[len(prefix)]
-            for (each, key), value in world.values.items()
-            if each == name and key[: len(prefix)] == prefix and value is not _BLANK
-        }
-        return Items(sorted(found)) or None

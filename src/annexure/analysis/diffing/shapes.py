@@ -1,13 +1,13 @@
-"""What a statement says, without its layout or the names of its variables; and which names were merely changed."""
+"""What a statement says, without its layout or the names of its variables."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 from annexure.rulebook import model, nodes
-from annexure.rulebook.model import Declared, Rulebook
+from annexure.rulebook.model import Declared
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.statements import statement_text
 from annexure.values.units import Unit
@@ -59,6 +59,28 @@ def _slot(slot: model.Slot) -> Iterator[Any]:
     yield from (str(sorted(map(repr, limits))), repr(slot.default))
 
 
+def varies(entry: model.Input) -> bool:
+    """Whether it has a measure for each key, which goes by the names of its indices."""
+    return any(named.varies for slot in (entry.value, *entry.columns) for named, _ in slot.type.unit.powers)
+
+
+def declaration_shape(entry: model.Input) -> Shape:
+    """All but its default."""
+    parts: list[Any] = [len(entry.indices), repr(entry.basis), varies(entry) and str(entry.variables)]
+    parts += [part for slot in (*entry.indices, entry.value) for part in _slot(slot)]
+    for slot in sorted(entry.columns, key=lambda slot: slot.name):
+        parts += [slot.name, *_slot(slot)]
+    return tuple(parts)
+
+
+def shape_without_words(entry: model.Remark) -> Shape:
+    """A note or a warning means the same whatever it prints as fixed text or fixed figures."""
+    bound = tuple(entry.variables)
+    ranges = [formula_shape(each.over, bound[:at]) for at, each in enumerate(entry.parameters)]
+    formulas = [entry.when, *(part for part in entry.parts if not isinstance(part, nodes.Literal))]
+    return entry.keyword, len(bound), *chain(*ranges, *(formula_shape(each, bound) for each in formulas))
+
+
 def shape_of(entry: Declared) -> Shape:
     parts: list[Any] = [
         "let" if isinstance(entry, model.Definition) else entry.keyword,
@@ -77,11 +99,7 @@ def shape_of(entry: Declared) -> Shape:
     elif isinstance(entry, model.LabelSet):
         parts.append(repr(sorted(entry.members)))
     elif isinstance(entry, model.Input):
-        parts += [part for slot in (*entry.indices, entry.value) for part in _slot(slot)]
-        parts += [
-            part for slot in sorted(entry.columns, key=lambda slot: slot.name) for part in (slot.name, *_slot(slot))
-        ]
-        parts += [*formula_shape(entry.default, bound), repr(entry.basis)]
+        parts += [*declaration_shape(entry), *formula_shape(entry.default, bound)]
     else:
         parts += [part for formula in entry.own_formulas() for part in formula_shape(formula, bound)]
     return tuple(parts)
@@ -89,58 +107,3 @@ def shape_of(entry: Declared) -> Shape:
 
 def renamed(shape: Shape, renames: Mapping[str, str]) -> Shape:
     return tuple(Name(renames.get(part.text, part.text)) if isinstance(part, Name) else part for part in shape)
-
-
-def find_renames(old: Rulebook, new: Rulebook) -> dict[str, str]:
-    """New names by old. A rename keeps the statement as it was, apart from other renames."""
-    before, after = ({name: shape_of(entry) for name, entry in each.declared.items()} for each in (old, new))
-    renames: dict[str, str] = {}
-    while True:
-        gone = [name for name in before if name not in after and name not in renames]
-        come = [name for name in after if name not in before and name not in renames.values()]
-        pairs = [
-            (was, now)
-            for was in gone
-            for now in come
-            if len(before[was]) == len(after[now])
-            and renamed(before[was], {**renames, was: now}) == after[now]
-            and _could_be_one(old.declared[was], new.declared[now])
-        ]
-        if not pairs:
-            return renames
-        votes = _votes(before, after, renames, set(gone), set(come))
-        rank = {
-            pair: (votes[pair], old.declared[pair[0]].description == new.declared[pair[1]].description)
-            for pair in pairs
-        }
-        was, now = max(pairs, key=rank.__getitem__)
-        renames[was] = now
-
-
-def _could_be_one(was: Declared, now: Declared) -> bool:
-    """An input or a base unit means only what its description says, so one described differently is another thing."""
-    if isinstance(was, model.UnitDefinition):
-        return bool(was.description) and was.description == now.description
-    return (
-        not isinstance(was, model.Input)
-        or was.description == now.description
-        or not (was.description and now.description)
-    )
-
-
-def _votes(
-    before: dict[str, Shape], after: dict[str, Shape], renames: dict[str, str], gone: set[str], come: set[str]
-) -> Counter[tuple[str, str]]:
-    """How often a new name stands just where an old one stood."""
-
-    def masked(shape: Shape, hidden: set[str]) -> Shape:
-        return tuple("?" if isinstance(part, Name) and part.text in hidden else part for part in shape)
-
-    votes: Counter[tuple[str, str]] = Counter()
-    by_mask = {masked(after[name], come): name for name in come}
-    for name, shape in before.items():
-        shape = renamed(shape, renames)
-        partner = by_mask.get(masked(shape, gone)) if name in gone else renames.get(name, name)
-        if partner is not None and masked(shape, gone) == masked(after[partner], come):
-            votes.update((a.text, b.text) for a, b in zip(shape, after[partner], strict=True) if a != b)
-    return votes

@@ -14,7 +14,7 @@ from annexure.errors import AnnexureError, Fault, OverLimit, Place, Problem, Too
 from annexure.inputs.store import Inputs
 from annexure.rulebook import nodes
 from annexure.rulebook.closures import Closures, Variables, cost_of, has_entry, is_available
-from annexure.rulebook.model import Declared, Definition, Input, LabelSet, Requirement, Rulebook
+from annexure.rulebook.model import Declared, Definition, Input, LabelSet, Requirement, Rulebook, Slot
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
 from annexure.values.collections import Items, Kept, Key, Row, Series, Value, exact_key
@@ -225,13 +225,23 @@ class Run(ABC):
     def _default_of(self, entry: Input, variables: Variables) -> Value:
         assert entry.default is not None
         value: Value = self.closures.of(entry.default)(self, variables)
+        return (
+            value
+            if type(value) is Unknown or entry.columns
+            else self._vetted(entry.name, entry.value, value, entry.default)
+        )
+
+    def _vetted(self, name: str, slot: Slot, default: Value, node: Expr | None) -> Value:
         try:
-            if type(value) is not Unknown and not entry.columns and not entry.value.admits(value):
-                message = f"the default of `{entry.name}` is out of bounds: {show(value, entry.value.type.unit)}"
-                raise Fault(message, f"give a value {entry.value.bounds_text} in the case")
+            if misfit := slot.misfit(default):
+                message = f"the default of `{name}` comes to {show(default, slot.type.unit)}, which {misfit}"
+                raise Fault(message, "give the value in the case, or amend the default")
+            if not slot.admits(default):
+                message = f"the default of `{name}` is out of bounds: {show(default, slot.type.unit)}"
+                raise Fault(message, f"give a value {slot.bounds_text} in the case")
         except Fault as fault:
-            return self.failed(fault, entry.default)
-        return value
+            return self.failed(fault, node)
+        return default
 
     def _range_of(self, entry: Declared, prefix: Key) -> Items | Unknown:
         """What the next index runs over."""
@@ -319,9 +329,10 @@ class Run(ABC):
         if name in row.fields:
             return row.fields[name]
         table = self.rulebook.inputs[row.table]
-        default = next(slot.default for slot in table.columns if slot.name == name)
-        wanted = f"{name} in row {row.number} of {row.table}"
-        return self._missing(table, (row.number, name), wanted) if default is None else default
+        slot = next(slot for slot in table.columns if slot.name == name)
+        if slot.default is None:
+            return self._missing(table, (row.number, name), f"{name} in row {row.number} of {row.table}")
+        return self._vetted(name, slot, slot.default, self.at)
 
     def instances(self, entry: Declared, prefix: Key = ()) -> Iterator[Key | Unknown]:
         """Every combination of indices, for something whose indices all have ranges."""

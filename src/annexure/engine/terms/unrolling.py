@@ -20,6 +20,7 @@ from annexure.rulebook import nodes
 from annexure.rulebook.closures import Variables
 from annexure.rulebook.model import Declared, Input, Requirement, Rulebook
 from annexure.rulebook.nodes import Expr
+from annexure.rulebook.types import is_whole
 from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import headroom, sign_wanted
 from annexure.values.primitives import Op
@@ -87,7 +88,12 @@ class Unrolling(Run):
         if type(value) is not Term:
             return super()._default_of(entry, variables)
         tests = [compared(self.graph, bound.operator, value, bound.limit) for bound in entry.value.bounds]
-        fault = Fault(f"the default of `{entry.name}` is out of bounds", "give it in the case")
+        kind, found = entry.value.type, self.rulebook.checker.general(entry.name).type_of(entry.default)
+        if kind.labels:
+            tests.append(compared(self.graph, "in", value, Items(kind.labels)))
+        elif is_whole(kind) and not is_whole(found):
+            tests.append(self.graph.compare("=", value, self.graph.make(Op.ROUND, value, 1, detail="round_down")))
+        fault = Fault(f"the default of `{entry.name}` is out of bounds, or not of its type", "give it in the case")
         return self.graph.choose(reduce(self.graph.both, tests or [True]), value, self.failed(fault, entry.default))
 
     def weigh(self, requirement: Requirement, variables: Variables) -> Weighing:

@@ -47,7 +47,7 @@ _MONTH_FORMS = (
 _QUARTER_FORMS = (r"(?P<y>\d{4})[-/ :]*q(?P<q>[1-4])", rf"q(?P<q>[1-4])[-/ ]*{_YEAR}", rf"(?P<q>[1-4])q ?{_YEAR}")
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 _DAYS_TO_1904 = 1462
-_YEARS = range(1000, 3000)
+YEARS = range(1000, 3000)
 
 
 def _first_match(patterns: Iterable[str], text: str) -> re.Match[str] | None:
@@ -128,7 +128,7 @@ def read_quarter(value: Any, order: str) -> Month:
 
 def read_year(value: Any, order: str) -> int:
     match = re.fullmatch(r"(?:cy ?)?([0-9]{4})(?:[.,]0+)?", _text(value))
-    if match and int(match[1]) in _YEARS:
+    if match and int(match[1]) in YEARS:
         return int(match[1])
     if isinstance(value, datetime.date) and (value.month, value.day) in ((1, 1), (12, 31)):
         return value.year
@@ -140,7 +140,7 @@ def read_financial_year(value: Any, order: str) -> int:
     text = _text(value)
     if match := re.fullmatch(r"(?:fy ?)?([0-9]{4}|[0-9]{2}) ?[-/] ?([0-9]{4}|[0-9]{2})(?: ?fy)?", text):
         end = _full_year(match[1], 1970) + 1
-        if int(match[2]) in (end, end % 100) and end in _YEARS:
+        if int(match[2]) in (end, end % 100) and end in YEARS:
             return end
     elif match := re.fullmatch(r"fye? ?'?([0-9]{4}|[0-9]{2})|([12][0-9]{3})(?: ?fy)?", text):
         return _full_year(match[1] or match[2], 1970)

@@ -11,12 +11,15 @@ from annexure.analysis.diffing.diff import DiffResult
 from annexure.analysis.diffing.impact import Impact, Movement
 from annexure.analysis.diffing.outcomes import Outcome, Witness
 from annexure.analysis.findings import Status, Verdict
-from annexure.reports.diff_phrases import adding_up
+from annexure.reports.diff_phrases import adding_up, answer
 from annexure.reports.json.values import JsonValue, Output, SourceJson, figure_json, output, sources_json
 
 
 class WitnessJson(TypedDict):
-    """`old` and `new` are values or statuses. `old_inputs` and `new_inputs` are as the `[inputs]` of a case."""
+    """`old` and `new` are values or statuses. `old_inputs` and `new_inputs` are as the `[inputs]` of a case.
+
+    `made_up` names those of the `inputs` that are not from a case.
+    """
 
     expression: str
     inputs: dict[str, JsonValue]
@@ -24,6 +27,7 @@ class WitnessJson(TypedDict):
     new: JsonValue
     old_inputs: dict[str, Any]
     new_inputs: dict[str, Any]
+    made_up: list[str]
 
 
 class ChangeJson(TypedDict):
@@ -68,9 +72,13 @@ class ImpactJson(TypedDict):
 
 
 class DiffJson(Output):
+    """`can_change` is whether any figure or verdict that both have can, or null if unsettled. `answer` says so."""
+
     old: str
     new: str
     same: bool
+    can_change: bool | None
+    answer: str
     changes: list[ChangeJson]
     impact: ImpactJson | None
     sources: list[SourceJson]
@@ -94,6 +102,7 @@ def _witness(witness: Witness) -> WitnessJson:
         "new": _outcome(witness.new),
         "old_inputs": witness.cases[0],
         "new_inputs": witness.cases[1],
+        "made_up": list(witness.made_up),
     }
 
 
@@ -145,6 +154,8 @@ def diff_json(result: DiffResult) -> DiffJson:
         "old": result.old.name,
         "new": result.new.name,
         "same": result.same,
+        "can_change": result.can_change,
+        "answer": answer(result),
         "changes": [_change(change) for change in result.changes],
         "impact": _impact(result.impact) if result.impact else None,
         "sources": sources_json(result.sources),

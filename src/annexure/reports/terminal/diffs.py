@@ -54,6 +54,7 @@ def _change(page: Screen, change: Change) -> None:
             page.paragraph(
                 "; ".join(line.replace(" ", "\xa0") if len(line) < 60 else line for line in given), "  Given    "
             )
+            page.paragraph(diff_phrases.witness_source(witness), " " * 11)
         page.paragraph(f"{witness.expression} was {witness.old}, and is {witness.new}", "  Witness  ")
     if change.affects:
         page.paragraph(diff_phrases.affected(change), "  Affects  ")

@@ -71,7 +71,7 @@ def _meaning(change: Change) -> Iterator[str]:
     yield from (f"{note[0].upper()}{note[1:]}." for note in change.notes)
     if witness := change.witness:
         if given := diff_phrases.witness_inputs(witness):
-            yield f"Given: {'; '.join(given)}."
+            yield f"Given: {'; '.join(given)}. {diff_phrases.witness_source(witness)}"
         yield f"Witness: {witness.expression} was {witness.old}, and is {witness.new}."
     if change.affects:
         yield f"Affects: {diff_phrases.affected(change)}."

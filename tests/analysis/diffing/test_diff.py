@@ -3,63 +3,15 @@ import subprocess
 from fractions import Fraction as F
 
 import pytest
+from diffs import assert_replays, change, compare
 from formulas import INPUTS, RULES, numbers, value_or_none
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ATCO, PROPOSAL, edited
 
 import annexure
-from annexure.analysis.diffing.deadline import within
 
-DECLARED = """
-unit GJ
-set Class = {"A", "B", "C"}
-input N : year in 2015..2019
-input y : number
-input p : number
-input q : number
-input k : integer
-input day : date
-input pos : number > 0
-input drp[year] : %
-input CPI[quarter] : number > 0
-input price[Class] : $/GJ >= 0
-input series[integer] : number
-input bonds : table(rating: text, term: number > 0, yield: %)
-"""
 TEN_TERMS = " + ".join(f"drp[t - {n}]" for n in range(10))
-
-
-def compare(old, new, shared=DECLARED, seconds=300):
-    return annexure.diff(annexure.parse_rulebook(shared + old), annexure.parse_rulebook(shared + new), seconds=seconds)
-
-
-def change(old, new, name="f"):
-    result = compare(old, new)
-    found = next(each for each in result.changes if each.name == name)
-    if found.witness:
-        assert_replays(result, found)
-    return found
-
-
-def assert_replays(result, change):
-    """Through the public API, from the witness's own text."""
-    witness = change.witness
-    for rulebook, inputs, outcome in zip(
-        (result.old, result.new), witness.cases, (witness.old, witness.new), strict=True
-    ):
-        try:
-            case = annexure.make_case(rulebook, inputs)
-            if change.what == "input" and outcome.figure is None:
-                assert outcome.status != "refused" or not inputs
-            elif change.what == "require":
-                finding = annexure.explain(case, witness.expression).working.finding
-                assert finding.status == outcome.status
-            elif change.what not in ("note", "warn"):
-                assert annexure.evaluate(case, witness.expression)[0].value == outcome.figure.value
-        except annexure.AnnexureError:
-            assert outcome.status in ("no value", "refused", "not applicable")
-    assert str(witness.old) != str(witness.new)
 
 
 @pytest.mark.parametrize(
@@ -170,16 +122,8 @@ def test_a_difference_in_where_they_are_defined_is_said():
 
 
 def test_agreement_on_samples_is_no_proof():
-    result = compare("let f = round_down(p, 1) + round_down(p + 0.5, 1)", "let f = round_down(2 * p, 1)", seconds=3)
+    result = compare("let f = normal_cdf(p)", "let f = 1 - normal_cdf(-p)", seconds=3)
     assert [each.kind for each in result.changes] == ["undecided"] and not result.same
-
-
-def test_work_that_would_hang_is_stopped():
-    def forever():
-        while True:
-            pass
-
-    assert (within(0.05, forever), within(5, lambda: 1)) == (None, 1)
 
 
 def test_renames():

@@ -1,0 +1,95 @@
+"""The reviewer's question: can any figure or verdict that both versions have change?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from annexure.analysis.diffing.changes import Change
+from annexure.analysis.diffing.common import NEW, Common
+from annexure.analysis.diffing.effort import Effort
+from annexure.analysis.diffing.impact import Impact
+from annexure.analysis.diffing.judge import Judge
+from annexure.analysis.diffing.sampling import Hints, Sampler
+from annexure.analysis.diffing.trials import charge_for_fits, charged
+from annexure.analysis.diffing.worlds import World
+from annexure.analysis.findings import Verdict, verdict_of, weigh_all
+from annexure.engine.evaluator import Evaluator
+from annexure.errors import AnnexureError
+from annexure.rulebook import model
+from annexure.rulebook.cycles import dependencies_first
+
+_FIGURES = (model.Input, model.Definition, model.Requirement)
+
+
+class Answer(NamedTuple):
+    """`can_change` is None where that is not settled. `names` are those shown to change, or else left in doubt.
+
+    There are none where only the verdict on the whole is in question.
+    """
+
+    can_change: bool | None
+    names: tuple[str, ...] = ()
+
+
+def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impact | None, effort: Effort) -> Answer:
+    figures = [
+        entry.name
+        for entry in dependencies_first(common.books[NEW])
+        if isinstance(entry, _FIGURES) and isinstance(common.was(entry.name), _FIGURES)
+    ]
+    if shown := _shown_to_change(changes, figures) or [name for name in figures if impact and name in impact.moved]:
+        return Answer(True, tuple(shown))
+    in_doubt: list[str] = []
+    for name in (name for name in figures if not common.is_equal(name)):
+        found = judge.of(name)
+        found = judge.again(name) if found.kind == "equivalent" and not common.is_equal(name) else found
+        if found.kind == "changed":
+            return Answer(True, (name,))
+        in_doubt += [name] * (found.kind == "undecided")
+    if _all_paired(common):
+        return Answer(None if in_doubt else False, tuple(in_doubt))
+    if (impact and len(set(impact.verdicts)) > 1) or effort.attempt(0.5, lambda: _verdict_moves(common, effort)):
+        return Answer(True)
+    return Answer(None, tuple(in_doubt))
+
+
+def _shown_to_change(changes: Sequence[Change], figures: list[str]) -> list[str]:
+    """A witness may be of a figure further down than the statement that changed. A new currency changes them all."""
+    found = []
+    for change in changes:
+        if change.witness and change.witness.name in figures:
+            found.append(change.witness.name)
+        elif change.witness and (change.name in figures or change.what == "rulebook"):
+            found.append(change.name)
+    return list(dict.fromkeys(found))
+
+
+def _all_paired(common: Common) -> bool:
+    old, new = ({common.name(side, name) for name in book.requirements} for side, book in enumerate(common.books))
+    return old == new
+
+
+def _verdict_moves(common: Common, effort: Effort) -> bool:
+    hints = Hints([entry for book in common.books for entry in book.declared.values()])
+    for number in range(200):
+        world = World(common.books, common.renames, Sampler(hints, number))
+        # The first runs make the inputs up, and the second are on those alone.
+        if _verdicts_differ(world, effort) and _verdicts_differ(world.copy(), effort):
+            return True
+    return False
+
+
+def _verdicts_differ(world: World, effort: Effort) -> bool:
+    verdicts = {_verdict(world, side, effort) for side in range(2)}
+    return len(verdicts) == 2 and None not in verdicts
+
+
+def _verdict(world: World, side: int, effort: Effort) -> Verdict | None:
+    run = charged(Evaluator(world.rulebooks[side], world.inputs(side)), effort, world)
+    try:
+        findings, causes = weigh_all(run)
+    except AnnexureError:
+        return None
+    charge_for_fits(run, effort)
+    return None if causes else verdict_of(finding.status for finding in findings)

@@ -1,0 +1,158 @@
+"""What two versions have in common. A proof may take a thing for one unknown in both only on the word of this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from annexure.analysis.diffing.acceptance import accepts_the_same
+from annexure.analysis.diffing.shapes import Name, declaration_shape, renamed, shape_of
+from annexure.rulebook import model, nodes
+from annexure.rulebook.model import Declared, Rulebook
+
+OLD, NEW = 0, 1
+SIDES = ("old", "new")
+_BY_POSITION = ("first", "item")
+
+
+class Pair(NamedTuple):
+    """One statement in two rulebooks. `renames` gives new names by old."""
+
+    old: Rulebook
+    new: Rulebook
+    was: Declared
+    now: Declared
+    renames: dict[str, str]
+
+
+class Common:
+    """Things go by their new names here.
+
+    One is *equal* if it has the same value wherever both versions give it one. It is *alike* if it also needs the same
+    inputs, so that not even `has` can tell the two apart. Each is so if it is proved, or if its text and all that it
+    rests on are: definitions, defaults, units, bounds and sets.
+    """
+
+    def __init__(self, old: Rulebook, new: Rulebook, renames: dict[str, str]) -> None:
+        self.books, self.renames = (old, new), renames
+        self._was = {renames.get(name, name): entry for name, entry in old.declared.items()}
+        shapes = {name: shape_of(entry) for name, entry in new.declared.items()}
+        self.names = [name for name in new.declared if name in self._was]
+        self.rewritten = {name for name in self.names if renamed(shape_of(self._was[name]), renames) != shapes[name]}
+        self._users: dict[str, list[str]] = {}
+        for name, entry in new.declared.items():
+            used = {part.text for part in shapes[name] if isinstance(part, Name)}
+            for each in used | (new.names_written_in(entry) if isinstance(entry, model.UnitDefinition) else set()):
+                self._users.setdefault(each, []).append(name)
+        self._tested = {name: _tested_by(entry) for name, entry in new.declared.items()}
+        self.reordered = {name for name in self.names if self._is_reordered(name) and self.watchers(name)}
+        self._altered = self.rewritten | (self._was.keys() ^ new.declared.keys())
+        self._altered |= {name for name, entry in new.declared.items() if self.reordered.intersection(entry.mentions)}
+        self._proved: dict[str, bool] = {}
+        self._reads_alike: dict[str, bool] = {}
+        self._take_stock()
+
+    def name(self, side: int, name: str) -> str:
+        return name if side == NEW else self.renames.get(name, name)
+
+    def was(self, name: str) -> Declared | None:
+        return self._was.get(name)
+
+    def pair(self, name: str) -> Pair:
+        return Pair(*self.books, self._was[name], self.books[NEW].declared[name], self.renames)
+
+    def behind(self, name: str) -> set[str]:
+        """All that it rests on, in either version."""
+        old, new = self.books
+        found = {self.name(OLD, each) for each in _rested_on(old, self._was[name])}
+        return (found | _rested_on(new, new.declared[name])) - {name}
+
+    def note_proved(self, name: str, is_alike: bool) -> None:
+        self._proved[name] = is_alike
+        self._take_stock()
+
+    def is_equal(self, name: str) -> bool:
+        return name not in self._unequal
+
+    def is_alike(self, name: str) -> bool:
+        return name not in self._unlike
+
+    def may_share(self, name: str) -> bool:
+        """A series that is handed to a function may be put to `has` there, where it goes by no name."""
+        return self.is_alike(name) if self._tests_arguments else self.is_equal(name)
+
+    def reads_alike(self, name: str) -> bool:
+        """Whether what a case gives for this input is the same value in both, whatever their defaults."""
+        if name not in self._reads_alike:
+            was, now = self._was.get(name), self.books[NEW].declared.get(name)
+            self._reads_alike[name] = (
+                isinstance(was, model.Input) and isinstance(now, model.Input) and self._declared_alike(was, now)
+            )
+        return self._reads_alike[name]
+
+    def _declared_alike(self, was: model.Input, now: model.Input) -> bool:
+        before, after = renamed(declaration_shape(was), self.renames), declaration_shape(now)
+        used = {part.text for part in (*before, *after) if isinstance(part, Name)}
+        if any(name in self.names and not self.is_equal(name) for name in used):
+            return False
+        return before == after or accepts_the_same(was, now)
+
+    def watchers(self, name: str) -> list[str]:
+        """Those below it that could see what leaves its value alone: the order of a set, or what a figure needs."""
+        new = self.books[NEW]
+        below = [each for each in new.downstream(name) if each in self._was]
+        if isinstance(new.declared[name], model.LabelSet):
+            picking = {each for each, entry in new.declared.items() if any(_calls(entry, _BY_POSITION))}
+            return [each for each in below if picking & new.upstream(each)]
+        reached = {name, *below}
+        return [each for each in below if self._tests_arguments or self._tested[each] & reached]
+
+    def _is_reordered(self, name: str) -> bool:
+        was, now = self._was[name], self.books[NEW].declared[name]
+        is_set = isinstance(was, model.LabelSet) and isinstance(now, model.LabelSet)
+        return is_set and name not in self.rewritten and getattr(was, "members", 0) != getattr(now, "members", 0)
+
+    @cached_property
+    def _tests_arguments(self) -> bool:
+        return any(
+            _may_be_any_series(book, call.operands[0])
+            for book in self.books
+            for entry in book.declared.values()
+            for call in _calls(entry, ("has",))
+        )
+
+    def _take_stock(self) -> None:
+        alike = {name for name, is_alike in self._proved.items() if is_alike}
+        self._unlike = self._spread(self._altered, alike)
+        watching = {name for name, tested in self._tested.items() if tested & self._unlike}
+        sources = self._unlike if self._tests_arguments else self._altered | watching
+        self._unequal = self._spread(sources, set(self._proved))
+
+    def _spread(self, sources: Iterable[str], settled: set[str]) -> set[str]:
+        found, pending = set[str](), list(sources)
+        while pending:
+            if (name := pending.pop()) not in found and name not in settled:
+                found.add(name)
+                pending += self._users.get(name, ())
+        return found
+
+
+def _rested_on(book: Rulebook, entry: Declared) -> set[str]:
+    used = book.upstream(entry.name)
+    return used.union(*(book.names_written_in(book.declared[name]) for name in used))
+
+
+def _calls(entry: Declared, builtins: tuple[str, ...]) -> Iterator[nodes.BuiltinCall]:
+    parts = (part for formula in entry.formulas() for part in nodes.walk(formula))
+    return (part for part in parts if isinstance(part, nodes.BuiltinCall) and part.tag in builtins)
+
+
+def _tested_by(entry: Declared) -> set[str]:
+    return {name for call in _calls(entry, ("has",)) for name in nodes.names_in(call)}
+
+
+def _may_be_any_series(book: Rulebook, tested: nodes.Expr) -> bool:
+    target = tested.args[0] if isinstance(tested, nodes.Subscript | nodes.Call) else tested
+    variables = [part for part in nodes.walk(tested) if isinstance(part, nodes.Variable)]
+    return any(each is target or "series" in book.checker.families_of(each) for each in variables)

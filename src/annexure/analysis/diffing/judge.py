@@ -1,0 +1,202 @@
+"""Decides what one statement's two versions come to. Every claim that it makes is first tried in the evaluator."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from annexure import files
+from annexure.analysis.diffing import declarations
+from annexure.analysis.diffing.changes import Direction, Kind
+from annexure.analysis.diffing.common import NEW, Common, Pair
+from annexure.analysis.diffing.effort import Effort
+from annexure.analysis.diffing.impact import Impact
+from annexure.analysis.diffing.outcomes import Outcome, Witness
+from annexure.analysis.diffing.proofs.clues import clues
+from annexure.analysis.diffing.proofs.proof import Proof, prove_directions, prove_same
+from annexure.analysis.diffing.proofs.unknowns import Method
+from annexure.analysis.diffing.witness import WitnessSearch
+from annexure.errors import AnnexureError, listed
+from annexure.inputs.case import Case, read_case
+from annexure.inputs.cases.layers import read_layers
+from annexure.rulebook import model
+from annexure.rulebook.checker import Checker
+
+
+@dataclass(frozen=True)
+class Judgement:
+    kind: Kind
+    witness: Witness | None = None
+    notes: tuple[str, ...] = ()
+
+
+def _changed_or_else(witness: Witness | None, doubt: str) -> Judgement:
+    return Judgement("changed", witness) if witness else Judgement("undecided", None, (doubt,))
+
+
+def _goes_against(direction: Direction, old: object, new: object) -> bool:
+    """Of two statuses."""
+    failed, other = (old, new) if direction == "tighter" else (new, old)
+    return failed == "fail" and other in ("pass", "not applicable", None)
+
+
+class Judge:
+    """The numbers given to `attempt` are shares of the usual 30 seconds."""
+
+    def __init__(self, common: Common, effort: Effort, impact: Impact | None) -> None:
+        self._common, self._effort, self._impact = common, effort, impact
+        self._cases = (impact.old.case, impact.new.case) if impact else ()
+        self._judged: dict[str, Judgement] = {}
+        self._spare_tries = 3
+
+    def of(self, name: str) -> Judgement:
+        if name not in self._judged:
+            self._judged[name] = self._statement(self._common.pair(name))
+        return self._judged[name]
+
+    def again(self, name: str) -> Judgement:
+        """For one whose rewrite alone was proved harmless: whether it moves, with all that it rests on."""
+        pair = self._common.pair(name)
+        return self._formulas(pair, self._search(pair))
+
+    def _statement(self, pair: Pair) -> Judgement:
+        was, now = pair.was, pair.now
+        if (
+            isinstance(was, model.UnitDefinition)
+            and isinstance(now, model.UnitDefinition)
+            and (was.measures or now.measures)
+        ):
+            return _changed_or_else(declarations.measure_witness(pair), "its measures are written differently")
+        if any(isinstance(each, model.LabelSet | model.UnitDefinition) for each in (was, now)):
+            return _changed_or_else(declarations.constant_witness(pair), "it is now another kind of statement")
+        if isinstance(was, model.Input) and isinstance(now, model.Input) and (found := self._input(pair, was, now)):
+            return found
+        return self._rewrite_alone(pair) or self._formulas(pair, self._search(pair))
+
+    def _input(self, pair: Pair, was: model.Input, now: model.Input) -> Judgement | None:
+        """None where it comes down to their defaults."""
+        if not self._common.reads_alike(now.name):
+            witness = self._effort.attempt(3, partial(declarations.input_witness, pair, self._effort))
+            doubt = "its type or bounds changed, but no value was found that they take differently"
+            return _changed_or_else(witness or declarations.basis_witness(was, now), doubt)
+        if was.default is None and now.default is None:
+            self._common.note_proved(now.name, True)
+            return Judgement("equivalent")
+        if was.default is None or now.default is None:
+            return Judgement("changed", declarations.default_witness(pair))
+        return None
+
+    def _search(self, pair: Pair, is_wanted: Callable[[Outcome, Outcome], bool] | None = None) -> WitnessSearch:
+        return WitnessSearch(pair, self._effort, self._cases, is_wanted)
+
+    def _contradiction(self, search: WitnessSearch) -> Witness | None:
+        """The trial that a claim must survive: the case at hand, then samples, then their boundaries."""
+        stages = (
+            (3, search.in_the_case),
+            (0.5, partial(search.by_sampling, range(16))),
+            (0.2, partial(search.by_sampling, range(1, 3), True)),
+        )
+        return next(filter(None, (self._effort.attempt(share, work, is_owed=True) for share, work in stages)), None)
+
+    def _proof(self, name: str, method: Method, share: float) -> Proof | None:
+        return self._effort.attempt(share, partial(prove_same, self._common, name, method, self._effort))
+
+    def _rewrite_alone(self, pair: Pair) -> Judgement | None:
+        """Where it rests on something that has changed, the rewrite may still be harmless in itself."""
+        common, name = self._common, pair.now.name
+        behind = pair.new.upstream(*pair.now.mentions) - {name}
+        moving = [each for each in common.names if each in behind & common.rewritten and not common.is_equal(each)]
+        if not moving or name not in common.rewritten:
+            return None
+        proofs = (self._proof(name, Method(expands, is_local=True), 1.5) for expands in (False, True))
+        if not (proof := next(filter(None, proofs), None)) or not (alone := _with_only_this_changed(pair)):
+            return None
+        if self._contradiction(WitnessSearch(alone, self._effort, self._cases[NEW:] * 2)):
+            return None
+        return Judgement("equivalent", None, (*proof.notes, f"its value still follows any change to {listed(moving)}"))
+
+    def _proved(self, name: str, search: WitnessSearch, method: Method, share: float) -> Judgement | None:
+        if self._impact and name in self._impact.moved:
+            return None
+        if not (proof := self._proof(name, method, share)):
+            return None
+        if witness := self._contradiction(search):
+            return Judgement("changed", witness)
+        if (lack := search.fallback) and not any("undefined" in note for note in proof.notes):
+            side, outcome = ("old", lack.old) if lack.old.status == "no value" else ("new", lack.new)
+            proof = Proof([f"the {side} formula is undefined for some inputs: {outcome.detail}", *proof.notes], False)
+        self._common.note_proved(name, proof.is_alike)
+        return Judgement("equivalent", None, tuple(proof.notes))
+
+    def _formulas(self, pair: Pair, search: WitnessSearch) -> Judgement:
+        name, attempt = pair.now.name, self._effort.attempt
+        if found := self._proved(name, search, Method(), 1.5):
+            return found
+        if witness := attempt(3, search.in_the_case) or attempt(1, partial(search.by_sampling, range(12))):
+            return Judgement("changed", witness)
+        if found := self._proved(name, search, Method(expands=True), 4):
+            return found
+        stages: list[tuple[float, Callable[[], Witness | None]]] = [
+            (1.5, partial(search.by_sampling, range(1, 6), True)),
+            (3, lambda: next(filter(None, map(search.from_clue, clues(self._common, name, self._effort))), None)),
+            (3, lambda: next(filter(None, (search.from_case(*each) for each in self._shipped_cases())), None)),
+            (1.5, partial(search.by_sampling, range(12, 1500))),
+            (3, partial(search.by_sampling, range(6, 40), True)),
+        ]
+        if search.fallback:
+            # The kind is settled. A witness on which both sides have a value would only read better.
+            self._spare_tries -= 1
+            stages = [(0.3, work) for _, work in stages[2::-1]] if self._spare_tries >= 0 else []
+        witness = next(filter(None, (attempt(share, work) for share, work in stages)), None)
+        doubt = "no difference was found, but neither was a proof that there is none"
+        return _changed_or_else(witness or search.fallback, doubt)
+
+    def _shipped_cases(self) -> Iterator[tuple[int, Case]]:
+        """Those of either rulebook, since some rules need more than made-up numbers."""
+        for side, rulebook in enumerate(self._common.books):
+            own = {source.path.removesuffix(".rule") for source in rulebook.sources}
+            for name in (name for name, rules in self._rules_by_case.items() if rules in own):
+                path = files.LIBRARY / f"{name}.toml"
+                given = {name for layer in read_layers(path) for name in (*layer.form.inputs, *layer.form.files)}
+                self._effort.spend(2000)
+                try:
+                    yield side, read_case(path, rulebook, {}, frozenset(given - rulebook.inputs.keys()))
+                except AnnexureError:
+                    continue
+
+    @cached_property
+    def _rules_by_case(self) -> dict[str, str]:
+        paths = {name: files.LIBRARY / f"{name}.toml" for name in files.shipped_names(".toml")}
+        by_size = sorted(paths, key=lambda name: paths[name].stat().st_size)
+        return {name: tomllib.loads(paths[name].read_text(encoding="utf-8"))["rules"] for name in by_size}
+
+    def direction(self, name: str, share: float) -> Direction | None:
+        """Of a requirement that both have. One that is proved both ways has not moved."""
+        proved: set[Direction] = set()
+        for method in (Method(), Method(expands=True)):
+            if self._common.is_equal(name) or (proved and name in self._judged and self._judged[name].witness):
+                break
+            work = partial(prove_directions, self._common, name, method, self._effort)
+            proved |= self._effort.attempt(share, work) or set()
+        if len(proved) != 1:
+            return None
+        [direction] = proved
+        moved = self._impact.statuses_of(name) if self._impact else []
+        if any(_goes_against(direction, *statuses) for statuses in moved):
+            return None
+        search = self._search(
+            self._common.pair(name), lambda old, new: _goes_against(direction, old.status or "", new.status or "")
+        )
+        return None if self._contradiction(search) else direction
+
+
+def _with_only_this_changed(pair: Pair) -> Pair | None:
+    """The new rulebook against itself with the old statement put back, or None if that makes no sense there."""
+    old, new = pair.old, pair.new
+    declared = {**old.declared, **new.declared, pair.now.name: pair.was}
+    blend = replace(new, declared=declared, spans={**old.spans, **new.spans}, derived={})
+    blend.checker = Checker(blend)
+    blend.checker.general(pair.now.name)
+    return None if blend.checker.problems else Pair(blend, new, pair.was, pair.now, {})

@@ -1,0 +1,131 @@
+"""Proves two versions of a statement the same, or one requirement tighter than the other. Failing proves nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+
+from annexure.analysis.diffing.changes import Direction
+from annexure.analysis.diffing.common import NEW, OLD, SIDES, Common, Pair
+from annexure.analysis.diffing.effort import Effort
+from annexure.analysis.diffing.proofs.cases import Case, Cases
+from annexure.analysis.diffing.proofs.polynomials import Unprovable
+from annexure.analysis.diffing.proofs.unknowns import Method
+from annexure.errors import listed
+from annexure.rulebook import types
+
+# What SymPy raises when a value of one kind meets an operation for another, as across a changed type.
+BEYOND = (Unprovable, TypeError, AttributeError, ValueError, NotImplementedError, sympy.BasePolynomialError)
+
+
+@dataclass
+class Proof:
+    """That the two agree wherever both have a value. The `notes` say where only one has."""
+
+    notes: list[str] = field(default_factory=list)
+    # Whether they are also shown to need the same inputs.
+    is_alike: bool = True
+
+
+def prove_same(common: Common, name: str, method: Method, effort: Effort) -> Proof | None:
+    if not is_same_kind(common.pair(name)):
+        return None
+    proof, has_values = Proof(), False
+    try:
+        for case in Cases(common, name, method, effort):
+            if any(case.path.is_possible(*facts) for facts in case.ways_to_differ()):
+                return None
+            has_values |= not case.undefined
+            notes = [note for note in _notes(common, case) if note not in proof.notes]
+            is_unlike = proof.is_alike and not _needs_the_same(common, case)
+            if (notes or is_unlike) and case.path.is_possible():
+                proof.notes += notes
+                proof.is_alike &= not is_unlike
+    except BEYOND:
+        return None
+    proof.notes = sorted(dict.fromkeys(proof.notes), key=lambda note: "undefined" not in note)
+    return proof if has_values else None
+
+
+def prove_directions(common: Common, name: str, method: Method, effort: Effort) -> set[Direction]:
+    """`tighter` if whatever fails the old requirement fails the new, and `looser` if the reverse. Both may hold."""
+    if not is_same_kind(common.pair(name)):
+        return set()
+    holding: set[Direction] = {"tighter", "looser"}
+    try:
+        for case in Cases(common, name, method, effort):
+            fails = [result is False for result in case.results]
+            refuted: Direction = "tighter" if fails[OLD] else "looser"
+            if not case.undefined and fails[OLD] != fails[NEW] and refuted in holding and case.path.is_possible():
+                holding.remove(refuted)
+            if not holding:
+                break
+    except BEYOND:
+        return set()
+    return holding
+
+
+def is_same_kind(pair: Pair) -> bool:
+    was, now = pair.was, pair.now
+    if type(was) is not type(now) or len(was.variables) != len(now.variables):
+        return False
+    if {was.keyword, now.keyword} == {"note", "warn"}:
+        return False
+    first, second = pair.old.checker.general(was.name).result, pair.new.checker.general(now.name).result
+    is_open = not {first, second}.isdisjoint((types.UNKNOWN, types.ZERO))
+    return is_open or _measures(first, pair.renames) == _measures(second, {})
+
+
+def _measures(kind: types.Type, renames: dict[str, str]) -> Any:
+    """A proof sees only numbers, and $5 is not 5 GJ. Nor is a list of dates a list of numbers."""
+    if isinstance(kind, types.RowOf):
+        return {name: _measures(each, renames) for name, each in kind.fields}
+    if isinstance(kind, types.Collection):
+        return "collection", _measures(kind.item, renames)
+    if isinstance(kind, types.SeriesOf):
+        return [each.family for each in kind.indices], _measures(kind.value, renames)
+    return kind.family, {renames.get(name, name): power for name, power in types.unit_of(kind).dimension}
+
+
+def _keys_read(common: Common, case: Case, side: int) -> set[tuple[str, Any]]:
+    return {(common.name(side, name), key) for name, key in case.algebras[side].reads.figures}
+
+
+def _needs_the_same(common: Common, case: Case) -> bool:
+    if case.undefined:
+        return len(case.undefined) == 2
+    old, new = (each.reads for each in case.algebras)
+    read = _keys_read(common, case, OLD)
+    return (
+        old.are_exact
+        and new.are_exact
+        and old.fields.keys() == new.fields.keys()
+        and read == _keys_read(common, case, NEW)
+        and all(common.is_alike(name) for name, _ in read)
+    )
+
+
+def _notes(common: Common, case: Case) -> Iterator[str]:
+    if undefined := case.undefined:
+        lacking, lack = undefined[0]
+        if len(undefined) == 1 and lack.where:
+            yield f"the {SIDES[lacking]} formula is undefined where {lack.where}, and the other is defined there"
+        return
+    reads = [each.reads for each in case.algebras]
+    keys = [_keys_read(common, case, side) for side in (OLD, NEW)]
+    inputs = [
+        {common.name(side, name) for name in book.upstream(*(name for name, _ in own.figures)) if name in book.inputs}
+        for side, (book, own) in enumerate(zip(common.books, reads, strict=True))
+    ]
+    for own, side in enumerate(SIDES):
+        extra = sorted({name for name, _ in keys[own] - keys[1 - own]})
+        if only := sorted(inputs[own] - inputs[1 - own]):
+            yield f"only the {side} formula needs {listed(only)} to be given"
+        elif extra and all(each.are_exact for each in reads):
+            yield f"the {side} formula needs values of {listed(extra)} that the other may not"
+        for hazard, where in reads[own].hazards.items():
+            if hazard not in reads[1 - own].hazards:
+                yield f"the {side} formula is undefined where {where}, and the other may not be"
