@@ -134,6 +134,11 @@ def test_a_fix_may_take_a_failing_index_out_of_range():
     assert result.is_proven and ("n", 2) in [(fix.input, fix.value.value) for fix in result.fixes]
 
 
+def test_numbers_beyond_floating_point():
+    result = annexure.solve(case(XY + "require r: x + y <= 5", x="1e400", y=1), "x", "y", maximise="x", step=1)
+    assert (result.objective.value, result.is_proven) == (5, True)
+
+
 def network(basket):
     """Sixty prices of $1 to $60, with 100 sold at each, which made $183,000."""
     rules = f"""input p[integer] : $ let revenue = sum(100 * p[j] for j in 1..60)

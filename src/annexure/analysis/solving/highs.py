@@ -45,7 +45,7 @@ class _Scaled:
         self, programme: Programme, origin: Sequence[Exact], units: Sequence[Exact], margins: Mapping[int, float]
     ) -> None:
         self.origin, self.units = origin, units
-        self._float_units = [float(unit) for unit in units]
+        self._float_units = [float(to_float(unit)) for unit in units]
         scaled = [self._row(row) for row in programme.rows]
         self.sizes = np.array([size for _, size in scaled])
         positions = [position for position, row in enumerate(programme.rows) for _ in row.slopes]

@@ -57,10 +57,10 @@ class LinearSolver:
     def _ideal(self) -> highs.Relaxed:
         return highs.relaxed(self._whole, {})
 
-    @property
     def ideal_values(self) -> list[Exact] | None:
         """The best, if steps are ignored."""
-        return self._ideal.values
+        columns = [column._replace(step=None) for column in self._columns]
+        return highs.relaxed(Programme(columns, self.rows, self.cost), {}).values
 
     def candidates(self) -> Iterator[list[Exact]]:
         """Equalities are met exactly if they can be; then as nearly as the step allows; then within their tolerance."""

@@ -167,7 +167,9 @@ class Optimiser:
 
     def _consider_near(self, point: list[Exact]) -> None:
         """Z3's points are any fractions, and a case needs decimals."""
-        for values in decimals_near(self._problem.varied, point, (3, 6, 9, 12, 15, 20)):
+        # Each is rounded by its own size, which may be far below that of its start.
+        varied = [each._replace(current=value or None) for each, value in zip(self._problem.varied, point, strict=True)]
+        for values in decimals_near(varied, point, (3, 6, 9, 12, 15, 20)):
             self._consider(values)
         if self.best is None or not all(map(is_decimal, self.best.values)):
             self._consider(point)
@@ -183,6 +185,12 @@ class Optimiser:
         if (piece.constraints, piece.cost) in self._searched and (piece.is_linear or not is_new_start):
             return
         self._searched.append((piece.constraints, piece.cost))
+        # Where the numbers are beyond floating point, it is left to Z3.
+        with suppress(OverflowError):
+            self._search_piece(piece, linear, point)
+
+    def _search_piece(self, piece: Piece, linear: LinearSolver, point: list[Exact]) -> None:
+        problem = self._problem
         solver: Any = linear
         if not piece.is_linear:
             solver = (GeneralSolver if len(point) <= _MOST_PROVED else TangentSolver)(problem, piece, point)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import z3
 
 from annexure.analysis.solving.problem import THE_STEP, Branch, Conflict, SolvingProblem
 from annexure.engine.backends.smt import Encoder
-from annexure.values.numbers import Exact, tidy
+from annexure.values.numbers import Exact, bits, tidy
 from annexure.values.unknown import Unknown
 
 # In Z3's own count of its work, which is the same on every machine.
@@ -21,6 +22,8 @@ _WORK_FOR_EACH_INPUT = 2_000
 # Some of Z3's work on polynomials goes uncounted. Running out of time loses a proof, and never makes a wrong one.
 _MILLISECONDS = 10_000
 _MOST_SPARED = 40
+# Towards a pole, each of Z3's points can be twice as long as the last.
+_LONGEST_BITS = 2_000
 
 Ends = tuple[Exact | None, Exact | None]
 
@@ -122,6 +125,8 @@ class Prover:
             return Answer(is_impossible=outcome == z3.unsat)
         model = solver.model()
         point = [_number_in(model, leaf) for leaf in self.inputs]
+        if max(map(bits, point)) > _LONGEST_BITS:
+            return Answer()
         return Answer(point, cost=None if cost is None else _number_in(model, cost))
 
     def _ask(
@@ -174,4 +179,6 @@ class Prover:
 def _number_in(model: Any, formula: Any) -> Exact:
     value = model.eval(formula, model_completion=True)
     value = value.approx(30) if z3.is_algebraic_value(value) else value
-    return tidy(Fraction(value.as_fraction())) if z3.is_rational_value(value) else 0
+    if not z3.is_rational_value(value):
+        return 0
+    return tidy(Fraction(*(int(Decimal(part.as_string())) for part in (value.numerator(), value.denominator()))))

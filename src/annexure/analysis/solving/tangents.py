@@ -20,7 +20,7 @@ from annexure.engine.terms.graph import Term, in_order
 from annexure.values.numbers import Exact
 from annexure.values.primitives import Op
 
-_ROUNDS = 32
+_ROUNDS = 24
 _NUDGE = 1e-6
 # How far a curved row is kept from its limit, as a share of its largest part, each time that the values fall short.
 _MARGINS = (0, 1e-9, 1e-7, 1e-5, 1e-3)
@@ -50,7 +50,7 @@ class TangentSolver:
         reach, last = self._sizes / 2, np.zeros(len(self._sizes))
         for _ in range(_ROUNDS):
             solver = self._straightened(reach, 0)
-            if solver is None or (values := solver.ideal_values) is None:
+            if solver is None or (values := solver.ideal_values()) is None:
                 reach = 4 * reach
                 continue
             move = np.array([float(value) for value in values]) - self._point

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple, assert_never
@@ -50,7 +51,8 @@ class Encoder:
         self.facts: list[Any] = []
 
     def number(self, number: Exact) -> Any:
-        return z3.RealVal(f"{number.numerator}/{number.denominator}", self._context)
+        # Python refuses to write out a very long `int`, but not a `Decimal`.
+        return z3.RealVal(f"{Decimal(number.numerator):f}/{Decimal(number.denominator):f}", self._context)
 
     def every(self, flags: Sequence[Any]) -> Any:
         return flags[0] if len(flags) == 1 else z3.And(*flags, self._context)
