@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.wording.bases import bases_in
 from annexure.rulebook import nodes
+from annexure.rulebook.cautions import cautions
 from annexure.rulebook.checker import Signature
 from annexure.rulebook.loading import in_reading_order, load_rulebook
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Rulebook
@@ -58,6 +59,7 @@ def warnings_in(rulebook: Rulebook) -> list[Problem]:
             found += _undocumented(entry)
             found += _strict_equalities(rulebook, entry) if isinstance(entry, Requirement) else ()
             found += _bare_rates(rulebook, entry)
+    found += [each for each in cautions(rulebook) if each.place and each.place.file == rulebook.files[0].source.name]
     return in_reading_order([*found, *_possible_thousands(rulebook.files[0].source)])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from annexure.analysis.fits import fit_warnings
@@ -12,7 +13,8 @@ from annexure.errors import Problem, cite, listed
 from annexure.inputs.case import Case
 from annexure.rulebook import types
 from annexure.rulebook.closures import settled
-from annexure.rulebook.model import Remark
+from annexure.rulebook.model import Remark, Slot
+from annexure.values.calendar import public_holidays
 from annexure.values.collections import Key
 from annexure.values.display import show
 from annexure.values.unknown import Unknown
@@ -20,7 +22,7 @@ from annexure.values.unknown import Unknown
 
 @dataclass(frozen=True)
 class Note:
-    """What a rulebook's `note` statement says about a case. One with no `name` is about how the inputs were read."""
+    """What a rulebook's `note` says about a case. One with no `name` is about the inputs or the calendar."""
 
     name: str
     clause: str | None
@@ -29,7 +31,7 @@ class Note:
 
 def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem, ...]]:
     """The rulebook's notes, and every warning of the run. A remark whose inputs are not given is left unsaid."""
-    warnings = [*case.warnings, *_defaults_used(run), *blanks_passed_over(run)]
+    warnings = [*case.warnings, *_defaults_used(run), *_not_as_stated(run), *blanks_passed_over(run)]
     notes = []
     for remark in case.rulebook.every(Remark):
         for index in run.instances(remark):
@@ -39,7 +41,7 @@ def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem
                 notes.append(Note(remark.name, remark.clause, text))
             else:
                 warnings.append(Problem(text + (f" ({cite(remark.clause)})" if remark.clause else "")))
-    notes += [Note("", None, text) for text in case.notes]
+    notes += [Note("", None, text) for text in (*case.notes, *_holidays_skipped(run))]
     return tuple(notes), tuple(dict.fromkeys([*warnings, *fit_warnings(run)]))
 
 
@@ -61,3 +63,28 @@ def remark_text(run: Evaluator, remark: Remark, index: Key) -> str | None:
 def _defaults_used(run: Evaluator) -> list[Problem]:
     used = [run.name_of(ref) for ref in run.steps if ref[0] in run.rulebook.inputs]
     return [Problem(f"not given, so the rulebook's default was used: {listed(used)}")] if used else []
+
+
+def _not_as_stated(run: Evaluator) -> Iterator[Problem]:
+    """A definition's stated type fixes only its unit, so `let half : integer` can come to 3.5."""
+    stated = {name: each for name, each in run.rulebook.definitions.items() if each.stated_type}
+    for ref, step in run.steps.items() if stated else ():
+        entry = stated.get(ref[0])
+        if entry is None or entry.stated_type is None or isinstance(step.value, Unknown):
+            continue
+        if misfit := Slot(entry.name, entry.stated_type).misfit(step.value):
+            message = f"{run.name_of(ref)} comes to {show(step.value)}, which {misfit}"
+            yield Problem(message, entry.place, "amend its formula, or the type that it states")
+            del stated[entry.name]
+
+
+def _holidays_skipped(run: Evaluator) -> Iterator[str]:
+    """The same rules and case can give another verdict with another version of the calendar."""
+    for region, days in sorted(run.holidays.items()):
+        from importlib.metadata import version
+
+        names = [f"{day} ({public_holidays(region)[day]})" for day in sorted(days)]
+        yield (
+            f"Business days in {region} skipped {listed(names, most=len(names)) if names else 'no public holiday'}, "
+            f"by version {version('holidays')} of the `holidays` calendar and Annexure {version('annexure')}."
+        )

@@ -89,7 +89,7 @@ def _commands() -> dict[str, _Parser]:
     parser.add_argument("--case", metavar="CASE", help="also show what moves in this case")
     _add_set(parser)
     parser.add_argument("--output", metavar="FILE", help="also write it as .html, or as .docx with tracked changes")
-    limit = "the time allowed for proofs and searches (default 30)"
+    limit = "how much work proofs and searches may do, and their time limit (default 30)"
     parser.add_argument("--seconds", type=whole_number, default=30, metavar="N", help=limit)
 
     parser = commands.on_case("sweep", "Many scenarios at once, each with the verdict that `check` would give.")

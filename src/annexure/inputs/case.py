@@ -17,6 +17,7 @@ from annexure.inputs.cases.layers import Layer, read_layers, rulebook_of
 from annexure.inputs.cells.cell import Cell, Origin
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.store import Inputs
+from annexure.rulebook.cautions import cautions
 from annexure.rulebook.loading import load_rulebook
 from annexure.rulebook.model import Input, Rulebook
 from annexure.stack import room_to_recurse
@@ -49,6 +50,10 @@ class Case:
         return f"<Case {self.title or 'untitled'}, under {self.rulebook.name}>"
 
 
+def _warnings(gathering: Gathering) -> tuple[Problem, ...]:
+    return tuple(dict.fromkeys((*gathering.warnings, *cautions(gathering.rulebook))))
+
+
 def as_rulebook(rules: RulesArgument) -> Rulebook:
     return rules if isinstance(rules, Rulebook) else load_rulebook(rules)
 
@@ -67,9 +72,7 @@ def make_case(rules: RulesArgument, inputs: Mapping[str, Any] | None = None, *, 
     gathering = Gathering(as_rulebook(rules))
     gathering.add_nested(inputs or {}, Origin("the inputs given"))
     given = gathering.validated()
-    return Case(
-        gathering.rulebook, given, title, sources=gathering.rulebook.sources, warnings=tuple(gathering.warnings)
-    )
+    return Case(gathering.rulebook, given, title, sources=gathering.rulebook.sources, warnings=_warnings(gathering))
 
 
 @room_to_recurse()
@@ -116,7 +119,7 @@ def read_case(
         own.form.title or path.stem,
         path,
         (*(layer.source for layer in reversed(layers)), *gathering.rulebook.sources, *(data.sources if data else ())),
-        tuple(dict.fromkeys(gathering.warnings)),
+        _warnings(gathering),
         tuple(dict.fromkeys(each for layer in reversed(layers) for each in layer.form.illustrative)),
         applied,
         tuple(claims),

@@ -32,6 +32,7 @@ class Context(Protocol):
 
     meter: Meter
     at: Expr | None
+    holidays: dict[str, set[datetime.date]]
 
     def apply(self, name: str, key: Key) -> Value: ...
 
@@ -288,6 +289,8 @@ class Closures(Visitor[Closure]):
                     return values[0]
             result = _exactly(meaning, run.meter, values)
             run.meter.charge(20 if type(result) is Inexact else len(result) if lists_days else 1)
+            if lists_days:
+                run.holidays.setdefault(values[2], set()).update(calendar.holidays_skipped(result, *values))
             return result
 
         return self._strict(node, node.operands, called)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import calendar
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -98,6 +99,17 @@ def business_days(end: datetime.date, count: int, region: str) -> list[datetime.
             days.append(day)
         day = add_days(day, -1)
     return days[::-1]
+
+
+def holidays_skipped(
+    days: Sequence[datetime.date], first: datetime.date, second: object, region: str
+) -> list[datetime.date]:
+    """The weekdays missing from a list of business days, asked for by its end and a count, or by two dates."""
+    start, end = (
+        (first, second) if isinstance(second, datetime.date) else (days[0] if days else datetime.date.max, first)
+    )
+    between = map(datetime.date.fromordinal, range(start.toordinal(), end.toordinal() + 1))
+    return [day for day in between if day.weekday() < 5 and day in public_holidays(region)]
 
 
 def is_business_day(day: datetime.date, region: str) -> bool:

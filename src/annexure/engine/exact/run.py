@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -75,6 +76,8 @@ class Run(ABC):
         self.finds: dict[Ref, FindRecord] = {}
         # Of each input, the leading keys under which the rest were gone through.
         self.listed: dict[str, set[Key]] = {}
+        # The public holidays that `business_days` passed over, by region.
+        self.holidays: dict[str, set[datetime.date]] = {}
         # The formula last entered, for the place of an error.
         self.at: Expr | None = None
         self._uses: dict[Ref, None] = {}

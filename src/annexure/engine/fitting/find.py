@@ -12,6 +12,7 @@ from annexure.engine.backends.floats import FloatFunction
 from annexure.engine.exact.run import Partial, Run
 from annexure.engine.fitting.fit import Fit
 from annexure.engine.fitting.model import FitConstraint, Model
+from annexure.engine.fitting.no_value import NoValueAtStart, why_no_value
 from annexure.engine.terms.graph import NeedsValue, demand, in_order, terms_in
 from annexure.engine.terms.unrolling import Unrolling
 from annexure.errors import Fault
@@ -48,7 +49,7 @@ class _AroundUnknowns(Unrolling):
 
     def __init__(self, outer: Run) -> None:
         super().__init__(outer.rulebook, outer.inputs, lambda ref: False)
-        self._outer, self.meter = outer, outer.meter
+        self._outer, self.meter, self.holidays = outer, outer.meter, outer.holidays
 
     def find(self, node: nodes.Optimum, variables: Variables) -> Value:
         return find(self, node, variables)
@@ -79,7 +80,7 @@ def find(run: Run, node: nodes.Optimum, variables: Variables) -> Value:
     demand(variables.values())
     inner = _AroundUnknowns(run)
     scope = {name: rebound(value, inner) for name, value in variables.items()}
-    starts = [None if each.start is None else inner.evaluate(each.start, scope) for each in node.unknowns]
+    starts: list[Any] = [None if each.start is None else inner.evaluate(each.start, scope) for each in node.unknowns]
     scope |= {each.name: inner.leaf(position) for position, each in enumerate(node.unknowns)}
     try:
         objective = None if node.objective is None else inner.evaluate(node.objective, scope)
@@ -95,7 +96,10 @@ def find(run: Run, node: nodes.Optimum, variables: Variables) -> Value:
         return unknown
     if any(term.op is Op.ROUND for term in terms):
         raise _not_smooth("inside a rounding")
-    return _solution(run, node, starts, objective, sides)
+    try:
+        return _solution(run, node, starts, objective, sides)
+    except NoValueAtStart as fault:
+        raise why_no_value(run, node, variables, starts) or fault from None
 
 
 def _solution(run: Run, node: nodes.Optimum, starts: list[Any], objective: Any, sides: list[list[Any]]) -> Row:

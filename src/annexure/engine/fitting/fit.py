@@ -15,6 +15,7 @@ from annexure.engine.backends.exact import exact_value
 from annexure.engine.backends.floats import FloatFunction
 from annexure.engine.fitting.descent import Descent, descend
 from annexure.engine.fitting.model import Model
+from annexure.engine.fitting.no_value import NoValueAtStart
 from annexure.engine.fitting.projection import Projection
 from annexure.engine.fitting.search import search_widely
 from annexure.errors import Fault, listed
@@ -83,7 +84,7 @@ class Fit:
             rules = listed([each.text for each in model.constraints])
             raise Fault(f"no feasible point was found: nothing meets {rules} together", "check the constraints")
         if outcome == "no value":
-            raise Fault(
+            raise NoValueAtStart(
                 "the formula has no value at the start, so the search cannot begin", "give another start after `from`"
             )
         if outcome == "adrift":

@@ -22,6 +22,8 @@ from annexure.values.numbers import Exact, tidy
 
 BATCH = 1 << 18
 _SHORT_DECIMAL = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
+# What pandas and NumPy put for a value that is not there.
+_NO_ITEM = ("NAType", "NaTType", "MaskedConstant")
 _PERCENT = Fraction(1, 100)
 _EXPONENTS = {(1, 1): "", (1, 100): "e-2", (1, 10_000): "e-4", (1000, 1): "e3", (10**6, 1): "e6"}
 
@@ -165,25 +167,48 @@ def _as_float(value: Value, varied: SweptInput, labels: dict[Value, int]) -> tup
 
 
 def from_array(gathering: Gathering, varied: SweptInput, given: Any) -> Column:
-    """Numbers are taken as they are, in base units. Anything else is read as in a case."""
-    array = np.asarray(given)
+    """Numbers are taken as they are, in base units. Anything else is read as in a case. A gap is a blank."""
+    gaps, present = _gaps_and_rest(given)
+    column = _from_whole_array(gathering, varied, present)
+    if gaps is None:
+        return column
+    rows, values = np.flatnonzero(~gaps), np.full(len(gaps), np.nan)
+    values[rows] = column.values
+    return Column(values, column.labels, {int(rows[at]): value for at, value in column.exact.items()})
+
+
+def _gaps_and_rest(given: Any) -> tuple[Any, Any]:
+    """Left to NumPy, a masked value would be read, and whole numbers beside a gap would become floats."""
+    if isinstance(given, np.ma.MaskedArray) and given.ndim == 1:
+        return np.ma.getmaskarray(given), given.compressed()
+    if hasattr(given, "isna") and given.ndim == 1 and given.dtype != np.float64:
+        return (gaps := np.asarray(given.isna())), given[~gaps]
+    if hasattr(given, "is_null") and hasattr(given, "drop_null"):
+        return np.asarray(given.is_null()), given.drop_null()
+    if isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.dtype == object and given.ndim == 1):
+        gaps = np.array([item is None or type(item).__name__ in _NO_ITEM for item in given], dtype=bool)
+        rest = [item for item, is_gap in zip(given, gaps, strict=True) if not is_gap]
+        is_mixed = len(set(map(type, rest))) > 1
+        return gaps, np.array(rest, dtype=object) if is_mixed else rest
+    return None, given
+
+
+def as_written(floats: Any) -> Any:
+    """A 32-bit 0.1 means 0.1, and not 0.10000000149."""
+    return floats.astype(str).astype(float) if floats.dtype.kind == "f" and floats.dtype.itemsize < 8 else floats
+
+
+def _from_whole_array(gathering: Gathering, varied: SweptInput, given: Any) -> Column:
+    array = as_written(np.asarray(given))
     if array.ndim != 1:
         raise AnnexureError(
             Problem(f"the values for {varied.label} are not a flat list", None, "give one for each scenario")
         )
     if varied.is_number and array.dtype.kind in "fiu":
-        if array.dtype.kind == "f" and array.dtype.itemsize < 8:
-            # A 32-bit 0.1 means 0.1, not 0.10000000149.
-            array = array.astype(str)
         huge = np.flatnonzero(np.abs(array) > 2**53) if array.dtype.kind in "iu" else ()
         return Column(np.ascontiguousarray(array, dtype=float), exact={int(row): int(array[row]) for row in huge})
-    items = (
-        array.astype("datetime64[D]").tolist()
-        if array.dtype.kind == "M"
-        else list(given)
-        if array.dtype.kind in "OU"
-        else array.tolist()
-    )
+    items = (array.astype("datetime64[D]") if array.dtype.kind == "M" else array).tolist()
+    items = [as_written(item).item() if isinstance(item, np.number) else item for item in items]
     origin, base = Origin("the scenarios given"), Style(factor=Fraction(1))
     return column_of(
         gathering,

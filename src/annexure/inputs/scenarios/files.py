@@ -20,6 +20,7 @@ from annexure.inputs.scenarios.columns import (
     Column,
     Scenarios,
     SweptInput,
+    as_written,
     column_of,
     from_array,
     varied_inputs,
@@ -162,12 +163,12 @@ def _read_parquet(rulebook: Rulebook, path: Path) -> Scenarios:
         factor = _header_factor(headers[at], varied, rulebook, Place(name))
         holds_numbers = pyarrow.types.is_floating(array.type) or pyarrow.types.is_integer(array.type)
         if factor == 1 and varied.is_number and holds_numbers:
-            return from_array(gathering, varied, array.to_numpy(zero_copy_only=False))
+            return from_array(gathering, varied, array)
+        is_float = pyarrow.types.is_floating(array.type)
+        items = as_written(array.to_numpy(zero_copy_only=False)).tolist() if is_float else array.to_pylist()
         style = Style(factor=factor, in_file=True)
         return column_of(
-            gathering,
-            varied,
-            (Cell(item, origin, (first + row, at), style) for row, item in enumerate(array.to_pylist())),
+            gathering, varied, (Cell(item, origin, (first + row, at), style) for row, item in enumerate(items))
         )
 
     def batches() -> Iterator[Batch]:

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from annexure.rulebook import types
 from annexure.rulebook.types import UNKNOWN, ZERO, Collection, Mismatch, SeriesOf, Type
+from annexure.values.display import with_unit
 
 
 def takes(*families: str, gives: Type) -> Callable[..., Type]:
@@ -37,6 +38,10 @@ def root_type(number: Type) -> Type:
 
 def rounded_type(number: Type, step: Type) -> Type:
     types.expect(step, "number", "the step", 1)
+    if (unit := types.unit_of(number)).dimension and step in (types.INTEGER, types.NUMBER):
+        example = with_unit("0.01", unit)
+        remedy = f"the second argument is a step, and not a count of decimals: for two places, write `{example}`"
+        raise Mismatch(f"cannot round {unit} to a step of a plain number", remedy, 1, step)
     joined = types.join(like_number(number), step, "cannot round {0} to a step of {1}")
     return types.INTEGER if types.is_whole(step) else joined
 
