@@ -135,3 +135,35 @@ def test_read_as_it_stands_with_a_warning(read, declaration, content):
 @pytest.mark.parametrize("name", ["Revenue ($m)", "in thousands", "Prices incl GST"])
 def test_a_sheets_name_is_a_title(read, build, name):
     assert "sheet's name" in refusal(read, f"[year] : ${REAL}", build({name: [["Year", "Amount"], [2024, 5]]}))
+
+
+@pytest.mark.parametrize("unit", ["$000", "$000s", "A$000", "($000)", "000s", "$'000"])
+@pytest.mark.parametrize("options", ["", 'values = "B4:B5", keys = { year = "column A" }'])
+def test_thousands_in_a_cell_of_their_own_are_no_figure(read, unit, options):
+    sheet = f"Reporting units,{unit}\n,\nYear,Opex\n2024,53900\n2025,55000"
+    assert "another unit" in refusal(read, "[year] : $m", sheet, options)
+
+
+def test_quarterly_charges_are_doubted_as_a_years(read):
+    assert read("[year] : $", "Quarterly charges\nYear,Charge ($)\n2024,61.20") == {2024: F("61.2")}
+    assert "another unit" in read.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "heading"),
+    [
+        ("financial_year", "Year ended 31 December"),
+        ("financial_year", "12 months to December"),
+        ("year", "Year ending 31 March"),
+    ],
+)
+def test_the_month_in_which_a_year_ends_is_heeded(read, kind, heading):
+    read(f"[y: {kind}] : $m", f"{heading},2024,2025\nOpex ($m),53.9,55", 'values = "B2:C2", keys = { y = "row 1" }')
+    assert heading in read.warnings[0]
+
+
+@pytest.mark.parametrize("row", ["Direct costs,15.3", "  of which contractors,4.0"])
+@pytest.mark.parametrize("options", ["", 'values = "B2:B", keys = { item = "column A" }'])
+def test_a_row_that_may_be_counted_twice(read, row, options):
+    read("[item: text] : $m", f"Item,Cost ($m)\nLabour,10.2\nMaterials,5.1\n{row}\nOverheads,3.4", options)
+    assert row.split(",")[0].strip() in read.warnings[0]

@@ -20,6 +20,9 @@ _PART_OF_A_YEAR = re.compile(
     r"|H[12])\b",
     re.I,
 )
+_EMPTY_WORDS = frozenset(map(stem, ("total", "schedule", "summary", "list", "item")))
+_ADDED = re.compile(r"\b(?:new|additional|extra|lost)\b", re.I)
+_COMPARES = re.compile(r"\b(?:up|down|from|than|was|compared|as)\b", re.I)
 _MARK = re.compile(r"[(\[]\w[)\]]|[*†¹²³]+")
 _BILLED = re.compile(r"(?:per )?(?:quarter|month|week|fortnight|da[iy])(?:ly)?", re.I)
 
@@ -30,15 +33,21 @@ def unexplained(
     if wanted.input is None:
         return []
     own = f"{wanted.name.replace('_', ' ')}. {wanted.declared.description} {' '.join(wanted.input.basis)}"
-    titles = _texts(block, block.titles)
+    titles = _texts(block, [*block.titles, *block.corner])
     headers = _texts(block, [(row, column) for row in block.header_rows for column in columns])
     # Where the labels do not name the figures, it was a title that did.
     naming = labels if wanted.vocabulary.match(*labels).shared else [*labels, *_sharing_a_word(wanted, titles)]
     found = _foreign(wanted, naming)
     found += [words for text in (*labels, *headers, *titles) for words in _other_kinds(text, own)]
+    # A new price is the one proposed, but new customers are only some of them.
+    found += [] if wanted.is_money or _ADDED.search(own) else [each for text in labels for each in _ADDED.findall(text)]
     for note in (*_beside(block, rows, columns), *_beneath(block, rows, wanted)):
         is_billed_otherwise = _BILLED.fullmatch(note.strip()) and note.strip().casefold() not in own.casefold()
-        says_more = qualifiers(wanted, [], [note]) or worked_on(wanted, [note], []) or any(_other_kinds(note, own))
+        says_more = (
+            qualifiers(wanted, [note] * (not _COMPARES.search(note)), [note])
+            or worked_on(wanted, [note], [])
+            or any(_other_kinds(note, own))
+        )
         if is_billed_otherwise or says_more:
             found.append(note)
     return list(dict.fromkeys(found))
@@ -54,7 +63,7 @@ def _sharing_a_word(wanted: Wanted, texts: Sequence[str]) -> list[str]:
 
 def _foreign(wanted: Wanted, texts: Sequence[str]) -> list[str]:
     words = wanted.vocabulary.match(*texts)
-    foreign = {word for word in words.foreign if words.shared.isdisjoint(synonyms(word))}
+    foreign = {word for word in words.foreign - _EMPTY_WORDS if words.shared.isdisjoint(synonyms(word))}
     runs = (run for text in texts for run in groupby(split(text), lambda word: stem(word) in foreign))
     return [" ".join(run) for is_foreign, run in runs if is_foreign]
 

@@ -12,6 +12,7 @@ from annexure.errors import Fault
 from annexure.values.labels import plain
 from annexure.values.numbers import Exact, from_digits, tidy
 
+_NOUGHTS = re.compile(r"\(?[A-Z]{0,3} ?[$£€]? ?['’,]?000(?:[,']000)?['’]?s?(?: ?[^\W\d]+)*\)?")
 _SIMPLE = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
 _NUMERAL = re.compile(
     r"(?P<sign>[-+]?) ?(?P<money>(?:AU?D? ?|NZD? ?|USD? ?|CA?|HK|SG?)?\$|[£€]|(?:AUD|NZD|USD|CAD|GBP|EUR))? ?"
@@ -47,6 +48,11 @@ def looks_numeric(value: Any) -> bool:
         return True
     match = _match(value)[0]
     return match is not None and len(match["unit"].split()) < 3 and not re.fullmatch(r"[^\W\d]{4,}.*", match["unit"])
+
+
+def is_scale_in_noughts(value: Any) -> bool:
+    """Such as `$000`, which would pass for a figure of nothing."""
+    return isinstance(value, str) and "000" in value and _NOUGHTS.fullmatch(value) is not None
 
 
 def decimal_marks(values: Iterable[Any]) -> Counter[str]:

@@ -17,7 +17,7 @@ from annexure.inputs.sheets.repeats import Repeats
 from annexure.inputs.sheets.row_labels import warn_of_deductions
 from annexure.inputs.sheets.scale_columns import series_scale
 from annexure.inputs.sheets.sheet import UNIT_HEADINGS, Sheet, heading
-from annexure.inputs.sheets.summaries import can_be_added, warn_of_closing_sum, without_summaries
+from annexure.inputs.sheets.summaries import can_be_added, warn_of_double_counting, without_summaries
 from annexure.inputs.wording.phrases import is_unit, label_unit
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Key, Value
@@ -178,7 +178,7 @@ class IndexedReader:
             return
         warn_of_flags(sheet, entry.name, layout.header, self._rows, [*layout.keys.values(), *layout.values])
         if can_be_added(entry.value):
-            warn_of_closing_sum(sheet, self._rows, layout.values)
+            warn_of_double_counting(sheet, self._rows, layout.values)
 
     def _spelt(self, row: int, column: int) -> list[Any]:
         grid, layout = self._sheet.grid, self._layout

@@ -10,7 +10,7 @@ from annexure.inputs.maps.region import Found, MapRow, Region, spelling
 from annexure.inputs.sheets.flag_columns import warn_of_flags
 from annexure.inputs.sheets.period_headings import check_column_heading, check_first_years, check_row_heading
 from annexure.inputs.sheets.row_labels import warn_of_deductions
-from annexure.inputs.sheets.summaries import can_be_added, may_be_summary, warn_of_closing_sum
+from annexure.inputs.sheets.summaries import can_be_added, may_be_summary, warn_of_double_counting
 from annexure.values.labels import fold
 
 
@@ -51,7 +51,7 @@ def warn_of_rows(
     is_counted = subject.is_table or any(source.kind == "position" for source in plan.sources)
     if is_counted or any(index.is_free for index in plan.indices):
         _totals(region, filled, plan.indices)
-        warn_of_closing_sum(region.sheet, rows, _amount_columns(region, plan))
+        warn_of_double_counting(region.sheet, rows, _amount_columns(region, plan))
         taken = [*region.columns, *region.named_columns]
         warn_of_flags(region.sheet, subject.name, next(iter(header_rows), None), rows, taken)
     if is_counted:

@@ -8,7 +8,7 @@ from itertools import takewhile
 from typing import Any
 
 from annexure.inputs.cells.cell import Marked
-from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.cells.numerals import is_scale_in_noughts, looks_numeric
 from annexure.inputs.cells.periods import frequency_of
 from annexure.inputs.maps.region import Region
 from annexure.inputs.sheets.remarks import FIRST_TITLE, NearbyText, may_state_unit, name_remarks
@@ -20,9 +20,10 @@ _LONGEST_HEADER_WORDS = 16
 
 
 def is_amount(value: Any) -> bool:
-    """A figure, as opposed to a year or a date."""
+    """A figure, as opposed to a year, a date or the unit `$000`."""
     return (
         looks_numeric(value)
+        and not is_scale_in_noughts(value)
         and (isinstance(value, Marked) or frequency_of(value) != "year")
         and not hasattr(value, "year")
     )

@@ -19,12 +19,13 @@ _STARTING = (
 )
 _BY_START = re.compile(rf"{_STARTING}(?![\w ]{{0,8}}\bjan)", re.I)
 _FINANCIAL = r"\b(?:financial|fiscal|fy)\b"
+_ENDING = r"\b(?:end(?:ing|ed|s)?|to) (?:on )?(?:3[01](?:st|th)?[- ])?"
 _OTHER_KIND = {
-    "year": rf"{_FINANCIAL}|\bend(?:ing|ed)? (?:30 )?(?:jun|mar|sep)|{_STARTING}[\w ]{{0,8}}\b(?:apr|jul|oct)",
+    "year": rf"{_FINANCIAL}|{_ENDING}(?:jun|mar|sep)|{_STARTING}[\w ]{{0,8}}\b(?:apr|jul|oct)",
     "quarter": _FINANCIAL,
-    "financial_year": rf"\b(?:calendar|cy)\b|{_STARTING}[\w ]{{0,8}}\bjan",
+    "financial_year": rf"\b(?:calendar|cy)\b|{_ENDING}dec|{_STARTING}[\w ]{{0,8}}\bjan",
 }
-_ABOUT_PERIODS = re.compile(r"\b(?:years?|quarters?|yrs?|fy|cy)\b|^(?:financial|fiscal|calendar)$")
+_ABOUT_PERIODS = re.compile(r"\b(?:years?|quarters?|yrs?|fy|cy|12 months)\b|^(?:financial|fiscal|calendar)$")
 _BARE_YEAR = re.compile(r"(?:19|20)\d\d(?![-/ ]*\d)")
 
 

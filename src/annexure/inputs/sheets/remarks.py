@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from annexure.errors import Fault, column_letters
-from annexure.inputs.cells.numerals import looks_numeric
+from annexure.inputs.cells.numerals import is_scale_in_noughts, looks_numeric
 from annexure.inputs.sheets.sheet import NOTE, UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.wording import lexicon
 from annexure.inputs.wording.bases import Basis, bases_in
@@ -101,8 +101,10 @@ def _differs(remark: NearbyText, target: Target, factor: Fraction | None, is_com
 
 
 def _names_other_period(text: str, target: Target) -> bool:
-    """As `Annual charge` does, over a charge for each day."""
+    """As `Annual charge` does, over a charge for each day, or `Quarterly charges` over plain dollars for each year."""
     wanted = periods_in(target.unit, -1)
+    if not wanted and target.currency:
+        wanted = target.could_be_per & set(lexicon.PERIOD_ADJECTIVES.values())
     stated = {word.meaning for word in words_in(text, target.names) if word.kind is Kind.ADJECTIVE} if wanted else set()
     return bool(stated) and not stated & wanted
 
@@ -201,9 +203,9 @@ def _check_one(sheet: Sheet, target: Target, wanted: Basis, remarks: Sequence[Ne
 
 
 def may_state_unit(text: object) -> bool:
-    return (
-        isinstance(text, str) and _HINT.search(text) is not None and not (looks_numeric(text) and text.strip("$£€'0s"))
-    )
+    if not isinstance(text, str) or not _HINT.search(text):
+        return False
+    return is_scale_in_noughts(text) or not (looks_numeric(text) and text.strip("$£€'0s"))
 
 
 def name_remarks(sheet: Sheet) -> list[NearbyText]:

@@ -23,7 +23,8 @@ _POSSIBLE = re.compile(
     re.I | re.S,
 )
 _SLACK = Fraction(1, 10**6)
-_LONG_ROWS = 1000
+_SHORT_ROWS, _LONG_ROWS, _MOST_SUBTOTALLED = 60, 1000, 12
+_PART = re.compile(r"\W*(?:of which|o/w|including|incl\.)(?!\w)", re.I)
 
 
 def is_plain_summary(text: str) -> bool:
@@ -78,7 +79,38 @@ def can_be_added(slot: Slot) -> bool:
     return slot.type.kind == "number" and not slot.type.unit.is_rate
 
 
-def warn_of_closing_sum(sheet: Sheet, rows: Sequence[int], columns: Iterable[int]) -> None:
+def warn_of_double_counting(sheet: Sheet, rows: Sequence[int], columns: Iterable[int]) -> None:
+    columns = list(columns)
+    _warn_of_closing_sum(sheet, rows, columns)
+    for at, row in enumerate(rows[:_SHORT_ROWS] if columns else ()):
+        label = sheet.lead(row)
+        if (
+            not isinstance(label, str)
+            or may_be_summary(sheet, label)
+            or sheet.gathering.converter.is_rulebook_label(label)
+        ):
+            continue
+        remedy = "if it is counted twice, remove the row; in a map, list it under `skip`"
+        if at and _PART.match(label):
+            sheet.warn(f"`{label[:60]}` seems to be part of the row above, but was read as well", remedy, row)
+        elif at < len(rows) - 1 and len(rows) <= _SHORT_ROWS and _is_subtotal(sheet.grid, rows[: at + 1], columns):
+            sheet.warn(f"`{label[:60]}` is the sum of the rows just above it, but was read as data", remedy, row)
+
+
+def _is_subtotal(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> bool:
+    """Whether the last row is the sum of the few before it, in every column. A round figure could be so by chance."""
+    own = figures_in_row(grid, rows[-1], columns)
+    if sum(len(str(abs(figure.numerator)).strip("0")) for figure in own.values()) < 3:
+        return False
+    sums = RunningSums()
+    for row in reversed(rows[-1 - _MOST_SUBTOTALLED : -1]):
+        sums.add(figures_in_row(grid, row, columns))
+        if all(sums.summed_up_by({column: figure}, True) for column, figure in own.items() if figure):
+            return True
+    return False
+
+
+def _warn_of_closing_sum(sheet: Sheet, rows: Sequence[int], columns: Iterable[int]) -> None:
     """A last row may be the total of the others, whatever it is called."""
     if len(rows) < 3:
         return
