@@ -26,7 +26,11 @@ _MOST_ERRORS = 20
 
 
 def _grammar() -> str:
-    pairs = "|".join(f"{year:02}[-–]{(year + 1) % 100:02}" for year in range(100))
+    # Consecutive years, said briefly, since Lark compiles this afresh for each place where a number may stand.
+    same_decade = "|".join(f"{tens}.[-–]{tens}" for tens in range(10))
+    next_digit = "|".join(f"{digit}[-–].{digit + 1}" for digit in range(9))
+    next_decade = "|".join(f"{tens}9[-–]{(tens + 1) % 10}0" for tens in range(10))
+    pairs = f"(?={same_decade}).(?:{next_digit})|{next_decade}"
     financial_year = rf"FINANCIAL_YEAR.2: /(?:19|20)(?:{pairs})(?![\w%]|\.[0-9])/"
     return Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8") + financial_year + "\n"
 

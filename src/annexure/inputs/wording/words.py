@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from annexure.inputs.wording import lexicon
@@ -57,53 +57,47 @@ _NAMED_DOLLAR = re.compile(
 )
 _NAMED_CENT = re.compile(rf"\b({'|'.join(c for c in _COUNTRIES if len(c) > 1)}) ?(?:cents?\b|¢|c(?=/))", re.I)
 _QUANTITY = r"(?:%|[^\W\d]+\b)"
-_REWRITES = [
-    (re.compile(pattern, re.I), meaning)
-    for pattern, meaning in (
-        # Dates, and the years of a price base.
-        (r"\b\d{1,2}[/.-]\d{1,2}[/.-](?:\d{4}|\d\d)\b|\b\d{4}-\d\d-\d\d\b", " as "),
-        (rf"(?<![^\W\d])(?:\d{{1,2}}[ -])?{MONTH}[ '-]*(?:{YEAR}|[1-9]\d)\b(?![,.]?\d)(?: quarter| qtr)?", " as "),
-        (rf"\b{MONTH} (?:quarter|qtr)\b", " as "),
-        (rf"(?<![\w,.'])(?:[fc]y ?)?{YEAR}(?:[-/](?:{YEAR}|\d\d))?\b|\b[fc]y ?'?\d\d(?:[-/]\d\d)?\b", " as "),
-        (r"(?<![\w,.'])[1-9]\d[-/][1-9]\d\b", " as "),
-        (
-            r"\byear[- ](?:end(?:ing|ed)?|to[- ]date|on[- ]year)\b|\b(?:y/y|q/q|m/m|n/a)\b|\bas per\b|\bof the day\b",
-            " as ",
-        ),
-        (r"\b(?:financial|calendar|regulatory|fiscal|billing|gas) (year|month|day)\b", r"\1"),
-        (r"\b(?:pp?|c)\. ?\d+|\b\d\d?:\d\d(?::\d\d)?\b", " as "),
-        # A letter or two stuck to a sign are a scale, or else a slip for one.
-        (r"([$£€])(?!(?:[kmb]|mm|mn|bn|pa|p\.a|ex|fy|cy|as)\b)([a-z]{1,2}|[1-9])(?![\w,.])", r"\1 ? \2 "),
-        (r"\b(?!(?:[km]|mm|mn|bn|as)\$)([a-z]{1,3})\$", r" $ ? \1 "),
-        # `O&M` has no millions in it, and `per Table 4` is a source.
-        (r"\b[a-z] ?& ?[a-z]\b", " as "),
-        (r"\bper (?=(?:table|clause|section|para(?:graph)?|appendix|attachment|schedule|annex(?:ure)?)\b)", " as "),
-        # Units of several words.
-        (r"(?-i:\bGBp\b|\bGBX\b)", " pence "),
-        (r"(?-i:\bR) (million|billion|'000)", r" ZAR \1"),
-        (r"\b([kmgtp](?:j|wh?))p([da])\b", r"\1/\2"),
-        (r"\bfor (?:12|twelve) months\b", " per year "),
-        (r"\bfor \d+ (?:days|weeks|months|years)\b", " ? "),
-        (r"\bper ?cent(?:age(?: points?)?)?\b", " % "),
-        (r"\bbasis points?\b", " bp "),
-        (r"\bp\.? ?a\b\.?|\bp/a\b", " per year "),
-        (r"\bp\.d\b\.?", " per day "),
-        (r"\bp\.m\b\.?|\bp\.?c\.?m\b\.?", " per month "),
-        (r"\bp\.w\b\.?", " per week "),
-        (r"\b(half|semi)[- ](year|yearly|hour|hourly|annual|annually)\b", r"\1\2"),
-        (r"watt[- ]hour", "watthour"),
-        (r"\b(?:supply|connection|delivery|metering|meter) point", "supplypoint"),
-        (r"\b(?:euro|eur) ?(?:cents?|ct)\b", " cents EUR "),
-        (r"\bpounds? sterling\b|\bGB£", " £ "),
-        (rf"\b({_CODES})(?={_SUFFIX})", r" \1 "),
-        (rf"\b([km]|mm|mn|bn)({_CODES}|(?-i:SEK|NOK|DKK|CHF|JPY|PLN|CZK))\b", r"\1 \2"),
-        (r"\bT(EUR\b|€)", r" thousand \1"),
-        (r"(?:\bx ?|× ?|\b)(?:1,?000,?000,?000s?|10\^9|1e\+?0?9)\b|\b10⁹", " billion "),
-        (r"(?:\bx ?|× ?|\b)(?:1,?000,?000s?|10\^6|1e\+?0?6)\b|\b10⁶|(?<![\d,])000[,' ]000s?\b(?![,']\d)", " million "),
-        (r"(?:\bx ?|× ?|(?<![\d,.])\b)(?:1,?000s?|10\^3|1e\+?0?3)\b(?![,.]\d)|\b10³", " thousand "),
-        (r"(?:\bx|×) ?(\d[\d,.]*)|\b10\^-?\d+|\b1e[-+]?\d+", " hundred "),
-    )
-]
+_REWRITES = (
+    # Dates, and the years of a price base.
+    (r"\b\d{1,2}[/.-]\d{1,2}[/.-](?:\d{4}|\d\d)\b|\b\d{4}-\d\d-\d\d\b", " as "),
+    (rf"(?<![^\W\d])(?:\d{{1,2}}[ -])?{MONTH}[ '-]*(?:{YEAR}|[1-9]\d)\b(?![,.]?\d)(?: quarter| qtr)?", " as "),
+    (rf"\b{MONTH} (?:quarter|qtr)\b", " as "),
+    (rf"(?<![\w,.'])(?:[fc]y ?)?{YEAR}(?:[-/](?:{YEAR}|\d\d))?\b|\b[fc]y ?'?\d\d(?:[-/]\d\d)?\b", " as "),
+    (r"(?<![\w,.'])[1-9]\d[-/][1-9]\d\b", " as "),
+    (r"\byear[- ](?:end(?:ing|ed)?|to[- ]date|on[- ]year)\b|\b(?:y/y|q/q|m/m|n/a)\b|\bas per\b|\bof the day\b", " as "),
+    (r"\b(?:financial|calendar|regulatory|fiscal|billing|gas) (year|month|day)\b", r"\1"),
+    (r"\b(?:pp?|c)\. ?\d+|\b\d\d?:\d\d(?::\d\d)?\b", " as "),
+    # A letter or two stuck to a sign are a scale, or else a slip for one.
+    (r"([$£€])(?!(?:[kmb]|mm|mn|bn|pa|p\.a|ex|fy|cy|as)\b)([a-z]{1,2}|[1-9])(?![\w,.])", r"\1 ? \2 "),
+    (r"\b(?!(?:[km]|mm|mn|bn|as)\$)([a-z]{1,3})\$", r" $ ? \1 "),
+    # `O&M` has no millions in it, and `per Table 4` is a source.
+    (r"\b[a-z] ?& ?[a-z]\b", " as "),
+    (r"\bper (?=(?:table|clause|section|para(?:graph)?|appendix|attachment|schedule|annex(?:ure)?)\b)", " as "),
+    # Units of several words.
+    (r"(?-i:\bGBp\b|\bGBX\b)", " pence "),
+    (r"(?-i:\bR) (million|billion|'000)", r" ZAR \1"),
+    (r"\b([kmgtp](?:j|wh?))p([da])\b", r"\1/\2"),
+    (r"\bfor (?:12|twelve) months\b", " per year "),
+    (r"\bfor \d+ (?:days|weeks|months|years)\b", " ? "),
+    (r"\bper ?cent(?:age(?: points?)?)?\b", " % "),
+    (r"\bbasis points?\b", " bp "),
+    (r"\bp\.? ?a\b\.?|\bp/a\b", " per year "),
+    (r"\bp\.d\b\.?", " per day "),
+    (r"\bp\.m\b\.?|\bp\.?c\.?m\b\.?", " per month "),
+    (r"\bp\.w\b\.?", " per week "),
+    (r"\b(half|semi)[- ](year|yearly|hour|hourly|annual|annually)\b", r"\1\2"),
+    (r"watt[- ]hour", "watthour"),
+    (r"\b(?:supply|connection|delivery|metering|meter) point", "supplypoint"),
+    (r"\b(?:euro|eur) ?(?:cents?|ct)\b", " cents EUR "),
+    (r"\bpounds? sterling\b|\bGB£", " £ "),
+    (rf"\b({_CODES})(?={_SUFFIX})", r" \1 "),
+    (rf"\b([km]|mm|mn|bn)({_CODES}|(?-i:SEK|NOK|DKK|CHF|JPY|PLN|CZK))\b", r"\1 \2"),
+    (r"\bT(EUR\b|€)", r" thousand \1"),
+    (r"(?:\bx ?|× ?|\b)(?:1,?000,?000,?000s?|10\^9|1e\+?0?9)\b|\b10⁹", " billion "),
+    (r"(?:\bx ?|× ?|\b)(?:1,?000,?000s?|10\^6|1e\+?0?6)\b|\b10⁶|(?<![\d,])000[,' ]000s?\b(?![,']\d)", " million "),
+    (r"(?:\bx ?|× ?|(?<![\d,.])\b)(?:1,?000s?|10\^3|1e\+?0?3)\b(?![,.]\d)|\b10³", " thousand "),
+    (r"(?:\bx|×) ?(\d[\d,.]*)|\b10\^-?\d+|\b1e[-+]?\d+", " hundred "),
+)
 # "First 100 GJ" and "10 year" name a band or a term. They do not give the unit of the figures.
 _BAND = re.compile(
     rf"(?:\b(?:first|next|over|above|below|under|to|than)|[<>≤≥]=?|(?<![\w,.$£€])(?!19|20)\d[\d,.]* ?-) ?"
@@ -113,6 +107,12 @@ _BAND = re.compile(
 )
 _INDEX_BASE = re.compile(r"= ?(100|1,?000)(?:\.0+)?(?![,.]?\d)")
 _TOKEN = re.compile(r"(\d+(?:[.,]\d+)+|\w+|[^\s*()\[\]'\".·×_:&+<>=\-])(?:\^(\d))?")
+
+
+@cache
+def _rewrites() -> list[tuple[re.Pattern[str], str]]:
+    """Compiled on first use, since a case with no data file needs none."""
+    return [(re.compile(pattern, re.I), meaning) for pattern, meaning in _REWRITES]
 
 
 def without_asides(text: str) -> str:
@@ -131,7 +131,7 @@ def words_in(text: str, names: frozenset[str]) -> tuple[Word, ...]:
     for stand_in, name in kept.items():
         text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", stand_in, text) if _is_rewritten(name) else text
     text = text.replace("_", " ")
-    for pattern, meaning in _REWRITES:
+    for pattern, meaning in _rewrites():
         text = pattern.sub(meaning, text)
     tokens = _TOKEN.findall(text.replace("²", "^2").replace("³", "^3"))
     found = [_raised(kept.get(word, word), power, names) for word, power in tokens]
@@ -152,7 +152,7 @@ def _dollar_code(found: re.Match[str]) -> str:
 
 @lru_cache(maxsize=1024)
 def _is_rewritten(name: str) -> bool:
-    return "_" in name or any(pattern.sub(meaning, name).strip() != name for pattern, meaning in _REWRITES)
+    return "_" in name or any(pattern.sub(meaning, name).strip() != name for pattern, meaning in _rewrites())
 
 
 def _word(text: str, power: int, names: frozenset[str]) -> Word:
