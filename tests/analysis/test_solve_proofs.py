@@ -1,6 +1,7 @@
 """What `solve` proves, and what it admits that it has not, where features meet."""
 
 import json
+import math
 import subprocess
 import sys
 from fractions import Fraction as F
@@ -183,3 +184,38 @@ def test_the_solver_prints_nothing_into_the_json(write):
     words = ["solve", "c.toml", "--vary", "x", "y", "--maximise", "140 * y - 120000000000 * x", "--json"]
     done = subprocess.run([Path(sys.executable).with_name("annexure"), *words], capture_output=True, check=True)
     assert json.loads(done.stdout)["complies"]
+
+
+def test_a_conflict_among_more_indices_than_there_are_branches(monkeypatch):
+    monkeypatch.setattr("annexure.analysis.solving.branches._MOST_BRANCHES", 2)
+    rules = "input n : integer in 1..9 input v[integer] : number require a: v[n] > 6 require b: v[n] < 4"
+    result = annexure.solve(case(rules, n=1, v={i: i for i in range(1, 9)}), "n")
+    assert result.is_certain and {"a", "b"} <= {each.name for each in result.conflicts} and "v[9]" in said(result)
+
+
+def test_a_fix_behind_a_range_that_another_requirement_read_first():
+    rules = "input n : integer in 1..5 let f[i in 1..n] = i require a: f[1] > 0 require b: sum(f) <= 7"
+    assert [(fix.input, fix.value.value) for fix in annexure.solve(case(rules, n=4)).fixes] == [("n", 3)]
+
+
+@pytest.mark.parametrize(("later", "last"), [("b[y - 1] * 2", 5), ("b[y - 1] + b[y - 2]", 6), ("other(y)", 5)])
+def test_an_input_that_is_the_length_of_a_recursion(later, last):
+    rules = f"""input n : integer in 0..12 let b[y] = if y <= 1 then 1 else {later}
+    let other(y) = 2 * b[y - 1] require r: b[n] <= 20"""
+    result = annexure.solve(case(rules, n=10), "n")
+    assert (ends(result), result.is_proven) == ([(0, last)], True)
+
+
+def test_a_rounding_that_changes_without_end():
+    result = annexure.solve(case("input x : number require r: round(x, 1) = x", x=1.5), "x", step=1)
+    assert (ends(result), result.is_proven) == ([(None, None)], True)
+
+
+def test_a_limit_that_is_merely_large():
+    result = annexure.solve(case("input x : number require r: ln(x) <= 30", x=1), "x", maximise="x")
+    assert float(result.objective) == pytest.approx(math.exp(30))
+
+
+def test_a_narrow_stretch_beside_zero():
+    ((low, high),) = ends(annexure.solve(case(XY + "require r: x > 0 and x * 1e10 <= 1e-3", x=1, y=0), "x"))
+    assert 0 < low < high / 10**10 and high == F(1, 10**13)

@@ -1,15 +1,19 @@
-"""The one form that `solve` unrolls further than other back ends need to."""
+"""Where `solve` unrolls the rules differently from the other back ends."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from annexure.engine.exact.run import Ref
 from annexure.engine.terms.closures import TermClosures
-from annexure.engine.terms.graph import is_a, is_arithmetic
+from annexure.engine.terms.graph import Graph, demand, is_a, is_arithmetic, terms_in
+from annexure.engine.unroller import Unroller
 from annexure.errors import Fault
+from annexure.inputs.store import Inputs
+from annexure.rulebook.model import Rulebook
 from annexure.rulebook.types import is_whole
-from annexure.values.collections import Value
+from annexure.values.collections import Key, Value
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
@@ -29,3 +33,18 @@ class SolvingClosures(TermClosures):
             inside = graph.both(inside, graph.choose(is_a_member, True, Unknown.of(_BETWEEN)))
         found: Value = inside if operator == "in" else graph.negated(inside)
         return found
+
+
+class SolvingUnroller(Unroller):
+    def __init__(self, rulebook: Rulebook, inputs: Inputs, is_free: Callable[[Ref], bool], graph: Graph) -> None:
+        super().__init__(rulebook, inputs, is_free, graph)
+        self.closures = rulebook.derived.setdefault(SolvingClosures, SolvingClosures())
+
+    def apply(self, name: str, key: Key) -> Value:
+        """A recursion in which only terms change never reaches its base case, so each start of it is a branch."""
+        if any(map(terms_in, key)):
+            outer = next((other for opened, other in reversed(self._open) if opened == name), ())
+            changed = [before for before, now in zip(outer, key, strict=False) if before != now]
+            if all(map(terms_in, changed)):
+                demand(changed)
+        return super().apply(name, key)

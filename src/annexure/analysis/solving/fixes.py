@@ -2,38 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from annexure.analysis.findings import Finding
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref
 
+# Tracing fewer of the failures only leaves more inputs to be tried.
+_MOST_TRACED = 20
+
 
 def suspects(run: Evaluator, failing: Sequence[Finding]) -> list[Ref]:
     """The numbers that every failing requirement reads. With none failing, nothing applied, and any read may do."""
     if not failing:
         return [ref for ref in run.inputs_read() if _is_a_number(run, ref)]
-    ranges = {name: _read_for_indices(run, name) for name in {each.name for each in failing}}
-    behind = [_read_for(run, [(each.name, each.index), *ranges[each.name]]) for each in failing]
+    behind = [_read_for(run, each) for each in failing[:: 1 + len(failing) // _MOST_TRACED]]
     return [ref for ref in behind[0] if all(ref in others for others in behind[1:]) and _is_a_number(run, ref)]
 
 
-def _read_for_indices(run: Evaluator, name: str) -> list[Ref]:
-    """A change to one of these may take a failing index out of the requirement's range."""
-    fresh = Evaluator(run.rulebook, run.inputs)
-    list(fresh.instances(run.rulebook.requirements[name]))
-    return fresh.inputs_read()
+def _read_for(run: Evaluator, failing: Finding) -> dict[Ref, None]:
+    """In a run of its own, since what is remembered, such as a definition's range, is not read again.
 
-
-def _read_for(run: Evaluator, starts: Iterable[Ref]) -> dict[Ref, None]:
-    seen, pending = dict[Ref, None](), list(starts)[::-1]
-    run.figure(*pending[-1])
-    while pending:
-        if (ref := pending.pop()) not in seen:
-            seen[ref] = None
-            pending += reversed(run.steps[ref].uses) if ref in run.steps else ()
-    return seen
+    What the requirement's own range reads counts too: a change there may take the failing index out of it.
+    """
+    fresh, requirement = Evaluator(run.rulebook, run.inputs), run.rulebook.requirements[failing.name]
+    if failing.index in list(fresh.instances(requirement)):
+        fresh.weigh_at(requirement, failing.index)
+    return dict.fromkeys(fresh.inputs_read())
 
 
 def _is_a_number(run: Evaluator, ref: Ref) -> bool:

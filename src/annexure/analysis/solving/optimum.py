@@ -43,7 +43,7 @@ _MOST_MISSES = 6
 _MOST_PIECES = 40
 _MOST_CHECKED = 60
 _NEGLIGIBLE = Fraction(1, 10**11)
-_RUNAWAY = 10**40
+_FAR, _RUNAWAY = 10**4, 10**40
 _CAN_FAIL = (Op.POWER, Op.EXP, Op.LN, Op.SQRT, Op.CALL, Op.FAULT)
 
 
@@ -196,7 +196,7 @@ class Optimiser:
             solver = (GeneralSolver if len(point) <= _MOST_PROVED else TangentSolver)(problem, piece, point)
         found = next(filter(self._consider, islice(solver.candidates(), _MOST_CHECKED)), None)
         if found and solver.seems_unbounded and problem.passes(found):
-            self._refuse_if_unbounded(piece, linear)
+            self._refuse_if_unbounded(piece, linear, found)
 
     def _branch_at(self, point: list[Exact]) -> Branch | None:
         try:
@@ -204,14 +204,21 @@ class Optimiser:
         except AnnexureError:
             return None
 
-    def _refuse_if_unbounded(self, piece: Piece, linear: LinearSolver) -> None:
+    def _refuse_if_unbounded(self, piece: Piece, linear: LinearSolver, found: list[Exact]) -> None:
         """Something in the piece complies. So does all that lies along a way down, unless arithmetic fails there."""
         if not piece.is_linear:
-            self._has_run_away = True
+            self._has_run_away |= self._gains_far_beyond(found)
         elif self._prover.has_a_way_down([row.slopes for row in linear.rows], linear.cost.slopes):
             divisors = [term.args[1] for term in self._terms if term.op is Op.DIVIDE]
             can_fail = Term in map(type, divisors) or any(term.op in _CAN_FAIL for term in self._terms)
             raise _no_limit(self._problem.is_covered and not (can_fail or self._is_inexact or piece.is_rough))
+
+    def _gains_far_beyond(self, values: list[Exact]) -> bool:
+        """A solver also runs away towards a limit that is merely large."""
+        pairs = zip(self._problem.varied, values, strict=True)
+        far = [value * _RUNAWAY if abs(Fraction(value)) > _FAR * each.size else value for each, value in pairs]
+        near_cost, far_cost = self._cost_at(values), self._cost_at(far)
+        return near_cost is not None and far_cost is not None and far_cost < near_cost and self._problem.passes(far)
 
     def _ask(self, *formulas: Any, cost: Any = None) -> Any:
         """For values that comply. A point that Z3 offers and the checker fails is ruled out, and Z3 is asked again."""
@@ -338,10 +345,9 @@ class Optimiser:
         draw = random.Random(0)
         for count in range(_OTHER_STARTS):
             spread = (0.3, 1, 5)[count % 3]
-            yield [
-                round_half_away(each.start + each.size * Fraction(draw.gauss(0, spread)), each.step or each.size / 1000)
-                for each in self._problem.varied
-            ]
+            drawn = [(each, each.start + each.size * Fraction(draw.gauss(0, spread))) for each in self._problem.varied]
+            # Beyond an input's bounds, a recursion may never reach its base case.
+            yield [each.within_limits(round_half_away(value, each.step or each.size / 1000)) for each, value in drawn]
 
 
 def _no_limit(is_certain: bool) -> AnnexureError:

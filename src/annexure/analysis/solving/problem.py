@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import verdict_of, weigh_all
-from annexure.analysis.solving.closures import SolvingClosures
+from annexure.analysis.solving.closures import SolvingUnroller
 from annexure.engine.backends.crossings import well_between
 from annexure.engine.backends.exact import exact_value, exact_values
 from annexure.engine.evaluator import Evaluator
@@ -48,6 +48,10 @@ class SolvedInput(NamedTuple):
         labels = self.slot.type.labels
         return (*self.slot.bounds, Bound("in", Items(labels))) if labels else self.slot.bounds
 
+    @property
+    def bounds_source(self) -> Conflict:
+        return Conflict(f"the bounds of {self.label} ({self.slot.bounds_text or self.slot.type})", None)
+
     def admits(self, value: Exact) -> bool:
         return self.slot.admits(value) and value in (self.slot.type.labels or (value,))
 
@@ -58,6 +62,10 @@ class SolvedInput(NamedTuple):
         """The tightest declared bound below (`>`) or above (`<`)."""
         limits = [as_exact(bound.limit) for bound in self.slot.bounds if bound.operator.startswith(direction)]
         return (max if direction == ">" else min)(limits, default=None)
+
+    def within_limits(self, value: Exact) -> Exact:
+        low, high = self.limit(">"), self.limit("<")
+        return low if low is not None and value < low else high if high is not None and value > high else value
 
     @property
     def size(self) -> Fraction:
@@ -80,6 +88,7 @@ class Conflict(NamedTuple):
 
 
 SOMETHING_APPLIES = Conflict("the need for some requirement to apply", None)
+HAS_A_VALUE = Conflict("the need for every formula to have a value", None)
 THE_STEP = Conflict("keeping to whole steps", None)
 
 
@@ -127,15 +136,14 @@ class SolvingProblem:
         self.bounds = [self._bounds_of(each) for each in varied if each.bounds]
         self.unrollings = 0
         self.has_find = False
-        self._verdicts: dict[tuple[Exact, ...], bool] = {}
+        self._failures: dict[tuple[Exact, ...], list[Conflict]] = {}
+        self._causes_met: list[Cause] = []
         self.branches = [self.unrolled_at(self.start)]
         self.is_covered = not self.branches[0].path
         self.bounds += [] if self.is_covered else self._on_every_branch()
 
     def _unroller(self, inputs: Inputs) -> Unroller:
-        run = Unroller(self.case.rulebook, inputs, {each.ref for each in self.varied}.__contains__, self.graph)
-        run.closures = run.rulebook.derived.setdefault(SolvingClosures, SolvingClosures())
-        return run
+        return SolvingUnroller(self.case.rulebook, inputs, {each.ref for each in self.varied}.__contains__, self.graph)
 
     def _on_every_branch(self) -> list[Condition]:
         """The requirements that can be unrolled without assuming anything."""
@@ -150,8 +158,7 @@ class SolvingProblem:
     def _bounds_of(self, varied: SolvedInput) -> Condition:
         leaf = self.graph.input(varied.ref)
         tests = [compared(self.graph, bound.operator, leaf, bound.limit) for bound in varied.bounds]
-        source = Conflict(f"the bounds of {varied.label} ({varied.slot.bounds_text or varied.slot.type})", None)
-        return Condition(source, reduce(self.graph.both, tests))
+        return Condition(varied.bounds_source, reduce(self.graph.both, tests))
 
     def unrolled_at(self, values: Sequence[Exact]) -> Branch:
         leaves, inputs = self.leaves(values), self.inputs_at(values)
@@ -199,11 +206,11 @@ class SolvingProblem:
     def missing_inputs(self) -> list[str]:
         """Those that the rules would need at some values of the varied inputs."""
         verdicts = [condition.holds for branch in self.branches for condition in branch.conditions]
+        verdicts += [branch.objective for branch in self.branches]
         faults = [term.detail for term in in_order(verdicts) if term.op is Op.FAULT]
         unknowns = [each for each in (*verdicts, *faults) if type(each) is Unknown]
-        return list(
-            dict.fromkeys(cause.wanted for each in unknowns for cause in each.causes if cause.kind == "missing")
-        )
+        causes = [*(cause for each in unknowns for cause in each.causes), *self._causes_met]
+        return list(dict.fromkeys(cause.wanted for cause in causes if cause.kind == "missing"))
 
     def branch_at(self, values: Sequence[Exact]) -> Branch | None:
         leaves = self.leaves(values)
@@ -222,20 +229,26 @@ class SolvingProblem:
         return with_values(self.case.inputs, self.leaves(values), "solve")
 
     def passes(self, values: Sequence[Exact]) -> bool:
-        """By the exact checker itself."""
-        if (key := tuple(values)) not in self._verdicts:
-            self._verdicts[key] = self._passes(values)
-        return self._verdicts[key]
+        return not self.failures_at(values)
 
-    def _passes(self, values: Sequence[Exact]) -> bool:
+    def failures_at(self, values: Sequence[Exact]) -> list[Conflict]:
+        """By the exact checker itself."""
+        if (key := tuple(values)) not in self._failures:
+            self._failures[key] = self._checked(values)
+        return self._failures[key]
+
+    def _checked(self, values: Sequence[Exact]) -> list[Conflict]:
         for each, value in zip(self.varied, values, strict=True):
             if not each.admits(value) or (is_whole(each.slot.type) and value.denominator != 1):
-                return False
+                return [each.bounds_source]
         try:
             findings, causes = weigh_all(Evaluator(self.case.rulebook, self.inputs_at(values)))
         except AnnexureError:
-            return False
-        return not causes and verdict_of(finding.status for finding in findings) == "pass"
+            return [HAS_A_VALUE]
+        self._causes_met += [cause for cause, _ in causes]
+        failing = [Conflict(each.label, each.clause) for each in findings if each.status in ("fail", "undecided")]
+        is_passed = not causes and verdict_of(finding.status for finding in findings) == "pass"
+        return [] if is_passed else failing or [SOMETHING_APPLIES]
 
 
 def unmet_among(conditions: Sequence[Condition], known: dict[Term, Any]) -> list[Conflict]:

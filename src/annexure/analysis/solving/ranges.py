@@ -7,9 +7,9 @@ from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from annexure.analysis.solving.problem import THE_STEP, Conflict, SolvingProblem, no_answer, unmet_among
+from annexure.analysis.solving.problem import HAS_A_VALUE, THE_STEP, Conflict, SolvingProblem, no_answer, unmet_among
 from annexure.engine.backends.crossings import Crossings, changes_of, is_decimal, well_between
 from annexure.engine.backends.exact import exact_values
 from annexure.engine.terms.graph import Operand, Term, in_order
@@ -20,7 +20,9 @@ from annexure.values.numbers import Exact, round_half_away, tidy
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
-HAS_A_VALUE = Conflict("the need for every formula to have a value", None)
+if TYPE_CHECKING:
+    from annexure.analysis.solving.proving import Prover
+
 _MOST_CORRECTIONS = 12
 _MOST_STRETCHES = 20
 _MOST_TRIED = 2000
@@ -59,9 +61,14 @@ class RangeFinder:
         # Where one of these has no value is not a matter of any comparison.
         is_obscure = any(t.op is Op.CALL or (t.op is Op.POWER and type(t.args[1]) is Term) for t in every_term)
         self.is_complete = crossings.is_complete and problem.is_covered and not is_obscure
+        self._rests_on_z3 = problem.is_covered and not self.is_complete
         self._points: list[Exact] = sorted({*crossings.points, self._varied.start})
         if is_obscure:
-            self._points = sorted(self._grid() | changes_of(self._complies, self._grid()))
+            self._points = sorted(self._grid() | changes_of(self._complies, self._grid(), self._varied.start))
+
+    @property
+    def _has_a_chosen_step(self) -> bool:
+        return self._varied.step != (1 if is_whole(self._varied.slot.type) else None)
 
     def _unmet(self, at: Exact) -> set[Conflict]:
         if at not in self._unmet_at:
@@ -89,7 +96,7 @@ class RangeFinder:
 
     def on_known_branches(self) -> list[Stretch]:
         found = self._where(self._complies)
-        if self._problem.is_covered and not self.is_complete:
+        if self._rests_on_z3:
             found = self._proved(found)
         if all(self._problem.passes([at]) for each in found for at in self._trials_in(each)):
             return found
@@ -104,11 +111,25 @@ class RangeFinder:
         trials = (low, high, inside, stretch.nearest(self._varied.start))
         return [at for at in trials if at is not None and self._varied.is_on_step(at)]
 
-    def _proved(self, found: list[Stretch]) -> list[Stretch]:
-        """Z3 looks for a value on the wrong side of sampled stretches. Each that it finds joins the samples."""
+    def _prover(self, keeps_to_steps: bool = True) -> Prover:
         from annexure.analysis.solving.proving import Prover
 
-        prover = Prover(self._problem)
+        return Prover(self._problem, keeps_to_steps)
+
+    def holds_between_steps(self, found: list[Stretch]) -> bool:
+        """Whether the values in proved stretches are known to comply off the step too."""
+        if not self._has_a_chosen_step:
+            return True
+        if is_whole(self._varied.slot.type):
+            return all(low is not None and low == high for low, high in found)
+        if not self._rests_on_z3:
+            return True
+        prover = self._prover(keeps_to_steps=False)
+        return prover.find(prover.is_misplaced(found, [(None, None)])).is_impossible
+
+    def _proved(self, found: list[Stretch]) -> list[Stretch]:
+        """Z3 looks for a value on the wrong side of sampled stretches. Each that it finds joins the samples."""
+        prover = self._prover()
         for _ in range(_MOST_CORRECTIONS):
             answer = prover.find(prover.is_misplaced(found, [self._widened(each) for each in found]))
             self.is_complete = answer.is_impossible
@@ -121,7 +142,7 @@ class RangeFinder:
             around = [at + way * size * Fraction(10) ** power for power in range(-12, 4, 3) for way in (1, -1)]
             place = bisect(self._points, at)
             beside = self._points[max(place - 1, 0) : place + 1]
-            self._points = sorted({*self._points, at, *changes_of(self._complies, {*beside, at, *around})})
+            self._points = sorted({*self._points, at, *changes_of(self._complies, {*beside, at, *around}, at)})
             found = self._where(self._complies)
         return found
 
@@ -149,11 +170,11 @@ class RangeFinder:
         if wholes[1:] and not any(passes(at + way * _UNEVEN_SHARE / 10**6) for at in wholes for way in (1, -1)):
             message = f"the rules use {varied.label} as an index or a count, so only whole numbers have a verdict"
             raise no_answer(message, "give --step 1")
-        self._points = sorted(grid | changes_of(passes, grid, 30))
+        self._points = sorted(grid | changes_of(passes, grid, varied.start, 30))
         return self._where(passes)
 
-    def _by_trying_each(self) -> list[Stretch]:
-        """For a whole number that the rules use as an index."""
+    def _each_value(self) -> list[int]:
+        """Of a whole number that the rules use as an index."""
         varied = self._varied
         labels = [as_exact(label) for label in varied.slot.type.labels or ()]
         low, high = (min(labels), max(labels)) if labels else (varied.limit(">"), varied.limit("<"))
@@ -161,22 +182,27 @@ class RangeFinder:
             raise no_answer(
                 f"the rules use {varied.label} as an index, and it has no narrow bounds", "try its values with --set"
             )
-        self.is_complete, found = True, list[Stretch]()
-        for value in range(math.ceil(low), math.floor(high) + 1):
-            if varied.is_on_step(value) and self._problem.passes([value]):
-                start = found.pop().lowest if found and found[-1].highest == value - (varied.step or 1) else value
+        return list(filter(varied.is_on_step, range(math.ceil(low), math.floor(high) + 1)))
+
+    def _by_trying_each(self) -> list[Stretch]:
+        self.is_complete, found, step = True, list[Stretch](), self._varied.step or 1
+        for value in self._each_value():
+            if self._problem.passes([value]):
+                start = found.pop().lowest if found and found[-1].highest == value - step else value
                 found.append(Stretch(start, value))
         return found
 
     def _pieces(self) -> Iterator[tuple[Exact | None, Exact | None, Exact]]:
         """The crossings and the gaps between them, each with a value to try. Nothing changes within a gap."""
-        step, is_integer = self._varied.step, is_whole(self._varied.slot.type)
+        step = self._varied.step
+        # Samples between the steps would only break a stretch at whichever of them happened to be taken.
+        is_only_steps = is_whole(self._varied.slot.type) or (step and self._rests_on_z3)
         for low, high in pairwise([None, *self._points, None]):
             if step and (on_step := _step_between(low, high, step)) is not None:
                 yield low, high, on_step
-            elif not is_integer:
+            elif not is_only_steps:
                 yield low, high, _between(low, high)
-            if high is not None and (not is_integer or self._varied.is_on_step(high)):
+            if high is not None and (not is_only_steps or self._varied.is_on_step(high)):
                 yield high, high, high
 
     def _where(self, holds: Callable[[Exact], bool]) -> list[Stretch]:
@@ -193,7 +219,7 @@ class RangeFinder:
         ends = []
         for end, way in ((low, 1), (high, -1)):
             if end is not None and (self._varied.step or not (is_decimal(end) and holds(end))):
-                end = self._inwards(end, way, holds)
+                end = self._inwards(end, way, holds, abs(Fraction(low or high or 1)))
             ends.append(end)
         if all(end is None or (holds(end) and Stretch(low, high).nearest(end) == end) for end in ends) and (
             ends[0] is None or ends[1] is None or ends[0] <= ends[1]
@@ -206,9 +232,12 @@ class RangeFinder:
         inside = list(filter(holds, (low, well_between(low, low + inset), well_between(high - inset, high), high)))
         return Stretch(inside[0], inside[-1]) if inside else None
 
-    def _inwards(self, end: Exact, way: int, holds: Callable[[Exact], bool]) -> Exact:
-        """Next to an inexact limit, it takes fewer digits to get clear of what is too close to call."""
-        power = magnitude(end) if end else 0
+    def _inwards(self, end: Exact, way: int, holds: Callable[[Exact], bool], size: Exact) -> Exact:
+        """Next to an inexact limit, it takes fewer digits to get clear of what is too close to call.
+
+        Zero has no digits of its own, so it goes by the `size` of a narrow stretch.
+        """
+        power = magnitude(end or min(size, 1))
         steps = (
             [self._varied.step]
             if self._varied.step
@@ -257,19 +286,34 @@ class RangeFinder:
     def conflicts(self) -> list[Conflict]:
         """Where nothing complies: a set that cannot all be met, from which none can be spared."""
         problem = self._problem
-        if not problem.is_covered:
+        if not self.is_complete:
             return problem.unmet_at(problem.start)
+        if self._rests_on_z3:
+            return self._prover().conflicts()
+        if not problem.is_covered:
+            failures = [problem.failures_at([value]) for value in self._each_value()]
+            kept = _fewest(list(dict.fromkeys(each for failed in failures for each in failed)), [*map(set, failures)])
+            return [*dict.fromkeys([*kept, self._varied.bounds_source]), *[THE_STEP] * self._has_a_chosen_step]
         conditions = [*(each for branch in problem.branches for each in branch.conditions), *problem.bounds]
         unmet = [(trial, self._unmet(trial)) for _, _, trial in self._pieces()]
         sources = dict.fromkeys([*(each.source for each in conditions), HAS_A_VALUE])
         kept = [source for source in sources if any(source in failed for _, failed in unmet)]
-        on_steps = [failed for trial, failed in unmet if self._varied.is_on_step(trial)]
-        for spared in kept[::-1]:
-            rest = [source for source in kept if source != spared]
-            kept = kept if any(failed.isdisjoint(rest) for failed in on_steps) else rest
-        trials = [*self._points, *(Fraction(low + high, 2) for low, high in pairwise(self._points))]
-        is_met_between = self._varied.step and any(self._unmet(trial).isdisjoint(kept) for trial in trials)
-        return [*kept, THE_STEP] if is_met_between and not is_whole(self._varied.slot.type) else kept
+        kept = _fewest(kept, [failed for trial, failed in unmet if self._varied.is_on_step(trial)])
+        trials = [*self._points, *(_between(*ends) for ends in pairwise([None, *self._points, None]))]
+        if is_whole(self._varied.slot.type):
+            trials = [whole for trial in trials for whole in (math.floor(trial), math.ceil(trial))]
+        is_met_between = self._has_a_chosen_step and any(self._unmet(trial).isdisjoint(kept) for trial in trials)
+        return [*kept, THE_STEP] if is_met_between else kept
+
+
+def _fewest(sources: list[Conflict], failures: Sequence[set[Conflict]]) -> list[Conflict]:
+    """Spares each that it can, so long as every set of failures still has one of those left."""
+    kept = set(sources)
+    for spared in sources[::-1]:
+        kept.remove(spared)
+        if any(spared in failed and failed.isdisjoint(kept) for failed in failures):
+            kept.add(spared)
+    return [source for source in sources if source in kept]
 
 
 def _between(low: Exact | None, high: Exact | None) -> Exact:

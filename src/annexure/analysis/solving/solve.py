@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -24,6 +25,7 @@ from annexure.files import Source
 from annexure.inputs.case import Case, number_references
 from annexure.inputs.cells.cell import Cell
 from annexure.inputs.gathering import Gathering
+from annexure.inputs.store import Given
 from annexure.rulebook.loading import read_formula
 from annexure.rulebook.types import is_whole, quantity
 from annexure.stack import room_to_recurse
@@ -34,6 +36,8 @@ from annexure.values.units import PLAIN, Unit
 
 _MOST_FIXES_TRIED = 300
 _SAMPLED = "the range was found by sampling and could not be proved, so a narrow stretch or a gap may have been missed"
+_ONLY_SAMPLES = "only samples were tried, so a narrow stretch that complies may have been missed"
+_ONLY_ON_STEPS = "the range is of values on the step, and some between the steps may not comply"
 _UNPROVEN = "these values comply, but they were found by a search, so better ones may exist"
 _WITHIN_TOLERANCE = "these values comply, but better ones may exist, perhaps by using more of an equality's tolerance"
 _SEARCHED = (
@@ -152,7 +156,8 @@ def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequenc
     solution = replace(
         case, inputs=problem.inputs_at([each.value.value for each in values]), changes=changes, claims=()
     )
-    warnings = (*check(solution).warnings, *map(Problem, cautions), *_lacking(problem))
+    notes = [*map(Problem, cautions), *_lacking(problem), *_once_given(problem), *_fractions_in(values)]
+    warnings = (*check(solution).warnings, *notes)
     return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings, is_proven=not cautions)
 
 
@@ -161,14 +166,40 @@ def _lacking(problem: SolvingProblem) -> list[Problem]:
     return [Problem(f"values that need {names} were taken not to comply", None, "give what is missing")] * bool(names)
 
 
+def _fractions_in(values: Iterable[Solved]) -> list[Problem]:
+    names = listed([each.input for each in values if each.value.written is None], most=5)
+    message = f"no decimal equals the value found for {names}, so the digits shown may not comply"
+    return [Problem(message, None, "give the equality a tolerance with `within`")] * bool(names)
+
+
+def _once_given(problem: SolvingProblem) -> list[Problem]:
+    """Every value tried is a given one, so `has` may take the rules another way than it does in the case."""
+    inputs = problem.case.inputs
+    absent = [each.label for each in problem.varied if each.ref[1] not in inputs.get(each.ref[0], Given({}, {})).values]
+    if not absent or problem.passes(problem.start):
+        return []
+    with suppress(AnnexureError):
+        if check(problem.case).verdict == "pass":
+            return [Problem(f"the case complies as it stands, without {listed(absent, most=5)}")]
+    return []
+
+
+def _made_up_starts(problem: SolvingProblem) -> list[Problem]:
+    """With no objective, the change is measured from these."""
+    unset = [each for each in problem.varied if each.current is None and not problem.objective]
+    starts = listed([f"{each.label} = {Figure(each.start, each.slot.type.unit)}" for each in unset], most=5)
+    return [Problem(f"change was measured from {starts}, for want of an exact value in the case")] * bool(unset)
+
+
 def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str | None) -> SolveResult:
     cautions = [_UNDECIDED] if problem.has_undecided else [doubt] if doubt else []
     cautions += [_UNCOVERED] if cautions and not problem.is_covered else []
+    conflicts = problem.unmet_at(problem.start) if cautions else conflicts
     return SolveResult(
         problem.case,
         False,
         conflicts=() if list(conflicts) == [SOMETHING_APPLIES] else tuple(conflicts),
-        warnings=(*problem.case.warnings, *map(Problem, cautions), *_lacking(problem)),
+        warnings=(*problem.case.warnings, *map(Problem, cautions), *_lacking(problem), *_once_given(problem)),
         is_certain=not cautions,
         is_proven=not cautions,
     )
@@ -178,8 +209,11 @@ def _range(problem: SolvingProblem) -> SolveResult:
     finder = RangeFinder(problem)
     stretches = finder.stretches()
     if not stretches or (value := finder.choice(stretches)) is None:
-        return _nothing(problem, finder.conflicts(), None if finder.is_complete and not stretches else _SAMPLED)
-    return _answer(problem, [_solved(problem.varied[0], value, stretches)], [] if finder.is_complete else [_SAMPLED])
+        return _nothing(problem, finder.conflicts(), None if finder.is_complete and not stretches else _ONLY_SAMPLES)
+    result = _answer(problem, [_solved(problem.varied[0], value, stretches)], [] if finder.is_complete else [_SAMPLED])
+    if finder.is_complete and not finder.holds_between_steps(stretches):
+        return replace(result, warnings=(*result.warnings, Problem(_ONLY_ON_STEPS)))
+    return result
 
 
 def _optimum(problem: SolvingProblem, direction: int) -> SolveResult:
@@ -203,7 +237,8 @@ def _optimum(problem: SolvingProblem, direction: int) -> SolveResult:
     # Two digits are enough, and rounding up keeps it true.
     gap = gap and round_up(gap, Fraction(10) ** (magnitude(gap) - 1))
     shown = None if gap is None else Figure(gap, reached.shown_in if reached else PLAIN)
-    return replace(result, objective=reached, gap=shown, is_proven=gap == 0)
+    warnings = (*result.warnings, *_made_up_starts(problem))
+    return replace(result, objective=reached, gap=shown, is_proven=gap == 0, warnings=warnings)
 
 
 def _fixes(case: Case, step: Any) -> SolveResult:
@@ -212,7 +247,7 @@ def _fixes(case: Case, step: Any) -> SolveResult:
         return SolveResult(case, True, solution=case, warnings=result.warnings, is_proven=True)
     failing = [each for each in result.requirements if each.status in ("fail", "undecided")]
     refs = suspects(result.run, failing)
-    outcomes = {ref: _fix(case, ref, step) for ref in refs[:_MOST_FIXES_TRIED]}
+    outcomes = {each.ref: _fix(case, each) for each in _each_alone(case, refs[:_MOST_FIXES_TRIED], step)}
     fixes = sorted((fix for fix, _ in outcomes.values() if fix), key=_relative_change)
     doubted = [result.run.name_of(ref) for ref in refs if ref not in outcomes or not outcomes[ref][1]]
     doubt = f"there may be other fixes, or smaller ones, since not every value was tried for {listed(doubted, most=5)}"
@@ -221,19 +256,31 @@ def _fixes(case: Case, step: Any) -> SolveResult:
         bool(fixes),
         fixes=tuple(fixes),
         conflicts=() if fixes else tuple(Conflict(each.label, each.clause) for each in failing),
-        warnings=(*result.warnings, *([Problem(doubt)] if doubted else [])),
+        warnings=(*result.warnings, *([Problem(doubt)] if doubted else []), *_fractions_in(fixes)),
         is_certain=False,
         is_proven=bool(fixes) and not doubted,
     )
 
 
-def _fix(case: Case, ref: Ref, step: Any) -> tuple[Solved | None, bool]:
+def _each_alone(case: Case, refs: Sequence[Ref], step: Any) -> list[SolvedInput]:
+    """The step is for those whose unit it fits. It is an error only if it fits none of its own sort."""
+    varied, refusals, is_used = _varied(case, refs, None), [], False
+    for at, each in enumerate(varied):
+        if step is not None and each.slot.type.unit.is_rate == str(step).rstrip().endswith(("%", "bp")):
+            try:
+                (varied[at],), is_used = _varied(case, [each.ref], step), True
+            except AnnexureError as refusal:
+                refusals.append(refusal)
+    if refusals and not is_used:
+        raise refusals[0]
+    return varied
+
+
+def _fix(case: Case, varied: SolvedInput) -> tuple[Solved | None, bool]:
     """The least change to one input that complies, and whether it is proved that there is no smaller."""
-    is_rate = case.rulebook.inputs[ref[0]].value.type.unit.is_rate
-    fits_step = step is not None and is_rate == str(step).rstrip().endswith(("%", "bp"))
-    varied = _varied(case, [ref], step if fits_step else None)
+    ref, is_rate = varied.ref, varied.slot.type.unit.is_rate
     try:
-        problem = SolvingProblem(case, varied)
+        problem = SolvingProblem(case, [varied])
         explore(problem)
     except AnnexureError:
         return None, False
@@ -242,7 +289,7 @@ def _fix(case: Case, ref: Ref, step: Any) -> tuple[Solved | None, bool]:
     cell = case.inputs[ref[0]].cells.get(ref[1], Cell("")) if ref[0] in case.inputs else Cell("")
     places = len(cell.written.rstrip("%bp) ").partition(".")[2])
     value = finder.choice(stretches, max(places, 2 * is_rate)) if stretches else None
-    return None if value is None else _solved(varied[0], value, stretches), finder.is_complete
+    return None if value is None else _solved(varied, value, stretches), finder.is_complete
 
 
 def _relative_change(fix: Solved) -> Any:

@@ -15,6 +15,7 @@ import sympy
 from annexure.engine.backends.exact import exact_values
 from annexure.engine.terms.graph import Operand, Term, in_order
 from annexure.values.collections import Value
+from annexure.values.display import magnitude
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, midpoint, sign
 from annexure.values.primitives import Op
@@ -23,6 +24,8 @@ from annexure.values.unknown import unknown_among
 
 _MOST_PIECES = 64
 _HIGHEST_DEGREE = 60
+# A rounding can change without end, and the points of one test are samples for the next.
+_MOST_CHANGES, _MOST_SAMPLED = 24, 400
 _ARITHMETIC = {Op.ADD: add, Op.SUBTRACT: sub, Op.MULTIPLY: mul, Op.DIVIDE: truediv}
 _FIELD, _X = sympy.field("x", sympy.QQ)
 
@@ -103,10 +106,15 @@ class Crossings:
         leaf = next(term.detail for term in terms if term.op is Op.INPUT)
         size = abs(Fraction(self._around)) or Fraction(1)
         steps = [size * Fraction(10) ** power * digit for power in range(-4, 7) for digit in (1, 2, 5)]
+        steps += [size * 10**power for power in (9, 12, 15)]
         grid = {self._around, 0, *(at + way * step for at in (0, self._around) for step in steps for way in (1, -1))}
+        solved = len(self.points)
         # Inner tests come first, and their zeros join the grid: that is where a narrow tolerance lies.
         for left, right in self._unsolved:
-            self.points |= changes_of(partial(_side, in_order([left, right]), leaf, left, right), grid | self.points)
+            side = partial(_side, in_order([left, right]), leaf, left, right)
+            self.points |= changes_of(side, grid | self.points, self._around)
+            if len(self.points) > solved + _MOST_SAMPLED:
+                break
 
 
 def _side(terms: list[Term], leaf: Any, left: Operand, right: Operand, at: Exact) -> int | str | None:
@@ -117,13 +125,15 @@ def _side(terms: list[Term], leaf: Any, left: Operand, right: Operand, at: Exact
     return sign(midpoint(a) - midpoint(b))
 
 
-def changes_of(state: Callable[[Exact], object], grid: Iterable[Exact], halvings: int = 64) -> set[Exact]:
-    """Points close on either side of each change that the grid reveals. A state of None says nothing."""
+def changes_of(state: Callable[[Exact], object], grid: Iterable[Exact], near: Exact, halvings: int = 64) -> set[Exact]:
+    """Points close on either side of the nearest changes that the grid reveals. A state of None says nothing."""
     found: set[Exact] = set()
     known = [(at, each) for at in sorted(grid) if (each := state(at)) is not None]
-    for (low, low_state), (end, end_state) in pairwise(known):
+    for (low, low_state), (end, end_state) in sorted(
+        pairwise(known), key=lambda pair: abs(Fraction(pair[0][0] - near))
+    ):
         for _ in range(3):
-            if low_state == end_state:
+            if low_state == end_state or len(found) >= 2 * _MOST_CHANGES:
                 break
             high, high_state = end, end_state
             for _ in range(halvings):
@@ -167,7 +177,9 @@ def simplest_between(low: Exact, high: Exact) -> Exact:
     """The decimal with fewest digits from `low` to `high`, which must differ unless it is a decimal itself."""
     if low <= 0 <= high:
         return 0
-    for places in range(-30, 80):
+    # A step wider than the interval has at most one multiple in it, so no coarser step can find another.
+    coarsest = -30 if low >= high else max(-30, -1 - magnitude(high - low))
+    for places in range(min(coarsest, 79), 80):
         step = Fraction(10) ** -places
         candidate = round(Fraction(low + high, 2) / step) * step
         if low <= candidate <= high:

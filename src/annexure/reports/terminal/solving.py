@@ -16,6 +16,12 @@ def _whole(figure: Figure | None) -> str:
     return figure.text(60) if figure else ""
 
 
+def _objective(figure: Figure) -> str:
+    # Rounded without a word, it could seem to reach a strict limit.
+    is_rounded = figure.exact and figure.text() != figure.text(60)
+    return f"about {figure}" if is_rounded else figure.text()
+
+
 def _stretch(low: Figure | None, high: Figure | None) -> str:
     if low and high:
         return f"only at {_whole(low)}" if low == high else f"from {_whole(low)} to {_whole(high)}"
@@ -44,7 +50,7 @@ def _show_values(page: Screen, result: SolveResult) -> None:
         page.paragraph(f"{first.input} {claim} {listed([_stretch(*ends) for ends in first.ranges])}.")
     _table(page, result.values)
     if result.objective:
-        page.line(f"The objective is then {result.objective}.")
+        page.line(f"The objective is then {_objective(result.objective)}.")
     if not first.ranges:
         page.line(_how_good(result))
     page.line(Styled("PASS", "pass"), "  The exact check passes with these values.")
@@ -65,7 +71,7 @@ def show_solution(page: Screen, result: SolveResult) -> None:
         if result.is_certain:
             page.paragraph(f"Nothing complies by these changes alone. {reason}", style="fail")
         else:
-            unmet = f" It could not meet {listed(names)}." if names else ""
+            unmet = f" The case does not meet {listed(names)} as it stands." if names else ""
             page.paragraph(f"The search found no numbers that comply.{unmet}", style="fail")
     elif result.fixes:
         page.line("Any one of these changes makes the case comply, the smallest first:")

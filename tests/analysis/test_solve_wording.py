@@ -1,0 +1,64 @@
+"""An answer from `solve` carries whatever a reader needs so as not to be misled by it."""
+
+from fractions import Fraction as F
+
+import pytest
+from support import case, refusal
+
+import annexure
+
+X = "input x : number "
+
+
+def said(result):
+    return " ".join(each.message for each in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("rules", "step", "is_warned"),
+    [
+        (X + "in 0..9 require r: round(x, 1) = x", 1, True),
+        ("input x : integer in 0..9 require r: x != 3", 2, True),
+        (X + "in 0..9 require r: round(x, 1) <= 5", 1, False),
+        (X + "in 0..9 require r: x <= 5", 1, False),
+    ],
+)
+def test_a_range_says_when_it_holds_only_on_the_step(rules, step, is_warned):
+    result = annexure.solve(case(rules, x=1), "x", step=step)
+    assert result.is_proven and ("between the steps" in said(result)) == is_warned
+
+
+@pytest.mark.parametrize("vary", [["x"], []])
+def test_a_value_that_no_decimal_equals(vary):
+    assert "no decimal equals" in said(annexure.solve(case(X + "require r: 3 * x = 1", x=1), *vary))
+
+
+def test_a_case_that_complies_only_without_the_input():
+    rules = X + "default 0 input y : number require a: y > 0 require b when has(x): y > 5"
+    result = annexure.solve(case(rules, y=1), "x")
+    assert not result.complies and "complies as it stands, without x" in said(result)
+
+
+def test_a_change_from_no_value():
+    result = annexure.solve(case(X + "input y : number require r: x + y >= 10", y=1), "x", "y")
+    assert "measured from x = 1" in said(result)
+
+
+def test_an_input_that_only_the_objective_lacks():
+    rules = X + "input m : number require r: x <= 5"
+    result = annexure.solve(case(rules, x=1), "x", maximise="if x > 2 then m else x")
+    assert result.objective.value == 2 and "values that need m" in said(result)
+
+
+def test_a_step_in_dollars_is_for_the_fixes_in_dollars():
+    both = case("unit GJ input p : $ input g : GJ require r: p * g <= $9.99 * 1 GJ", p=5, g=4)
+    assert {fix.input: fix.value.value for fix in annexure.solve(both, step="$0.10").fixes} == {"p": F("2.4"), "g": 1}
+    assert "above zero" in refusal(annexure.solve, both, step="-1")
+
+
+def test_what_the_terminal_does_not_overstate(write, cli):
+    write("r.rule", X + "input y : number require r: x + y < 10 require s: normal_cdf(y) > 0.6")
+    write("c.toml", 'rules = "r.rule"\ninputs = { x = 1, y = 1 }')
+    assert "is then about 9." in cli("solve", "c.toml", "--vary", "x", "--maximise", "x").out
+    write("r.rule", X + "input y : number require r: x < 0 require s: normal_cdf(x) > 2")
+    assert "does not meet r and s as it stands" in cli("solve", "c.toml", "--vary", "x").out
