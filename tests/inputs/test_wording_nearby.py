@@ -167,3 +167,28 @@ def test_the_month_in_which_a_year_ends_is_heeded(read, kind, heading):
 def test_a_row_that_may_be_counted_twice(read, row, options):
     read("[item: text] : $m", f"Item,Cost ($m)\nLabour,10.2\nMaterials,5.1\n{row}\nOverheads,3.4", options)
     assert row.split(",")[0].strip() in read.warnings[0]
+
+
+def test_a_row_above_its_own_parts(read):
+    read("[item: text] : $", "Item,Cost ($)\nNetwork,165600\nTransmission,120500\nDistribution,45100\nFee,8200")
+    assert "`Network` is the sum of the rows just below it" in read.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "said"),
+    [("Complete", "Cancelled", "`cancelled`"), ("Dr", "Cr", "debits and credits"), ("Monthly", "Annual", "periods")],
+)
+def test_a_column_that_nothing_reads_may_say_how_rows_count(read, first, second, said):
+    read(" : table(project: text, cost: $)", f"Project,Cost ($),Note\nMains,120500,{first}\nPump,84200,{second}")
+    assert said in read.warnings[0]
+
+
+def test_part_of_a_year_is_doubted(read):
+    sheet = "$m,2023-24,2024-25\n,12 months,9 months to March\nOpex,48.1,40.3"
+    read("[y: financial_year] : $m", sheet, 'values = "B3:C3", keys = { y = "row 1" }')
+    assert ["9 months to March" in each for each in read.warnings] == [True]
+
+
+def test_a_note_on_what_a_unit_is_does_not_say_that_it_is_used(read):
+    sheet = "Year,Gas (GJ)\n2025,4100\n\nNote: 1 TJ = 1000 GJ. Customers using over 10 TJ a year are on contract."
+    assert read("[year] : GJ", sheet) == {2025: 4100} and not read.warnings

@@ -11,13 +11,13 @@ from annexure.inputs.cells.periods import READERS, frequency_of, instant_of
 from annexure.inputs.layouts.figure_columns import FigureColumn
 from annexure.inputs.layouts.recognition import Layout, is_value, spanning
 from annexure.inputs.layouts.unit_columns import UnitColumns
-from annexure.inputs.sheets.flag_columns import warn_of_flags
 from annexure.inputs.sheets.period_headings import check_column_heading, check_first_years, check_row_heading
 from annexure.inputs.sheets.repeats import Repeats
 from annexure.inputs.sheets.row_labels import warn_of_deductions
 from annexure.inputs.sheets.scale_columns import series_scale
 from annexure.inputs.sheets.sheet import UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.sheets.summaries import can_be_added, warn_of_double_counting, without_summaries
+from annexure.inputs.sheets.unread_columns import warn_of_unread_columns
 from annexure.inputs.wording.phrases import is_unit, label_unit
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Key, Value
@@ -176,7 +176,7 @@ class IndexedReader:
         warn_of_deductions(sheet, entry.name, self._rows, layout.values)
         if not self._labels:
             return
-        warn_of_flags(sheet, entry.name, layout.header, self._rows, [*layout.keys.values(), *layout.values])
+        warn_of_unread_columns(sheet, entry.name, layout.header, self._rows, [*layout.keys.values(), *layout.values])
         if can_be_added(entry.value):
             warn_of_double_counting(sheet, self._rows, layout.values)
 

@@ -9,9 +9,9 @@ from annexure.inputs.cells.cell import Cell
 from annexure.inputs.cells.numerals import looks_numeric
 from annexure.inputs.layouts.figure_columns import FigureColumn
 from annexure.inputs.layouts.unit_columns import UnitColumns
-from annexure.inputs.sheets.flag_columns import warn_of_flags
 from annexure.inputs.sheets.sheet import Sheet, heading
 from annexure.inputs.sheets.summaries import can_be_added, warn_of_double_counting, without_summaries
+from annexure.inputs.sheets.unread_columns import warn_of_unread_columns
 from annexure.rulebook.model import Input, Slot
 
 _LONGEST_LABEL_WORDS = 7
@@ -80,7 +80,7 @@ def read_table(sheet: Sheet, entry: Input) -> None:
     rows = without_summaries(sheet, list(sheet.body(header, first)), labels, list(numeric))
     rows = _without_notes(sheet, rows, columns)
     warn_of_double_counting(sheet, rows, [column for column, slot in numeric.items() if can_be_added(slot)])
-    warn_of_flags(sheet, entry.name, header, rows, columns.values())
+    warn_of_unread_columns(sheet, entry.name, header, rows, columns.values())
     style = sheet.number_style(rows, numeric)
     _share_unit(sheet, columns)
     beside = UnitColumns(sheet, header, rows, numeric, columns.values())

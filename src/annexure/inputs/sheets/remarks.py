@@ -33,6 +33,8 @@ _AMOUNT = re.compile(
     re.I,
 )
 _SCALE_BY_NUMBER = re.compile(r"\b(?:scale|multiplier|magnitude) ?[:=] ?(?:[369]|1(?:,?000)+)\b", re.I)
+# "1 TJ = 1000 GJ" says what a unit is, and not which one is used.
+_A_CONVERSION = re.compile(r"\b1 ?[A-Za-z]+ ?= ?[\d,.]+ ?[A-Za-z]+")
 _ABOUT_FIGURES = re.compile(r"(?:^|\b(?:figures|amounts|values|numbers|are|expressed|stated) )in ", re.I)
 
 # A title at the top of a sheet, with another table between it and these figures.
@@ -91,7 +93,7 @@ def _remedy(sheet: Sheet, remark: NearbyText) -> str:
 
 def _differs(remark: NearbyText, target: Target, factor: Fraction | None, is_complete: bool) -> bool | None:
     """None if the words agree. False if they differ, but may well be about other figures."""
-    text = _SCALE_BY_NUMBER.sub("in hundreds", without_asides(remark.text))
+    text = _SCALE_BY_NUMBER.sub("in hundreds", _A_CONVERSION.sub(" ", without_asides(remark.text)))
     # One note may give several units, as in "prices in $/GJ; revenue in $m".
     clauses = re.split(r"[;.] |,? and ", _AMOUNT.sub(" ", re.sub(r"\b10\^([369])\b", "in hundreds", text)))
     verdicts = [_clause_differs(clause, remark, target, factor, is_complete) for clause in clauses]

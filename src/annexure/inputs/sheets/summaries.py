@@ -95,6 +95,8 @@ def warn_of_double_counting(sheet: Sheet, rows: Sequence[int], columns: Iterable
             sheet.warn(f"`{label[:60]}` seems to be part of the row above, but was read as well", remedy, row)
         elif at < len(rows) - 1 and len(rows) <= _SHORT_ROWS and _is_subtotal(sheet.grid, rows[: at + 1], columns):
             sheet.warn(f"`{label[:60]}` is the sum of the rows just above it, but was read as data", remedy, row)
+        elif len(rows) <= _SHORT_ROWS and _is_subtotal(sheet.grid, rows[at:][::-1], columns):
+            sheet.warn(f"`{label[:60]}` is the sum of the rows just below it, but was read as data", remedy, row)
 
 
 def _is_subtotal(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> bool:
