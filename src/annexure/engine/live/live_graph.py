@@ -17,7 +17,7 @@ from annexure.values.lookups import Lookup
 from annexure.values.meter import Meter
 from annexure.values.numbers import Real
 from annexure.values.primitives import Op, Opaque
-from annexure.values.unknown import Unknown
+from annexure.values.unknown import Cause, Unknown
 
 _KEEPS_WHOLE = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.ABS, Op.MIN, Op.MAX, Op.IF, Op.CELL, Op.FAULT)
 _LAZY = (Op.IF, Op.AND, Op.OR)
@@ -34,7 +34,8 @@ class Label(NamedTuple):
 class LiveGraph(Graph):
     """`pinned` holds the leaves that cannot change without a fresh export, with the reason. Each of `watched` must
     keep a value, though no formula may show that it has lost it. `decided` holds all that rests on a comparison or a
-    rounding, and `stands_for` has the primitives behind each of the spreadsheet's own functions.
+    rounding, and `may_fail` all that some inputs leave without a value. `stands_for` has the primitives behind each of
+    the spreadsheet's own functions.
     """
 
     def __init__(self) -> None:
@@ -44,7 +45,8 @@ class LiveGraph(Graph):
         self.watched: dict[Value, None] = {}
         self.decided: set[Term] = set()
         self.stands_for: dict[Term, Term] = {}
-        self._may_fail: set[Term] = set()
+        self.may_fail: set[Term] = set()
+        self._lacking_while: dict[Cause, dict[Term, None]] = {}
         self._values: dict[Term, Value] = {}
         self._whole: set[Term] = set()
 
@@ -63,8 +65,9 @@ class LiveGraph(Graph):
         return term
 
     def watch(self, members: Sequence[Member]) -> None:
-        for test, item in members:
-            if type(item) is Term and item in self._may_fail:
+        for is_member, member in members:
+            for when, item in self._fallible([member]):
+                test = self.both(is_member, when)
                 # One that has none now leaves the result with none.
                 demand([test, item] if self.value(test) is True and type(self.value(item)) is Unknown else [])
                 self.watched[self.choose(test, item, 0)] = None
@@ -79,14 +82,25 @@ class LiveGraph(Graph):
             term = self._made[key] = Term(self, Op.CALL, tuple(map(self.operand, items)), function, len(self._made))
             self._values[term], self.stands_for[term] = self._values[value], value
             self.decided.update([term] if value in self.decided else [])
-            self._may_fail.update([term] if value in self._may_fail else [])
+            self.may_fail.update([term] if value in self.may_fail else [])
         return self.current(self._made.get(key, value))
 
     def choose(self, test: Value, value: Value, otherwise: Value) -> Value:
         if type(test) is Term and type(value) is type(otherwise) is Unknown:
             # They may stand for collections, which a term cannot.
-            return super().choose(self.value(test), value, otherwise)
+            chosen = super().choose(self.value(test), value, otherwise)
+            lacks_either_way = test not in self.may_fail and is_available(value) is is_available(otherwise) is False
+            self.lacks_while(chosen, self._behind(value, otherwise) if lacks_either_way else [test])
+            return chosen
         return super().choose(test, value, otherwise)
+
+    def lacks_while(self, unknown: Value, terms: Sequence[Term]) -> None:
+        """Notes that it has no value for these reasons only while these terms keep their values."""
+        for cause in unknown.causes if type(unknown) is Unknown else ():
+            self._lacking_while.setdefault(cause, {}).update(dict.fromkeys(terms))
+
+    def _behind(self, *unknowns: Unknown) -> list[Term]:
+        return [term for each in unknowns for cause in each.causes for term in self._lacking_while.get(cause, ())]
 
     def _on_new(self, term: Term) -> None:
         op, args = term.op, term.args
@@ -95,8 +109,8 @@ class LiveGraph(Graph):
             value = term.detail in ("=", "<=", ">=")
         self._values[term] = value
         is_safe = op in (*_KEEPS_WHOLE, Op.ROUND, Op.COMPARE, Op.NOT, Op.AND, Op.OR) and op is not Op.FAULT
-        if not (is_safe or (op is Op.DIVIDE and type(args[1]) is not Term)) or not self._may_fail.isdisjoint(args):
-            self._may_fail.add(term)
+        if not (is_safe or (op is Op.DIVIDE and type(args[1]) is not Term)) or not self.may_fail.isdisjoint(args):
+            self.may_fail.add(term)
         if op in _KEEPS_WHOLE and all(map(self.is_whole, args[1:] if op is Op.IF else args)):
             self._whole.add(term)
         if op in (Op.COMPARE, Op.ROUND) or not self.decided.isdisjoint(args):
@@ -111,7 +125,7 @@ class LiveGraph(Graph):
                     found += [(True, test), *((self.both(test, when), each) for when, each in self._fallible([item]))]
             else:
                 found += self._fallible(value) if type(value) is Items else [(True, value)]
-        return [(when, term) for when, term in found if type(term) is Term and term in self._may_fail]
+        return [(when, term) for when, term in found if type(term) is Term and term in self.may_fail]
 
     def needing(self, values: Iterable[Value], result: Value) -> Value:
         """The result, made to have no value where one of these has none, though its formula may not use them."""
@@ -130,12 +144,15 @@ class LiveGraph(Graph):
 
     def available(self, value: Value) -> Value:
         """Whether a value has its inputs, which may depend on the branches that it takes."""
+        if type(value) is Unknown:
+            demand(term for term in self._behind(value) if term not in self.assumed)
+            return is_available(value)
         roots = [self.choose(when, term, 0) for when, term in self._fallible([value])]
         lacks: dict[Value, Value] = {}
         for term in in_order(roots):
             parts: list[Value] = [lacks[arg] if type(arg) is Term else False for arg in term.args]
             if term.op is Op.FAULT:
-                parts = [is_available(term.detail) is False]
+                parts = [self.available(term.detail) is False]
             elif term.op in _LAZY and any(part is not False for part in parts[1:]):
                 branches = (False, parts[1]) if term.op is Op.OR else (*parts[1:], False)[:2]
                 parts = [parts[0], self.choose(term.args[0], *branches)]

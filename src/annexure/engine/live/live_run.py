@@ -15,10 +15,10 @@ from annexure.engine.terms.graph import NeedsValue, Several, Term, demand, is_ar
 from annexure.engine.unroller import Unroller
 from annexure.errors import Fault
 from annexure.rulebook import nodes
-from annexure.rulebook.closures import Closure, Closures, Variables, is_available, items_of
+from annexure.rulebook.closures import Closure, Closures, Variables, items_of
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot
 from annexure.rulebook.nodes import Expr
-from annexure.values.collections import Items, Key, Row, Value
+from annexure.values.collections import Items, Key, Row, Series, Value
 from annexure.values.compare import headroom, sign_wanted
 from annexure.values.inexact import Inexact
 from annexure.values.lookups import Lookup
@@ -34,6 +34,11 @@ class LiveFind(NamedTuple):
     objective: Value
     constraints: list[tuple[Value, Value]]
 
+    @property
+    def equations(self) -> list[Value]:
+        """The sides that a root must satisfy. A fit has none."""
+        return [side for pair in self.constraints for side in pair] if self.objective is None else []
+
 
 class LiveRun(Unroller):
     """`exact` has already worked out all that is exported. It supplies each fit, and the end of each recursion."""
@@ -47,9 +52,15 @@ class LiveRun(Unroller):
         self.defaults: dict[Ref, Value] = {}
         self.subject = ""
         self._weighed = Label("")
+        # The inputs, whole or in part, of which it matters what the case leaves out, each with what asked.
+        self._asked_if_given: dict[Ref, str] = {}
+
+    @property
+    def _user(self) -> str:
+        return self.current[0] if self._open else self.subject
 
     def fix(self, value: Value) -> Value:
-        return self.graph.fix(value, self.current[0] if self._open else self.subject)
+        return self.graph.fix(value, self._user)
 
     def settling(self, work: Callable[..., Any], *arguments: Any) -> Any:
         """Does some work, again each time that it needs the value of a term."""
@@ -76,8 +87,10 @@ class LiveRun(Unroller):
         value = super().field(row, name)
         if not row.number:
             return value
-        slot = next(slot for slot in self.rulebook.inputs[row.table].columns if slot.name == name)
-        return self._live((row.table, (row.number, name)), slot, value)
+        return self._live((row.table, (row.number, name)), self._column(row.table, name), value)
+
+    def _column(self, table: str, name: str) -> Slot:
+        return next(slot for slot in self.rulebook.inputs[table].columns if slot.name == name)
 
     def apply(self, name: str, key: Key) -> Value:
         entry = self.rulebook.declared[name]
@@ -102,8 +115,32 @@ class LiveRun(Unroller):
     def has(self, name: str, key: Key) -> Value:
         demand(key)
         found = Run.has(self, name, key)
-        step = self.steps.get((name, key)) if found is True and name not in self.rulebook.inputs else None
-        return self.graph.available(step.value) if step else found
+        if name in self.rulebook.inputs:
+            if found is False:
+                self._asked_if_given.setdefault((name, key), self._user)
+            return found
+        # A key may go on past the definition's own indices, into a keyed list.
+        step = self.steps.get((name, key[: len(self.rulebook.declared[name].variables)]))
+        if step and (type(step.value) is Unknown or (name, key) in self.steps):
+            return self.graph.available(step.value)
+        return found
+
+    def keys(self, name: str, prefix: Key) -> Items | Unknown:
+        self._asked_if_given.setdefault((name, prefix), self._user)
+        return super().keys(name, prefix)
+
+    def has_field(self, row: Row, name: str) -> bool:
+        if not (found := super().has_field(row, name)) and row.number:
+            slot = self._column(row.table, name)
+            self.fix(self.entry((row.table, (row.number, name)), slot, slot.default))
+        return found
+
+    def fix_defaults(self) -> None:
+        """To type over a default is to give the input, which would change what `has` and `keys` have said."""
+        for (name, key), value in self.defaults.items():
+            for length in range(len(key) + 1):
+                if user := self._asked_if_given.get((name, key[:length])):
+                    self.graph.fix(self.entry((name, key), self.rulebook.inputs[name].value, value), user)
 
     def _as_index(self, entry: Declared, position: int, part: Value) -> Value:
         if not terms_in(part):
@@ -159,8 +196,11 @@ class LiveRun(Unroller):
     def _found(self, node: nodes.Optimum, variables: Variables) -> Value:
         name, key = self.current
         step = self.exact.steps.get((name, self.exact_key(key)))
-        if step is None or type(step.value) is not Row:
-            return step.value if step else self._left_out(name)
+        if step is None:
+            return self._left_out(name)
+        if type(step.value) is not Row:
+            self.graph.lacks_while(step.value, list(self._leaves_under(step.uses)))
+            return step.value
         fields = {
             each.name: self.graph.leaf(Label(name, key, each.name), step.value.fields[each.name])
             for each in node.unknowns
@@ -175,10 +215,25 @@ class LiveRun(Unroller):
         starts = [value(each.start) for each in node.unknowns]
         constraints = [(value(each.operands[0]), value(each.operands[1])) for each in node.constraints]
         self.solved[name, key] = LiveFind(node, list(fields.values()), starts, objective, constraints)
+        self.graph.pin(starts, f"{name} starts from it")
         if objective is not None:
-            sides = [side for pair in constraints for side in pair]
-            self.graph.pin([objective, *starts, *sides], f"{name} is fitted to it")
+            self.graph.pin([objective, *(side for pair in constraints for side in pair)], f"{name} is fitted to it")
         return Row(name, 0, {**fields, "objective": 0 if objective is None else objective})
+
+    def _leaves_under(self, uses: Sequence[Ref]) -> Iterator[Term]:
+        """The live inputs that the exact run read for these figures."""
+        waiting, seen = list(uses), set(uses)
+        for name, key in waiting:
+            if step := self.exact.steps.get((name, key)):
+                waiting += [ref for ref in step.uses if ref not in seen]
+                seen.update(step.uses)
+            if (entry := self.rulebook.inputs.get(name)) is None:
+                continue
+            if entry.columns and key:
+                row = next(row for row in self.inputs[name].rows if row.number == key[0])
+                yield from terms_in(self.field(row, str(key[1])))
+            elif step or (name in self.inputs and key in self.inputs[name].values):
+                yield from terms_in(self.apply(name, key))
 
     def weigh(self, requirement: Requirement, variables: Variables) -> Weighing:
         # A side may refer to another requirement, so the label is put back afterwards.
@@ -234,10 +289,7 @@ class _Live(TermClosures, _WholeCollections):
         return lambda run, variables: run.settling(inner, run, variables)
 
     def _stream_of(self, node: nodes.Each, body: Closure) -> Callable[[Any, Variables], Iterator[tuple[Value, Any]]]:
-        def needing_items(run: Any, variables: Variables) -> Any:
-            return run.graph.needing([variables[loop.name] for loop in node.loops[1:]], body(run, variables))
-
-        members: Callable[[Any, Variables], Iterator[tuple[Value, Any]]] = super()._stream_of(node, needing_items)
+        members: Callable[[Any, Variables], Iterator[tuple[Value, Any]]] = super()._stream_of(node, body)
         if not isinstance(node, nodes.EachPair):
             return members
 
@@ -257,6 +309,9 @@ class _Live(TermClosures, _WholeCollections):
     def on_each(self, node: nodes.Each) -> Closure:
         return self._needing(self.of(node.loops[0].over), super().on_each(node))
 
+    def on_eachpair(self, node: nodes.EachPair) -> Closure:
+        return self._needing(self.of(node.loops[0].over), super().on_eachpair(node))
+
     def _short_circuit(self, node: nodes.BuiltinCall) -> Closure:
         inner, (each, parts, is_listed) = super()._short_circuit(node), self._lazy_parts(node)
         if each is not None:
@@ -269,8 +324,8 @@ class _Live(TermClosures, _WholeCollections):
         whole = self.of(entry)
 
         def closure(run: Any, variables: Variables) -> Any:
-            found = is_available(value := whole(run, variables))
-            return run.graph.available(value) if found is True else found
+            value = whole(run, variables)
+            return value.has(()) if isinstance(value, Series) else run.graph.available(value)
 
         return closure
 

@@ -118,6 +118,8 @@ class TermClosures(Closures):
             if type(items := over(run, variables)) is Unknown:
                 yield test, items
                 return
+            if depth:
+                run.graph.watch(members_of(items))
             for is_member, item in members_of(items):
                 run.meter.charge(cost)
                 inner, reached = {**variables, name: item}, run.graph.both(test, is_member)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 from annexure.engine.live.live_graph import is_number
@@ -10,24 +11,28 @@ from annexure.values.collections import Value
 from annexure.values.numbers import midpoint
 from annexure.values.units import PERCENT, Unit
 
+_PERCENTAGE, _ONE = Unit.of(PERCENT), Fraction(1)
+
 
 def is_percentage(unit: Unit) -> bool:
-    return unit == Unit.of(PERCENT)
+    return unit == _PERCENTAGE
 
 
 def scale_of(unit: Unit) -> Fraction:
     """What a cell's number is multiplied by to give base units. Excel itself holds 2.5% as 0.025."""
-    return Fraction(1) if is_percentage(unit) else unit.scale
+    return _ONE if is_percentage(unit) else unit.scale
 
 
 def as_float(value: Value) -> float:
     """Not a number, for anything that a cell cannot hold as one. A flag is 1 or 0."""
     try:
-        return float(value) if type(value) is bool else float(midpoint(value)) if is_number(value) else math.nan
+        if type(value) is int or type(value) is Fraction or type(value) is bool:
+            return float(value)
+        return float(midpoint(value)) if is_number(value) else math.nan
     except OverflowError:
         return math.nan
 
 
 def can_be_typed(value: Value) -> bool:
     """Whether it is a decimal of no more than the 15 digits that a spreadsheet takes."""
-    return math.isfinite(number := as_float(value)) and Fraction(f"{number:.15g}") == value
+    return math.isfinite(number := as_float(value)) and Fraction(Decimal(f"{number:.15g}")) == value

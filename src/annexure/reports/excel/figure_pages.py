@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from annexure.analysis.measures import unit_of_figure
@@ -42,7 +43,7 @@ def name_of(run: LiveRun, label: Label) -> str:
 def described(run: LiveRun, value: Value, depth: int = 0) -> str:
     """A term in the rulebook's own names, cut short."""
     if type(value) is not Term:
-        return show(value)
+        return _shown_constant(value)
     if value.op in (Op.INPUT, Op.CELL):
         label = value.detail
         return name_of(run, label) if isinstance(label, Label) else run.name_of(label)
@@ -55,6 +56,9 @@ def described(run: LiveRun, value: Value, depth: int = 0) -> str:
         return f"({text})" if depth else text
     name = value.detail.name if value.op is Op.CALL else value.detail or value.op.name.lower()
     return f"{name}({', '.join(parts)})"
+
+
+_shown_constant = lru_cache(maxsize=1000, typed=True)(show)
 
 
 def unit_of(rulebook: Rulebook, name: str) -> Unit:
@@ -74,8 +78,8 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
         "Calculations",
         "Calculations",
         "Each definition of the rulebook, as a live formula. A small function is written out where it is used. "
-        "Dates, text and collections show as they were at export. A figure that rests on a comparison or a rounding "
-        "says how far the spreadsheet's own arithmetic may have put it out.",
+        "Dates, text and collections show as they were at export. A figure that rests on a comparison, a rounding, "
+        "a division or a function such as ln says how far the spreadsheet's own arithmetic may have put it out.",
         [("Name", 40), ("Value", 20), ("Unit", 10), _LEEWAY, ("Clause", 20), ("Description", 52), ("Rule", 62)],
     )
     figures: dict[str, list[tuple[Label, Value]]] = {}
@@ -127,9 +131,9 @@ def _figure(run: LiveRun, value: Value, unit: Unit, about: list[str], is_home: b
 
 
 def _leeway(run: LiveRun, figure: Shown | None) -> Leeway | None:
-    if figure is None or type(figure.value) is not Term or figure.value not in run.graph.decided:
+    if figure is None or type(term := figure.value) is not Term:
         return None
-    return Leeway(figure.value, figure.unit)
+    return Leeway(term, figure.unit) if term in run.graph.decided or term in run.graph.may_fail else None
 
 
 def notes_page(run: LiveRun) -> Page:

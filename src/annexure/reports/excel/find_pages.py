@@ -50,7 +50,8 @@ def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
         + f"GRG Nonlinear{' with Multistart' if node.search == 'global' else ''}; Constraint Precision 1E-10; "
         + "untick Make Unconstrained Variables Non-Negative.\n"
         + (
-            f"If an input moves the root, the verdict says to {UNSOLVED} until the constraints are met once more."
+            f"If an input moves the root, the verdict says to {UNSOLVED} until the constraints are met once more. "
+            "It then holds at this root only."
             if solved.objective is None
             else "Later figures follow these cells. A formula cannot tell whether a new fit is the best one, so "
             f"after any change to the solution or its data the verdict says to {STALE}."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -19,6 +20,9 @@ COMPARISON, SUM, PRODUCT, POWER, ATOM = range(5)
 _LEVELS = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER}
 # Excel allows 8,192 characters, 64 levels and 255 arguments. These leave room, and keep a formula readable.
 LONGEST, _DEEPEST, _MOST_ARGUMENTS = 700, 30, 100
+# A formula of this length cannot be too deep.
+SHORT = 2 * _DEEPEST
+_ALL_BUT_BRACKETS = bytes(code for code in range(256) if code not in b"()")
 
 
 class Text(NamedTuple):
@@ -35,7 +39,12 @@ class Text(NamedTuple):
     def is_long(self) -> bool:
         if len(self.text) > LONGEST or self.text.count("(") <= _DEEPEST:
             return len(self.text) > LONGEST
-        return max(accumulate((mark == "(") - (mark == ")") for mark in self.text)) > _DEEPEST
+        return _depth(self.text.encode().translate(None, _ALL_BUT_BRACKETS)) > _DEEPEST
+
+
+@lru_cache(maxsize=1000)
+def _depth(brackets: bytes) -> int:
+    return max(accumulate((mark == "(") - (mark == ")") for mark in brackets.decode()))
 
 
 class Home(NamedTuple):
@@ -45,6 +54,7 @@ class Home(NamedTuple):
     unit: Unit
 
 
+@lru_cache(maxsize=1000, typed=True)
 def constant(value: Value) -> Text:
     if type(value) is bool:
         return Text(str(value).upper())

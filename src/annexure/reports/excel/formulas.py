@@ -26,7 +26,17 @@ from annexure.reports.excel.formula_text import (
     scaled,
 )
 from annexure.reports.excel.guards import Guards
-from annexure.reports.excel.pages import NO_RESULT, TOO_CLOSE, ErrorOf, GuardOf, Leeway, Page, Shown, Written
+from annexure.reports.excel.pages import (
+    NO_RESULT,
+    TOO_CLOSE,
+    ChangesUnder,
+    ErrorOf,
+    GuardOf,
+    Leeway,
+    Page,
+    Shown,
+    Written,
+)
 from annexure.values.collections import Value
 from annexure.values.primitives import Op
 from annexure.values.units import Unit
@@ -99,13 +109,17 @@ class Formulas:
         value = NO_RESULT if math.isnan(as_float(self._graph.value(figure))) else value
         return Written(f'IF(ISERROR({self._text(figure).text}),"{NO_RESULT}",{formula})', value, "error")
 
-    def _operand(self, operand: Value | ErrorOf) -> str:
+    def _operand(self, operand: Value | ErrorOf | ChangesUnder) -> str:
+        if isinstance(operand, ChangesUnder):
+            return self.guards.count_changed(operand.values)
         text = self.guards.step(operand.value).error.text if isinstance(operand, ErrorOf) else self._text(operand)
         return text.at(SUM)
 
     def _text(self, value: Value) -> Text:
         if type(value) is not Term:
             return constant(value)
+        if value in self._texts:
+            return self._texts[value]
         for term in pending(value, self._texts, lambda term: term.args):
             self._texts[term] = self._placed(term)
         return self._texts[value]

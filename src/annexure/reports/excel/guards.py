@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from annexure.engine.backends.float_error import ULP
 from annexure.engine.live.live_graph import Label, is_number, pending
@@ -15,8 +15,17 @@ from annexure.reports.excel.cell_numbers import as_float, can_be_typed, is_perce
 from annexure.reports.excel.figure_pages import described
 from annexure.reports.excel.formula_text import Home, Text, Working, constant, reference, to_the_last_digit
 from annexure.reports.excel.pages import CHECK, TOO_CLOSE, Page, Written
-from annexure.reports.excel.precision import RESOLUTION, Step, fixed_step, next_step, product_step, trusted, typed_step
-from annexure.reports.excel.reckoning import Reckoning, call, or_zero
+from annexure.reports.excel.precision import (
+    RESOLUTION,
+    TINY,
+    Step,
+    fixed_step,
+    next_step,
+    product_step,
+    trusted,
+    typed_step,
+)
+from annexure.reports.excel.reckoning import Reckoning, call, choose, or_zero
 from annexure.values.collections import Value
 from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
@@ -46,9 +55,11 @@ class Guards:
     ) -> None:
         self._run, self._graph, self._text_of, self._homes, self._working = run, run.graph, text_of, homes, working
         self._steps: dict[Term, Step] = {}
+        self._fixed_steps: dict[tuple[type, Value], Step] = {}
         self._decisions: dict[tuple[Value, ...], Decision] = {}
         self._ranked: dict[tuple[Value, ...], Step] = {}
         self._changes: dict[Term, Text] = {}
+        self._rescaled: set[Term] = set()
         self.decisions = Page(
             "Guards",
             "Comparisons and roundings",
@@ -69,7 +80,11 @@ class Guards:
 
     def step(self, value: Value) -> Step:
         if type(value) is not Term:
-            return fixed_step(value, self._working)
+            if (key := (type(value), value)) not in self._fixed_steps:
+                self._fixed_steps[key] = fixed_step(value, self._working)
+            return self._fixed_steps[key]
+        if value in self._steps:
+            return self._steps[value]
         for term in pending(value, self._steps, self._rests_on):
             self._steps[term] = self._new_step(term)
         return self._steps[value]
@@ -92,6 +107,8 @@ class Guards:
         if term.op is Op.COMPARE:
             return Step(value, self.decision(term).error, value.like(1))
         scale = scale_of(self._homes[term].unit) if term in self._homes else 1
+        if scale != 1 or not self._rescaled.isdisjoint(term.args):
+            self._rescaled.add(term)
         if term.op in (Op.CELL, Op.NOT) and scale == 1:
             return self.step(term.args[0])._replace(value=value)
         # The row comes first, so that its other cells can refer to its value.
@@ -125,10 +142,14 @@ class Guards:
             return Step(value, (_SOLVED_TO if is_root else ULP) * abs(value) + found_to, value.like(0))
         if self._graph.is_whole(term):
             return Step(value, ULP * abs(value), value.like(1))
-        if (scale := scale_of(home.unit)) == 1:
-            return typed_step(value, is_percentage(home.unit))
-        cell = Reckoning(home.text, as_float(exact * (1 / scale)), self._working)
-        typed = typed_step(cell, False)
+        scale = scale_of(home.unit)
+        cell = value if scale == 1 else Reckoning(home.text, as_float(self._in_its_cell(term)), self._working)
+        typed = typed_step(cell, is_percentage(home.unit))
+        if self._has_hidden_digits(term):
+            is_retyped = Reckoning(self._change(term), 0, self._working)
+            typed = Step(cell, typed.error + TINY, choose(is_retyped, typed.denominator, 0))
+        if scale == 1:
+            return typed
         text = self._working.cell(typed.denominator.text, typed.denominator.value, "The denominator of a typed input")
         typed = typed._replace(denominator=Reckoning(text, typed.denominator.value, self._working))
         return product_step(value, [typed, self.step(scale)])
@@ -161,12 +182,13 @@ class Guards:
 
     def _are_typed(self, term: Term) -> bool:
         """Whether it compares numbers just as they were typed, which are equal only if they have the same digits."""
-        return term.op is Op.COMPARE and all(
-            side.op is Op.INPUT and not isinstance(side.detail, Label) and scale_of(self._homes[side].unit) == 1
-            if type(side) is Term
-            else type(side) is bool or can_be_typed(side)
-            for side in map(self._uncovered, term.args)
-        )
+        return term.op is Op.COMPARE and all(self._is_typed(self._uncovered(side)) for side in term.args)
+
+    def _is_typed(self, value: Value) -> bool:
+        if type(value) is not Term:
+            return type(value) is bool or can_be_typed(value)
+        is_input = value.op is Op.INPUT and not isinstance(value.detail, Label)
+        return is_input and scale_of(self._homes[value].unit) == 1 and not self._has_hidden_digits(value)
 
     def _decided(self, term: Term) -> Decision:
         sides = [*map(self._uncovered, term.args)]
@@ -193,10 +215,10 @@ class Guards:
         formula = f'IF(ISERROR({gap.text.text}),"{_NO_VALUE}",IFERROR({formula},"{TOO_CLOSE}"))'
         outcome, place = self._outcome(term, gap, guard, errors, is_tie), reference(self.decisions, 3, row).text
         if outcome == _AS_EXPORTED:
-            formula = f'IF({self._count_changed(term)}=0,"{_AS_EXPORTED}",{formula})'
+            formula = f'IF({self.count_changed([term])}=0,"{_AS_EXPORTED}",{formula})'
         cells.append(Written(formula, outcome))
         exact = [self._graph.value(side) for side in sides]
-        is_whole = term.op is Op.COMPARE and (bool in map(type, exact) or all(map(self._graph.is_whole, sides)))
+        is_whole = term.op is Op.COMPARE and (bool in map(type, exact) or all(map(self._stays_whole, sides)))
         # A rounding that is in doubt is out by a step at most, which may not matter to what follows.
         worst = "NA()" if term.op is Op.COMPARE else (self.step(term.args[1]).value + errors + 2 * guard).text.text
         return Decision(
@@ -205,6 +227,10 @@ class Guards:
             is_typed or is_whole or is_itself,
             Text(f'{place}="{_AS_EXPORTED}"') if outcome == _AS_EXPORTED else None,
         )
+
+    def _stays_whole(self, value: Value) -> bool:
+        """A whole number may not be quite whole once it has been through a cell in another unit."""
+        return self._graph.is_whole(value) and not (type(value) is Term and value in self._rescaled)
 
     def _distance(self, term: Term) -> tuple[Reckoning, Reckoning, Reckoning, Reckoning]:
         """From the nearest point where the outcome changes: the gap, its error, the amount and their denominator."""
@@ -233,23 +259,34 @@ class Guards:
             is_exact = (first + (Fraction(second) / 2 if term.detail == "round" else 0)) % second == 0
         return _TIE if is_exact and is_tie.value == 1 else _AS_EXPORTED
 
-    def _count_changed(self, term: Term) -> str:
-        """Of the inputs under it."""
-        leaves = [each for each in in_order([term]) if each.op is Op.INPUT]
-        for leaf in leaves:
-            if leaf not in self._changes:
-                home, exact = self._homes[leaf], self._graph.value(leaf)
-                if type(exact) is bool:
-                    test = f"{home.text.text}={constant(exact).text}"
-                else:
-                    exact *= 1 / scale_of(home.unit)
-                    is_lenient = is_percentage(home.unit) or not can_be_typed(exact)
-                    # A cell keeps every digit of its number, and a formula may not.
-                    copy = self._working.value(exact, f"{described(self._run, leaf)} at export")
-                    test = to_the_last_digit("=", home.text, copy, is_lenient).text
-                purpose = f"Whether {described(self._run, leaf)} has changed"
-                self._changes[leaf] = self._working.cell(Text(f"IFERROR(IF({test},0,1),1)"), 0, purpose)
-        return f"SUM({self._working.arguments([self._changes[leaf] for leaf in leaves], [0] * len(leaves)) or 0})"
+    def count_changed(self, values: Iterable[Value]) -> str:
+        """Of the inputs under them."""
+        changes = [self._change(each) for each in in_order(values) if each.op is Op.INPUT]
+        return f"SUM({self._working.arguments(changes, [0] * len(changes)) or 0})"
+
+    def _change(self, leaf: Term) -> Text:
+        """A cell that is 1 once the input has changed."""
+        if leaf not in self._changes:
+            home, exact, name = self._homes[leaf], self._in_its_cell(leaf), described(self._run, leaf)
+            if type(exact) is bool:
+                test = f"{home.text.text}={constant(exact).text}"
+            else:
+                is_lenient = is_percentage(home.unit) or not can_be_typed(exact)
+                # A cell keeps every digit of its number, and a formula may not.
+                copy = self._working.value(exact, f"{name} at export")
+                test = to_the_last_digit("=", home.text, copy, is_lenient).text
+            formula = Text(f"IFERROR(IF({test},0,1),1)")
+            self._changes[leaf] = self._working.cell(formula, 0, f"Whether {name} has changed")
+        return self._changes[leaf]
+
+    def _in_its_cell(self, leaf: Term) -> Any:
+        exact, scale = self._graph.value(leaf), scale_of(self._homes[leaf].unit)
+        return exact if scale == 1 else exact * (1 / scale)
+
+    def _has_hidden_digits(self, leaf: Term) -> bool:
+        """Whether the case gives it more digits than its cell holds, and the cell passes for a shorter decimal."""
+        number = as_float(exact := self._in_its_cell(leaf))
+        return not can_be_typed(exact) and math.isclose(float(f"{number:.15g}"), number, rel_tol=4 * ULP)
 
     def _uncovered(self, value: Value) -> Value:
         """What a cell copies, if it is not in another unit."""

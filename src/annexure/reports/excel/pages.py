@@ -34,6 +34,13 @@ class ErrorOf:
     value: Value
 
 
+@dataclass(frozen=True)
+class ChangesUnder:
+    """As an operand: how many of the cells that these values rest on have changed since export."""
+
+    values: tuple[Value, ...]
+
+
 class GuardOf(NamedTuple):
     """A cell that shows the guard of a comparison."""
 
@@ -54,7 +61,7 @@ class Written(NamedTuple):
     formula: str
     value: Any
     style: str = "status"
-    operands: tuple[Value | ErrorOf, ...] = ()
+    operands: tuple[Value | ErrorOf | ChangesUnder, ...] = ()
     unit: Unit = PLAIN
 
 

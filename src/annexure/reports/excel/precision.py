@@ -15,8 +15,8 @@ from typing import NamedTuple, assert_never
 from annexure.engine.backends.float_error import ULP, Size, error_of
 from annexure.engine.terms.graph import Term
 from annexure.reports.excel.cell_numbers import as_float
-from annexure.reports.excel.formula_text import SUM, Text, Working, constant, to_the_last_digit
-from annexure.reports.excel.reckoning import Reckoning, call, choose, no_value, or_zero
+from annexure.reports.excel.formula_text import PRODUCT, SUM, Text, Working, constant, to_the_last_digit
+from annexure.reports.excel.reckoning import Reckoning, call, choose, no_value
 from annexure.values.collections import Value
 from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
@@ -26,7 +26,7 @@ RESOLUTION = 5e-15
 # Whole numbers below this have all their digits.
 _LARGEST_WHOLE = 1e15
 # Near this size a float starts to lose digits, and then becomes zero.
-_TINY = 1e-290
+TINY = 1e-290
 # A spreadsheet's distributions are not good to the last digit: a share of the result, and an amount.
 _FUNCTION_ERROR = 1e-10, 1e-12
 
@@ -54,7 +54,8 @@ class Step(NamedTuple):
 
 def trusted(denominator: Reckoning) -> Reckoning:
     """The denominator, or 0 if it has no value or too many digits."""
-    return or_zero(call("MOD", call("MIN", denominator, _LARGEST_WHOLE), _LARGEST_WHOLE))
+    text = f"IFERROR(MOD(MIN({denominator.text.text},{_LARGEST_WHOLE:G}),{_LARGEST_WHOLE:G}),0)"
+    return Reckoning(Text(text), denominator.value if denominator.value < _LARGEST_WHOLE else 0, denominator.working)
 
 
 def fixed_step(value: Value, working: Working) -> Step:
@@ -67,18 +68,26 @@ def fixed_step(value: Value, working: Working) -> Step:
     # A spreadsheet may read only 15 digits of a number in a formula.
     share = 2 * RESOLUTION if len(number.text.text) > 15 else ULP
     error = share * abs(number.value) + (float(value.error) if type(value) is Inexact else 0.0)
-    return Step(number, number.like(max(error, _TINY)), number.like(denominator))
+    return Step(number, number.like(max(error, TINY)), number.like(denominator))
 
 
 def typed_step(cell: Reckoning, is_lenient: bool) -> Step:
     """A cell stands for the decimal that was typed into it. One with more than 15 digits has no denominator."""
-    power = 10 ** call("MAX", 0, 14 - call("INT", call("LOG10", call("MAX", abs(cell), 0.1))))
-    digits = call("ROUND", cell * power, 0)
-    decimal = digits / power
-    is_decimal = to_the_last_digit("=", decimal.text, cell.text, is_lenient)
-    fits = abs(decimal.value - cell.value) <= is_lenient * 2 * ULP * abs(cell.value)
-    denominator = choose(Reckoning(is_decimal, fits, cell.working), power / call("GCD", abs(digits), power), 0)
+    text, size = cell.text.text, abs(cell.value)
+    power = f"10^MAX(0,14-INT(LOG10(MAX(ABS({text}),0.1))))"
+    digits = f"ROUND({text}*{power},0)"
+    is_decimal = to_the_last_digit("=", Text(f"{digits}/{power}", PRODUCT), cell.text, is_lenient)
+    formula = Text(f"IF({is_decimal.text},{power}/GCD(ABS({digits}),{power}),0)")
+    denominator = Reckoning(formula, _typed_denominator(size, is_lenient), cell.working)
     return Step(cell, (4 if is_lenient else 1) * ULP * abs(cell), denominator)
+
+
+def _typed_denominator(size: float, is_lenient: bool) -> int:
+    if not size < 2**53:
+        return 0
+    power: int = 10 ** max(0, 14 - math.floor(math.log10(max(size, 0.1))))
+    digits = round(size * power)
+    return power // math.gcd(digits, power) if abs(digits / power - size) <= is_lenient * 2 * ULP * size else 0
 
 
 def next_step(term: Term, value: Reckoning, operands: Sequence[Step]) -> Step:  # noqa: C901
@@ -99,14 +108,14 @@ def next_step(term: Term, value: Reckoning, operands: Sequence[Step]) -> Step:  
             return product_step(value, operands)
         case Op.DIVIDE:
             denominator = _cancelled(a.denominator, b.denominator) * _cancelled(b.numerator, a.numerator)
-            lost = _TINY * call("SIGN", abs(a.value) + a.error)
+            lost = TINY * call("SIGN", abs(a.value) + a.error)
             return Step(value, _error(op, value, operands, lost), denominator)
         case Op.SQRT:
             return _power_step(op, value, a, fixed_step(Fraction(1, 2), value.working), Fraction(1, 2))
         case Op.POWER:
             return _power_step(op, value, a, b, term.args[1])
         case Op.EXP | Op.LN:
-            return Step(value, _error(op, value, operands, _TINY), choose(a.is_exactly(int(op is Op.LN)), 1, 0))
+            return Step(value, _error(op, value, operands, TINY), choose(a.is_exactly(int(op is Op.LN)), 1, 0))
         case Op.MIN | Op.MAX:
             return _extreme_step(value, operands)
         case Op.CALL:
@@ -124,12 +133,12 @@ def _either(test: Reckoning, value: Reckoning, otherwise: Reckoning) -> Reckonin
 def _error(op: Op, value: Reckoning, operands: Sequence[Step], lost: Reckoning | float) -> Reckoning:
     """`lost` is the most that can be hidden in a result that the spreadsheet has made zero."""
     error: Reckoning = error_of(op, [each.size for each in operands], abs(value))
-    return error + choose(abs(value) < _TINY, lost, 0)
+    return error + choose(abs(value) < TINY, lost, 0)
 
 
 def product_step(value: Reckoning, factors: Sequence[Step]) -> Step:
     signs = [call("SIGN", abs(each.value) + each.error) for each in factors]
-    error = _error(Op.MULTIPLY, value, factors, call("PRODUCT", _TINY, *signs))
+    error = _error(Op.MULTIPLY, value, factors, call("PRODUCT", TINY, *signs))
     if len(factors) > 2:
         return Step(value, error, call("PRODUCT", *(each.denominator for each in factors)))
     a, b = factors
@@ -159,9 +168,9 @@ def _power_step(op: Op, value: Reckoning, base: Step, exponent: Step, fixed: Val
     if fixed == 0:
         return Step(value, base.error, value.like(1))
     none, is_zero = no_value(value), call("OR", base.error == 0, base.is_exactly(0))
-    usual = _error(op, value, [base] if op is Op.SQRT else [base, exponent], _TINY)
+    usual = _error(op, value, [base] if op is Op.SQRT else [base, exponent], TINY)
     # The usual rule has no bound for a base that may be zero.
-    near_zero = (3 * base.error) ** exponent.value + _TINY * call("SIGN", base.error)
+    near_zero = (3 * base.error) ** exponent.value + TINY * call("SIGN", base.error)
     if not isinstance(fixed, int | Fraction):
         whole = call("ROUND", exponent.value, 0)
         is_whole = exponent.is_exactly(whole)

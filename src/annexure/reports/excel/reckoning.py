@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
-from functools import partialmethod
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any, cast
 
 import numpy as np
 
-from annexure.reports.excel.formula_text import SUM, Text, Working, binary
+from annexure.reports.excel.formula_text import SHORT, SUM, Text, Working, binary
 
 
 def _whole(function: Callable[..., int]) -> Callable[..., float]:
@@ -18,22 +18,36 @@ def _whole(function: Callable[..., int]) -> Callable[..., float]:
 
 
 _MEANINGS: dict[str, Callable[..., Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow},
-    **{"<": operator.lt, "<=": operator.le, ">": operator.gt, "=": operator.eq},
-    **{
-        "ABS": np.abs,
-        "SIGN": np.sign,
-        "EXP": np.exp,
-        "LN": np.log,
-        "SQRT": np.sqrt,
-        "INT": np.floor,
-        "LOG10": np.log10,
-    },
-    **{"GCD": _whole(math.gcd), "LCM": _whole(math.lcm), "ROUND": lambda number, places: np.rint(number)},
-    **{"MAX": lambda *items: max(items), "SUM": lambda *items: sum(items), "PRODUCT": lambda *items: math.prod(items)},
-    **{"MIN": min, "MOD": operator.mod, "AND": lambda *items: all(items), "OR": lambda *items: any(items)},
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    "=": operator.eq,
+    "ABS": abs,
+    "EXP": math.exp,
+    "LN": math.log,
+    "SQRT": math.sqrt,
+    "INT": math.floor,
+    "SIGN": lambda number: (number > 0) - (number < 0),
+    "ROUND": lambda number, places: round(number),
+    "GCD": _whole(math.gcd),
+    "LCM": _whole(math.lcm),
+    "MAX": lambda *items: max(items),
+    "PRODUCT": lambda *items: math.prod(items),
+    "AND": lambda *items: all(items),
+    "OR": lambda *items: any(items),
 }
 _FUNCTIONS = {np.maximum: "MAX", np.absolute: "ABS", np.log: "LN", np.sqrt: "SQRT"}
+
+
+def _operator(sign: str, is_reversed: bool = False) -> Callable[[Reckoning, Reckoning | float], Reckoning]:
+    if is_reversed:
+        return lambda right, left: _joined(sign, right.like(left), right)
+    return lambda left, right: _joined(sign, left, left.like(right))
 
 
 class Reckoning:
@@ -42,15 +56,14 @@ class Reckoning:
     A Python float that meets one is an allowance or a safety factor, and is written to three digits.
     """
 
+    __slots__ = ("text", "value", "working")
+
     def __init__(self, text: Text, value: float, working: Working) -> None:
         self.value, self.working = value if math.isfinite(value) else math.nan, working
-        self.text = working.shortened(text, self.value)
+        self.text = text if len(text.text) <= SHORT else working.shortened(text, self.value)
 
     def like(self, other: Reckoning | float) -> Reckoning:
-        if isinstance(other, Reckoning):
-            return other
-        text = str(other) if type(other) is int else f"{other:.3G}"
-        return Reckoning(Text(text) if other >= 0 else Text(text, SUM), float(text), self.working)
+        return other if isinstance(other, Reckoning) else Reckoning(*_allowance(other), self.working)
 
     @property
     def is_zero(self) -> bool:
@@ -61,26 +74,16 @@ class Reckoning:
     def is_one(self) -> bool:
         return self.text.text == "1"
 
-    def _joined(self, sign: str, other: Reckoning | float, is_reversed: bool = False) -> Reckoning:
-        left, right = (self.like(other), self) if is_reversed else (self, self.like(other))
-        if (right.is_zero and sign in "+-") or (right.is_one and sign in "*/^") or (left.is_zero and sign == "*"):
-            return left
-        if (left.is_zero and sign == "+") or (sign == "*" and (left.is_one or right.is_zero)):
-            return right
-        return Reckoning(binary(sign, left.text, right.text), _value(sign, left, right), self.working)
-
-    __add__, __radd__ = partialmethod(_joined, "+"), partialmethod(_joined, "+", is_reversed=True)
-    __mul__, __rmul__ = partialmethod(_joined, "*"), partialmethod(_joined, "*", is_reversed=True)
-    __sub__, __rsub__ = partialmethod(_joined, "-"), partialmethod(_joined, "-", is_reversed=True)
-    __truediv__, __pow__ = partialmethod(_joined, "/"), partialmethod(_joined, "^")
-    __rpow__ = partialmethod(_joined, "^", is_reversed=True)
-    __lt__, __le__, __gt__ = partialmethod(_joined, "<"), partialmethod(_joined, "<="), partialmethod(_joined, ">")
+    __add__, __sub__, __mul__, __truediv__, __pow__, __lt__, __le__, __gt__ = map(_operator, [*"+-*/^<", "<=", ">"])
+    __radd__, __rmul__ = _operator("+", is_reversed=True), _operator("*", is_reversed=True)
 
     def __eq__(self, other: Any) -> Any:
-        return self._joined("=", other)
+        return _joined("=", self, self.like(other))
 
     def __abs__(self) -> Reckoning:
-        return self if self.text.text.replace(".", "").isdigit() else call("ABS", self)
+        if (text := self.text.text).replace(".", "").isdigit():
+            return self
+        return Reckoning(Text(f"ABS({text})"), abs(self.value), self.working)
 
     def __array_ufunc__(self, function: Any, method: str, *operands: Any) -> Reckoning:
         if function is np.expm1:
@@ -92,25 +95,41 @@ class Reckoning:
         return choose(*operands) if function is np.where else NotImplemented
 
 
-def _value(name: str, *operands: Reckoning) -> float:
-    if any(math.isnan(each.value) for each in operands):
+@lru_cache(maxsize=1000, typed=True)
+def _allowance(number: float) -> tuple[Text, float]:
+    text = str(number) if type(number) is int else f"{number:.3G}"
+    return Text(text) if number >= 0 else Text(text, SUM), float(text)
+
+
+def _joined(sign: str, left: Reckoning, right: Reckoning) -> Reckoning:
+    first, second = left.text.text, right.text.text
+    if (second == "0" and sign in "+-") or (second == "1" and sign in "*/^") or (first == "0" and sign == "*"):
+        return left
+    if (first == "0" and sign == "+") or (sign == "*" and (first == "1" or second == "0")):
+        return right
+    return Reckoning(binary(sign, left.text, right.text), _value(sign, (left.value, right.value)), left.working)
+
+
+def _value(name: str, numbers: Sequence[float]) -> float:
+    try:
+        return math.nan if any(map(math.isnan, numbers)) else float(_MEANINGS[name](*numbers))
+    except (ArithmeticError, ValueError):
         return math.nan
-    with np.errstate(all="ignore"):
-        return float(_MEANINGS[name](*(np.float64(each.value) for each in operands)))
 
 
 def call(name: str, *operands: Reckoning | float) -> Reckoning:
-    first = next(each for each in operands if isinstance(each, Reckoning))
+    first = operands[0] if isinstance(operands[0], Reckoning) else cast("Reckoning", operands[1])
     parts = list(map(first.like, operands))
     if name in ("MAX", "LCM"):
         parts = list({part.text.text: part for part in parts if not (name == "LCM" and part.is_one)}.values())
         if len(parts) < 2:
             return parts[0] if parts else first
-    if len(parts) > 2 and name not in ("AND", "OR"):
-        listed = first.working.arguments([part.text for part in parts], [part.value for part in parts])
+    values = [part.value for part in parts]
+    if len(parts) > 3:
+        listed = first.working.arguments([part.text for part in parts], values)
     else:
-        listed = ",".join(part.text.text for part in parts)
-    return Reckoning(Text(f"{name}({listed})"), _value(name, *parts), first.working)
+        listed = ",".join([part.text.text for part in parts])
+    return Reckoning(Text(f"{name}({listed})"), _value(name, values), first.working)
 
 
 def choose(test: Reckoning, value: Reckoning | float, otherwise: Reckoning | float) -> Reckoning:
@@ -121,7 +140,8 @@ def choose(test: Reckoning, value: Reckoning | float, otherwise: Reckoning | flo
 
 def or_zero(number: Reckoning) -> Reckoning:
     """Zero in place of an error value."""
-    return Reckoning(Text(f"IFERROR({number.text.text},0)"), np.nan_to_num(number.value), number.working)
+    value = 0 if math.isnan(number.value) else number.value
+    return Reckoning(Text(f"IFERROR({number.text.text},0)"), value, number.working)
 
 
 def no_value(like: Reckoning) -> Reckoning:

@@ -20,6 +20,7 @@ from annexure.reports.excel.pages import (
     TOO_CLOSE,
     UNSOLVED,
     Band,
+    ChangesUnder,
     ErrorOf,
     GuardOf,
     Page,
@@ -42,6 +43,10 @@ _SOUND = "The inputs are valid, and nothing fixed at export has changed."
 _UNSETTLED = (
     "A spreadsheet's 15 digits cannot settle a requirement below, so it is neither passed nor failed here. Put these "
     "inputs in the case and run annexure check, which is exact. The Guards sheet says which comparison it is."
+)
+_OWN_ROOT = (
+    "A root or its equations have changed since export, and these results are for the root now in the workbook. "
+    "Equations can have several, so put these inputs in the case and run annexure check, which may find another."
 )
 _ALARMS = [
     (INVALID, "INVALID INPUT", "An input is blank or not allowed."),
@@ -128,8 +133,11 @@ def _side(run: LiveRun, value: Value, unit: Unit) -> Shown:
     return Shown(value, unit, is_home=is_a(value, Op.CELL) and bool(value.detail.part))
 
 
-def conclude(page: Page, checked: Page) -> None:
-    """Fills in the verdict, and makes it and every status defer to the checks on the `checked` sheet."""
+def conclude(page: Page, checked: Page, equations: Sequence[Value]) -> None:
+    """Fills in the verdict, and makes it and every status defer to the checks on the `checked` sheet.
+
+    `equations` are the sides of those that can be solved again in the workbook.
+    """
     rows = [row for row in page.rows if isinstance(row, list)]
     statuses: Sequence[str] = [row[_STATUS].value for row in rows]
     checks = checked.range_of(CHECK)
@@ -149,6 +157,12 @@ def conclude(page: Page, checked: Page) -> None:
     verdict = f'IF({count(NO_RESULT)}>0,"{NO_RESULT.upper()}",IF({count("fail")}>0,"FAIL",{verdict}))'
     state = f'"{_SOUND}"'
     state = f'IF({count(TOO_CLOSE)}>0,"{_UNSETTLED}",{state})'
+    if equations:
+        changes = reference(checked, 1, checked.next_row).text
+        changed = Written("{0}", 0, "figure", (ChangesUnder(tuple(equations)),))
+        checked.rows.append(["Changes to a root or to its equations", changed, Shown(0, style="copy")])
+        verdict = f'{verdict}&IF({changes}>0," AT THIS ROOT","")'
+        state = f'IF({changes}>0,"{_OWN_ROOT}",{state})'
     for word, headline, advice in reversed(_ALARMS):
         is_raised = f'COUNTIF({checks},"{word}")>0'
         verdict = f'IF({is_raised},"{headline}",{verdict})'

@@ -50,9 +50,11 @@ def case_workbook(case: Case) -> bytes:
         if all(parameter.over is not None for parameter in entry.parameters):
             run.subject = entry.name
             run.figure(entry.name, key)
+    run.fix_defaults()
     # A note has no effect on the verdict, so what only notes assume must not be able to withhold it.
     counts = len(run.graph.assumed), len(run.graph.watched)
     notes = notes_page(run)
+    run.fix_defaults()
     for_notes = run.graph.withdraw(*counts)
 
     roots = [step.value for step in run.steps.values()]
@@ -65,7 +67,7 @@ def case_workbook(case: Case) -> bytes:
         (name,) = sheet_names([f"find {ref[0]}"], taken).values()
         finds.append(find_page(run, ref, solved, name))
     fixed = fixed_page(run, inputs, finds)
-    conclude(verdict, fixed)
+    conclude(verdict, fixed, [side for solved in run.solved.values() for side in solved.equations])
     add_choices(fixed, run, *for_notes, ". Only notes rest on these, and the verdict does not")
 
     pages = [verdict, expected, *inputs, calculations_page(run, cells), notes, *finds, fixed]

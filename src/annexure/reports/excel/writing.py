@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.worksheet import Worksheet
 
 from annexure.engine.live.live_graph import LiveGraph, is_number
 from annexure.errors import AnnexureError, Problem
@@ -70,6 +71,8 @@ def _clean(text: str) -> str:
 
 
 def _lines(text: str, width: float) -> int:
+    if len(text) <= width and "\n" not in text:
+        return 1
     return sum(max(1, math.ceil(len(line) / width)) for line in text.split("\n"))
 
 
@@ -88,6 +91,12 @@ class _EveryDigit(float):
         return repr(self).removesuffix(".0").upper()
 
 
+class _Sheet(Worksheet):
+    def _prepare_formula(self, formula: str, *_: Any) -> str:
+        """Formulas come with the prefixes that newer functions need, and XlsxWriter's search for those is slow."""
+        return formula.removeprefix("=")
+
+
 class _Writer:
     def __init__(self, book: Any, graph: LiveGraph) -> None:
         self._book, self._graph = book, graph
@@ -102,7 +111,7 @@ class _Writer:
         return self._formats[key]
 
     def page(self, page: Page) -> None:
-        sheet, top = self._book.add_worksheet(page.name), page.first_row - 1
+        sheet, top = self._book.add_worksheet(page.name, _Sheet), page.first_row - 1
         for row, band in enumerate([Band(page.title, "title"), *page.lead, Band(page.introduction, "note")]):
             self._band(sheet, page, row, band)
         for column, (heading, width) in enumerate(page.columns):
@@ -156,12 +165,9 @@ class _Writer:
         return "=" + formula.replace(page.prefix, "")
 
     def _cell(self, sheet: Any, page: Page, row: int, column: int, cell: Any) -> None:
-        if isinstance(cell, Written):
-            formula, cell = cell.formula, Shown(cell.value, cell.unit, cell.style)
-        elif isinstance(cell, Shown):
-            formula = ""
-        else:
-            formula, cell = "", Shown(cell, PLAIN, "text")
+        if not isinstance(cell, Shown | Written):
+            cell = Shown(cell, PLAIN, "text")
+        formula = cell.formula if isinstance(cell, Written) else ""
         value, digits = self._stored(self._graph.value(cell.value), cell)
         style = self._format(cell.style, digits)
         if formula:
@@ -173,11 +179,14 @@ class _Writer:
         else:
             sheet.write(row, column, value, style)
 
-    def _stored(self, value: Value | float, cell: Shown) -> tuple[Any, str]:
+    def _stored(self, value: Value | float, cell: Shown | Written) -> tuple[Any, str]:
         if isinstance(value, float):
-            return ("#N/A", "General") if math.isnan(value) else (float(value), number_format(value, PLAIN, False))
+            if math.isnan(value):
+                return "#N/A", "General"
+            return value, "General" if cell.style == "error" else number_format(value, PLAIN, False)
         if is_number(value):
-            number = as_float(value) if cell.unit is PLAIN else as_float(value * (1 / scale_of(cell.unit)))
+            scale = scale_of(cell.unit)
+            number = as_float(value if scale == 1 else value * (1 / scale))
             if math.isnan(number):
                 return "#NUM!", "General"
             return number, number_format(number, cell.unit, cell.style in ("input", "fixed", "copy"))
