@@ -1,6 +1,8 @@
 """Builds the same small sheets in each workbook format, and recalculates exported ones."""
 
+import csv
 import datetime
+import html
 import io
 import re
 import subprocess
@@ -87,31 +89,64 @@ def ods(sheets, merged=()):
 FORMATS = {"xlsx": xlsx, "xls": xls, "ods": ods}
 
 
+def _convert(soffice, paths, kind):
+    folder = paths[0].parent
+    profile = f"-env:UserInstallation={(folder.parent / 'libreoffice').as_uri()}"
+    command = [soffice, "--headless", profile, "--convert-to", kind, "--outdir", folder / "out", *paths]
+    subprocess.run(command, check=True, capture_output=True, timeout=600)
+    return [folder / "out" / f"{path.stem}.{kind}" for path in paths]
+
+
 def recalculate(soffice, paths):
     """Gives LibreOffice's copy of each workbook. They must share a folder, and hold no stored results."""
-    folder = paths[0].parent
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [soffice, "--headless", profile, "--convert-to", "xlsx", "--outdir", folder / "out", *paths]
-    subprocess.run(command, check=True, capture_output=True, timeout=600)
-    return [folder / "out" / path.name for path in paths]
+    return _convert(soffice, paths, "xlsx")
+
+
+def recalculated_verdicts(soffice, paths):
+    """The verdict of each, and its statuses. Only the first sheet is written out, which is much quicker."""
+    sheets = [list(csv.reader(io.StringIO(path.read_text("latin-1")))) for path in _convert(soffice, paths, "csv")]
+    return [(rows[1][0], [row[2] for row in rows[5:]]) for rows in sheets]
+
+
+def _cell_xml(address, value):
+    if isinstance(value, str):
+        return f'<c r="{address}" t="inlineStr"><is><t>{value}</t></is></c>'
+    if isinstance(value, bool):
+        return f'<c r="{address}" t="b"><v>{value:d}</v></c>'
+    return "" if value is None else f'<c r="{address}"><v>{value!r}</v></c>'
 
 
 def edited(content, cells):
-    """With new values on the Inputs sheet, and no stored results."""
-    book, left = openpyxl.load_workbook(io.BytesIO(content)), dict(cells)
-    for name, cell, *_ in book["Inputs"].rows:
-        if name.value in left:
-            cell.value = left.pop(name.value)
-    assert not left
-    return book
+    """With no stored results, and new values at some inputs' names or at some (sheet, address).
+
+    It works on the XML, as openpyxl is slow and drops a fitted value's 17th digit, which Excel keeps.
+    """
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        parts = {name: book.read(name).decode() for name in book.namelist()}
+    titles = re.findall(r'<sheet name="(.*?)"', parts["xl/workbook.xml"])
+    part_of = {title: f"xl/worksheets/sheet{number}.xml" for number, title in enumerate(titles, 1)}
+    strings = re.findall(r"<si><t[^>]*>(.*?)</t>", parts["xl/sharedStrings.xml"], re.DOTALL)
+    names = re.findall(r'<c r="A(\d+)"[^>]* t="s"><v>(\d+)', parts.get(part_of.get("Inputs"), ""))
+    places = {html.unescape(strings[int(string)]): ("Inputs", f"B{row}") for row, string in names}
+    for where, value in cells.items():
+        title, address = places[where] if isinstance(where, str) else where
+        cell, part = _cell_xml(address, value), part_of[title]
+        parts[part], count = re.subn(rf'<c r="{address}"[^>]*?(/>|>.*?</c>)', cell, parts[part])
+        if not count:
+            parts[part] = parts[part].replace("</sheetData>", f'<row r="{address[1:]}">{cell}</row></sheetData>')
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as book:
+        for name, xml in parts.items():
+            # Colours and footers only slow LibreOffice down.
+            plain = re.sub(r"<conditionalFormatting.*</conditionalFormatting>|<headerFooter>.*</headerFooter>", "", xml)
+            book.writestr(name, re.sub(r"</f><v>[^<]*</v>", "</f>", plain))
+    return buffer.getvalue()
 
 
-def verdict_sheet(path):
-    """The verdict, and each status."""
-    book = openpyxl.load_workbook(path, data_only=True, read_only=True)
-    rows = list(book["Verdict"].values)
-    book.close()
-    return rows[1][0], [row[2] for row in rows[5:]]
+_OLD_FUNCTIONS = {
+    *("ABS", "AND", "AVERAGE", "COUNTA", "COUNTIF", "EXACT", "EXP", "GCD", "IF", "IFERROR", "INT", "ISBLANK"),
+    *("ISERROR", "ISNUMBER", "LCM", "LN", "LOG10", "MAX", "MEDIAN", "MIN", "MOD", "NA", "NORMSDIST", "NORMSINV"),
+    *("NOT", "OR", "PRODUCT", "ROUND", "SIGN", "SMALL", "SQRT", "STDEV", "SUM", "SUMPRODUCT"),
+}
 
 
 def assert_within_excels_limits(content):
@@ -120,6 +155,8 @@ def assert_within_excels_limits(content):
     for formula in re.findall(r"<f>(.*?)</f>", text):
         assert len(formula) <= 8192
         assert all(len(words) <= 255 for words in re.findall(r'"([^"]*)"', formula))
+        # Excel knows a function newer than its 2007 edition only by a prefix, though LibreOffice does without.
+        assert set(re.findall(r"(?<![\w.])([A-Z][A-Z0-9.]*)\(", formula)) <= _OLD_FUNCTIONS
         commas = [0]
         for mark in re.findall(r"[(),]", re.sub(r'"[^"]*"', "", formula)):
             commas = [*commas, 0] if mark == "(" else commas[:-1] if mark == ")" else [*commas[:-1], commas[-1] + 1]

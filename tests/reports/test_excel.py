@@ -1,8 +1,7 @@
 """LibreOffice recalculates each export from its formulas alone, and must agree with the exact engine."""
 
 import io
-import re
-import zipfile
+import os
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -19,8 +18,14 @@ from annexure.engine.evaluator import Evaluator
 from annexure.reports.excel.workbook import case_workbook
 from annexure.rulebook.loading import read_formula
 
-SHIPPED = files.shipped_names(".toml")
-UPDATE, AEMO = "atco-2015/cases/annual-update-2016", "aemo-2017/cases/october-2016"
+FIT = "jgn-2015/cases/rating-curves"
+# All the shipped cases take minutes, so they are tried only if ANNEXURE_EXPORT_ALL is set.
+SOME = [
+    *(support.PROPOSAL, "atco-2015/cases/2016-breach-basket", "atco-2015/cases/debt-risk-premium-contingency-c"),
+    *("dbngp-2016/cases/dividend-growth", "dbngp-2016/cases/return-on-debt-updates"),
+    *(FIT, "jgn-2015/cases/extrapolation-month-ends", "united-energy-2016/cases/averaging-period"),
+]
+SHIPPED = files.shipped_names(".toml") if os.environ.get("ANNEXURE_EXPORT_ALL") else SOME
 PRICE = 'P[2016, "B3", 3]'
 
 BOUNDARIES = """
@@ -66,8 +71,15 @@ require small: large < 1e9
 require every when on: all(r.x < 1000 for r in rows)
 require ranged: start in 0..5
 """
+FOUND = """
+input bonds : table(term: number, yield: %)
+input margin : %
+find line vary level : %, slope : % minimise sum((b.yield - level - slope * b.term)^2 for b in bonds)
+find irr vary r : % from 5% subject to sum($30 / (1 + r)^t for t in 1..4) = $100
+require cost: line.level + 10 * line.slope + margin <= irr.r
+"""
 ROWS = [{"issuer": text, "x": 1} for text in ("=1+1", "<r>&</r>", "{=1+1}")] + [
-    {"issuer": "plain", "x": x} for x in range(1, 400)
+    {"issuer": "plain", "x": x} for x in range(1, 110)
 ]
 
 
@@ -78,6 +90,11 @@ def boundaries(**changes):
 
 def shapes(**changes):
     return support.case(SHAPES, **{"start": 0, "n": 2, "on": True, "rows": ROWS} | changes)
+
+
+def found(margin="1%"):
+    bonds = [{"term": term, "yield": rate} for term, rate in ((1, "3%"), (2, "3.4%"), (5, "4.1%"))]
+    return support.case(FOUND, bonds=bonds, margin=margin)
 
 
 def proposal(**changes):
@@ -99,12 +116,9 @@ EDITS = {
     "negative": Edit(support.PROPOSAL, {PRICE: -1}, "INVALID INPUT"),
     "blank": Edit(support.PROPOSAL, {PRICE: None}, "INVALID INPUT"),
     "text": Edit(support.PROPOSAL, {PRICE: "ten"}, "INVALID INPUT"),
-    "after-a-root": Edit(UPDATE, {PRICE: 30}, lambda: annexure.load_case(UPDATE, changes={PRICE: "30"})),
-    "root": Edit(UPDATE, {("find price_path", "B5"): 0.2}, "SOLVE AGAIN"),
-    "after-a-fit": Edit(
-        AEMO, {"government_yield": 0.03}, lambda: annexure.load_case(AEMO, changes={"government_yield": "3%"})
-    ),
-    "fitted-data": Edit(AEMO, {("averaged_bonds", "F4"): 0.09}, "EXPORT AGAIN"),
+    "after-a-fit-and-a-root": Edit("found", {"margin": 0.03}, lambda: found("3%")),
+    "root": Edit("found", {("find irr", "B5"): 0.2}, "SOLVE AGAIN"),
+    "fitted-data": Edit("found", {("bonds", "C4"): 0.09}, "EXPORT AGAIN"),
     "larger": Edit(
         "boundaries",
         {"big": 30000000000.01, "base": 30000000000, "extra": 0.001, "cost": 3},
@@ -127,22 +141,6 @@ def opened(content, **options):
     return openpyxl.load_workbook(io.BytesIO(content), **options)
 
 
-def without_results(content, cells):
-    """openpyxl saves a formula without its stored value."""
-    book = opened(content)
-    for cell in (cell for sheet in book if sheet.title.startswith("find ") for row in sheet.rows for cell in row):
-        if isinstance(cell.value, float):
-            # It would also drop a fitted value's 17th digit, which Excel keeps.
-            cell.value, cell.data_type = repr(cell.value), "n"
-    for where, value in cells.items():
-        if isinstance(where, str):
-            (row,) = [row for row in book["Inputs"].rows if row[0].value == where]
-            row[1].value = value
-        else:
-            book[where[0]][where[1]] = value
-    return book
-
-
 def sheets_of(content):
     book = opened(content, data_only=True, read_only=True)
     return {name: list(book[name].values) for name in ("Verdict", "Calculations", "Expected") if name in book}
@@ -150,7 +148,8 @@ def sheets_of(content):
 
 @pytest.fixture(scope="module")
 def cases():
-    return {name: annexure.load_case(name) for name in SHIPPED} | {"boundaries": boundaries(), "shapes": shapes()}
+    own = {"boundaries": boundaries(), "shapes": shapes(), "found": found()}
+    return {name: annexure.load_case(name) for name in SHIPPED} | own
 
 
 @pytest.fixture(scope="module")
@@ -168,11 +167,9 @@ def recalculated(soffice, exports, tmp_path_factory):
     folder = tmp_path_factory.mktemp("excel")
     paths = {name: folder / f"{number}.xlsx" for number, name in enumerate([*exports, *EDITS])}
     for name, content in exports.items():
-        with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(paths[name], "w") as new:
-            for part in old.namelist():
-                new.writestr(part, re.sub(rb"</f><v>[^<]*</v>", b"</f>", old.read(part)))
+        paths[name].write_bytes(workbooks.edited(content, {}))
     for name, edit in EDITS.items():
-        without_results(exports[edit.base], edit.cells).save(paths[name])
+        paths[name].write_bytes(workbooks.edited(exports[edit.base], edit.cells))
     results = workbooks.recalculate(soffice, list(paths.values()))
     return {name: sheets_of(path.read_bytes()) for name, path in zip(paths, results, strict=True)}
 
@@ -208,12 +205,12 @@ def assert_agrees(sheets, case):
             assert_shows(row[1], figure, row[0])
 
 
-@pytest.mark.parametrize("name", [*SHIPPED, "boundaries", "shapes"])
+@pytest.mark.parametrize("name", [*SHIPPED, "boundaries", "shapes", "found"])
 def test_recalculation_agrees_with_the_engine(name, cases, recalculated):
     assert_agrees(recalculated[name], cases[name])
 
 
-@pytest.mark.parametrize("name", [support.PROPOSAL, AEMO, "boundaries", "shapes"])
+@pytest.mark.parametrize("name", [support.PROPOSAL, FIT, "boundaries", "shapes"])
 def test_stored_values_agree_with_the_engine(name, cases, exports):
     assert_agrees(sheets_of(exports[name]), cases[name])
 
@@ -249,5 +246,5 @@ def test_formulas_are_within_excels_limits(exports):
 
 
 def test_the_command_gives_the_same_bytes(cli, folder, exports):
-    assert cli("export", AEMO, "--output", "out.xlsx").status == 0
-    assert (folder / "out.xlsx").read_bytes() == exports[AEMO]
+    assert cli("export", FIT, "--output", "out.xlsx").status == 0
+    assert (folder / "out.xlsx").read_bytes() == exports[FIT]

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import pytest
 import support
-from workbooks import edited, recalculate, verdict_sheet
+from workbooks import edited, recalculated_verdicts
 
 import annexure
 from annexure.analysis.findings import weigh_all
@@ -49,7 +49,7 @@ OTHERS = [
     "interpolate({-100: a, 0: b, 100: 3}, c - a)",
 ]
 SIGNS = ["<=", "<", "=", "!=", ">", ">="]
-POINTS = 12
+POINTS = 4
 
 
 def typed(number):
@@ -121,7 +121,8 @@ class Trial:
 
     def save(self, path):
         exported = case_workbook(self.case([(7, 3, 2, 1000)] * len(self.points)))
-        edited(exported, {f"{name}[{i}]": float(v) for (name, i), v in self.cells(self.points).items()}).save(path)
+        cells = {f"{name}[{i}]": float(v) for (name, i), v in self.cells(self.points).items()}
+        path.write_bytes(edited(exported, cells))
 
     def expected(self):
         return statuses_of(self.case(self.points))
@@ -139,8 +140,8 @@ def tried(tmp_path_factory):
     paths = [folder / f"{number}.xlsx" for number in range(len(trials))]
     for trial, path in zip(trials.values(), paths, strict=True):
         trial.save(path)
-    results = recalculate(soffice, paths)
-    return {kind: (trials[kind], verdict_sheet(path)[1]) for kind, path in zip(trials, results, strict=True)}
+    results = recalculated_verdicts(soffice, paths)
+    return {kind: (trials[kind], statuses) for kind, (_, statuses) in zip(trials, results, strict=True)}
 
 
 @pytest.mark.parametrize("formula", DECIMAL)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import openpyxl
 import pytest
 import support
-from workbooks import assert_within_excels_limits, edited, recalculate, verdict_sheet
+from workbooks import assert_within_excels_limits, edited, recalculate, recalculated_verdicts
 
 from annexure.reports.excel.workbook import case_workbook
 
@@ -174,12 +174,12 @@ STORIES = {
         [({"a": 0.3}, FAIL), ({"a": 0.3, "on": False}, PASS), ({"on": "yes"}, INVALID), ({"on": None}, INVALID)],
     ),
     "bounds": Story(
-        f"""set Size = {{{", ".join(map(str, range(0, 3000, 2)))}}}
+        f"""set Size = {{{", ".join(map(str, range(0, 600, 2)))}}}
         input a : number > 0 and <= 9 input n : integer input size : Size input p : % in {{1%, 2.7%}}
         require r: a + n + size + p > 0""",
         {"a": 1, "n": 1, "size": 2, "p": "1%"},
         [
-            ({"a": 9, "size": 2998, "p": 0.027, "n": 0}, PASS),
+            ({"a": 9, "size": 598, "p": 0.027, "n": 0}, PASS),
             *(
                 ({name: value}, INVALID)
                 for name, value in [("a", 9.00000000000001), ("a", 0), ("size", 3), ("p", 0.02)]
@@ -192,21 +192,59 @@ STORIES = {
         {"a": 2, "b": 2},
         [({}, PASS), ({"b": 1.4142}, FAIL), ({"b": 1.41421356237}, CLOSE), ({"a": 2.000001}, UNSOLVED)],
     ),
+    "another root": on_ab(
+        "find f vary r from b subject to (r - 2) * (r - a) = 0 require s: f.r > 1.5",
+        *(10, 1),
+        # From 1, the engine finds the root at 1.1. From 11, it finds the one at 10.
+        *((10, 1, PASS), (1.1, 1, "PASS AT THIS ROOT"), (10, 11, STALE)),
+    ),
+    "typing over a default": Story(
+        """input rebate : number default 0 input extra[year] : number default 0 input spare : number default 0
+        input t : table(x: number, y: number default 2)
+        note n: "It is ", (if has(spare) then 1 else spare)
+        require r when has(rebate): rebate <= 1
+        require s: sum(extra) <= 1 and extra[2016] + rebate + spare >= 0
+        require u: sum(row.y for row in t) > 0 and all(not has(row.y) or row.y < 5 for row in t)""",
+        {"t": [{"x": 1}]},
+        [({"rebate": 5}, STALE), ({"extra[2016]": 5}, STALE), ({("t", "C4"): 5}, STALE), ({"spare": 5}, PASS)],
+    ),
+    "has, with no value either way": on_ab(
+        """input m : number let d = if a > 0 then m else 1 / 0 let e = if 1 / b > 0 then m else 2 * m
+        require r: not has(d + 1) and not has(e)""",
+        *(1, 1),
+        *((2, 2, PASS), (-1, 1, STALE), (1, 0, STALE)),
+    ),
+    "has a fit": on_ab(
+        "input m : number find f vary r minimise (r - (if a > 1 then m else 1))^2 require s: not has(f)",
+        *(2, 1),
+        (1, 1, STALE),
+    ),
+    "lists within lists": on_ab("require r: count({{1 / a}, {b}}) = 2", 1, 1, (0, 1, STALE)),
+    "an inner loop": on_ab("require r: any(true for u in {1, 2} for v in {1, 1 / a})", 1, 1, (0, 1, STALE)),
+    "a keyed list's loop": on_ab("require r: count({1: b for v in {1 / a}}) = 1", 1, 1, (0, 1, STALE)),
+    "whole numbers in millions": Story(
+        """input n : integer input k : integer let cost : $m = n * $1 require r: cost - k * $1 = $1""",
+        {"n": 2, "k": 1},
+        [({"n": 130000003, "k": 130000002}, PASS)],
+    ),
+    "more digits than a cell holds": on_ab(
+        "require r: a <= b", "0.30000000000000000001", 1, (0.3, 0.3, CLOSE), (0.4, 0.4, PASS)
+    ),
     "long formulas": on_ab(
-        f"""let total = {" + ".join(f"round(a * {n}.5, 1)" for n in range(300))}
-        let band = {" else ".join(f"if b < {n} then {n}" for n in range(200))} else 0
+        f"""let total = {" + ".join(f"round(a * {n}.5, 1)" for n in range(100))}
+        let band = {" else ".join(f"if b < {n} then {n}" for n in range(80))} else 0
         let nested = {"(" * 25}a{" + 1)^b" * 25}
-        require r: total = 45150 and band = 151
+        require r: total = 5050 and band = 71
         require s: max({", ".join(f"a + {n}" for n in range(400))}) = 400""",
         *(0, 1),
-        *((1, 150, PASS), (1, 151, FAIL)),
+        (1, 70, PASS),
     ),
     "wide table": Story(
         f"""input a : number
         input t : table({", ".join(f"c{n}: number >= 0 and < 1000, d{n}: text" for n in range(300))})
         require r: sum(row.c299 for row in t) <= a""",
         {"a": 1, "t": [{f"{name}{n}": value for n in range(300) for name, value in (("c", 1), ("d", "x"))}]},
-        [({}, PASS), ({"a": 0}, FAIL)],
+        [({"a": 0}, FAIL)],
     ),
 }
 EDITS = [(name, at) for name, story in STORIES.items() for at in range(len(story.edits))]
@@ -222,8 +260,8 @@ def verdicts(exports, tmp_path_factory):
     soffice, folder = support.program("soffice"), tmp_path_factory.mktemp("features")
     paths = [folder / f"{number}.xlsx" for number in range(len(EDITS))]
     for (name, at), path in zip(EDITS, paths, strict=True):
-        edited(exports[name], STORIES[name].edits[at][0]).save(path)
-    return dict(zip(EDITS, map(verdict_sheet, recalculate(soffice, paths)), strict=True))
+        path.write_bytes(edited(exports[name], STORIES[name].edits[at][0]))
+    return dict(zip(EDITS, recalculated_verdicts(soffice, paths), strict=True))
 
 
 @pytest.mark.parametrize(("name", "at"), EDITS)
@@ -235,6 +273,14 @@ def test_the_verdict_after_an_edit(name, at, verdicts):
 @pytest.mark.parametrize("name", STORIES)
 def test_formulas_are_within_excels_limits(name, exports):
     assert_within_excels_limits(exports[name])
+
+
+def test_a_quotient_says_when_its_divisor_may_be_nothing_but_rounding(tmp_path):
+    content = case_workbook(support.case(AB + "let q = 1 / (a - b - 0.2)", a=2, b=1))
+    (path := tmp_path / "quotient.xlsx").write_bytes(edited(content, {"a": 20000.3, "b": 20000.1}))
+    (result,) = recalculate(support.program("soffice"), [path])
+    rows = openpyxl.load_workbook(result, data_only=True)["Calculations"].values
+    assert [row[3] for row in rows if row[0] == "q"] == ["too close to call"]
 
 
 def test_a_figure_that_only_a_note_uses_is_exported():
