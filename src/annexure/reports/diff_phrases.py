@@ -15,13 +15,14 @@ from annexure.values.display import magnitude
 from annexure.values.numbers import round_half_away
 
 NOUNS = {"let": "definition", "find": "definition", "require": "requirement", "warn": "warning", "rulebook": "title"}
+_MOST_ROWS = 20
 _DEFINING = ("let", "find")
 
 
 def summary(result: DiffResult) -> str:
     counts = Counter(change.kind for change in result.changes)
     if not counts:
-        return "The two are the same, apart from layout."
+        return "The two are the same, apart from layout." if result.same else answer(result)
     tally = listed([f"{count} {kind}" for kind, count in counts.items()])
     if result.same and not _assumed(result):
         return f"{answer(result)} The two mean the same: {tally}."
@@ -95,8 +96,9 @@ def witness_inputs(witness: Witness) -> list[str]:
         if isinstance(given, list):
             lines += [
                 f"{name} row {at}: {', '.join(f'{field} {each}' for field, each in row.items())}"
-                for at, row in enumerate(given, 1)
+                for at, row in enumerate(given[:_MOST_ROWS], 1)
             ]
+            lines += [f"{name} has {len(given)} rows in all"] * (not 0 < len(given) <= _MOST_ROWS)
         else:
             lines.append(f"{name} = {given.text(20)}")
     return lines

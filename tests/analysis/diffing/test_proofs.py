@@ -158,6 +158,17 @@ CALENDAR = [
     ("let f = add_months(date(k, 7, 1), 6)", "date(k + 1, 1, 1)", "date(k, 7, 1) + 183"),
 ]
 OTHERS = [
+    ("require f: weekday(day) <= 5", "weekday(day) not in {6, 7}", "weekday(day) not in {0, 6}"),
+    (
+        "let f = sum(b.yield for b in bonds where b.term > 2 and b.term < 9)",
+        "sum(b.yield for b in long where b.term < 9) let long = {b for b in bonds where b.term > 2}",
+        "sum(b.yield for b in long where b.term < 9) let long = {b for b in bonds where b.term >= 2}",
+    ),
+    (
+        "let f = mean(2 * b.yield for b in bonds)",
+        "2 * mean(yields) let yields = {b.yield for b in bonds}",
+        "2 * mean(distinct(yields)) let yields = {b.yield for b in bonds}",
+    ),
     ("let f = {1: p / q, 2: y}[2]", "y", "if q = 0 then 99 else y"),
     ("let f = if k in 1..100000 then 1 else 0", "if k >= 1 and k <= 1e5 then 1 else 0", "if k >= 1 then 1 else 0"),
     (

@@ -21,7 +21,7 @@ def accepts_the_same(was: model.Input, now: model.Input) -> bool:
                 (slot in entry.columns or varies(entry)) and slot.name,
                 slot.type.kind,
                 slot.type.unit.dimension,
-                slot.type.unit.is_rate or slot.type.unit.scale,
+                "a rate" if slot.type.unit.is_rate else slot.type.unit.scale,
                 {named.name for named, _ in slot.type.unit.powers if named.varies},
                 set(slot.type.labels or ()),
                 slot.default,

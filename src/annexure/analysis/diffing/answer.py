@@ -16,7 +16,7 @@ from annexure.analysis.diffing.worlds import World
 from annexure.analysis.findings import Verdict, verdict_of, weigh_all
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError
-from annexure.rulebook import model
+from annexure.rulebook import model, types
 from annexure.rulebook.cycles import dependencies_first
 
 _FIGURES = (model.Input, model.Definition, model.Requirement)
@@ -38,7 +38,9 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
         for entry in dependencies_first(common.books[NEW])
         if isinstance(entry, _FIGURES) and isinstance(common.was(entry.name), _FIGURES)
     ]
-    if shown := _shown_to_change(changes, figures) or [name for name in figures if impact and name in impact.moved]:
+    if shown := _shown_to_change(common, changes, figures) or [
+        name for name in figures if impact and name in impact.moved
+    ]:
         return Answer(True, tuple(shown))
     in_doubt: list[str] = []
     for name in (name for name in figures if not common.is_equal(name)):
@@ -54,15 +56,24 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
     return Answer(None, tuple(in_doubt))
 
 
-def _shown_to_change(changes: Sequence[Change], figures: list[str]) -> list[str]:
-    """A witness may be of a figure further down than the statement that changed. A new currency changes them all."""
+def _shown_to_change(common: Common, changes: Sequence[Change], figures: list[str]) -> list[str]:
+    """A witness may be of a figure further down than the statement that changed."""
     found = []
     for change in changes:
         if change.witness and change.witness.name in figures:
             found.append(change.witness.name)
-        elif change.witness and (change.name in figures or change.what == "rulebook"):
+        elif change.witness and change.what == "rulebook":
+            found += [name for name in figures if _is_in_dollars(common.books[NEW], name)]
+        elif change.witness and change.name in figures:
             found.append(change.name)
     return list(dict.fromkeys(found))
+
+
+def _is_in_dollars(rulebook: model.Rulebook, name: str) -> bool:
+    """Such a figure is another amount once the header names another currency."""
+    entry = rulebook.inputs.get(name)
+    kinds = [slot.type for slot in (entry.value, *entry.columns)] if entry else [rulebook.checker.general(name).result]
+    return any("$" in dict(types.unit_of(kind).dimension) for kind in kinds)
 
 
 def _all_paired(common: Common) -> bool:

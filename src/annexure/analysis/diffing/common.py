@@ -7,13 +7,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from annexure.analysis.diffing.acceptance import accepts_the_same
-from annexure.analysis.diffing.shapes import Name, declaration_shape, renamed, shape_of
+from annexure.analysis.diffing.shapes import Name, declaration_shape, measure_alike, renamed, shape_of
 from annexure.rulebook import model, nodes
 from annexure.rulebook.model import Declared, Rulebook
 
 OLD, NEW = 0, 1
 SIDES = ("old", "new")
-_BY_POSITION = ("first", "item")
+_BY_POSITION, _STOPPING_EARLY = ("first", "item"), ("any", "all")
 
 
 class Pair(NamedTuple):
@@ -46,9 +46,13 @@ class Common:
             for each in used | (new.names_written_in(entry) if isinstance(entry, model.UnitDefinition) else set()):
                 self._users.setdefault(each, []).append(name)
         self._tested = {name: _tested_by(entry) for name, entry in new.declared.items()}
-        self.reordered = {name for name in self.names if self._is_reordered(name) and self.watchers(name)}
+        self.reordered = set(filter(self._is_reordered, self.names))
         self._altered = self.rewritten | (self._was.keys() ^ new.declared.keys())
-        self._altered |= {name for name, entry in new.declared.items() if self.reordered.intersection(entry.mentions)}
+        self._altered |= {name for name in self.names if not self._measures_alike(name)}
+        self._altered |= self._using({name for name in self.reordered if self._reaching(name, _BY_POSITION)})
+        # The order of a set decides how far `any` and `all` read, and so which inputs they need.
+        self._rerouted = self._using({name for name in self.reordered if self._reaching(name, _STOPPING_EARLY)})
+        self.touched = self._spread(self._altered, set())
         self._proved: dict[str, bool] = {}
         self._reads_alike: dict[str, bool] = {}
         self._take_stock()
@@ -100,13 +104,23 @@ class Common:
 
     def watchers(self, name: str) -> list[str]:
         """Those below it that could see what leaves its value alone: the order of a set, or what a figure needs."""
-        new = self.books[NEW]
-        below = [each for each in new.downstream(name) if each in self._was]
-        if isinstance(new.declared[name], model.LabelSet):
-            picking = {each for each, entry in new.declared.items() if any(_calls(entry, _BY_POSITION))}
-            return [each for each in below if picking & new.upstream(each)]
+        below = [each for each in self.books[NEW].downstream(name) if each in self._was]
+        picking = self._reaching(name, _BY_POSITION) if name in self.reordered else []
         reached = {name, *below}
-        return [each for each in below if self._tests_arguments or self._tested[each] & reached]
+        return [each for each in below if each in picking or self._tests_arguments or self._tested[each] & reached]
+
+    def _reaching(self, name: str, builtins: tuple[str, ...]) -> list[str]:
+        """Those below it that call one of these, themselves or through a function that may be handed it."""
+        new = self.books[NEW]
+        calling = {each for each, entry in new.declared.items() if any(_calls(entry, builtins))}
+        return [each for each in new.downstream(name) if calling & new.upstream(each)]
+
+    def _using(self, names: set[str]) -> set[str]:
+        return {name for name, entry in self.books[NEW].declared.items() if names.intersection(entry.mentions)}
+
+    def _measures_alike(self, name: str) -> bool:
+        old, new, was, now, renames = self.pair(name)
+        return measure_alike(old.checker.general(was.name).result, new.checker.general(now.name).result, renames)
 
     def _is_reordered(self, name: str) -> bool:
         was, now = self._was[name], self.books[NEW].declared[name]
@@ -124,7 +138,7 @@ class Common:
 
     def _take_stock(self) -> None:
         alike = {name for name, is_alike in self._proved.items() if is_alike}
-        self._unlike = self._spread(self._altered, alike)
+        self._unlike = self._spread(self._altered | self._rerouted, alike)
         watching = {name for name, tested in self._tested.items() if tested & self._unlike}
         sources = self._unlike if self._tests_arguments else self._altered | watching
         self._unequal = self._spread(sources, set(self._proved))

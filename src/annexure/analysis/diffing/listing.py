@@ -47,7 +47,7 @@ class Listing:
         judged = {name: self._in_meaning(name) for name in names if name in common.rewritten}
         for name in names:
             if name in common.reordered:
-                seen = self._seen_below(name, "its order changed", "`first` or `item`", judged)
+                seen = self._seen_below(name, "its order changed", "`first`, `item` or `has`", judged)
             elif name in judged and common.is_equal(name) and not common.is_alike(name):
                 seen = self._seen_below(name, (*judged[name].notes, "it may need other inputs")[0], "`has`", judged)
             else:

@@ -106,7 +106,7 @@ def _is_against_the_names(was: str, now: str, gone: list[str], come: list[str]) 
     rivals = [_likeness(was, other) for other in come] + [_likeness(other, now) for other in gone]
     if max(rivals) > _likeness(was, now):
         return True
-    ours, theirs = set(_words(was)), set(_words(now))
+    ours, theirs = (set(_joined_as_in(_words(one), _words(other))) for one, other in ((was, now), (now, was)))
     for one, other in ((ours - theirs, theirs - ours), (theirs - ours, ours - theirs)):
         is_negated = any(prefix + word in other for prefix in _NEGATING for word in one)
         if is_negated or (other & _NEGATING and ours & theirs):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import Any, NamedTuple
 
-from annexure.rulebook import model, nodes
+from annexure.rulebook import model, nodes, types
 from annexure.rulebook.model import Declared
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.statements import statement_text
@@ -107,3 +107,19 @@ def shape_of(entry: Declared) -> Shape:
 
 def renamed(shape: Shape, renames: Mapping[str, str]) -> Shape:
     return tuple(Name(renames.get(part.text, part.text)) if isinstance(part, Name) else part for part in shape)
+
+
+def measure_alike(old: types.Type, new: types.Type, renames: Mapping[str, str]) -> bool:
+    """As far as is known. A proof sees only numbers, and $5 is not 5 GJ, nor a list of dates a list of numbers."""
+    if not {old, new}.isdisjoint((types.UNKNOWN, types.ZERO)):
+        return True
+    if isinstance(old, types.RowOf) and isinstance(new, types.RowOf):
+        fields = dict(new.fields)
+        return all(measure_alike(kind, fields[name], renames) for name, kind in old.fields if name in fields)
+    if isinstance(old, types.Collection) and isinstance(new, types.Collection):
+        return measure_alike(old.item, new.item, renames)
+    if isinstance(old, types.SeriesOf) and isinstance(new, types.SeriesOf):
+        pairs = zip((old.value, *old.indices), (new.value, *new.indices), strict=False)
+        return all(measure_alike(*pair, renames) for pair in pairs)
+    dimension = {renames.get(name, name): power for name, power in types.unit_of(old).dimension}
+    return old.family == new.family and dimension == dict(types.unit_of(new).dimension)

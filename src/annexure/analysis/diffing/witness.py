@@ -16,6 +16,7 @@ from annexure.analysis.diffing.outcomes import Outcome, Witness, differ, told_ap
 from annexure.analysis.diffing.proofs.clues import Clue
 from annexure.analysis.diffing.proofs.symbols import decoded
 from annexure.analysis.diffing.sampling import Hints, Records, Sampler
+from annexure.analysis.diffing.shrinking import shrunk
 from annexure.analysis.diffing.trials import Runner, Trial
 from annexure.analysis.diffing.worlds import World
 from annexure.analysis.figures import Figure
@@ -155,44 +156,26 @@ class WitnessSearch:
             return trial
         own = self._at_hand
         trial.world.source = own.source
-        for ref in [ref for ref in trial.world.values if ref in own.values][:_MOST_EXCHANGED]:
+        read = self._runner.read(trial)
+        for ref in [ref for ref in own.values if ref in read or ref in trial.world.values][:_MOST_EXCHANGED]:
             world = trial.world.copy()
             world.values[ref] = own.values[ref]
             if self._differs(trial._replace(world=world), allows_faults):
                 trial = trial._replace(world=world)
+        if any(ref in own.values and ref not in trial.world.values for ref in self._runner.read(trial)):
+            # It needs a figure of the case to be left out, so it cannot pass for the case.
+            trial.world.source = None
         return self._smallest(trial, allows_faults)
 
     def _smallest(self, trial: Trial, allows_faults: bool) -> Trial:
-        """Drops values and rows, in halves and then singly, while the difference remains."""
+        """What is said to be from a case must keep the outcomes that it has there."""
+        before = trial.world.source and self._differs(trial, allows_faults)
 
-        def fewest(items: list[Any], put: Callable[[World, list[Any]], None], tries: int) -> None:
-            nonlocal trial
-            size = len(items)
-            while size and tries > 0:
-                for start in range(0, len(items), size)[::-1][:tries]:
-                    rest, world = items[:start] + items[start + size :], trial.world.copy()
-                    put(world, rest)
-                    tries -= 1
-                    if self._differs(trial._replace(world=world), allows_faults):
-                        items, trial = rest, trial._replace(world=world)
-                size //= 2
+        def still_shows(world: World) -> bool:
+            found = self._differs(trial._replace(world=world), allows_faults)
+            return bool(found) and (not before or list(map(str, found or ())) == list(map(str, before)))
 
-        def keep_only(world: World, refs: list[Any]) -> None:
-            world.values = {ref: world.values[ref] for ref in refs}
-
-        read, world = self._runner.read(trial), trial.world.copy()
-        keep_only(
-            world,
-            [(name, key) for name, key in world.values if any((name, key[:n]) in read for n in range(len(key) + 1))],
-        )
-        if self._differs(trial._replace(world=world), allows_faults):
-            trial = trial._replace(world=world)
-        for ref, value in list(trial.world.values.items()):
-            if isinstance(value, Records):
-                fewest(list(value), lambda world, rows, ref=ref: world.values.update({ref: Records(rows)}), 16)  # type: ignore[misc]
-        if any(ref not in read for ref in trial.world.values):
-            fewest(list(trial.world.values), keep_only, 24)
-        return trial
+        return trial._replace(world=shrunk(trial.world, self._runner.read(trial), still_shows))
 
     def _witness(self, trial: Trial, outcomes: list[Outcome]) -> Witness:
         world, shown, made_up = trial.world, dict[str, Any](), set[str]()

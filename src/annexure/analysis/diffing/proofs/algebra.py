@@ -217,12 +217,21 @@ class Algebra(Visitor[Any, Variables]):
             low, high = (self.value(end, variables) for end in second.args)
             return collections.is_between(path, left, low, high) == (node.tag == "in")
         right = self.value(second, variables)
+        if self._is_nested(second):
+            raise Unprovable
         if "in" in node.tag:
             return collections.contains(path, right, left) == (node.tag == "in")
         if node.tag not in ("=", "!="):
             return path.has_sign(left - right, SIGNS[node.tag])
         families = {family for side in node.operands for family in self.rulebook.checker.families_of(side)}
         return collections.are_equal(path, left, right, families) == (node.tag == "=")
+
+    def _is_nested(self, node: Expr) -> bool:
+        """Collections are equal by their members, which their codes as items of another do not show."""
+        kinds = (each.type_of(node) for each in self.rulebook.checker.signatures.values())
+        return any(
+            isinstance(kind, types.Collection) and kind.item.family in ("collection", "series") for kind in kinds
+        )
 
     def on_logic(self, node: nodes.Logic, variables: Variables) -> bool:
         results = (self.holds(operand, variables) for operand in node.operands)
@@ -265,12 +274,22 @@ class Algebra(Visitor[Any, Variables]):
             if loop.where is None or self.holds(loop.where, inner):
                 yield from self.members(loops[1:], body, inner)
 
-        items = self.value(loop.over, variables)
+        yield from self.through(self.value(loop.over, variables), under)
+
+    def through(self, items: Any, under: Callable[[Any], Iterator[Any]]) -> Iterator[Any]:
+        """One that a `for` made is gone through as that `for` was, so that it makes no odds where it was written."""
         if isinstance(items, tuple):
             for item in items:
                 yield from under(item)
-        else:
+        elif (made := collections.as_made(items)) is None:
             yield self.family(items, under)
+        else:
+
+            def kept(item: Any) -> Iterator[Any]:
+                for each in collections.items_for(self.path, made, item):
+                    yield from under(each)
+
+            yield self.family(made.collection, kept)
 
     def family(self, collection: Any, items_for: Callable[[Any], Iterator[Any]]) -> Family:
         outer = self.path

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, assert_never
 
 import sympy
@@ -68,7 +69,8 @@ def _aggregated(algebra: Algebra, node: nodes.BuiltinCall, variables: Variables)
     if is_listed or isinstance(only, nodes.Listing):
         yield from (algebra.value(part, variables) for part in (node.operands if is_listed else only.args))
     elif type(only) is nodes.Each:
-        yield from algebra.members(only.loops, lambda inner: algebra.value(only.body, inner), variables)
+        work_out = algebra.holds if node.tag in ("any", "all") else algebra.value
+        yield from algebra.members(only.loops, partial(work_out, only.body), variables)
     elif isinstance(items := algebra.value(only, variables), Unapplied | dict):
         keys = _keys(algebra, items)
         if isinstance(keys, tuple):
@@ -76,7 +78,7 @@ def _aggregated(algebra: Algebra, node: nodes.BuiltinCall, variables: Variables)
         else:
             yield algebra.family(keys, lambda key: iter([algebra.apply(items, (key,))]))
     else:
-        yield from items if isinstance(items, tuple) else [algebra.family(items, lambda item: iter([item]))]
+        yield from algebra.through(items, lambda item: iter([item]))
 
 
 def _keys(algebra: Algebra, series: Any) -> Any:

@@ -19,6 +19,8 @@ from annexure.analysis.diffing.proofs.symbols import INTEGER, RANGE, Fact, Undef
 from annexure.analysis.diffing.proofs.unknowns import Method
 from annexure.rulebook import model
 
+_OUTSIDE = "outside its ranges"
+
 
 @dataclass(frozen=True)
 class Case:
@@ -28,6 +30,8 @@ class Case:
     key: Key
     algebras: tuple[Algebra, ...]
     results: tuple[Any, ...]
+    # Whether the key is within the ranges of only one.
+    ranges_differ: bool
 
     @property
     def undefined(self) -> list[tuple[int, Undefined]]:
@@ -88,13 +92,17 @@ class Cases:
     def _case(self, path: Path) -> Case:
         algebras = tuple(self._algebra(side, path) for side in (OLD, NEW))
         key, scopes = self._indices(algebras)
+        outside = Undefined() if isinstance(self._entries[NEW], model.Definition) else NOT_APPLICABLE
         results = {}
         for side in self._order:
             algebra, scope = algebras[side], scopes[side]
             algebra.hypothesis = partial(self._hypothesis, side, algebra) if self._recurs[side] else None
-            is_inside = isinstance(scope, dict)
-            results[side] = _attempt(partial(self._outcome, side, algebra, scope)) if is_inside else scope
-        return Case(path, key, algebras, (results[OLD], results[NEW]))
+            if isinstance(scope, dict):
+                results[side] = _attempt(partial(self._outcome, side, algebra, scope))
+            else:
+                results[side] = outside if scope is _OUTSIDE else scope
+        ranges_differ = _OUTSIDE in scopes and any(isinstance(scope, dict) for scope in scopes)
+        return Case(path, key, algebras, (results[OLD], results[NEW]), ranges_differ)
 
     def _outcome(self, side: int, algebra: Algebra, variables: Variables) -> Any:
         if self._recurs[side] and self._base is not None:
@@ -139,8 +147,7 @@ class Cases:
         return min(bases, default=None)
 
     def _indices(self, algebras: tuple[Algebra, ...]) -> tuple[Key, list[Any]]:
-        """With each version's variables or, where they are outside its ranges, what it gives there."""
-        outside = Undefined() if isinstance(self._entries[NEW], model.Definition) else NOT_APPLICABLE
+        """With each version's variables, unless they are outside its ranges or a range is `Undefined`."""
         key, scopes = [], list[Any]([{}, {}])
         for position in range(len(self._entries[NEW].variables)):
             ranges = {}
@@ -157,7 +164,7 @@ class Cases:
             for side, items in ranges.items():
                 is_inside = index is not None and (items is None or collections.contains(path, items, index))
                 scopes[side] = (
-                    {**scopes[side], self._entries[side].variables[position]: index} if is_inside else outside
+                    {**scopes[side], self._entries[side].variables[position]: index} if is_inside else _OUTSIDE
                 )
         return tuple(key), scopes
 

@@ -17,9 +17,11 @@ from annexure.analysis.diffing.proofs.symbols import (
     Undefined,
     ascending,
     binder,
+    facts_of,
     floor,
     name_of,
     opaque,
+    substituted,
 )
 
 _LONGEST_LIST = 2000
@@ -60,6 +62,26 @@ def _member_code(member: Any) -> Any:
         return opaque("item", coded(member))
     cases = [opaque("when", case, *map(_member_code, items)) for case, items in member.cases]
     return binder(FOR, member.variable, member.collection, *cases)
+
+
+def as_made(code: Any) -> Family | None:
+    """The reverse of `gathered`, for a collection that one `for` made of single values."""
+    if name_of(code) != "joined" or len(code.args) != 1:
+        return None
+    variable, collection, *cases = code.args[0].args
+    if any(name_of(item) != "item" for case in cases for item in case.args[1:]):
+        return None
+    decoded = ((case.args[0], tuple(item.args[0] for item in case.args[1:])) for case in cases)
+    return Family(variable, collection, tuple(decoded))
+
+
+def items_for(path: Path, family: Family, member: Any) -> list[Any]:
+    """What it gives for one member of its collection. At most one of its cases holds."""
+    at = {family.variable: member}
+    for case, items in family.cases:
+        if all(path.has_sign(substituted(factor, at), signs) for factor, signs in facts_of(case)):
+            return [substituted(item, at) for item in items]
+    return []
 
 
 def from_to(path: Path, first: Any, last: Any, text: str) -> Any:

@@ -7,10 +7,12 @@ from typing import Any
 import sympy
 
 from annexure.analysis.diffing.proofs.paths import POSITIVE, Path
+from annexure.analysis.diffing.proofs.polynomials import canonical
 from annexure.analysis.diffing.proofs.symbols import INTEGER, Undefined, floor, opaque
 from annexure.values.calendar import MONTHS
 
 YEAR, MONTH, DATE, IS_DATE, MONTHS_LATER = "year", "month", "date", "is a date", "months later"
+REMAINDER = "remainder"
 
 
 def on_calendar(path: Path, name: str, args: list[Any], family: str | None) -> Any:
@@ -21,7 +23,7 @@ def on_calendar(path: Path, name: str, args: list[Any], family: str | None) -> A
         case "days", _:
             return args[1] - args[0]
         case "weekday", _:
-            return args[0] - 7 * floor((args[0] - 1) / 7)
+            return opaque(REMAINDER, args[0] - 1, sympy.Integer(7), assume=INTEGER) + 1
         case "date", _:
             if not path.has_sign(opaque(IS_DATE, *args, assume=INTEGER), POSITIVE):
                 raise Undefined("there is no such date")
@@ -32,7 +34,8 @@ def on_calendar(path: Path, name: str, args: list[Any], family: str | None) -> A
         case "year_of", "month":
             return _year_of_month(args[0])
         case "month_of", "month":
-            return args[0] - 12 * _year_of_month(args[0]) + 1
+            place = canonical(args[0] - 12 * _year_of_month(args[0]))
+            return 1 + (place if place.is_number else opaque(REMAINDER, args[0], sympy.Integer(12), assume=INTEGER))
         case "add_months", "month":
             return args[0] + args[1]
     return None

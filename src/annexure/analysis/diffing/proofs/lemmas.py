@@ -176,6 +176,9 @@ def _of_date(theory: Theory, atom: Any) -> Iterator[Any]:
         yield z3.And(_exists(*_civil(theory, each)), _count_of_days(*_civil(theory, each)) == theory.whole(each))
     if name in (dates.YEAR, dates.MONTH):
         yield theory.whole(atom) == _civil(theory, atom.args[0])[name == dates.MONTH]
+    elif name == dates.REMAINDER:
+        left, period = theory.whole(atom), int(atom.args[1])
+        yield z3.And(left >= 0, left < period, left == theory.whole(atom.args[0]) % period)
     elif name == dates.IS_DATE:
         yield (theory.number(atom) > 0) == _exists(*map(theory.whole, atom.args))
     elif name == dates.DATE:

@@ -44,7 +44,7 @@ def _whole_powers(expression: Any) -> list[tuple[Any, int]]:
         return [decompose_power(expression)]
     whole, rest = divmod(expression.exp.p, expression.exp.q)
     root = sympy.Pow(expression.base, sympy.Rational(1, expression.exp.q), evaluate=False)
-    thousands = round(whole / 1000)
+    thousands = int(whole / 1000)
     parts = ((_THOUSANDTH_POWER(expression.base), thousands), (expression.base, whole - 1000 * thousands), (root, rest))
     return [(base, power) for base, power in parts if power]
 

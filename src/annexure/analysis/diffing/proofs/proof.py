@@ -14,8 +14,9 @@ from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.proofs.cases import Case, Cases
 from annexure.analysis.diffing.proofs.polynomials import Unprovable
 from annexure.analysis.diffing.proofs.unknowns import Method
+from annexure.analysis.diffing.shapes import measure_alike
 from annexure.errors import listed
-from annexure.rulebook import types
+from annexure.rulebook import model, nodes, types
 
 # What SymPy raises when a value of one kind meets an operation for another, as across a changed type.
 BEYOND = (Unprovable, TypeError, AttributeError, ValueError, NotImplementedError, sympy.BasePolynomialError)
@@ -33,10 +34,14 @@ class Proof:
 def prove_same(common: Common, name: str, method: Method, effort: Effort) -> Proof | None:
     if not is_same_kind(common.pair(name)):
         return None
-    proof, has_values = Proof(), False
+    proof, has_values, now = Proof(), False, common.books[NEW].declared[name]
+    # `keys` shows a range even where there is no value.
+    is_listed = isinstance(now, model.Definition) or bool(common.books[NEW].downstream(name))
     try:
         for case in Cases(common, name, method, effort):
             if any(case.path.is_possible(*facts) for facts in case.ways_to_differ()):
+                return None
+            if is_listed and case.ranges_differ and case.path.is_possible():
                 return None
             has_values |= not case.undefined
             notes = [note for note in _notes(common, case) if note not in proof.notes]
@@ -47,7 +52,9 @@ def prove_same(common: Common, name: str, method: Method, effort: Effort) -> Pro
     except BEYOND:
         return None
     proof.notes = sorted(dict.fromkeys(proof.notes), key=lambda note: "undefined" not in note)
-    return proof if has_values else None
+    # Where an objective has no value, the search cannot go, and so it may end somewhere else.
+    is_find = any(isinstance(each, nodes.Optimum) for each in now.formulas())
+    return proof if has_values and not (is_find and any("undefined" in note for note in proof.notes)) else None
 
 
 def prove_directions(common: Common, name: str, method: Method, effort: Effort) -> set[Direction]:
@@ -75,19 +82,30 @@ def is_same_kind(pair: Pair) -> bool:
     if {was.keyword, now.keyword} == {"note", "warn"}:
         return False
     first, second = pair.old.checker.general(was.name).result, pair.new.checker.general(now.name).result
-    is_open = not {first, second}.isdisjoint((types.UNKNOWN, types.ZERO))
-    return is_open or _measures(first, pair.renames) == _measures(second, {})
+    if not measure_alike(first, second, pair.renames):
+        return False
+    return types.UNKNOWN not in (first, second) or all(_gives_alike(pair, kinds) for kinds in _uses(pair))
 
 
-def _measures(kind: types.Type, renames: dict[str, str]) -> Any:
-    """A proof sees only numbers, and $5 is not 5 GJ. Nor is a list of dates a list of numbers."""
-    if isinstance(kind, types.RowOf):
-        return {name: _measures(each, renames) for name, each in kind.fields}
-    if isinstance(kind, types.Collection):
-        return "collection", _measures(kind.item, renames)
-    if isinstance(kind, types.SeriesOf):
-        return [each.family for each in kind.indices], _measures(kind.value, renames)
-    return kind.family, {renames.get(name, name): power for name, power in types.unit_of(kind).dimension}
+def _uses(pair: Pair) -> set[tuple[types.Type, ...]]:
+    """A function's unit depends on those of its arguments, so it is tried with each that it is given."""
+    versions = (pair.old, pair.was), (pair.new, pair.now)
+    used = {kinds for book, entry in versions for name, kinds in book.checker.signatures if name == entry.name}
+    return used | {(types.NUMBER,) * len(pair.now.parameters)}
+
+
+def _gives_alike(pair: Pair, kinds: tuple[types.Type, ...]) -> bool:
+    versions = [(pair.old, pair.was), (pair.new, pair.now)]
+    if any(
+        isinstance(kind, types.Pending) and kind.name not in book.declared for kind in kinds for book, _ in versions
+    ):
+        return True
+    found = [
+        book.checker.signature((entry.name, kinds)).result
+        for book, entry in versions
+        if book.checker.accepts(entry.name, kinds)
+    ]
+    return len(found) < 2 or measure_alike(found[0], found[1], pair.renames)
 
 
 def _keys_read(common: Common, case: Case, side: int) -> set[tuple[str, Any]]:

@@ -61,6 +61,9 @@ class Unknowns:
 
     def stays_shut(self, entry: model.Declared) -> bool:
         name = self._common.name(self._side, entry.name)
+        if self._method.is_local and name in self._common.touched and self._common.may_share(name):
+            # It was proved the same with the changes behind it, which this proof holds fixed.
+            return True
         return self._is_held(name) or (self._common.may_share(name) and not self._method.expands)
 
     def figure(self, entry: model.Declared, key: tuple[Any, ...]) -> Any:

@@ -1,0 +1,210 @@
+"""Pairs on which a claim would be false, because two features meet. `⟦old|new⟧` marks each edit."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+import annexure
+from annexure.reports.diff_phrases import summary, witness_source
+
+EDIT = re.compile(r"⟦([^|]*)\|([^⟧]*)⟧")
+
+
+def texts(rules):
+    return [EDIT.sub(rf"\{side}", rules) for side in (1, 2)]
+
+
+def compared(rules, **options):
+    return annexure.diff(*map(annexure.parse_rulebook, texts(rules)), **options)
+
+
+def kinds(result):
+    return {each.name: each.kind for each in result.changes}
+
+
+@pytest.fixture
+def no_trial(monkeypatch):
+    """The proofs must be right by themselves."""
+    monkeypatch.setattr("annexure.analysis.diffing.judge.Judge._contradiction", lambda *_: None)
+
+
+def status(rules, given):
+    try:
+        return annexure.check(annexure.make_case(annexure.parse_rulebook(rules), given)).verdict
+    except annexure.AnnexureError:
+        return "refused"
+
+
+IRR = "$230 / (1 + r) - $132 / (1 + r)^2 = outlay"
+GROWTH = "input rab[year] : $ let v = rab[2016] let growth = ⟦v - rab[2015] + rab[2017] - v|rab[2017] - rab[2015]⟧"
+RAB = {"rab": {2015: 100, 2017: 120}}
+# With each, inputs on which the verdict moves.
+MOVES = [
+    (f"input outlay : $ find irr vary r⟦ : %|⟧ subject to {IRR} require q: irr.r <= 15%", {"outlay": 100}),
+    (f"{GROWTH} require q: has(growth)", RAB),
+    (f"{GROWTH} let later[y] = growth let given(s) = has(s[1]) require q: given(later)", RAB),
+    ("input g : % let s = ⟦2%|3%⟧ input cap : % default s require q: g <= cap - s / 10", {"g": "2.2%"}),
+    (
+        "input p : $ > 0 find i vary r : % from 5% subject to sum(⟦$30|$27⟧ / (1 + r)^t for t in 1..4) = p "
+        "require q: i.r <= ⟦8%|7%⟧",
+        {"p": 95},
+    ),
+    (
+        "input N : year input o : $ let b[y] = if y = 2015 then o⟦| + $100⟧ else b[y - 1]⟦| - $5⟧ "
+        "require q: b[N] <= $1000",
+        {"N": 2017, "o": 920},
+    ),
+    ("input x : ⟦$|$k⟧ require q: x <= ⟦$100|$200⟧", {"x": 50}),
+    ("unit GJ unit TJ = ⟦100|1000⟧ GJ input x : TJ require q: x <= ⟦500|600⟧ GJ", {"x": 1}),
+    ("input t : table(a: number, b: number default ⟦1|9⟧) require q: first(t).b <= ⟦2|3⟧", {"t": [{"a": 1}]}),
+    ("input c : $ let s[n in ⟦1|0⟧..4] = c / n require q: count(keys(s)) = 4", {"c": 1}),
+    (
+        "input P[year] : $ require r⟦[y in 2016..2017] when y > 2016|[y in 2017..2017]⟧: P[y] <= $5 "
+        "require q: count(keys(r)) = 2",
+        {"P": {2017: 1}},
+    ),
+    (
+        'set S = ⟦{"A", "B"}|{"B", "A"}⟧ input P[S] : number let ok = any(P[c] > 0 for c in S) require q: has(ok)',
+        {"P": {"A": 1}},
+    ),
+    ('set S = ⟦{"A", "B"}|{"B", "A"}⟧ let top(s) = item(s, 1) require q: top(S) = "A"', {}),
+    (
+        "input c : number > -0.001 find f vary a minimise (⟦a|sqrt(a)^2⟧ - c)^2 require q: f.a < -0.0001",
+        {"c": "-0.0005"},
+    ),
+    (
+        "input x : number input y : number let u = x^3 + y^3 - 1729 require q: u^600 < 1⟦| and u != 0⟧",
+        {"x": 9, "y": 10},
+    ),
+    (
+        "input T : table(a: number) let A = {r.a for r in T} let B = distinct(A) "
+        "require q: ⟦(if {A} = {B} then count(A) else count(B))|count(B)⟧ = 1",
+        {"T": [{"a": 1}, {"a": 1}]},
+    ),
+    ("input x : ⟦%|number⟧ require q: x > 0", {"x": 5}),
+]
+
+
+@pytest.mark.parametrize(("rules", "given"), MOVES)
+def test_no_claim_goes_against_a_verdict_that_moves(rules, given, no_trial):
+    old, new = (status(text, given) for text in texts(rules))
+    assert old != new
+    result = compared(rules)
+    assert not result.same and result.can_change is not False
+    against = {("fail", "pass"): "tighter", ("pass", "fail"): "looser"}.get((old, new), "neither")
+    assert against not in [each.directions.get("q") for each in result.changes]
+
+
+def test_a_function_that_gives_another_unit(no_trial):
+    result = compared("input x : number let f(s) = s * ⟦$1|£1⟧ let z = f(x)")
+    assert result.can_change is True and kinds(result) == {"f": "changed"}
+
+
+def test_a_rewrite_is_judged_alone_only_with_what_it_uses_held_fixed(no_trial):
+    shared = "input x : integer let h = x⟦| + 1⟧ let d = h⟦| - 1⟧ "
+    assert kinds(compared(shared + "let z = h + d⟦| + 1⟧"))["z"] == "changed"
+    [*_, found] = compared(shared + "let z = ⟦h + h|2 * h⟧").changes
+    assert found.kind == "equivalent" and "still follows any change to h" in found.notes[-1]
+
+
+def test_a_proof_that_the_samples_contradict_is_withdrawn(monkeypatch):
+    from annexure.analysis.diffing.proofs.proof import Proof
+
+    monkeypatch.setattr("annexure.analysis.diffing.judge.prove_same", lambda *_: Proof())
+    assert kinds(compared("input x : number let f = ⟦x|2 * x⟧")) == {"f": "changed"}
+    monkeypatch.setattr("annexure.analysis.diffing.judge.prove_directions", lambda *_: {"tighter"})
+    assert compared("input x : number require f: x <= ⟦1|3⟧").changes[0].direction is None
+
+
+def test_a_changed_default_has_a_direction_where_it_is_one():
+    result = compared("input g : % input cap : % default ⟦2%|3%⟧ require q: g <= cap")
+    assert result.changes[0].directions == {"q": "looser"}
+
+
+@pytest.mark.parametrize(
+    ("rules", "kind"),
+    [
+        ('warn w when g > ⟦5%|15%⟧: "Above ", ⟦5%|15%⟧', "changed"),
+        ('warn w when g > 5%: "⟦Above|Over⟧ ", ⟦5%|0.05⟧', "reworded"),
+        ('warn w when ⟦g > 5%|not g <= 5%⟧: "⟦Above|Over⟧ ", g', "equivalent"),
+        ('⟦warn|note⟧ w when g > 5%: "Above"', "changed"),
+        ('note w[i in 1..⟦2|3⟧]: "Item ", i', "changed"),
+        ('note w: "It is ", ⟦g|2 * g⟧', "changed"),
+    ],
+)
+def test_a_remark(rules, kind):
+    result = compared(f"input g : % {rules}")
+    assert kinds(result) == {"w": kind} and result.can_change is False
+
+
+def test_a_rename_goes_by_the_names_and_is_stated():
+    declared = "input ⟦peak|price_peak⟧ : $ input ⟦offpeak|price_off_peak⟧ : $ "
+    swapped = compared(declared + "require cap: 3 * ⟦peak + offpeak|price_off_peak + price_peak⟧ <= $10")
+    assert kinds(swapped)["cap"] == "changed"
+    kept = compared(declared + "require cap: 3 * ⟦peak + offpeak|price_peak + price_off_peak⟧ <= $10")
+    assert kept.same and "assuming that peak is now price_peak and offpeak is now price_off_peak" in summary(kept)
+
+
+@pytest.mark.parametrize(
+    "names", ["peak|offpeak", "peak|off_peak", "min_fee|max_fee", "block1|block2", "realX|nominalX"]
+)
+def test_no_rename_is_made_against_the_names(names):
+    assert "renamed" not in kinds(compared(f"input ⟦{names}⟧ : $ let f = ⟦{names}⟧")).values()
+
+
+@pytest.mark.parametrize(
+    ("rules", "can_change", "words"),
+    [
+        ("⟦|let g(v) = v * 1.1⟧ let f = ⟦x * 1.1|g(x)⟧", False, "can change; the helper g was added"),
+        ("⟦let g = x + 1|⟧ let f = ⟦2 * g|2 * x + 2⟧ require q: has(f)", False, "the helper g was removed"),
+        ("let f = ⟦x * x / x|x⟧", False, "wherever both give it a value"),
+        ("let f = ⟦x|x + 1⟧", True, "as is shown for f"),
+        ("let f = ⟦normal_cdf(x)|1 - normal_cdf(-x)⟧", None, "could not be settled"),
+        (
+            "require a: x > 0 ⟦|require b: x > 5⟧",
+            True,
+            "verdict on a case can change, since the requirement b was added",
+        ),
+        ("require a: x > 5 ⟦|require b: x > 0⟧", None, "but the verdict on a case may"),
+        ("input z : number⟦| > 0⟧", True, "they do not accept the same values of z"),
+        ("set S = {1, 2⟦|, 3⟧} let f = sum(S)", True, "as is shown for f"),
+        ("set S = {1, 2⟦|, 3⟧} let f = min(S)", False, "No figure or verdict"),
+    ],
+)
+def test_the_reviewers_answer(rules, can_change, words, write, cli):
+    for name, text in zip(("old", "new"), texts(f"input x : number {rules}"), strict=True):
+        write(f"{name}.rule", text)
+    found = cli("diff", "old.rule", "new.rule", "--json").json
+    assert found["can_change"] is can_change and words in found["answer"]
+
+
+def test_another_currency_changes_only_money():
+    header = 'rulebook "R" currency "⟦AUD|NZD⟧" '
+    assert [compared(header + rules).can_change for rules in ("let z = 1", "let z = $1")] == [False, True]
+
+
+def test_a_witness_takes_its_figures_from_the_case(write):
+    rules = "input x : number input y : number input T : table(a: number) "
+    rules += "let z = if x > ⟦100|101⟧ then y + sum(b.a for b in T) else 0"
+    write("r.rule", texts(rules)[0])
+    for x, made_up in ((3, ("x",)), (101, ())):
+        write(
+            "c.toml", f'rules = "r.rule"\ntitle = "Ours"\ninputs = {{ x = {x}, y = 7, T = [{{ a = 1 }}, {{ a = 2 }}] }}'
+        )
+        witness = compared(rules, case="c.toml").changes[0].witness
+        assert (witness.made_up, witness.old.figure.value) == (made_up, 10)
+        assert witness_source(witness).startswith('From the case "Ours"')
+    assert witness_source(compared(rules).changes[0].witness) == "These figures are made up."
+
+
+def test_a_limit_leaves_the_process_whole():
+    """It falls while Z3 and SciPy are still to be imported."""
+    script = f"""
+import annexure
+old, new = map(annexure.parse_rulebook, {texts(MOVES[0][0] + " let z = ⟦round(outlay, $1)|-round(-outlay, $1)⟧")!r})
+assert annexure.diff(old, new, seconds=0.001).can_change is None
+assert [each.kind for each in annexure.diff(old, new, seconds=300).changes] == ["changed", "equivalent"]
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr == ""
