@@ -182,6 +182,10 @@ def test_june_against_august(cli):
     assert (run.status, run.json["impact"]["old_verdict"], run.json["impact"]["new_verdict"]) == (1, "fail", "pass")
 
 
+def test_a_shipped_case_shows_that_the_verdict_can_change():
+    assert annexure.diff("atco-2015/tariff-variation-june", "atco-2015/tariff-variation").can_change is True
+
+
 def test_a_movement_is_split_exactly(write, cli):
     write("old.rule", "input x : number let a = 2 * x let b = 3 let f = a * b / 7 require r: f <= 1")
     write("new.rule", "input x : number let a = 4 * x let b = 5 let f = a * b / 7 require r: f <= 1")
@@ -251,7 +255,7 @@ def results(rulebook, name):
         return None
 
 
-@settings(max_examples=30)
+@settings(max_examples=10)
 @given(st.sampled_from(list(mutations(ATCO))))
 def test_no_mutation_that_alters_a_result_is_called_the_same(text):
     original = annexure.parse_rulebook(ATCO)

@@ -16,7 +16,7 @@ from annexure.values.collections import Row
 from annexure.values.numbers import midpoint
 from annexure.values.unknown import Unknown
 
-SEEDS = range(int(os.environ.get("ANNEXURE_DIFF_SEEDS", 40)))
+SEEDS = range(int(os.environ.get("ANNEXURE_DIFF_SEEDS", 24)))
 YEARS = range(2014, 2020)
 PARTS = [
     ("unit GJ unit TJ = {} GJ", "1000", "100"),

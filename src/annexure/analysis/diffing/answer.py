@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from annexure.analysis.diffing.changes import Change
@@ -11,6 +12,7 @@ from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.impact import Impact
 from annexure.analysis.diffing.judge import Judge
 from annexure.analysis.diffing.sampling import Hints, Sampler
+from annexure.analysis.diffing.shipped_cases import shipped_cases
 from annexure.analysis.diffing.trials import charge_for_fits, charged
 from annexure.analysis.diffing.worlds import World
 from annexure.analysis.findings import Verdict, verdict_of, weigh_all
@@ -51,7 +53,8 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
         in_doubt += [name] * (found.kind == "undecided")
     if _all_paired(common):
         return Answer(None if in_doubt else False, tuple(in_doubt))
-    if (impact and len(set(impact.verdicts)) > 1) or effort.attempt(0.5, lambda: _verdict_moves(common, effort)):
+    searches = (partial(search, common, effort) for search in (_moves_a_shipped_verdict, _moves_a_made_up_verdict))
+    if (impact and len(set(impact.verdicts)) > 1) or any(effort.attempt(0.5, search) for search in searches):
         return Answer(True)
     return Answer(None, tuple(in_doubt))
 
@@ -81,7 +84,16 @@ def _all_paired(common: Common) -> bool:
     return old == new
 
 
-def _verdict_moves(common: Common, effort: Effort) -> bool:
+def _moves_a_shipped_verdict(common: Common, effort: Effort) -> bool:
+    for side, case in shipped_cases(common.books, effort):
+        world = World(common.books, common.renames, None)
+        world.take(side, case)
+        if _verdicts_differ(world, effort):
+            return True
+    return False
+
+
+def _moves_a_made_up_verdict(common: Common, effort: Effort) -> bool:
     hints = Hints([entry for book in common.books for entry in book.declared.values()])
     for number in range(200):
         world = World(common.books, common.renames, Sampler(hints, number))

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
-from annexure import files
 from annexure.analysis.diffing import declarations
 from annexure.analysis.diffing.changes import Direction, Kind
 from annexure.analysis.diffing.common import NEW, Common, Pair
@@ -17,10 +15,9 @@ from annexure.analysis.diffing.outcomes import Outcome, Witness
 from annexure.analysis.diffing.proofs.clues import clues
 from annexure.analysis.diffing.proofs.proof import Proof, prove_directions, prove_same
 from annexure.analysis.diffing.proofs.unknowns import Method
+from annexure.analysis.diffing.shipped_cases import shipped_cases
 from annexure.analysis.diffing.witness import WitnessSearch
-from annexure.errors import AnnexureError, listed
-from annexure.inputs.case import Case, read_case
-from annexure.inputs.cases.layers import read_layers
+from annexure.errors import listed
 from annexure.rulebook import model
 from annexure.rulebook.checker import Checker
 
@@ -141,7 +138,13 @@ class Judge:
         stages: list[tuple[float, Callable[[], Witness | None]]] = [
             (1.5, partial(search.by_sampling, range(1, 6), True)),
             (3, lambda: next(filter(None, map(search.from_clue, clues(self._common, name, self._effort))), None)),
-            (3, lambda: next(filter(None, (search.from_case(*each) for each in self._shipped_cases())), None)),
+            (
+                3,
+                lambda: next(
+                    filter(None, (search.from_case(*each) for each in shipped_cases(self._common.books, self._effort))),
+                    None,
+                ),
+            ),
             (1.5, partial(search.by_sampling, range(12, 1500))),
             (3, partial(search.by_sampling, range(6, 40), True)),
         ]
@@ -152,25 +155,6 @@ class Judge:
         witness = next(filter(None, (attempt(share, work) for share, work in stages)), None)
         doubt = "no difference was found, but neither was a proof that there is none"
         return _changed_or_else(witness or search.fallback, doubt)
-
-    def _shipped_cases(self) -> Iterator[tuple[int, Case]]:
-        """Those of either rulebook, since some rules need more than made-up numbers."""
-        for side, rulebook in enumerate(self._common.books):
-            own = {source.path.removesuffix(".rule") for source in rulebook.sources}
-            for name in (name for name, rules in self._rules_by_case.items() if rules in own):
-                path = files.LIBRARY / f"{name}.toml"
-                given = {name for layer in read_layers(path) for name in (*layer.form.inputs, *layer.form.files)}
-                self._effort.spend(2000)
-                try:
-                    yield side, read_case(path, rulebook, {}, frozenset(given - rulebook.inputs.keys()))
-                except AnnexureError:
-                    continue
-
-    @cached_property
-    def _rules_by_case(self) -> dict[str, str]:
-        paths = {name: files.LIBRARY / f"{name}.toml" for name in files.shipped_names(".toml")}
-        by_size = sorted(paths, key=lambda name: paths[name].stat().st_size)
-        return {name: tomllib.loads(paths[name].read_text(encoding="utf-8"))["rules"] for name in by_size}
 
     def direction(self, name: str, share: float) -> Direction | None:
         """Of a requirement that both have. One that is proved both ways has not moved."""

@@ -57,6 +57,8 @@ class Runner:
     def __init__(self, pair: Pair, effort: Effort) -> None:
         self.pair, self.effort = pair, effort
         self.books, self.entries = (pair.old, pair.new), (pair.was, pair.now)
+        # Made-up indices at which a recursion has missed its base case. It would only do so again.
+        self._endless: set[Key] = set()
 
     def run(self, world: World, side: int) -> Evaluator:
         return charged(Evaluator(self.books[side], world.inputs(side)), self.effort, world)
@@ -90,6 +92,8 @@ class Runner:
         """None where either cannot be told. `after` is shown each version's run."""
         found = []
         for side in range(2):
+            if trial.key in self._endless:
+                return None
             run = self.run(trial.world, side)
             try:
                 found.append(self._outcome(run, side, trial))
@@ -97,6 +101,8 @@ class Runner:
                 # Made-up arguments may be of a kind that the formula was never checked for.
                 found.append(None)
             charge_for_fits(run, self.effort)
+            if trial.kinds and trial.world.source is None and run.meter.steps > _MOST_MADE_UP_STEPS:
+                self._endless.add(trial.key)
             if after:
                 after(side, run)
         known = [each for each in found if each is not None]
