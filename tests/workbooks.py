@@ -89,6 +89,10 @@ def ods(sheets, merged=()):
 FORMATS = {"xlsx": xlsx, "xls": xls, "ods": ods}
 
 
+# Styles and page layout, which take LibreOffice longer to load than the formulas do.
+_LOOKS = re.compile(r' s="\d+"|<(definedNames|sheetViews|cols)>.*?</\1>|(?<=</sheetData>).*(?=</worksheet>)')
+
+
 def _convert(soffice, paths, kind):
     folder = paths[0].parent
     profile = f"-env:UserInstallation={(folder.parent / 'libreoffice').as_uri()}"
@@ -136,9 +140,8 @@ def edited(content, cells):
             parts[part] = parts[part].replace("</sheetData>", f'<row r="{address[1:]}">{cell}</row></sheetData>')
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as book:
         for name, xml in parts.items():
-            # Colours and footers only slow LibreOffice down.
-            plain = re.sub(r"<conditionalFormatting.*</conditionalFormatting>|<headerFooter>.*</headerFooter>", "", xml)
-            book.writestr(name, re.sub(r"</f><v>[^<]*</v>", "</f>", plain))
+            xml = _LOOKS.sub("", xml) if name.endswith("workbook.xml") or name in part_of.values() else xml
+            book.writestr(name, re.sub(r"</f><v>[^<]*</v>", "</f>", xml))
     return buffer.getvalue()
 
 
