@@ -6,15 +6,18 @@ from conformance.harness import assert_declines, case_at, claim, each_row, ruleb
 from conformance.rows import ARITHMETIC
 
 import annexure
+from annexure.analysis.solving import optimum, proving
 
 BOUNDS = ">= -400 and <= 400"
 NARROW = F(1, 10**6)
-# From a breach these are flat, and the search for two inputs takes 5 to 10 seconds over each.
-SLOW = {"0^a", "max(a, b, 2)", "product(v * b for v in {1, 2, 4} where v > a)", "a / b > 0 and false or a > b"}
 
 
 def passes(rules, point):
     return verdict_in(case_at(rules, point)) == "pass"
+
+
+def change(start, point):
+    return sum(abs(F(now) - was) / (abs(was) or 1) for was, now in zip(start, point, strict=True))
 
 
 def solved(row, rules, points, *vary):
@@ -22,7 +25,7 @@ def solved(row, rules, points, *vary):
 
     A search may give up, so long as it says that it is not certain; but not on plain arithmetic.
     """
-    order = ["pass", "fail", "undecided"] if row.text in SLOW and "b" in vary else ["fail", "pass", "undecided"]
+    order = ["fail", "pass", "undecided"]
     start = min(points, key=lambda point: order.index(verdict_in(case_at(rules, point))))
     try:
         result = annexure.solve(case_at(rules, start), *vary)
@@ -55,5 +58,14 @@ def test_the_range_of_one_input(row):
 
 
 @each_row("solve two")
-def test_two_inputs(row):
-    solved(row, rulebook(row.text, claim(row, ">="), BOUNDS), row.points, "a", "b")
+def test_two_inputs(row, monkeypatch):
+    # Most of the time would go on closing the gap. Less work leaves it wider, and it must still be true.
+    monkeypatch.setattr(optimum, "_MOST_QUESTIONS", 3)
+    monkeypatch.setattr(optimum, "_OTHER_STARTS", 2)
+    monkeypatch.setattr(proving, "_WORK_FOR_ALL", 200_000)
+    rules = rulebook(row.text, claim(row, ">="), BOUNDS)
+    result = solved(row, rules, row.points, "a", "b")
+    if result and result.gap is not None:
+        start = [each.was.value for each in result.values]
+        least = change(start, [each.value.value for each in result.values]) - result.gap.value
+        assert [shown(point) for point in row.points if change(start, point) < least and passes(rules, point)] == []

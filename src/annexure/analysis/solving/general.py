@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -23,6 +24,11 @@ from annexure.values.primitives import Op
 _MARGINS = (0, 1e-11, 1e-9, 1e-7, 1e-5, 1e-3)
 _SLACK = 1e-7
 _RUNAWAY = 1e9
+_PATIENCE = 10
+
+
+class _StuckError(Exception):
+    """The search has never met its constraints, and is coming no nearer."""
 
 
 class GeneralSolver:
@@ -73,10 +79,21 @@ class GeneralSolver:
         def margins(point: Any) -> tuple[Any, Any]:
             return self._margins(self._at(tuple(point)), is_exact, margin)
 
+        def shortfall(point: Any) -> float:
+            zero, least = margins(point)
+            return float(max(np.abs(zero).max(initial=0), -least.min(initial=0)))
+
+        least_so_far = [shortfall(start)]
+
+        def watch(point: Any) -> None:
+            least_so_far.append(min(least_so_far[-1], shortfall(point)))
+            if least_so_far[_PATIENCE:] and least_so_far[-1] > max(_SLACK, 0.99 * least_so_far[-1 - _PATIENCE]):
+                raise _StuckError
+
         kinds = [
             {"type": kind, "fun": lambda x, side=side: margins(x)[side]} for side, kind in enumerate(("eq", "ineq"))
         ]
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), suppress(_StuckError):
             found = minimize(
                 self._cost,
                 start,
@@ -84,13 +101,11 @@ class GeneralSolver:
                 jac="3-point",
                 constraints=[kind for kind, part in zip(kinds, margins(start), strict=True) if len(part)],
                 options={"ftol": 1e-14, "maxiter": 200},
+                callback=watch,
             )
-        zero, least = margins(found.x)
-        return (
-            found.x
-            if np.isfinite(found.x).all() and (np.abs(zero) < _SLACK).all() and (least > -_SLACK).all()
-            else None
-        )
+            if np.isfinite(found.x).all() and shortfall(found.x) < _SLACK:
+                return found.x
+        return None
 
     def candidates(self) -> Iterator[list[Exact]]:
         """Equalities are met exactly if they can be."""

@@ -199,8 +199,16 @@ class LinearSolver:
         attempts: list[tuple[list[Column], list[Conflict]]] = [(between_steps, []), (self._columns, [THE_STEP])]
         for columns, also in attempts[: 1 + self._has_steps]:
             if positions := rows_in_conflict(columns, rows):
-                return [*dict.fromkeys(source for at in positions if (source := self._necessary[at][1])), *also]
+                sources = [source for at in positions if (source := self._necessary[at][1])]
+                return [*dict.fromkeys([*sources, *self._bounds_behind(set(sources))]), *also]
         return None
+
+    def _bounds_behind(self, sources: set[Conflict]) -> list[Conflict]:
+        """Clearing a ratio, and widening an inexact slope, are sound only within the inputs' declared bounds."""
+        signed = {leaf for source in sources for leaf in self._piece.signs_used.get(source, ())}
+        for line, _ in _inequalities([each for each, source in self._piece.necessary if source in sources]):
+            signed.update(leaf for leaf, slope in line.slopes.items() if isinstance(slope, Inexact))
+        return [self._problem.varied[at].bounds_source for leaf, at in self._positions.items() if leaf in signed]
 
     def floor(self, ceiling: Exact) -> Exact | None:
         """A cost that nothing on the piece's whole branch can go below, given that something costs `ceiling`."""

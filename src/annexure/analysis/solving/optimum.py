@@ -130,7 +130,7 @@ class Optimiser:
     def conflicts(self) -> list[Conflict]:
         if not self.is_impossible:
             return self._problem.unmet_at(self._problem.start)
-        return self._linear_conflicts or self._prover.conflicts()
+        return self._linear_conflicts or self._prover.conflicts(self._failed)
 
     def _cost_term(self, branch: Branch) -> Operand:
         problem, graph = self._problem, self._problem.graph
@@ -207,22 +207,27 @@ class Optimiser:
     def _refuse_if_unbounded(self, piece: Piece, linear: LinearSolver, found: list[Exact]) -> None:
         """Something in the piece complies. So does all that lies along a way down, unless arithmetic fails there."""
         if not piece.is_linear:
-            self._has_run_away |= self._gains_far_beyond(found)
-        elif self._prover.has_a_way_down([row.slopes for row in linear.rows], linear.cost.slopes):
+            # A solver also runs away towards a limit that is merely large.
+            pairs = zip(self._problem.varied, found, strict=True)
+            far = [value * _RUNAWAY if abs(Fraction(value)) > _FAR * each.size else value for each, value in pairs]
+            self._has_run_away |= self._gains(found, far)
+        elif way := self._prover.way_down([row.slopes for row in linear.rows], linear.cost.slopes):
             divisors = [term.args[1] for term in self._terms if term.op is Op.DIVIDE]
             can_fail = Term in map(type, divisors) or any(term.op in _CAN_FAIL for term in self._terms)
-            raise _no_limit(self._problem.is_covered and not (can_fail or self._is_inexact or piece.is_rough))
+            if self._gains(found, [value + move * _RUNAWAY for value, move in zip(found, way, strict=True)]):
+                raise _no_limit(self._problem.is_covered and not (can_fail or self._is_inexact or piece.is_rough))
 
-    def _gains_far_beyond(self, values: list[Exact]) -> bool:
-        """A solver also runs away towards a limit that is merely large."""
-        pairs = zip(self._problem.varied, values, strict=True)
-        far = [value * _RUNAWAY if abs(Fraction(value)) > _FAR * each.size else value for each, value in pairs]
-        near_cost, far_cost = self._cost_at(values), self._cost_at(far)
+    def _gains(self, near: list[Exact], far: list[Exact]) -> bool:
+        """Whether the far values comply and cost less."""
+        near_cost, far_cost = self._cost_at(near), self._cost_at(far)
         return near_cost is not None and far_cost is not None and far_cost < near_cost and self._problem.passes(far)
 
     def _ask(self, *formulas: Any, cost: Any = None) -> Any:
-        """For values that comply. A point that Z3 offers and the checker fails is ruled out, and Z3 is asked again."""
+        """For values that comply, and have any cost asked for. A point that falls short is then ruled out."""
         from annexure.analysis.solving.proving import Answer
+
+        def will_do(point: list[Exact]) -> bool:
+            return self._problem.passes(point) and (cost is None or self._cost_at(point) is not None)
 
         prover = self._prover
         while True:
@@ -230,11 +235,12 @@ class Optimiser:
             answer = prover.find(self._complies, *formulas, *others, cost=cost)
             if (point := answer.point) is None:
                 return Answer(is_impossible=answer.is_impossible and self._problem.is_covered)
-            if self._problem.passes(point):
+            if will_do(point):
                 return answer
             if len(self._failed) >= _MOST_MISSES:
                 answer = prover.find(self._complies, prover.has_all_that_is_needed(), *formulas, cost=cost)
-                return answer if answer.point and self._problem.passes(answer.point) else Answer()
+                is_found = answer.point and will_do(answer.point)
+                return answer if is_found else Answer(seems_impossible=answer.is_impossible)
             self._failed.append(point)
             self._search(point)
 
@@ -257,8 +263,8 @@ class Optimiser:
         if answer.point and self.best is None:
             self._consider_near(answer.point)
         if answer.point and self.best is None:
-            _, has_cost = self._prover.cost_of([self._cost_term(branch) for branch in self._problem.branches])
-            if (point := self._ask(has_cost).point) is None:
+            cost, has_cost = self._prover.cost_of([self._cost_term(branch) for branch in self._problem.branches])
+            if (point := self._ask(has_cost, cost=cost).point) is None:
                 raise no_answer("the objective has no value at the compliant values found", "check the objective")
             self._consider_near(point)
 
@@ -297,14 +303,16 @@ class Optimiser:
         assert self.best
         number, floor = self._prover.encoder.number, self._floor
         first = reached = self.best.cost
-        is_bold = False
+        is_bold, likely_floor = False, floor
         for _ in range(_MOST_QUESTIONS):
-            if floor is not None and reached - floor <= (self._negligible / 4 if is_bold else 0):
+            if likely_floor is not None and reached - likely_floor <= (self._negligible / 4 if is_bold else 0):
                 break
-            target = self._bold_target(floor, reached, first) if is_bold else reached
+            target = self._bold_target(likely_floor, reached, first) if is_bold else reached
             answer = self._ask(*formulas, cost <= number(target) if is_bold else cost < number(target), cost=cost)
             if answer.is_impossible:
-                floor = target
+                floor = likely_floor = target
+            elif answer.seems_impossible:
+                likely_floor = target
             elif answer.point is None:
                 break
             else:

@@ -43,6 +43,8 @@ class Piece:
         self._problem, self._branch, self._point, self._cost = problem, branch, point, cost
         self.constraints: list[Constraint] = []
         self.necessary: list[tuple[Constraint, Conflict | None]] = []
+        # The inputs whose declared sign was relied on, in restating each source.
+        self.signs_used: dict[Conflict | None, list[Term]] = {}
         self._source: Conflict | None = None
         self._settled: dict[Term, Line] = {}
         self._asked: set[tuple[Term, bool, bool]] = set()
@@ -169,6 +171,7 @@ class Piece:
             inner = line_of(term.args[0])
             return [Constraint(weighted_sum([(1, rest), (way, inner)]), kind) for way in (slope, -slope)]
         if term.op is Op.DIVIDE and not rest.slopes and self._is_never_negative(below := line_of(term.args[1])):
+            self.signs_used.setdefault(self._source, []).extend(below.slopes)
             cleared = weighted_sum([(slope, line_of(term.args[0])), (rest.constant, below)])
             return [Constraint(cleared, kind), Constraint(below, ">")]
         if term.op is Op.ROUND and not rest.slopes and Inexact not in (type(rest.constant), type(term.args[1])):

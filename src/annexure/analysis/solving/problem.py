@@ -186,11 +186,10 @@ class SolvingProblem:
                     conditions.append(_condition(requirement, () if isinstance(index, Unknown) else index, weighing))
         if not any(each is True for each in applies):
             conditions.append(Condition(SOMETHING_APPLIES, reduce(self.graph.either, [False, *applies])))
-        also_needed = list(run.also_needed)
         objective = run.evaluate(self.objective.expression) if self.objective else None
         causes += [(cause, None) for cause in objective.causes] if isinstance(objective, Unknown) else []
         self.has_find |= bool(run.finds)
-        return Branch(self.graph.assumed, conditions, objective, also_needed, causes)
+        return Branch(self.graph.assumed, conditions, objective, list(run.also_needed), causes)
 
     def refuse_if_never_decided(self) -> None:
         """With the errors that `check` would give."""
@@ -248,7 +247,7 @@ class SolvingProblem:
         self._causes_met += [cause for cause, _ in causes]
         failing = [Conflict(each.label, each.clause) for each in findings if each.status in ("fail", "undecided")]
         is_passed = not causes and verdict_of(finding.status for finding in findings) == "pass"
-        return [] if is_passed else failing or [SOMETHING_APPLIES]
+        return [] if is_passed else failing or [HAS_A_VALUE if causes else SOMETHING_APPLIES]
 
 
 def unmet_among(conditions: Sequence[Condition], known: dict[Term, Any]) -> list[Conflict]:

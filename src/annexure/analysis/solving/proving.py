@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from math import lcm
 from typing import Any, NamedTuple
 
 import z3
@@ -34,6 +35,8 @@ class Answer(NamedTuple):
     point: list[Exact] | None = None
     is_impossible: bool = False
     cost: Exact | None = None
+    # Impossible on an assumption that can guide a search but prove nothing.
+    seems_impossible: bool = False
 
 
 class Prover:
@@ -84,7 +87,8 @@ class Prover:
         every, has_value = self.encoder.every, self.encoder.has_value
         return self.on_each_branch([every([*map(has_value, each.also_needed)]) for each in self._problem.branches])
 
-    def conditions(self) -> dict[Conflict, Any]:
+    def conditions(self, failed: Sequence[Sequence[Exact]] = ()) -> dict[Conflict, Any]:
+        """Each also rules out those of the `failed` points at which the checker found it unmet."""
         found: dict[Conflict, list[Any]] = {}
         for branch in self._problem.branches:
             is_on = self.is_on(branch)
@@ -93,6 +97,9 @@ class Prover:
                 found.setdefault(condition.source, []).append(z3.Implies(is_on, holds) if branch.path else holds)
         for condition in self._problem.bounds:
             found[condition.source] = [self.encoder.equals(condition.holds, True)]
+        for point in failed:
+            for source in self._problem.failures_at(point):
+                found.setdefault(source, []).append(self.negated(self.is_at(point)))
         return {source: self.encoder.every(formulas) for source, formulas in found.items()}
 
     def complies(self) -> Any:
@@ -145,9 +152,9 @@ class Prover:
         self._work_counted = counted
         return solver, outcome
 
-    def conflicts(self) -> list[Conflict]:
+    def conflicts(self, failed: Sequence[Sequence[Exact]] = ()) -> list[Conflict]:
         """Where nothing complies: some conditions that cannot all be met, less any easily spared."""
-        conditions = self.conditions()
+        conditions = self.conditions(failed)
         marks = {source: z3.FreshBool(ctx=self._context) for source in conditions}
         marked = [z3.Implies(marks[source], formula) for source, formula in conditions.items()]
         solver, outcome = self._ask(marked, list(marks.values()))
@@ -157,23 +164,30 @@ class Prover:
             rest = [source for source in kept if source != spared]
             _, outcome = self._ask([conditions[source] for source in rest], work=_WORK_TO_SPARE_ONE)
             kept = rest if outcome == z3.unsat else kept
-        return kept if self._conflict_between_steps(kept) else [*kept, THE_STEP]
+        return kept if self._conflict_between_steps(kept, failed) else [*kept, THE_STEP]
 
-    def _conflict_between_steps(self, sources: Sequence[Conflict]) -> bool:
+    def _conflict_between_steps(self, sources: Sequence[Conflict], failed: Sequence[Sequence[Exact]]) -> bool:
         if not any(each.step for each in self._problem.varied):
             return True
         free = Prover(self._problem, keeps_to_steps=False)
-        conditions = free.conditions()
+        conditions = free.conditions(failed)
         return free.find(*(conditions[source] for source in sources)).is_impossible
 
-    def has_a_way_down(self, rows: Sequence[dict[int, Exact]], cost: dict[int, Exact]) -> bool:
-        """Whether some direction lowers the cost and lowers no row. Each has a slope for each input's position."""
+    def way_down(self, rows: Sequence[dict[int, Exact]], cost: dict[int, Exact]) -> list[Exact] | None:
+        """A move, in whole steps, that lowers the cost and lowers no row. Each has a slope for each input."""
         moves = [z3.FreshReal(ctx=self._context) for _ in self.inputs]
 
         def change(slopes: dict[int, Exact]) -> Any:
             return z3.Sum([self.encoder.number(0), *(self.encoder.number(a) * moves[at] for at, a in slopes.items())])
 
-        return bool(self._ask([change(cost) < 0, *(change(row) >= 0 for row in rows)])[1] == z3.sat)
+        solver, outcome = self._ask([change(cost) < 0, *(change(row) >= 0 for row in rows)])
+        if outcome != z3.sat:
+            return None
+        model = solver.model()
+        way = [_number_in(model, move) for move in moves]
+        pairs = zip(way, self._problem.varied, strict=True)
+        times = lcm(*((Fraction(move) / (each.step or each.size)).denominator for move, each in pairs))
+        return [move * times for move in way]
 
 
 def _number_in(model: Any, formula: Any) -> Exact:

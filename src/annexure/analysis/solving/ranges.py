@@ -257,7 +257,8 @@ class RangeFinder:
         """
         start = self._varied.start
         targets = Crossings(self._equalities(), start).points or {start}
-        options = [(stretch.nearest(target), target, stretch) for target in targets for stretch in stretches]
+        typeable = [each for each in stretches if each[0] is None or each[0] != each[1] or is_decimal(each[0])]
+        options = [(each.nearest(target), target, each) for target in targets for each in typeable or stretches]
         best, _, stretch = min(options, key=lambda option: (abs(option[0] - option[1]), abs(option[0] - start)))
         for step in self._steps_near(best, places):
             count = Fraction(best) / step

@@ -95,7 +95,7 @@ class Crossings:
                 if factor.degree() == 1:
                     self.points.add(fraction(-factor.nth(0) / factor.nth(1)))
                 else:
-                    for (low, high), _ in factor.intervals(eps=sympy.Rational(1, 10**24)):
+                    for (low, high), _ in factor.intervals(eps=_least_root(factor) / 10**24):
                         self.points.update((fraction(low), fraction(high)))
                         self._brackets.add((fraction(low), fraction(high), factor.monic()))
 
@@ -115,6 +115,12 @@ class Crossings:
             self.points |= changes_of(side, grid | self.points, self._around)
             if len(self.points) > solved + _MOST_SAMPLED:
                 break
+
+
+def _least_root(polynomial: Any) -> Any:
+    """A size that no root is below (Cauchy's bound), so that a tiny root is found to as many digits as any other."""
+    *others, constant = map(abs, polynomial.all_coeffs())
+    return constant / (constant + max(others))
 
 
 def _side(terms: list[Term], leaf: Any, left: Operand, right: Operand, at: Exact) -> int | str | None:

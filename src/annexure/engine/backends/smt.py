@@ -21,6 +21,8 @@ from annexure.values.numbers import Exact, midpoint
 from annexure.values.primitives import Op, Rounding
 
 _HIGHEST_POWER = 60
+# Far beyond this, the checker finds `exp` too large to work out, or too small to tell from zero.
+_SAFE_EXPONENT = 100_000
 _COMPARED = {
     "<": operator.lt,
     "<=": operator.le,
@@ -130,6 +132,8 @@ class Encoder:
             case Op.EXP:
                 value = self._fresh()
                 self.facts += [value > 0, value >= 1 + values[0]]
+                is_moderate = z3.And(values[0] >= -_SAFE_EXPONENT, values[0] <= _SAFE_EXPONENT)
+                needs.append(z3.Or(is_moderate, z3.FreshBool(ctx=self._context)))
             case Op.LN:
                 value = self._fresh()
                 self.facts.append(z3.Implies(values[0] > 0, value <= values[0] - 1))

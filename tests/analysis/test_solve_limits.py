@@ -1,0 +1,59 @@
+"""What `solve` says where the checker needs more than a requirement's own arithmetic shows."""
+
+from fractions import Fraction as F
+
+import pytest
+from support import case
+
+import annexure
+
+X = "input x : number "
+FIRST = " let first_of(a, b) = a "
+
+
+def names(result):
+    assert not result.complies and result.is_certain
+    return [each.name.partition(" (")[0] for each in result.conflicts]
+
+
+@pytest.mark.parametrize(
+    ("rules", "aim"),
+    [
+        ("require r: x >= 0", "first_of(x, sqrt(5 - x))"),
+        ("input m : number require r: x >= 0", "first_of(x, if x > 5 then m else 1)"),
+        ("input d : number >= 0 default 5 - x require r: x >= 0", "first_of(x, d)"),
+        ("require r: first_of(x, sqrt(5 - x)) >= 0", "x"),
+        ("require r: x >= 0 and count({1, if x > 5 then 1 / 0 else 1}) = 2", "x"),
+    ],
+)
+def test_an_unused_argument_can_limit_the_objective(rules, aim):
+    assert annexure.solve(case(X + FIRST + rules, x=1), "x", maximise=aim, step=1).objective.value == 5
+
+
+def test_a_conflict_names_the_requirement_that_has_no_value():
+    rules = "input x : integer in 0..1 input y : integer in 0..1 require idle: x + y <= 9 require same: x = y"
+    rules += FIRST + "require apart: first_of(1, 1 / (x - y)) = 1"
+    found = names(annexure.solve(case(rules, x=1, y=0), "x", "y"))
+    assert {"same", "apart"} <= set(found) and "idle" not in found
+
+
+def test_a_conflict_names_the_bounds_that_a_ratio_relies_on():
+    # Without its bound, p[1] = -1 meets both.
+    rules = "input p[integer] : number >= 0 require r: 1 / p[1] <= 1 require s: p[1] <= 0.5"
+    many = case(rules, p=dict.fromkeys(range(1, 46), 1))
+    assert names(annexure.solve(many, "p")) == ["r", "s", "the bounds of p[1]"]
+
+
+@pytest.mark.parametrize(("bounds", "is_proven"), [("", False), ("<= 100", True)])
+def test_a_range_is_not_proved_where_exp_is_too_large_to_check(bounds, is_proven):
+    result = annexure.solve(case(X + bounds + " require r: x > 2 and exp(x) > 1", x=1), "x")
+    assert result.is_proven == is_proven
+
+
+def test_a_tiny_irrational_end():
+    result = annexure.solve(case(X + "require r: x^2 <= 2e-60", x=1), "x")
+    assert result.is_proven and result.highest.value == F("1.41421356237309e-30") == -result.lowest.value
+
+
+def test_a_decimal_is_offered_before_a_fraction():
+    assert annexure.solve(case(X + "require r: 3 * x = 1 or x >= 7", x=1), "x").values[0].value.value == 7
