@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from annexure.analysis.formula import to_sympy as to_sympy
     from annexure.analysis.library import library as library
     from annexure.analysis.lint import lint as lint
+    from annexure.analysis.results import Results as Results
+    from annexure.analysis.results import results as results
     from annexure.analysis.solving.solve import SolveResult as SolveResult
     from annexure.analysis.solving.solve import solve as solve
     from annexure.analysis.sweeping.sweep import Sweep as Sweep
@@ -50,6 +52,7 @@ _HOMES = {
     "analysis.formula": ("to_sympy",),
     "analysis.library": ("library",),
     "analysis.lint": ("lint",),
+    "analysis.results": ("Results", "results"),
     "analysis.solving.solve": ("SolveResult", "solve"),
     "analysis.sweeping.sweep": ("Sweep", "sweep"),
     "errors": ("AnnexureError", "Problem"),

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from annexure.analysis.differences import Comparison, Difference, compare_submission
 from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import Finding, Verdict, verdict_of, weigh_all
 from annexure.analysis.left_out import never_read
 from annexure.analysis.remarks import Note, remarks
+from annexure.analysis.results import ResultTable, result_tables
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Problem
 from annexure.files import Source
@@ -31,6 +33,17 @@ class CheckResult:
     def differences(self) -> tuple[Difference, ...]:
         """Where the submission's own figures differ from ours, earliest in the calculation first."""
         return self.submission.differences
+
+    @cached_property
+    def results(self) -> tuple[ResultTable, ...]:
+        """Those that the case has the inputs for. They are worked out only if asked for, and apart from the verdict."""
+        run = Evaluator(self.case.rulebook, self.case.inputs)
+        run.steps, run.finds = dict(self.run.steps), dict(self.run.finds)
+        try:
+            with room_to_recurse():
+                return result_tables(run)[0]
+        except AnnexureError:
+            return ()
 
     @property
     def readings(self) -> tuple[Reading, ...]:

@@ -13,7 +13,7 @@ from annexure.errors import Problem, cite, listed
 from annexure.inputs.case import Case
 from annexure.rulebook import types
 from annexure.rulebook.closures import settled
-from annexure.rulebook.model import Remark, Slot
+from annexure.rulebook.model import Remark, Result, Slot
 from annexure.values.calendar import public_holidays
 from annexure.values.collections import Key
 from annexure.values.display import show
@@ -33,7 +33,7 @@ def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem
     """The rulebook's notes, and every warning of the run. A remark whose inputs are not given is left unsaid."""
     warnings = [*case.warnings, *_defaults_used(run), *_not_as_stated(run), *blanks_passed_over(run)]
     notes = []
-    for remark in case.rulebook.every(Remark):
+    for remark in (each for each in case.rulebook.every(Remark) if not isinstance(each, Result)):
         for index in run.instances(remark):
             if isinstance(index, Unknown) or (text := remark_text(run, remark, index)) is None:
                 continue
@@ -55,7 +55,7 @@ def remark_text(run: Evaluator, remark: Remark, index: Key) -> str | None:
     units = [
         unit_shown(run, types.unit_of(signature.type_of(part)), [part], variables, signature) for part in remark.parts
     ]
-    return "".join(
+    return (", " if isinstance(remark, Result) else "").join(
         value if isinstance(value, str) else show(value, unit) for value, unit in zip(values, units, strict=True)
     )
 

@@ -9,7 +9,8 @@ from argparse import Namespace
 from annexure.analysis.check import check
 from annexure.analysis.evaluate import evaluate
 from annexure.analysis.explain import explain
-from annexure.cli.console import also_written, present
+from annexure.analysis.results import results
+from annexure.cli.console import also_written, present, say
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.inputs.case import Case, load_case
 from annexure.reports.json import results as data
@@ -46,6 +47,15 @@ def run_check(options: Namespace) -> int:
     if result.verdict == "fail" and not options.json and sys.stderr.isatty():
         print("To see which single changes would mend this, run the same with `solve` for `check`.", file=sys.stderr)
     return EXIT_STATUS[result.verdict]
+
+
+def run_results(options: Namespace) -> int:
+    found = results(case_of(options))
+    with also_written(found, options.report):
+        present(found, options.json, data.results_json, terminal.show_results)
+    if not options.json:
+        say(found.errors, "error")
+    return 2 if found.errors else 0
 
 
 def run_eval(options: Namespace) -> int:

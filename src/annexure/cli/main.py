@@ -13,7 +13,7 @@ from annexure.errors import AnnexureError, Problem
 from annexure.stack import room_to_recurse
 
 _MODULES = {
-    **dict.fromkeys(("check", "eval", "explain"), "case_commands"),
+    **dict.fromkeys(("check", "results", "eval", "explain"), "case_commands"),
     **dict.fromkeys(("render", "export"), "document_commands"),
     "formula": "formula_command",
     "solve": "solve_command",

@@ -17,7 +17,7 @@ _SIGNS = ("CURRENCY_SIGN", "PERCENT")
 _BY_STATEMENT = {
     "input": "input",
     **dict.fromkeys(("let", "find"), "definition"),
-    **dict.fromkeys(("require", "note", "warn"), "requirement"),
+    **dict.fromkeys(("require", "note", "warn", "result"), "requirement"),
     **dict.fromkeys(("set", "unit"), "type"),
 }
 

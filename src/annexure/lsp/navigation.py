@@ -20,6 +20,7 @@ _KINDS: dict[type, types.SymbolKind] = {
     tree.Find: types.SymbolKind.Struct,
     tree.Require: types.SymbolKind.Boolean,
     tree.Remark: types.SymbolKind.String,
+    tree.Result: types.SymbolKind.Array,
     tree.Repeal: types.SymbolKind.Null,
 }
 

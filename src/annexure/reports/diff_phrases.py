@@ -39,6 +39,10 @@ def answer(result: DiffResult) -> str:
     if result.can_change and all(_is_refusal(result, name) for name in names):
         taken = f"they do not accept the same values of {listed(names, most=6)}"
         return f"A case that has a verdict under one version may have none under the other, since {taken}{proviso}."
+    if result.can_change and all(_is_refusal(result, name) or _lacks_a_value(result, name) for name in names):
+        return (
+            f"A figure that has a value under one version may have none under the other: see {listed(names, most=6)}."
+        )
     if result.can_change:
         figures = listed([name for name in names if not _is_refusal(result, name)], most=6)
         return f"A figure or verdict that both versions have can change, as is shown for {figures}{proviso}."
@@ -66,6 +70,11 @@ def _assumed(result: DiffResult) -> list[str]:
 def _is_refusal(result: DiffResult, name: str) -> bool:
     witness = next((each.witness for each in result.changes if each.name == name and each.what == "input"), None)
     return witness is not None and "refused" in (witness.old.status, witness.new.status)
+
+
+def _lacks_a_value(result: DiffResult, name: str) -> bool:
+    witness = next((each.witness for each in result.changes if each.name == name), None)
+    return witness is not None and "no value" in (witness.old.status, witness.new.status)
 
 
 def _comings_and_goings(result: DiffResult, keywords: tuple[str, ...], noun: str) -> str:

@@ -16,10 +16,12 @@ from annexure.stack import room_to_recurse
 if TYPE_CHECKING:
     from annexure.analysis.check import CheckResult
     from annexure.analysis.diffing.diff import DiffResult
+    from annexure.analysis.results import Results
 
 # For each kind of result and each suffix: the module, and its function from the result to text or bytes.
 _WRITERS: Mapping[str, Mapping[str, tuple[str, str]]] = {
     "CheckResult": {".html": ("html.check", "check_page")},
+    "Results": {".html": ("html.results", "results_page")},
     "DiffResult": {".html": ("html.diff", "diff_page"), ".docx": ("word.redline", "redline_document")},
     "Rulebook": {
         ".html": ("html.rulebook", "rulebook_page"),
@@ -60,8 +62,8 @@ def refuse_overwriting(path: str | os.PathLike[str], sources: tuple[files.Source
 
 
 @room_to_recurse()
-def write_report(result: CheckResult | DiffResult, path: str | os.PathLike[str]) -> None:
-    """A check as .html, or a diff as .html or .docx.
+def write_report(result: CheckResult | Results | DiffResult, path: str | os.PathLike[str]) -> None:
+    """A check or results as .html, or a diff as .html or .docx.
 
     >>> annexure.write_report(annexure.check(annexure.load_case("atco-2015/cases/2016-proposal")), "report.html")
     """

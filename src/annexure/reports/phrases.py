@@ -7,6 +7,7 @@ from collections import Counter
 from annexure.analysis.check import CheckResult
 from annexure.analysis.differences import Difference
 from annexure.analysis.findings import Finding
+from annexure.analysis.results import ResultValue
 from annexure.errors import cite, counted, listed
 from annexure.inputs.case import Case
 from annexure.values.collections import Items, ordinal
@@ -66,6 +67,15 @@ def headroom(finding: Finding) -> str:
     if finding.headroom is None:
         return ""
     return "none" if finding.status == "fail" and not finding.headroom.value else str(finding.headroom)
+
+
+def result_text(value: ResultValue) -> str:
+    return value.display if value.figure else "no value"
+
+
+def is_calculation(result: CheckResult) -> bool:
+    """Whether it has answers and nothing to comply with, so that `UNDECIDED` would only mislead."""
+    return all(each.status == "not applicable" for each in result.requirements) and bool(result.results)
 
 
 def caveats(case: Case) -> list[str]:

@@ -151,6 +151,11 @@ class Assembly:
             self.problems.append(problem)
         elif (earlier := self.entries.get(name.text)) is None:
             self.entries[name.text] = entry
+        elif self._gives_way(entry, earlier):
+            return
+        elif self._gives_way(earlier, entry):
+            del self.entries[name.text]
+            self.entries[name.text] = entry
         elif self._hides(earlier, entry):
             self.hidden[name.text] = entry
         elif self._hides(entry, earlier):
@@ -159,6 +164,13 @@ class Assembly:
         else:
             remedy = "put `replace` in front to change it" if earlier.origin in base else "rename one of the two"
             self._clash(f"`{name.text}` is declared twice", name, earlier, remedy)
+
+    def _gives_way(self, shipped: Gathered, own: Gathered) -> bool:
+        """A result may be added to a shipped rulebook, and must not break a file that already has its name."""
+        return self.is_shipped_result(shipped.statement) and own.statement.span.source not in self.shipped
+
+    def is_shipped_result(self, statement: tree.Declaration) -> bool:
+        return isinstance(statement, tree.Result) and statement.span.source in self.shipped
 
     def _hides(self, own: Gathered, other: Gathered) -> bool:
         return self.is_common_unit(other.statement) and own.statement.span.source not in self.shipped

@@ -161,6 +161,11 @@ class Checker:
         if isinstance(entry, model.Remark):
             for part in entry.parts:
                 inference.infer(part, scope)
+            for part, step in zip(entry.parts, entry.steps, strict=True) if isinstance(entry, model.Result) else ():
+                if step is not None:
+                    shown, complaint = inference.signature.type_of(part), "cannot show {0} to a step of {1}"
+                    shown = shown.item if isinstance(shown, types.Collection) else shown
+                    inference.fit(step, inference.infer(step, {}), shown, complaint)
             return
         inference.condition(entry.claim, scope, "a requirement")
         if entry.within is None:

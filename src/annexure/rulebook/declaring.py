@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 from annexure.errors import AnnexureError, Fault, Problem, listed, suggest
 from annexure.rulebook import model, nodes, types
@@ -28,11 +29,12 @@ _KINDS: dict[type, type[model.Declared]] = {
     tree.Find: model.Definition,
     tree.Require: model.Requirement,
     tree.Remark: model.Remark,
+    tree.Result: model.Result,
 }
 
 
 class Declarer:
-    """Its stages run in order, each needing the last: formulas, then sets and types, then bounds, then units."""
+    """Its stages run in order, each needing the last: formulas, then sets and types, then bounds, steps and units."""
 
     def __init__(self, rulebook: model.Rulebook, assembly: Assembly) -> None:
         self._rulebook = rulebook
@@ -76,9 +78,28 @@ class Declarer:
             elif isinstance(entry, model.Requirement) and isinstance(statement, tree.Require):
                 entry.when, entry.within = (lowering.optional(p, scope) for p in (statement.when, statement.within))
                 entry.claim = lowering.lower(statement.claim, scope)
-            elif isinstance(entry, model.Remark) and isinstance(statement, tree.Remark):
-                entry.when = lowering.optional(statement.when, scope)
-                entry.parts = tuple(lowering.lower(part, scope) for part in statement.parts)
+            elif isinstance(entry, model.Remark) and isinstance(statement, tree.Remark | tree.Result):
+                self._remark(entry, statement, scope)
+
+    def _remark(self, entry: model.Remark, statement: tree.Remark | tree.Result, scope: Scope) -> None:
+        lowering = self._lowering
+        entry.when = lowering.optional(statement.when, scope)
+        parts = statement.parts if isinstance(statement, tree.Remark) else [each.formula for each in statement.columns]
+        entry.parts = tuple(lowering.lower(part, scope) for part in parts)
+        if isinstance(entry, model.Result) and isinstance(statement, tree.Result):
+            entry.title = str(statement.title.value)
+            entry.labels = tuple(str(each.label.value) for each in statement.columns)
+            entry.steps = tuple(lowering.optional(each.step, {}) for each in statement.columns)
+            self._distinct(tree.Name(each.label.span, str(each.label.value)) for each in statement.columns)
+
+    def steps(self) -> None:
+        for step in (step for entry in self._rulebook.every(model.Result) for step in entry.steps if step is not None):
+            try:
+                size = must_be_fixed(self._rulebook, step, "a step", "write a number, as in `to 0.01%`")
+                if not isinstance(size, int | Fraction) or size <= 0:
+                    raise Fault("a step must be above zero", "for whole numbers write `to 1`, with the figure's unit")
+            except Fault as fault:
+                self.problems.append(fault.at(self._rulebook.place_of(step)))
 
     def _parameters(self, entry: model.Declared) -> Scope:
         written: tuple[tree.Parameter, ...] = getattr(entry.statement, "parameters", ())

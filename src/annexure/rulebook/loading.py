@@ -71,6 +71,33 @@ def draft_rulebook(
     """A rulebook that parses, with whatever else is wrong with it. Only one with no problems may be evaluated."""
     assembly = Assembly(reader)
     assembly.take(path, asked_at)
+    rulebook, problems = _declared(assembly, path)
+    if problems and assembly.files[0].source not in assembly.shipped and _drop_broken_results(assembly, problems):
+        return _declared(assembly, path)
+    return rulebook, problems
+
+
+def _drop_broken_results(assembly: Assembly, problems: list[Problem]) -> bool:
+    """An amendment that repeals or reshapes a figure need not also repeal a shipped result that shows it."""
+    places = [
+        (place.file, place.line or 0)
+        for each in problems
+        for place in (each.place, *(at for at, _ in each.also))
+        if place
+    ]
+    broken = []
+    for name, entry in assembly.entries.items():
+        span = entry.statement.span
+        if assembly.is_shipped_result(entry.statement):
+            first = span.place.line or 0
+            lines = range(first, first + span.text.count("\n") + 1)
+            broken += [name] * any(file == span.source.name and line in lines for file, line in places)
+    for name in broken:
+        del assembly.entries[name]
+    return bool(broken)
+
+
+def _declared(assembly: Assembly, path: Path) -> tuple[Rulebook, list[Problem]]:
     header = next((s for s in assembly.files[0].statements if isinstance(s, tree.Header)), None)
     name = files.shown(path)
     rulebook = Rulebook(
@@ -90,6 +117,7 @@ def draft_rulebook(
         declarer.sets_and_types()
         problems = find_cycles(rulebook) + rulebook.checker.check_all()
         declarer.bounds()
+        declarer.steps()
         declarer.units()
     except RecursionError:
         message = "the statements of this rulebook refer to one another too deeply to be checked"

@@ -244,6 +244,30 @@ class Remark(Declared):
     def own_formulas(self) -> list[Expr | None]:
         return [self.when, *self.parts]
 
+    @property
+    def figures(self) -> list[Expr]:
+        """Its parts, less the fixed words and numbers."""
+        return [part for part in self.parts if not isinstance(part, nodes.Literal)]
+
+
+class Result(Remark):
+    """A table of answers. Each of its `parts` is a column, with a label and perhaps a step to which it is shown."""
+
+    title: str
+    labels: tuple[str, ...]
+    steps: tuple[Expr | None, ...]
+
+    @property
+    def keyword(self) -> str:
+        return "result"
+
+    def own_formulas(self) -> list[Expr | None]:
+        return [self.when, *self.parts, *self.steps]
+
+    @property
+    def figures(self) -> list[Expr]:
+        return list(self.parts)
+
 
 Kind = TypeVar("Kind", bound=Declared)
 

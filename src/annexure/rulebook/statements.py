@@ -20,6 +20,10 @@ def statement_text(entry: model.Declared) -> str:
         return f"{opening} : {entry.type_text}" + _part(" default ", entry.default)
     if isinstance(entry, model.Requirement):
         return f"{opening}{_part(' when ', entry.when)}: {notation(entry.claim)}{_part(' within ', entry.within)}"
+    if isinstance(entry, model.Result):
+        columns = zip(entry.labels, entry.parts, entry.steps, strict=True)
+        listed = ", ".join(f"{show(label)} {notation(part)}{_part(' to ', step)}" for label, part, step in columns)
+        return f"{opening}{_part(' when ', entry.when)} {show(entry.title)}: {listed}"
     if isinstance(entry, model.Remark):
         return f"{opening}{_part(' when ', entry.when)}: {', '.join(map(notation, entry.parts))}"
     assert isinstance(entry, model.Definition)

@@ -148,6 +148,12 @@ class Builder:
     def _remark(self, span: Span, keyword: Token, name: Any, head: Any, when: Any, parts: Any) -> tree.Remark:
         return tree.Remark(span, name, str(keyword), head[0] if head else (), when, parts)
 
+    def _result(self, span: Span, name: Any, head: Any, when: Any, title: Any, *columns: Any) -> tree.Result:
+        return tree.Result(span, name, head[0] if head else (), when, title, columns)
+
+    def _labelled(self, span: Span, label: tree.Constant, formula: Any, step: Any) -> tree.Labelled:
+        return tree.Labelled(span, label, formula, step)
+
     def _find(self, span: Span, name: Any, head: Any, unknowns: Any, aim: Any, rules: Any, how: Any) -> tree.Find:
         parameters, square = head or ((), True)
         goal, objective = aim or (None, None)

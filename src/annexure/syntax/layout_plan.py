@@ -108,7 +108,7 @@ class LayoutPlan:
         self._spaced_colon(node.type)
         self._box(node, [self._first(node.body)])
 
-    def _claim(self, node: tree.Require | tree.Remark, opening: tree.Expression) -> None:
+    def _claim(self, node: tree.Require | tree.Remark | tree.Result, opening: Any) -> None:
         self._head(node, node.parameters)
         self._box(node, [self._first(opening)])
         if node.when:
@@ -123,6 +123,14 @@ class LayoutPlan:
     def _remark(self, node: tree.Remark) -> None:
         self._claim(node, node.parts[0])
         self._list(node.parts)
+
+    def _result(self, node: tree.Result) -> None:
+        self._claim(node, node.columns[0])
+        breaks = [self._first(column) for column in node.columns[1:]]
+        self.boxes.append(Box(self._first(node.columns[0]), self._after(node) - 1, breaks, aligns=True))
+
+    def _labelled(self, node: tree.Labelled) -> None:
+        self._box(node, [self._first(node.formula)])
 
     def _find(self, node: tree.Find) -> None:
         self._head(node, node.parameters)

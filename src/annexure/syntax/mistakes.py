@@ -12,7 +12,7 @@ from annexure.syntax.source import SourceText
 
 STATEMENT_WORDS = (
     *("rulebook", "use", "clause", "reading", "unit", "set", "input"),
-    *("let", "require", "note", "warn", "find", "replace", "repeal"),
+    *("let", "require", "note", "warn", "result", "find", "replace", "repeal"),
 )
 _EXAMPLES = {
     "rulebook": 'rulebook "Title" source "Where it comes from"',
@@ -26,6 +26,7 @@ _EXAMPLES = {
     "require": "require cap when N >= 2016: bill <= limit",
     "note": 'note used: "The index is ", index',
     "warn": 'warn steep when growth > 10%: "Check the index."',
+    "result": 'result debt "Return on debt": "A year" rate to 0.01%',
     "find": "find fit vary a from 1 minimise (a - 2)^2",
     "replace": "replace let bill = price * volume",
     "repeal": "repeal bill",
@@ -88,6 +89,7 @@ class _Scene:
     def diagnose(self) -> tuple[Problem, int]:
         for test in (
             self._open_quote,
+            self._bare_result,
             self._unfinished,
             self._misspelt_statement,
             self._habit,
@@ -173,6 +175,17 @@ class _Scene:
         what = "statement" if self.in_file else "formula"
         return self._at(tokens[-1], f"this {what} stops short after `{tokens[-1][:40]}`", remedy)
 
+    def _bare_result(self) -> Problem | None:
+        """`result` is a keyword only before a name and a title. Otherwise it stops the parser, or passes for a unit."""
+        if self.word == "result" and "$END" in self.allowed:
+            start = self.start
+        elif [token.type for token in self.tokens[-2:]] == ["NUMBER", "NAME"] and self.tokens[-1] == "result":
+            start = self.tokens[-1].start_pos or 0
+        else:
+            return None
+        place, remedy = self.source.place(start, start + len("result")), f"write it as in `{_EXAMPLES['result']}`"
+        return Problem("a `result` needs a name, and a title in quotes", place, remedy)
+
     def _misspelt_statement(self) -> Problem | None:
         if not self.in_file:
             return None
@@ -210,7 +223,7 @@ class _Scene:
         for phrase, remedy in _PHRASES.items():
             if re.compile(phrase).match(self.source.text, last.start_pos or 0):
                 return self._here(f"`{self.word[:40]}` is not expected here", remedy)
-        if self.word == "if" and self.keyword in ("require", "note", "warn") and "WHEN" in self.allowed:
+        if self.word == "if" and self.keyword in ("require", "note", "warn", "result") and "WHEN" in self.allowed:
             return self._here("a condition here starts with `when`", "write `when` in place of `if`")
         joined = self.source.text[last.start_pos or 0 : self.start + len(self.word)]
         if is_naming and re.fullmatch(r"\w+(-| [^\W\d]\w*)", joined) and self.keyword in ("let", "require", "input"):
@@ -240,6 +253,8 @@ class _Scene:
 
     def _misplaced_word(self) -> Problem | None:
         word, after_value = self.word, "OR" in self.allowed
+        if self.keyword == "result" and "to" in (word, *self.tokens[-1:]):
+            return self._here("`to` takes a number, with its unit", "write it as in `to 0.01%` or `to $0.01`")
         if word == "for" and after_value:
             return self._here("`for` needs an aggregate or braces around it", "write `sum(x[t] for t in 1..4)`")
         if word == "within" and after_value:

@@ -232,6 +232,24 @@ class Remark(NamedTuple):
     parts: tuple[Expression, ...]
 
 
+class Labelled(NamedTuple):
+    """A column of a `result`."""
+
+    span: Span
+    label: Constant
+    formula: Expression
+    step: Expression | None
+
+
+class Result(NamedTuple):
+    span: Span
+    name: Name
+    parameters: tuple[Parameter, ...]
+    when: Expression | None
+    title: Constant
+    columns: tuple[Labelled, ...]
+
+
 class Find(NamedTuple):
     span: Span
     name: Name
@@ -244,7 +262,7 @@ class Find(NamedTuple):
     search: Name | None
 
 
-Declaration: TypeAlias = UnitStatement | SetStatement | Input | Let | Require | Remark | Find
+Declaration: TypeAlias = UnitStatement | SetStatement | Input | Let | Require | Remark | Result | Find
 
 
 class Replace(NamedTuple):

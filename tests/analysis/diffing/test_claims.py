@@ -83,6 +83,12 @@ MOVES = [
         "require q: ⟦(if {A} = {B} then count(A) else count(B))|count(B)⟧ = 1",
         {"T": [{"a": 1}, {"a": 1}]},
     ),
+    ("input c : number let g(a) = ⟦a|sqrt(a)^2⟧ find f vary a minimise (g(a) - c)^2 require q: f.a < -1", {"c": -5}),
+    (
+        'use "common/units" set A = {"x", "y"} set B = {"x", "y"} unit u[A] = {"x": kWh, "y": MWh} input Q[A] : u '
+        'input P[⟦i: A, j: B|i: B, j: A⟧] : $/u require q: P["x", "y"] * Q["x"] <= $1',
+        {"P": {"x": {"y": "$5/MWh"}}, "Q": {"x": "1 kWh"}},
+    ),
     ("input x : ⟦%|number⟧ require q: x > 0", {"x": 5}),
 ]
 
@@ -148,7 +154,18 @@ def test_a_rename_goes_by_the_names_and_is_stated():
 
 
 @pytest.mark.parametrize(
-    "names", ["peak|offpeak", "peak|off_peak", "min_fee|max_fee", "block1|block2", "realX|nominalX"]
+    "names",
+    [
+        "peak|offpeak",
+        "peak|off_peak",
+        "min_fee|max_fee",
+        "block1|block2",
+        "realX|nominalX",
+        "pretax_wacc|posttax_wacc",
+        "minimum_fee|max_fee",
+        "p_incl_gst|p_excl_gst",
+        "cpi_june|cpi_sep",
+    ],
 )
 def test_no_rename_is_made_against_the_names(names):
     assert "renamed" not in kinds(compared(f"input ⟦{names}⟧ : $ let f = ⟦{names}⟧")).values()
@@ -160,6 +177,11 @@ def test_no_rename_is_made_against_the_names(names):
         ("⟦|let g(v) = v * 1.1⟧ let f = ⟦x * 1.1|g(x)⟧", False, "can change; the helper g was added"),
         ("⟦let g = x + 1|⟧ let f = ⟦2 * g|2 * x + 2⟧ require q: has(f)", False, "the helper g was removed"),
         ("let f = ⟦x * x / x|x⟧", False, "wherever both give it a value"),
+        ("let f(v) = ⟦max(v, 0)|v⟧ let z = f(x^2)", False, "No figure or verdict"),
+        ("let s[y in 1..⟦2|3⟧] = x", True, "may have none under the other"),
+        ("set S = ⟦{1, 2}|{2, 1}⟧ let z = {i * x for i in S}", True, "as is shown for z"),
+        ("⟦|let g(v) = v - x⟧ find f vary a minimise ⟦(a - x)|g(a)⟧^2 require q: f.a > 0", False, "the helper g"),
+        ("find f vary a minimise ⟦(a - x)^2|a^2 - 2 * a * x + x^2⟧", None, "could not be settled"),
         ("let f = ⟦x|x + 1⟧", True, "as is shown for f"),
         ("let f = ⟦normal_cdf(x)|1 - normal_cdf(-x)⟧", None, "could not be settled"),
         (
@@ -178,6 +200,18 @@ def test_the_reviewers_answer(rules, can_change, words, write, cli):
         write(f"{name}.rule", text)
     found = cli("diff", "old.rule", "new.rule", "--json").json
     assert found["can_change"] is can_change and words in found["answer"]
+
+
+def test_a_witness_has_only_keys_that_a_case_could_give():
+    rules = "input C[quarter] : number input m : month let z = has(C[m])⟦| and month_of(m) in {3, 6, 9, 12}⟧"
+    assert compared(rules, seconds=5).changes[0].witness is None
+
+
+@pytest.mark.parametrize(
+    "formula", ["sum(x / 1.05^t for t in 1..10^7)", "exp(exp(exp(exp(5)))) * x", "((7^2000)^2000)^2000"]
+)
+def test_a_number_too_long_to_work_out_is_left_alone(formula):
+    assert not compared(f"input x : number let z = ⟦{formula}|20 * x⟧").same
 
 
 def test_another_currency_changes_only_money():

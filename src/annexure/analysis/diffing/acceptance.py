@@ -19,6 +19,7 @@ def accepts_the_same(was: model.Input, now: model.Input) -> bool:
         return [
             (
                 (slot in entry.columns or varies(entry)) and slot.name,
+                varies(entry) and slot.type.set_name,
                 slot.type.kind,
                 slot.type.unit.dimension,
                 "a rate" if slot.type.unit.is_rate else slot.type.unit.scale,

@@ -21,7 +21,7 @@ from annexure.errors import AnnexureError
 from annexure.rulebook import model, types
 from annexure.rulebook.cycles import dependencies_first
 
-_FIGURES = (model.Input, model.Definition, model.Requirement)
+_FIGURES = (model.Input, model.Definition, model.Requirement, model.Result)
 
 
 class Answer(NamedTuple):
@@ -38,7 +38,9 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
     figures = [
         entry.name
         for entry in dependencies_first(common.books[NEW])
-        if isinstance(entry, _FIGURES) and isinstance(common.was(entry.name), _FIGURES)
+        if isinstance(entry, _FIGURES)
+        and isinstance(common.was(entry.name), _FIGURES)
+        and not _is_a_means(common, entry)
     ]
     if shown := _shown_to_change(common, changes, figures) or [
         name for name in figures if impact and name in impact.moved
@@ -57,6 +59,15 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
     if (impact and len(set(impact.verdicts)) > 1) or any(effort.attempt(0.5, search) for search in searches):
         return Answer(True)
     return Answer(None, tuple(in_doubt))
+
+
+def _is_a_means(common: Common, entry: model.Declared) -> bool:
+    """A function that is used counts through its uses, since it may differ only where none of them calls it."""
+    return (
+        bool(entry.parameters)
+        and not entry.square
+        and any(each in common.names for each in common.books[NEW].downstream(entry.name))
+    )
 
 
 def _shown_to_change(common: Common, changes: Sequence[Change], figures: list[str]) -> list[str]:

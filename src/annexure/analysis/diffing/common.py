@@ -49,10 +49,12 @@ class Common:
         self.reordered = set(filter(self._is_reordered, self.names))
         self._altered = self.rewritten | (self._was.keys() ^ new.declared.keys())
         self._altered |= {name for name in self.names if not self._measures_alike(name)}
-        self._altered |= self._using({name for name in self.reordered if self._reaching(name, _BY_POSITION)})
+        self._altered |= self._using({name for name in self.reordered if self._showing_order(name)})
         # The order of a set decides how far `any` and `all` read, and so which inputs they need.
         self._rerouted = self._using({name for name in self.reordered if self._reaching(name, _STOPPING_EARLY)})
         self.touched = self._spread(self._altered, set())
+        # A search goes by the form of its formulas, so a proof about a helper does not carry over to a `find`.
+        self._altered |= {name for name in self.touched if name in new.declared and is_find(new.declared[name])}
         self._proved: dict[str, bool] = {}
         self._reads_alike: dict[str, bool] = {}
         self._take_stock()
@@ -105,7 +107,7 @@ class Common:
     def watchers(self, name: str) -> list[str]:
         """Those below it that could see what leaves its value alone: the order of a set, or what a figure needs."""
         below = [each for each in self.books[NEW].downstream(name) if each in self._was]
-        picking = self._reaching(name, _BY_POSITION) if name in self.reordered else []
+        picking = self._showing_order(name) if name in self.reordered else []
         reached = {name, *below}
         return [each for each in below if each in picking or self._tests_arguments or self._tested[each] & reached]
 
@@ -114,6 +116,16 @@ class Common:
         new = self.books[NEW]
         calling = {each for each, entry in new.declared.items() if any(_calls(entry, builtins))}
         return [each for each in new.downstream(name) if calling & new.upstream(each)]
+
+    def _showing_order(self, name: str) -> list[str]:
+        """Those below a set that take an item by its position, or are lists themselves."""
+        new = self.books[NEW]
+        lists = [
+            each
+            for each in new.downstream(name)
+            if each in new.definitions and new.checker.general(each).result.family == "collection"
+        ]
+        return [*self._reaching(name, _BY_POSITION), *lists]
 
     def _using(self, names: set[str]) -> set[str]:
         return {name for name, entry in self.books[NEW].declared.items() if names.intersection(entry.mentions)}
@@ -150,6 +162,10 @@ class Common:
                 found.add(name)
                 pending += self._users.get(name, ())
         return found
+
+
+def is_find(entry: Declared) -> bool:
+    return isinstance(entry, model.Definition) and isinstance(entry.expression, nodes.Optimum)
 
 
 def _rested_on(book: Rulebook, entry: Declared) -> set[str]:

@@ -47,9 +47,9 @@ class Listing:
         judged = {name: self._in_meaning(name) for name in names if name in common.rewritten}
         for name in names:
             if name in common.reordered:
-                seen = self._seen_below(name, "its order changed", "`first`, `item` or `has`", judged)
+                seen = self._seen_below(name, "its order changed", "", judged)
             elif name in judged and common.is_equal(name) and not common.is_alike(name):
-                seen = self._seen_below(name, (*judged[name].notes, "it may need other inputs")[0], "`has`", judged)
+                seen = self._seen_below(name, (*judged[name].notes, "it may need other inputs")[0], "`has` in ", judged)
             else:
                 continue
             judged |= {name: seen} if seen else {}
@@ -72,8 +72,8 @@ class Listing:
             others = (self._common.behind(user) | {user}) - {name}
             is_to_blame = not any(each in judged and judged[each].kind in _IN_DOUBT for each in others)
             if found.witness and is_to_blame:
-                return Judgement("changed", found.witness, (f"{why}, which matters to {watcher} in {user}",))
-            doubt = doubt or Judgement("undecided", None, (f"{why}, which may matter to {watcher} in {user}",))
+                return Judgement("changed", found.witness, (f"{why}, which matters to {watcher}{user}",))
+            doubt = doubt or Judgement("undecided", None, (f"{why}, which may matter to {watcher}{user}",))
         return doubt
 
     def _compared(self, was: Declared, now: Declared, judged: Judgement | None) -> Change | None:

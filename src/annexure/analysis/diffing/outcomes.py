@@ -13,15 +13,16 @@ from annexure.analysis.measures import unit_of_figure
 from annexure.analysis.remarks import remark_text
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import TooClose
-from annexure.rulebook import model, nodes, types
+from annexure.rulebook import model, types
 from annexure.rulebook.closures import settled
-from annexure.values.collections import Items, Kept, Key, Row, Value
+from annexure.values.collections import Items, Kept, Key, Row, Value, as_exact
 from annexure.values.compare import equal
 from annexure.values.display import PLACES
 from annexure.values.lookups import Lookup
 from annexure.values.unknown import Unknown, unknown_among
 
 _UNSAID = "nothing is said"
+_NOISE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def _said(run: Evaluator, remark: model.Remark, key: Key) -> Outcome | None:
         return Outcome(status=_UNSAID)
     if (text := remark_text(run, remark, key)) is None:
         return None
-    figures = (settled(run.evaluate(part, variables)) for part in remark.parts if not isinstance(part, nodes.Literal))
+    figures = (settled(run.evaluate(part, variables)) for part in remark.figures)
     return Outcome(status=text, detail="a warning" * (remark.keyword == "warn"), gist=(remark.keyword, *figures))
 
 
@@ -125,6 +126,13 @@ def _entries_differ(ours: Mapping[Kept, Value], theirs: Mapping[Kept, Value]) ->
     return ours.keys() != theirs.keys() or any(values_differ(ours[key], theirs[key]) for key in ours)
 
 
+def _fits_differ(ours: Mapping[str, Value], theirs: Mapping[str, Value]) -> bool:
+    """An objective that cancels to nothing is left with the noise of floating point, which is no difference."""
+    if abs(float(as_exact(ours["objective"]) - as_exact(theirs["objective"]))) < _NOISE:
+        theirs = {**theirs, "objective": ours["objective"]}
+    return _entries_differ(ours, theirs)
+
+
 def values_differ(first: Value, second: Value) -> bool:
     """Only where that is certain."""
     if isinstance(first, Items) and isinstance(second, Items):
@@ -132,7 +140,7 @@ def values_differ(first: Value, second: Value) -> bool:
     if isinstance(first, Row) and isinstance(second, Row) and (first.number or second.number):
         return first.number != second.number
     if isinstance(first, Row) and isinstance(second, Row):
-        return _entries_differ(first.fields, second.fields)
+        return _fits_differ(first.fields, second.fields)
     if isinstance(first, Lookup) and isinstance(second, Lookup):
         return _entries_differ(first.entries, second.entries)
     if not (Figure(first).is_number and Figure(second).is_number):

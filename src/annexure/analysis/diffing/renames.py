@@ -17,7 +17,9 @@ _RIVALS = tuple(
     frozenset(group.split())
     for group in (
         "min max",
-        "minimum maximum",
+        "incl excl",
+        "jan feb mar apr may jun jul aug sep oct nov dec",
+        "daily weekly monthly quarterly annual",
         "low high",
         "lower upper",
         "floor cap ceiling",
@@ -111,9 +113,14 @@ def _is_against_the_names(was: str, now: str, gone: list[str], come: list[str]) 
         is_negated = any(prefix + word in other for prefix in _NEGATING for word in one)
         if is_negated or (other & _NEGATING and ours & theirs):
             return True
-    changed = [(ours - theirs) & group for group in _RIVALS], [(theirs - ours) & group for group in _RIVALS]
     is_renumbered = all(any(map(str.isdigit, words)) for words in (ours - theirs, theirs - ours))
-    return is_renumbered or any(map(all, zip(*changed, strict=True)))
+    return is_renumbered or any(_are_rivals(ours - theirs, theirs - ours, group) for group in _RIVALS)
+
+
+def _are_rivals(ours: set[str], theirs: set[str], group: frozenset[str]) -> bool:
+    """By how a word starts, so that `pretax` counts as `pre`, and `minimum` as `min`."""
+    own, other = ({start for start in group for word in words if word.startswith(start)} for words in (ours, theirs))
+    return bool(own and other) and own != other
 
 
 def _votes(

@@ -74,10 +74,10 @@ def declaration_shape(entry: model.Input) -> Shape:
 
 
 def shape_without_words(entry: model.Remark) -> Shape:
-    """A note or a warning means the same whatever it prints as fixed text or fixed figures."""
+    """A remark means the same whatever its fixed wording, and a result whatever its labels and precision."""
     bound = tuple(entry.variables)
     ranges = [formula_shape(each.over, bound[:at]) for at, each in enumerate(entry.parameters)]
-    formulas = [entry.when, *(part for part in entry.parts if not isinstance(part, nodes.Literal))]
+    formulas = [entry.when, *entry.figures]
     return entry.keyword, len(bound), *chain(*ranges, *(formula_shape(each, bound) for each in formulas))
 
 
@@ -102,6 +102,8 @@ def shape_of(entry: Declared) -> Shape:
         parts += [*declaration_shape(entry), *formula_shape(entry.default, bound)]
     else:
         parts += [part for formula in entry.own_formulas() for part in formula_shape(formula, bound)]
+    if isinstance(entry, model.Result):
+        parts += [repr(entry.title), repr(entry.labels)]
     return tuple(parts)
 
 

@@ -131,7 +131,8 @@ class World:
         sampler, ref = self.sampler, (self.shared_name(side, entry.name), key)
         if ref not in self.values:
             versions = self.versions(side, entry.name)
-            if sampler.leaves_out(versions):
+            can_be_given = all(all(map(_fits, each.indices, key)) for each in versions)
+            if not can_be_given or sampler.leaves_out(versions):
                 self.values[ref] = _BLANK
             elif entry.columns:
                 self.values[ref] = sampler.records(versions)

@@ -1,4 +1,4 @@
-"""The JSON of `check`, `eval`, `explain` and `list`."""
+"""The JSON of `check`, `results`, `eval`, `explain` and `list`."""
 
 from __future__ import annotations
 
@@ -11,16 +11,19 @@ from annexure.analysis.explain import ExplainResult, Working
 from annexure.analysis.findings import Finding, Status, Verdict
 from annexure.analysis.library import Library
 from annexure.analysis.remarks import Note
+from annexure.analysis.results import Results, ResultTable, ResultValue
 from annexure.inputs.case import Case
 from annexure.reports.json.values import (
     JsonValue,
     Output,
     PlaceJson,
+    ProblemJson,
     SourceJson,
     figure_json,
     index_json,
     output,
     place_json,
+    problem_json,
     sources_json,
 )
 
@@ -63,8 +66,35 @@ class DifferenceJson(TypedDict):
     rests_on: list[str]
 
 
+class ResultValueJson(TypedDict):
+    """`value` is in the base `unit`, and is not rounded. It is null if it could not be worked out."""
+
+    label: str
+    value: JsonValue
+    unit: str | None
+    display: str
+
+
+class ResultRowJson(TypedDict):
+    index: list[JsonValue]
+    values: list[ResultValueJson]
+
+
+class ResultJson(TypedDict):
+    name: str
+    title: str
+    rows: list[ResultRowJson]
+
+
+class ResultsJson(CaseOutput):
+    results: list[ResultJson]
+    errors: list[ProblemJson]
+    notes: list[CitedJson]
+
+
 class CheckJson(CaseOutput):
     verdict: Verdict
+    results: list[ResultJson]
     requirements: list[RequirementJson]
     differences: list[DifferenceJson]
     notes: list[CitedJson]
@@ -170,10 +200,33 @@ def _difference(difference: Difference) -> DifferenceJson:
     }
 
 
+def _result_value(value: ResultValue) -> ResultValueJson:
+    unit = value.figure.unit if value.figure else None
+    return {"label": value.label, "value": figure_json(value.figure), "unit": unit, "display": value.display}
+
+
+def _result(table: ResultTable) -> ResultJson:
+    rows: list[ResultRowJson] = [
+        {"index": list(map(index_json, row.index)), "values": list(map(_result_value, row.values))}
+        for row in table.rows
+    ]
+    return {"name": table.name, "title": table.title, "rows": rows}
+
+
+def results_json(result: Results) -> ResultsJson:
+    return {
+        **case_output(result.case, output(result.warnings)),
+        "results": list(map(_result, result.results)),
+        "errors": list(map(problem_json, result.errors)),
+        "notes": _notes(result.notes),
+    }
+
+
 def check_json(result: CheckResult) -> CheckJson:
     return {
         **case_output(result.case, output(result.warnings)),
         "verdict": result.verdict,
+        "results": list(map(_result, result.results)),
         "requirements": [finding_json(finding) for finding in result.requirements],
         "differences": [_difference(each) for each in result.differences],
         "notes": _notes(result.notes),

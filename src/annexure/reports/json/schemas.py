@@ -20,6 +20,7 @@ from annexure.reports.json import audits, diffs, formulas, proposals, results, s
 
 OUTPUTS: dict[str, Any] = {
     "check": results.CheckJson,
+    "results": results.ResultsJson,
     "eval": results.EvalJson,
     "explain": results.ExplainJson,
     "formula": formulas.FormulaJson,

@@ -1,4 +1,4 @@
-"""The terminal layout of `check`, `eval`, `explain` and `list`."""
+"""The terminal layout of `check`, `results`, `eval`, `explain` and `list`."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from annexure.analysis.evaluate import EvalResult
 from annexure.analysis.explain import ExplainResult, Working
 from annexure.analysis.findings import Finding
 from annexure.analysis.library import Library
+from annexure.analysis.results import Results, ResultTable
 from annexure.errors import cite
 from annexure.inputs.case import Case
 from annexure.reports import phrases
@@ -53,6 +54,7 @@ def _condensed(findings: tuple[Finding, ...]) -> list[Finding]:
 
 def show_check(page: Screen, result: CheckResult) -> None:
     case_heading(page, result.case)
+    _tables(page, result.results)
     findings = _condensed(result.requirements)
     header = [Styled(text, "dim") for text in ("", "requirement", "left", "", "right", "headroom")]
     widths, right = column_widths([header, *map(_cells, findings)]), (2, 5)
@@ -72,8 +74,27 @@ def show_check(page: Screen, result: CheckResult) -> None:
     page.cited("Readings", [(reading.clause, reading.text) for reading in result.readings])
     page.sources(result.sources)
     page.line()
+    if phrases.is_calculation(result):
+        page.paragraph(f"This is a calculation. {phrases.summary(result)} {phrases.first_slip(result) or ''}")
+        return
     page.line(Styled(phrases.VERDICTS[result.verdict], result.verdict), "  ", phrases.summary(result))
     page.paragraph(phrases.first_slip(result) or "", " " * (len(phrases.VERDICTS[result.verdict]) + 2))
+
+
+def show_results(page: Screen, result: Results) -> None:
+    case_heading(page, result.case)
+    _tables(page, result.results)
+
+
+def _tables(page: Screen, tables: tuple[ResultTable, ...]) -> None:
+    for table in tables:
+        page.heading(table.title + (f" ({cite(table.clause)})" if table.clause else ""))
+        if not (count := len(table.rows[0].index)):
+            page.table([[each.label, phrases.result_text(each)] for each in table.rows[0].values], (1,))
+            continue
+        header: list[str | Styled] = [*[""] * count, *(Styled(label, "dim") for label in table.labels)]
+        rows = [[*row.names, *map(phrases.result_text, row.values)] for row in table.rows]
+        page.table([header, *rows], range(count, len(header)))
 
 
 def _submission(page: Screen, result: CheckResult) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from annexure.analysis.diffing.common import Common
+from annexure.analysis.diffing.common import Common, is_find
 from annexure.analysis.diffing.proofs import calls, collections
 from annexure.analysis.diffing.proofs.collections import coded
 from annexure.analysis.diffing.proofs.paths import NOT_ZERO, Path, explore
@@ -93,7 +93,7 @@ class Algebra(Visitor[Any, Variables]):
 
     def _claim(self, entry: model.Requirement | model.Remark, variables: Variables) -> Any:
         if isinstance(entry, model.Remark):
-            return tuple(self.value(part, variables) for part in entry.parts if not isinstance(part, nodes.Literal))
+            return tuple(self.value(part, variables) for part in entry.figures)
         if entry.within is None:
             return self.holds(entry.claim, variables)
         assert isinstance(entry.claim, nodes.Compare)
@@ -140,8 +140,7 @@ class Algebra(Visitor[Any, Variables]):
         if is_recursive and self.hypothesis and entry.name == self._open[0]:
             self._within_ranges(entry, key)
             return self.hypothesis(key)
-        is_find = isinstance(entry, model.Definition) and isinstance(entry.expression, nodes.Optimum)
-        if is_recursive or is_find or self.unknowns.stays_shut(entry):
+        if is_recursive or is_find(entry) or self.unknowns.stays_shut(entry):
             return self.shut(entry, codes)
         if self.path.depth:
             return self.expanded(entry, key)
@@ -329,19 +328,5 @@ class Algebra(Visitor[Any, Variables]):
         return calls.called(self, node, variables)
 
     def on_optimum(self, node: nodes.Optimum, variables: Variables) -> Any:
-        """The problem itself. An unknown's unit is part of it, since it sets the start and the stride."""
-        inner = {**variables, **{each.name: opaque(f"unknown {each.name}") for each in node.unknowns}}
-        starts = [
-            (
-                constant(each.name),
-                constant(each.unit.scale),
-                each.start is not None and self.value(each.start, variables),
-            )
-            for each in node.unknowns
-        ]
-        rules = [
-            (constant(each.tag), self.value(each.args[1], inner) - self.value(each.args[2], inner))
-            for each in node.constraints
-        ]
-        objective = node.objective is not None and self.value(node.objective, inner)
-        return constant(node.goal), constant(node.search), tuple(starts), tuple(rules), objective
+        """A `find` is never looked into: see `finds`."""
+        raise Unprovable

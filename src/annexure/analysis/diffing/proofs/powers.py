@@ -15,13 +15,13 @@ from annexure.analysis.diffing.proofs.polynomials import canonical, factors, ter
 from annexure.analysis.diffing.proofs.symbols import Undefined, opaque, spread_power
 
 _LARGEST_EXPONENT, _HIGHEST_ROOT = 2200, 1000
-_LARGEST_PRIME = 2**12
+_LARGEST_PRIME, _MOST_BITS = 2**12, 2000
 
 
 def power(path: Path, base: Any, exponent: Any, text: str) -> Any:
     """`text` names the base, for a note on where there is no value."""
     exponent = canonical(exponent)
-    is_too_large = not all(_is_small(multiple) for multiple, _ in terms(exponent))
+    is_too_large = not all(_is_small(*term) for term in terms(exponent)) or _is_long(base)
     if exponent.is_Integer and exponent >= 0 and not is_too_large:
         return base**exponent
     if path.has_sign(base, ZERO):
@@ -48,15 +48,22 @@ def exponential(exponent: Any) -> Any:
     result = sympy.S.One
     for multiple, rest in terms(canonical(exponent)):
         found = next((part for part in sympy.Mul.make_args(rest) if isinstance(part, sympy.log)), None)
-        if not _is_small(multiple):
+        if not _is_small(multiple, rest / found if found else rest):
             result *= opaque("power", sympy.E, multiple * rest, assume=("positive",))
         else:
             result *= _raised(found.args[0], multiple * rest / found) if found else sympy.exp(multiple * rest)
     return result
 
 
-def _is_small(number: Any) -> bool:
-    return bool(abs(number) <= _LARGEST_EXPONENT and number.q <= _HIGHEST_ROOT)
+def _is_small(multiple: Any, rest: Any) -> bool:
+    """Of a term of an exponent. SymPy would work out a tower of irrational numbers, however high."""
+    return bool(
+        abs(multiple) <= _LARGEST_EXPONENT and multiple.q <= _HIGHEST_ROOT and (rest == 1 or not rest.is_number)
+    )
+
+
+def _is_long(base: Any) -> bool:
+    return any(max(abs(each.p), each.q).bit_length() > _MOST_BITS for each in base.atoms(sympy.Rational))
 
 
 def _log(value: Any) -> Any:

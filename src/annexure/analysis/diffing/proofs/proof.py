@@ -9,14 +9,15 @@ from typing import Any
 import sympy
 
 from annexure.analysis.diffing.changes import Direction
-from annexure.analysis.diffing.common import NEW, OLD, SIDES, Common, Pair
+from annexure.analysis.diffing.common import NEW, OLD, SIDES, Common, Pair, is_find
 from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.proofs.cases import Case, Cases
+from annexure.analysis.diffing.proofs.finds import is_same_problem
 from annexure.analysis.diffing.proofs.polynomials import Unprovable
 from annexure.analysis.diffing.proofs.unknowns import Method
 from annexure.analysis.diffing.shapes import measure_alike
 from annexure.errors import listed
-from annexure.rulebook import model, nodes, types
+from annexure.rulebook import model, types
 
 # What SymPy raises when a value of one kind meets an operation for another, as across a changed type.
 BEYOND = (Unprovable, TypeError, AttributeError, ValueError, NotImplementedError, sympy.BasePolynomialError)
@@ -32,29 +33,34 @@ class Proof:
 
 
 def prove_same(common: Common, name: str, method: Method, effort: Effort) -> Proof | None:
-    if not is_same_kind(common.pair(name)):
+    pair = common.pair(name)
+    if not is_same_kind(pair):
         return None
+    try:
+        if is_find(pair.was) or is_find(pair.now):
+            return Proof() if is_same_problem(common, name, effort) else None
+        return _by_cases(common, name, method, effort)
+    except BEYOND:
+        return None
+
+
+def _by_cases(common: Common, name: str, method: Method, effort: Effort) -> Proof | None:
     proof, has_values, now = Proof(), False, common.books[NEW].declared[name]
     # `keys` shows a range even where there is no value.
     is_listed = isinstance(now, model.Definition) or bool(common.books[NEW].downstream(name))
-    try:
-        for case in Cases(common, name, method, effort):
-            if any(case.path.is_possible(*facts) for facts in case.ways_to_differ()):
-                return None
-            if is_listed and case.ranges_differ and case.path.is_possible():
-                return None
-            has_values |= not case.undefined
-            notes = [note for note in _notes(common, case) if note not in proof.notes]
-            is_unlike = proof.is_alike and not _needs_the_same(common, case)
-            if (notes or is_unlike) and case.path.is_possible():
-                proof.notes += notes
-                proof.is_alike &= not is_unlike
-    except BEYOND:
-        return None
+    for case in Cases(common, name, method, effort):
+        if any(case.path.is_possible(*facts) for facts in case.ways_to_differ()):
+            return None
+        if is_listed and case.ranges_differ and case.path.is_possible():
+            return None
+        has_values |= not case.undefined
+        notes = [note for note in _notes(common, case) if note not in proof.notes]
+        is_unlike = proof.is_alike and not _needs_the_same(common, case)
+        if (notes or is_unlike) and case.path.is_possible():
+            proof.notes += notes
+            proof.is_alike &= not is_unlike
     proof.notes = sorted(dict.fromkeys(proof.notes), key=lambda note: "undefined" not in note)
-    # Where an objective has no value, the search cannot go, and so it may end somewhere else.
-    is_find = any(isinstance(each, nodes.Optimum) for each in now.formulas())
-    return proof if has_values and not (is_find and any("undefined" in note for note in proof.notes)) else None
+    return proof if has_values else None
 
 
 def prove_directions(common: Common, name: str, method: Method, effort: Effort) -> set[Direction]:

@@ -16,7 +16,7 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from annexure.analysis.diffing.proofs.polynomials import canonical, terms
+from annexure.analysis.diffing.proofs.polynomials import Unprovable, canonical, terms
 from annexure.errors import Fault
 from annexure.rulebook import types
 from annexure.values.calendar import Month
@@ -30,6 +30,7 @@ BINDERS = (SUM, GREATEST, FOR)
 RANGE, FLOOR, ROUND = "range", "floor", "round"
 INTEGER = ("integer",)
 _BOUND = "bound "
+_HIGHEST_POWER = 20_000
 # No figure is so large as a code that starts with this.
 _LABEL = b"\1" * 12
 
@@ -108,7 +109,10 @@ def floor(value: Any) -> Any:
 
 def spread_power(base: Any, exponent: Any) -> Any:
     """With a factor for each term of the exponent, so that `u^(n + 1)` and `u * u^n` come out alike."""
-    return sympy.Mul(*(base ** (multiple * rest) for multiple, rest in terms(canonical(exponent))))
+    parts = terms(canonical(exponent))
+    if any(abs(multiple) > _HIGHEST_POWER for multiple, _ in parts):
+        raise Unprovable
+    return sympy.Mul(*(base ** (multiple * rest) for multiple, rest in parts))
 
 
 def substituted(expression: Any, values: Mapping[Any, Any]) -> Any:

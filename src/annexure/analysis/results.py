@@ -1,0 +1,134 @@
+"""The answers that a rulebook's `result` statements give for a case. They have no effect on a verdict."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from annexure.analysis.figures import Figure, problems_of
+from annexure.analysis.measures import unit_shown
+from annexure.analysis.remarks import Note, remarks
+from annexure.engine.evaluator import Evaluator
+from annexure.errors import AnnexureError, Problem
+from annexure.files import Source
+from annexure.inputs.case import Case
+from annexure.rulebook import model, types
+from annexure.rulebook.closures import Variables, settled
+from annexure.stack import room_to_recurse
+from annexure.values.collections import Key, Row, Value, as_exact
+from annexure.values.units import PLAIN
+from annexure.values.unknown import Cause, Unknown
+from annexure.values.writing import as_written
+
+
+@dataclass(frozen=True)
+class ResultValue:
+    """`figure` is not rounded, and is None if it could not be worked out. `display` is as a decision would print it."""
+
+    label: str
+    figure: Figure | None
+    display: str
+
+
+@dataclass(frozen=True)
+class ResultRow:
+    """`names` are its indices as a decision would print them."""
+
+    index: Key
+    names: tuple[str, ...]
+    values: tuple[ResultValue, ...]
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    name: str
+    title: str
+    clause: str | None
+    rows: tuple[ResultRow, ...]
+
+    @property
+    def labels(self) -> list[str]:
+        return [each.label for each in self.rows[0].values]
+
+
+@dataclass(frozen=True)
+class Results:
+    """`errors` say why any figure could not be worked out."""
+
+    case: Case
+    results: tuple[ResultTable, ...]
+    errors: tuple[Problem, ...]
+    notes: tuple[Note, ...]
+    warnings: tuple[Problem, ...]
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.case.sources
+
+
+@room_to_recurse()
+def results(case: Case) -> Results:
+    """Work out every `result`. Raises `AnnexureError` if the rulebook states none.
+
+    >>> rules = annexure.parse_rulebook('input price : $ result bills "Bills": "A year" 4 * price to $0.01')
+    >>> annexure.results(annexure.make_case(rules, {"price": 312.125})).results[0].rows[0].values[0].display
+    '$1,248.50'
+    """
+    if not any(case.rulebook.every(model.Result)):
+        remedy = 'add one, as in `result bill "The bill": "A year" bill to $0.01`, or use `annexure eval`'
+        raise AnnexureError(Problem(f"{case.rulebook.name} states no result", None, remedy))
+    run = Evaluator(case.rulebook, case.inputs)
+    tables, errors = result_tables(run)
+    notes, warnings = remarks(case, run)
+    if not tables and not errors:
+        warnings += (Problem("no result applies to this case", None, "see the `when` and the range of each"),)
+    return Results(case, tables, errors, notes, warnings)
+
+
+def result_tables(run: Evaluator) -> tuple[tuple[ResultTable, ...], tuple[Problem, ...]]:
+    """Those that have any figure, and why any figure is lacking."""
+    tables, causes = [], list[tuple[Cause, model.Declared | None]]()
+    for entry in run.rulebook.every(model.Result):
+        lacks: list[Unknown] = []
+        rows = [row for index in run.instances(entry) if (row := _row(run, entry, index, lacks))]
+        causes += [(cause, entry) for unknown in lacks for cause in unknown.causes]
+        if any(each.figure for row in rows for each in row.values):
+            tables.append(ResultTable(entry.name, entry.title, entry.clause, tuple(rows)))
+    return tuple(tables), tuple(problems_of(run.rulebook, causes))
+
+
+def _row(run: Evaluator, entry: model.Result, index: Key | Unknown, lacks: list[Unknown]) -> ResultRow | None:
+    if isinstance(index, Unknown):
+        lacks.append(index)
+        return None
+    variables = run.variables_of(entry, index)
+    if entry.when is not None and (applies := run.evaluate(entry.when, variables)) is not True:
+        lacks += [applies] if isinstance(applies, Unknown) else []
+        return None
+    kinds = run.rulebook.checker.general(entry.name).variables
+    names = tuple(_index_name(part, kinds[name]) for name, part in variables.items())
+    return ResultRow(index, names, tuple(_value(run, entry, at, variables, lacks) for at in range(len(entry.parts))))
+
+
+def _kind_of(found: types.Type) -> str:
+    found = found.item if isinstance(found, types.Collection) else found
+    return found.kind if isinstance(found, types.Scalar) else ""
+
+
+def _index_name(part: Value, kind: types.Type) -> str:
+    """A row goes by its first text."""
+    if isinstance(part, Row):
+        return next((text for text in part.fields.values() if isinstance(text, str)), f"Row {part.number}")
+    return as_written(part, types.unit_of(kind), _kind_of(kind))
+
+
+def _value(run: Evaluator, entry: model.Result, at: int, variables: Variables, lacks: list[Unknown]) -> ResultValue:
+    formula, step, signature = entry.parts[at], entry.steps[at], run.rulebook.checker.general(entry.name)
+    if isinstance(value := settled(run.evaluate(formula, variables)), Unknown):
+        lacks.append(value)
+        return ResultValue(entry.labels[at], None, "")
+    kind = signature.type_of(formula)
+    # `to 0.01%` also says that a plain ratio is to be shown as a percentage.
+    stated = PLAIN if step is None else types.unit_of(signature.type_of(step))
+    unit = unit_shown(run, stated if stated.powers else types.unit_of(kind), [formula], variables, signature)
+    size = None if step is None else as_exact(run.evaluate(step))
+    return ResultValue(entry.labels[at], Figure(value, unit), as_written(value, unit, _kind_of(kind), size))
