@@ -162,3 +162,14 @@ def test_a_comparison_sees_a_result(new, kind, can_change):
     versions = (annexure.parse_rulebook(f'input x : number result r "R": {each}') for each in ('"A" x to 1', new))
     found = annexure.diff(*versions)
     assert (found.changes[0].kind, found.can_change) == (kind, can_change)
+
+
+def test_eval_says_why_it_shows_nothing():
+    found = annexure.evaluate(case("input x : number let f(y) = x * y", x=1))
+    assert not found.values and "no figure to show" in found.warnings[0].message
+
+
+def test_the_library_is_searched_by_its_words(cli):
+    names = [each["name"] for each in cli("list", "trailing average", "JGN", "--json").json["rulebooks"]]
+    assert "jgn-2015/cost-of-debt" in names and "atco-2015/tariff-variation" not in names
+    assert "Nothing in the library" in cli("list", "zeppelin").out

@@ -182,4 +182,7 @@ def _everything(run: Evaluator) -> tuple[list[Evaluated], list[Problem]]:
     if lacking:
         remedy = "ask for one by name to see which inputs it needs"
         warnings.append(Problem(f"left out for want of inputs: {listed(lacking)}", None, remedy))
+    if not values and not warnings:
+        message = "there is no figure to show: no definition is without indices, or has a range that this case fills"
+        warnings.append(Problem(message, None, "ask for a figure or an input by name, as in `bill[2016]`"))
     return values, warnings

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from dataclasses import dataclass
 
@@ -26,13 +27,28 @@ class Library:
     cases: tuple[Shipped, ...]
 
 
-def library() -> Library:
-    """The shipped rulebooks and cases.
+def library(*words: str) -> Library:
+    """The shipped rulebooks and cases; with some `words`, those that have them all in their name or their text.
 
     >>> "common/rates" in [each.name for each in annexure.library().rulebooks]
     True
+    >>> "atco-2015/tariff-variation" in [each.name for each in annexure.library("standing charge").rulebooks]
+    True
     """
-    return Library(tuple(map(_rulebook, files.shipped_names(".rule"))), tuple(map(_case, files.shipped_names(".toml"))))
+    return Library(tuple(map(_rulebook, _having(words, ".rule"))), tuple(map(_case, _having(words, ".toml"))))
+
+
+def _having(words: tuple[str, ...], suffix: str) -> list[str]:
+    def has_them(name: str) -> bool:
+        text = _as_words(f"{name} {(files.LIBRARY / f'{name}{suffix}').read_text(encoding='utf-8')}")
+        return all(_as_words(each) in text for each in words)
+
+    return list(filter(has_them, files.shipped_names(suffix)))
+
+
+def _as_words(text: str) -> str:
+    """So that `trailing average` finds `trailing_average`, and a phrase that runs over two lines."""
+    return " " + " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def _rulebook(name: str) -> Shipped:

@@ -142,7 +142,8 @@ def _commands() -> dict[str, _Parser]:
     parser = commands.add("schema", "The JSON Schema of a rulebook's inputs.")
     parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
 
-    commands.add("list", "The shipped rulebooks and cases.")
+    parser = commands.add("list", "The shipped rulebooks and cases, or those that have some words.")
+    parser.add_argument("words", nargs="*", metavar="WORD")
 
     parser = commands.add("serve", "The workbench in a browser: draft, check and compare.", prints_json=False)
     parser.add_argument("folder", nargs="?", default=".", metavar="DIR", help="the only folder it may read and write")

@@ -75,7 +75,7 @@ def run_schema(options: Namespace) -> int:
 
 
 def run_list(options: Namespace) -> int:
-    present(library(), options.json, list_json, show_library)
+    present(library(*options.words), options.json, list_json, show_library)
     return 0
 
 

@@ -15,15 +15,13 @@ from annexure.rulebook.nodes import Expr
 from annexure.rulebook.units import unknown_unit
 from annexure.syntax import tree
 from annexure.syntax.source import Span
+from annexure.syntax.spreadsheet_functions import complaint, how_to_write
 from annexure.values.numbers import tidy
 from annexure.values.units import PLAIN, Unit
 
 # Local names, each with the place that binds it.
 Scope: TypeAlias = Mapping[str, Span]
 Placed = TypeVar("Placed", bound=nodes.Basic)
-
-_SPREADSHEET_NAMES = {"average": "mean", "avg": "mean", "log": "ln", "len": "count", "prod": "product"}
-_SPREADSHEET_NAMES |= {"floor": "round_down", "ceil": "round_up", "rounddown": "round_down", "roundup": "round_up"}
 
 
 class Lowering:
@@ -112,8 +110,6 @@ class Lowering:
             return Problem(f"`{name}` is a built-in function", place, f"call it as `{BUILTINS[name].usage}`")
         known = [*scope, *self._rulebook.declared, *BUILTINS, "true", "false"]
         remedy = suggest(name, known, "declare it with `input` or `let`, or put it in quotes if it is a label")
-        if name.lower() in _SPREADSHEET_NAMES:
-            remedy = f"did you mean `{_SPREADSHEET_NAMES[name.lower()]}`?"
         return Problem(f"`{name}` is not declared", place, remedy)
 
     def _number(self, node: tree.Number, scope: Scope) -> Expr:
@@ -158,6 +154,9 @@ class Lowering:
         hidden = name in scope or (declared is not None and not isinstance(declared, UnitDefinition))
         if name in BUILTINS and not hidden and not node.square:
             return nodes.BuiltinCall(nodes.Tag(name), *arguments)
+        if not node.square and not hidden and (remedy := how_to_write(name)):
+            self.problems.append(Problem(complaint(name), node.target.span.place, remedy))
+            return self._invalid()
         return (nodes.Subscript if node.square else nodes.Call)(self.lower(node.target, scope), *arguments)
 
     def _field(self, node: tree.Field, scope: Scope) -> Expr:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from itertools import pairwise
 
 import lark
 
 from annexure.errors import Problem, listed, nearest
 from annexure.syntax.source import SourceText
+from annexure.syntax.spreadsheet_functions import complaint, how_to_write
 
 STATEMENT_WORDS = (
     *("rulebook", "use", "clause", "reading", "unit", "set", "input"),
@@ -90,6 +92,7 @@ class _Scene:
         for test in (
             self._open_quote,
             self._bare_result,
+            self._spreadsheet_function,
             self._unfinished,
             self._misspelt_statement,
             self._habit,
@@ -185,6 +188,15 @@ class _Scene:
             return None
         place, remedy = self.source.place(start, start + len("result")), f"write it as in `{_EXAMPLES['result']}`"
         return Problem("a `result` needs a name, and a title in quotes", place, remedy)
+
+    def _spreadsheet_function(self) -> Problem | None:
+        """Its arguments, such as `A1:B5`, may stop the parser before its name is looked up."""
+        opened = {id(each) for each in self._open_brackets(self.tokens) if each == "("}
+        for name, bracket in pairwise(self.tokens):
+            is_excel = (name.isupper() and self.word in (":", ";", "!", "$")) or (name == "if" and self.word == ",")
+            if id(bracket) in opened and is_excel and (remedy := how_to_write(name)):
+                return self._at(name, complaint(name), remedy)
+        return None
 
     def _misspelt_statement(self) -> Problem | None:
         if not self.in_file:

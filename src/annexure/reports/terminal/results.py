@@ -183,8 +183,11 @@ def _fewer_inputs(uses: list[Working]) -> tuple[list[Working], int]:
 
 
 def show_library(page: Screen, library: Library) -> None:
+    if not library.rulebooks and not library.cases:
+        page.line("Nothing in the library has those words. Try fewer, or none for the whole list.")
     for heading, shipped in (("Rulebooks", library.rulebooks), ("Cases", library.cases)):
-        page.heading(heading)
+        if shipped:
+            page.heading(heading)
         width = max((len(each.name) for each in shipped), default=0)
         for each in shipped:
             page.paragraph(each.title, f"  {each.name:{width}}  ")
