@@ -12,7 +12,7 @@ from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, midpoint, round_half_away
 from annexure.values.units import Unit
 
-_MOST_PLACES_IN_FULL, _LEAST_PLACES, _LEAST_DIGITS = 4, 2, 4
+_MOST_PLACES_IN_FULL, _LEAST_PLACES, _LEAST_DIGITS = 6, 2, 4
 _MOST_PLACES = 40
 
 
