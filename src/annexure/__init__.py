@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from annexure.reports.documents import render as render
     from annexure.reports.documents import write_report as write_report
     from annexure.reports.json.schemas import input_schema as input_schema
+    from annexure.reports.pack import pack as pack
     from annexure.rulebook.loading import load_rulebook as load_rulebook
     from annexure.rulebook.loading import parse_rulebook as parse_rulebook
     from annexure.rulebook.model import Rulebook as Rulebook
@@ -61,6 +62,7 @@ _HOMES = {
     "reports.case_writer": ("write_case",),
     "reports.json.schemas": ("input_schema",),
     "reports.documents": ("export", "render", "write_report"),
+    "reports.pack": ("pack",),
     "rulebook.loading": ("load_rulebook", "parse_rulebook"),
     "rulebook.model": ("Rulebook",),
 }

@@ -29,6 +29,8 @@ _MARKS = (
 # Gives a file's content, or None to leave it to the disk. It may also refuse, by raising an error.
 Interceptor: TypeAlias = Callable[[Path, Place | None], bytes | None]
 _interceptors: ContextVar[tuple[Interceptor, ...]] = ContextVar("interceptors", default=())
+_is_sealed: ContextVar[bool] = ContextVar("is sealed", default=False)
+_records: ContextVar[tuple[dict[Path, bytes], ...]] = ContextVar("records", default=())
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,45 @@ def intercepted(interceptor: Interceptor) -> Iterator[None]:
         _interceptors.reset(token)
 
 
+@contextmanager
+def sealed(reader: Callable[[Path, Place | None], bytes]) -> Iterator[None]:
+    """Meanwhile every file comes from this reader, and no path is so much as looked up on the disk."""
+    token = _is_sealed.set(True)
+    try:
+        with intercepted(reader):
+            yield
+    finally:
+        _is_sealed.reset(token)
+
+
+def identity(path: Path) -> Path:
+    """The same for any two paths to one file."""
+    return Path(os.path.normpath(path) if _is_sealed.get() else os.path.realpath(path))
+
+
+def is_pack(path: Path) -> bool:
+    return path.suffix.lower() == ".zip"
+
+
+@contextmanager
+def recorded() -> Iterator[dict[Path, bytes]]:
+    """Every file that is read meanwhile, by the path that it was asked for."""
+    record: dict[Path, bytes] = {}
+    token = _records.set((record, *_records.get()))
+    try:
+        yield record
+    finally:
+        _records.reset(token)
+
+
 def read_bytes(path: Path, limit: int, asked_at: Place | None = None) -> bytes:
+    content = _content_of(path, limit, asked_at)
+    for record in _records.get():
+        record[path] = content
+    return content
+
+
+def _content_of(path: Path, limit: int, asked_at: Place | None) -> bytes:
     name = shown(path)
     place = asked_at or Place(name)
     for interceptor in _interceptors.get():

@@ -128,6 +128,9 @@ def _commands() -> dict[str, _Parser]:
     parser = commands.on_case("export", "A case as an Excel workbook with live formulas.")
     parser.add_argument("--output", required=True, metavar="FILE.xlsx")
 
+    parser = commands.on_case("pack", "A case, every file that it rests on and its result, as one file to keep.")
+    parser.add_argument("--output", required=True, metavar="FILE.zip")
+
     parser = commands.add("new", "A blank case and workbook to fill in.")
     parser.add_argument("rules", metavar="RULES", help="a .rule file, or a shipped rulebook")
     parser.add_argument("folder", metavar="DIR", help="where to put case.toml and inputs.xlsx")

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import sys
 from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
 
 from annexure.analysis.check import check
 from annexure.analysis.evaluate import evaluate
@@ -12,6 +14,7 @@ from annexure.analysis.explain import explain
 from annexure.analysis.results import results
 from annexure.cli.console import also_written, present, say
 from annexure.errors import AnnexureError, Place, Problem
+from annexure.files import is_pack
 from annexure.inputs.case import Case, load_case
 from annexure.reports.json import results as data
 from annexure.reports.terminal import results as terminal
@@ -37,7 +40,18 @@ def changes_of(options: Namespace) -> dict[str, str]:
 
 
 def case_of(options: Namespace) -> Case:
-    return load_case(options.case, rules=options.rules, changes=changes_of(options))
+    case = load_case(options.case, rules=options.rules, changes=changes_of(options))
+    return replace(case, warnings=(*pack_warnings(options.case), *case.warnings))
+
+
+def pack_warnings(*cases: str | None) -> list[Problem]:
+    """Of those that are packs: any whose answer is no longer the one recorded."""
+    packs = [Path(each) for each in cases if each and is_pack(Path(each))]
+    if not packs:
+        return []
+    from annexure.reports.pack import differences_from_record
+
+    return [problem for each in packs for problem in differences_from_record(each)]
 
 
 def run_check(options: Namespace) -> int:

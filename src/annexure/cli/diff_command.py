@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import replace
 
 from annexure.analysis.diffing.diff import diff
-from annexure.cli.case_commands import changes_of
+from annexure.cli.case_commands import changes_of, pack_warnings
 from annexure.cli.console import also_written, present
 from annexure.errors import AnnexureError, Problem
 from annexure.reports.documents import suffix_for
@@ -19,6 +20,7 @@ def run_diff(options: Namespace) -> int:
     if options.output:
         suffix_for("DiffResult", options.output)
     result = diff(options.old, options.new, case=options.case, changes=changes_of(options), seconds=options.seconds)
+    result = replace(result, warnings=(*pack_warnings(options.case), *result.warnings))
     with also_written(result, options.output):
         present(result, options.json, diff_json, show_diff)
     if result.same:

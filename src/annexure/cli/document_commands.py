@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from annexure.cli.case_commands import case_of
-from annexure.cli.console import print_json
+from annexure.cli.case_commands import case_of, changes_of
+from annexure.cli.console import print_json, say
 from annexure.reports.documents import export, render
 from annexure.reports.json.values import written_json
+from annexure.reports.pack import pack
 
 
 def _wrote(options: Namespace) -> int:
@@ -24,5 +25,11 @@ def run_render(options: Namespace) -> int:
 
 
 def run_export(options: Namespace) -> int:
-    export(case_of(options), options.output)
+    export(case := case_of(options), options.output)
+    say(case.warnings, "warning")
+    return _wrote(options)
+
+
+def run_pack(options: Namespace) -> int:
+    pack(options.case, options.output, rules=options.rules, changes=changes_of(options))
     return _wrote(options)

@@ -14,7 +14,7 @@ from annexure.stack import room_to_recurse
 
 _MODULES = {
     **dict.fromkeys(("check", "results", "eval", "explain"), "case_commands"),
-    **dict.fromkeys(("render", "export"), "document_commands"),
+    **dict.fromkeys(("render", "export", "pack"), "document_commands"),
     "formula": "formula_command",
     "solve": "solve_command",
     "test": "audit_command",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +18,7 @@ from annexure.inputs.cells.cell import Cell, Origin
 from annexure.inputs.gathering import Gathering
 from annexure.inputs.store import Inputs
 from annexure.rulebook.cautions import cautions
-from annexure.rulebook.loading import load_rulebook
+from annexure.rulebook.loading import load_rulebook, read_rulebook
 from annexure.rulebook.model import Input, Rulebook
 from annexure.stack import room_to_recurse
 from annexure.values.collections import Key
@@ -26,6 +26,7 @@ from annexure.values.display import reference
 
 if TYPE_CHECKING:
     from annexure.inputs.data_files import DataFiles
+    from annexure.inputs.packs import Pack
 
 RulesArgument = Rulebook | str | os.PathLike[str]
 
@@ -79,7 +80,7 @@ def make_case(rules: RulesArgument, inputs: Mapping[str, Any] | None = None, *, 
 def load_case(
     case: str | os.PathLike[str], *, rules: RulesArgument | None = None, changes: Mapping[str, Any] | None = None
 ) -> Case:
-    """Load a case file, or a shipped case by name.
+    """Load a case file, a pack, or a shipped case by name.
 
     `rules` applies another rulebook to it. `changes` overrides inputs, as in `{"X[2016]": "-9%"}`.
 
@@ -94,6 +95,27 @@ def read_case(
     path: Path, rulebook: Rulebook | None, changes: Mapping[str, Any], spare: frozenset[str] = frozenset()
 ) -> Case:
     """Inputs named in `spare` are passed over, as when one case serves two versions of a rulebook."""
+    if files.is_pack(path):
+        from annexure.inputs.packs import Pack
+
+        packed = Pack(path)
+        case = read_pack(packed, rulebook, changes, spare)
+        return replace(case, sources=(packed.source, *case.sources))
+    return _read_case_file(path, rulebook, changes, spare)
+
+
+def read_pack(
+    pack: Pack, rulebook: Rulebook | None, changes: Mapping[str, Any], spare: frozenset[str] = frozenset()
+) -> Case:
+    contents = pack.contents
+    with pack.in_place_of_the_disk():
+        rulebook = rulebook or (read_rulebook(pack.path_of(contents.rules)) if contents.rules else None)
+        case = _read_case_file(pack.path_of(contents.case), rulebook, {**contents.changes, **changes}, spare)
+    warnings = tuple(dict.fromkeys((*pack.warnings, *case.warnings)))
+    return replace(case, path=pack.path, sources=tuple(map(pack.named, case.sources)), warnings=warnings)
+
+
+def _read_case_file(path: Path, rulebook: Rulebook | None, changes: Mapping[str, Any], spare: frozenset[str]) -> Case:
     layers = read_layers(path)
     own, gathering = layers[-1], Gathering(rulebook or rulebook_of(layers))
     data = _data_files(layers, gathering)

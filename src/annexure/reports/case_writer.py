@@ -22,6 +22,10 @@ def write_case(case: Case, path: str | os.PathLike[str]) -> None:
     'pass'
     """
     target = Path(path)
+    if case.path and files.is_pack(case.path):
+        raise AnnexureError(
+            Problem("a case in a pack cannot be rewritten", Place(str(case.path)), "unzip the pack first")
+        )
     if case.path is None or target.suffix != ".toml":
         remedy = "give a name that ends in .toml, for a case that was loaded from a file"
         raise AnnexureError(Problem(f"cannot write this case to {target}", Place(str(target)), remedy))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
@@ -75,7 +74,7 @@ class Assembly:
 
     def take(self, path: Path, asked_at: Place | None = None) -> set[Path]:
         """Takes in a file, once. Returns it with every file that it brings."""
-        identity = Path(os.path.realpath(path))
+        identity = files.identity(path)
         if identity in self._open:
             message = f"{files.shown(path)} ends up using or amending itself"
             raise AnnexureError(Problem(message, asked_at, "move what the files share into a third"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,7 +31,7 @@ def read_layers(path: Path) -> list[Layer]:
     while (extended := layers[0].form.extends) is not None:
         place = layers[0].origin.place(("extends",))
         base = _named(extended, ".toml", "case", layers[0], place)
-        if os.path.realpath(base) in [os.path.realpath(layer.path) for layer in layers]:
+        if files.identity(base) in [files.identity(layer.path) for layer in layers]:
             raise AnnexureError(Problem(f"{files.shown(base)} ends up extending itself", place, "name an earlier case"))
         if len(layers) > limits.NESTING:
             message = f"cases extend one another deeper than the limit of {limits.NESTING}"
