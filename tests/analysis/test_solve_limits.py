@@ -57,3 +57,17 @@ def test_a_tiny_irrational_end():
 
 def test_a_decimal_is_offered_before_a_fraction():
     assert annexure.solve(case(X + "require r: 3 * x = 1 or x >= 7", x=1), "x").values[0].value.value == 7
+
+
+def test_a_very_large_irrational_end():
+    # Far out, the sum is 1e10 / (1 + x) and a little more, so it falls to 1e-10 just above x = 1e20.
+    result = annexure.solve(case(X + "> 0 require r: sum(1e10 * t / (1 + x)^t for t in 1..25) >= 1e-10", x=1), "x")
+    assert result.is_proven and result.highest.value == 10**20
+
+
+def test_a_year_that_may_fall_before_its_recursion_starts():
+    rules = "input x : year in 2012..2025 input y : number >= 1 require r: b[x] <= 2"
+    late = case(rules + " let b[t] = if t = 2015 then y else b[t - 1] * 1.1", x=2024, y=1)
+    result = annexure.solve(late, "x", "y", maximise="x")
+    # 1.1^7 is 1.95, and 1.1^8 is 2.14. The years before 2015 could not be followed, so nothing is proved.
+    assert (result.objective.value, result.is_proven) == (2022, False)

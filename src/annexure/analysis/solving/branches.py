@@ -9,7 +9,7 @@ from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
-_MOST_BRANCHES = 128
+_MOST_BRANCHES, _MOST_SKIPPED = 128, 10
 # The rules are unrolled afresh for each term on a path. This limits the unrollings times the inputs.
 _MOST_UNROLLED = 4_000
 
@@ -20,17 +20,20 @@ def explore(problem: SolvingProblem) -> None:
         from annexure.analysis.solving.proving import Prover
 
         prover = Prover(problem)
-        elsewhere = [prover.is_in_bounds()]
+        elsewhere, skipped = [prover.is_in_bounds()], 0
         while len(problem.branches) < _MOST_BRANCHES and problem.unrollings * len(problem.varied) < _MOST_UNROLLED:
             elsewhere.append(prover.negated(prover.is_on(problem.branches[-1])))
             answer = prover.find(*elsewhere)
-            problem.is_covered = answer.is_impossible
-            if answer.point is None or problem.branch_at(answer.point):
+            problem.is_covered = answer.is_impossible and not skipped
+            if answer.point is None or skipped == _MOST_SKIPPED or problem.branch_at(answer.point):
                 break
             try:
                 branch = problem.unrolled_at(answer.point)
             except AnnexureError:
-                break
+                # As for a year before a recursion's base case. The other branches are still worth searching.
+                elsewhere.append(prover.negated(prover.is_at_the_steps_of(answer.point)))
+                skipped += 1
+                continue
             if not _can_be_listed(problem, branch):
                 break
             problem.branches.append(branch)

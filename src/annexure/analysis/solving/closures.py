@@ -9,7 +9,7 @@ from annexure.engine.exact.run import Ref
 from annexure.engine.terms.closures import TermClosures
 from annexure.engine.terms.graph import Graph, demand, is_a, is_arithmetic, terms_in
 from annexure.engine.unroller import Unroller
-from annexure.errors import Fault
+from annexure.errors import AnnexureError, Fault, Problem
 from annexure.inputs.store import Inputs
 from annexure.rulebook.model import Rulebook
 from annexure.rulebook.types import is_whole
@@ -36,12 +36,17 @@ class SolvingClosures(TermClosures):
 
 
 class SolvingUnroller(Unroller):
+    # A limit on recursion below the checker's own, for a branch that can be done without.
+    deepest: int | None = None
+
     def __init__(self, rulebook: Rulebook, inputs: Inputs, is_free: Callable[[Ref], bool], graph: Graph) -> None:
         super().__init__(rulebook, inputs, is_free, graph)
         self.closures = rulebook.derived.setdefault(SolvingClosures, SolvingClosures())
 
     def apply(self, name: str, key: Key) -> Value:
         """A recursion in which only terms change never reaches its base case, so each start of it is a branch."""
+        if self.deepest and len(self._open) > self.deepest:
+            raise AnnexureError(Problem(f"`{name}` recurses too deeply to follow"))
         if any(map(terms_in, key)):
             outer = next((other for opened, other in reversed(self._open) if opened == name), ())
             changed = [before for before, now in zip(outer, key, strict=False) if before != now]

@@ -234,7 +234,7 @@ class Optimiser:
             others = [prover.negated(prover.is_at(each)) for each in self._failed]
             answer = prover.find(self._complies, *formulas, *others, cost=cost)
             if (point := answer.point) is None:
-                return Answer(is_impossible=answer.is_impossible and self._problem.is_covered)
+                return answer if self._problem.is_covered else Answer(seems_impossible=answer.is_impossible)
             if will_do(point):
                 return answer
             if len(self._failed) >= _MOST_MISSES:

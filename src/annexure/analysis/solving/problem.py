@@ -31,6 +31,9 @@ from annexure.values.numbers import Exact
 from annexure.values.primitives import Op
 from annexure.values.unknown import Cause, Unknown
 
+# A year before a recursion's base case takes seconds to reach the checker's own limit.
+_DEEPEST_ELSEWHERE = 3_000
+
 
 class SolvedInput(NamedTuple):
     ref: Ref
@@ -138,11 +141,11 @@ class SolvingProblem:
         self.has_find = False
         self._failures: dict[tuple[Exact, ...], list[Conflict]] = {}
         self._causes_met: list[Cause] = []
-        self.branches = [self.unrolled_at(self.start)]
+        self.branches = [self.unrolled_at(self.start, None)]
         self.is_covered = not self.branches[0].path
         self.bounds += [] if self.is_covered else self._on_every_branch()
 
-    def _unroller(self, inputs: Inputs) -> Unroller:
+    def _unroller(self, inputs: Inputs) -> SolvingUnroller:
         return SolvingUnroller(self.case.rulebook, inputs, {each.ref for each in self.varied}.__contains__, self.graph)
 
     def _on_every_branch(self) -> list[Condition]:
@@ -160,13 +163,15 @@ class SolvingProblem:
         tests = [compared(self.graph, bound.operator, leaf, bound.limit) for bound in varied.bounds]
         return Condition(varied.bounds_source, reduce(self.graph.both, tests))
 
-    def unrolled_at(self, values: Sequence[Exact]) -> Branch:
+    def unrolled_at(self, values: Sequence[Exact], deepest: int | None = _DEEPEST_ELSEWHERE) -> Branch:
         leaves, inputs = self.leaves(values), self.inputs_at(values)
         try:
             while True:
                 self.unrollings += 1
+                run = self._unroller(inputs)
+                run.deepest = deepest
                 try:
-                    return self._unrolled(self._unroller(inputs))
+                    return self._unrolled(run)
                 except NeedsValue as needed:
                     self.graph.assumed[needed.term] = exact_value(needed.term, leaves)
         finally:

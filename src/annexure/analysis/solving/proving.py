@@ -75,6 +75,11 @@ class Prover:
         number = self.encoder.number
         return self.encoder.every([leaf == number(value) for leaf, value in zip(self.inputs, values, strict=True)])
 
+    def is_at_the_steps_of(self, values: Sequence[Exact]) -> Any:
+        """The inputs that have no step may be anywhere."""
+        triples = zip(self._problem.varied, self.inputs, values, strict=True)
+        return self.encoder.every([leaf == self.encoder.number(value) for each, leaf, value in triples if each.step])
+
     def is_in_bounds(self) -> Any:
         return self.encoder.every([self.encoder.equals(each.holds, True) for each in self._problem.bounds])
 

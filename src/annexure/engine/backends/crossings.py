@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import pairwise, product
@@ -24,6 +24,8 @@ from annexure.values.unknown import unknown_among
 
 _MOST_PIECES = 64
 _HIGHEST_DEGREE = 60
+# The width around an irrational root. For a root below 1, it is a share of the root.
+_BRACKET = Fraction(1, 10**24)
 # A rounding can change without end, and the points of one test are samples for the next.
 _MOST_CHANGES, _MOST_SAMPLED = 24, 400
 _ARITHMETIC = {Op.ADD: add, Op.SUBTRACT: sub, Op.MULTIPLY: mul, Op.DIVIDE: truediv}
@@ -95,9 +97,9 @@ class Crossings:
                 if factor.degree() == 1:
                     self.points.add(fraction(-factor.nth(0) / factor.nth(1)))
                 else:
-                    for (low, high), _ in factor.intervals(eps=_least_root(factor) / 10**24):
-                        self.points.update((fraction(low), fraction(high)))
-                        self._brackets.add((fraction(low), fraction(high), factor.monic()))
+                    for low, high in _brackets_of(factor):
+                        self.points.update((low, high))
+                        self._brackets.add((low, high, factor.monic()))
 
     def _sample(self, terms: list[Term]) -> None:
         if not self._unsolved:
@@ -117,10 +119,23 @@ class Crossings:
                 break
 
 
-def _least_root(polynomial: Any) -> Any:
-    """A size that no root is below (Cauchy's bound), so that a tiny root is found to as many digits as any other."""
-    *others, constant = map(abs, polynomial.all_coeffs())
-    return constant / (constant + max(others))
+def _brackets_of(polynomial: Any) -> Iterator[tuple[Exact, Exact]]:
+    """Close around each root, none of which is rational. SymPy's own narrowing can crawl where a root is large."""
+    coefficients = [int(each) for each in polynomial.clear_denoms()[1].all_coeffs()]
+
+    def is_positive(at: Exact) -> bool:
+        total, scale = 0, 1
+        for coefficient in coefficients:
+            total, scale = total * at.numerator + coefficient * scale, scale * at.denominator
+        return total > 0
+
+    for ends, _ in polynomial.intervals(fast=True):
+        low, high = map(fraction, ends)
+        starts_positive = is_positive(low)
+        while high - low > _BRACKET * min(1, max(low, -high)):
+            middle = Fraction(low + high, 2)
+            low, high = (middle, high) if is_positive(middle) == starts_positive else (low, middle)
+        yield low, high
 
 
 def _side(terms: list[Term], leaf: Any, left: Operand, right: Operand, at: Exact) -> int | str | None:
