@@ -42,9 +42,8 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
         and isinstance(common.was(entry.name), _FIGURES)
         and not _is_a_means(common, entry)
     ]
-    if shown := _shown_to_change(common, changes, figures) or [
-        name for name in figures if impact and name in impact.moved
-    ]:
+    moved = [name for name in figures if impact and name in impact.moved]
+    if shown := _shown_to_change(common, changes, figures) or moved:
         return Answer(True, tuple(shown))
     in_doubt: list[str] = []
     for name in (name for name in figures if not common.is_equal(name)):

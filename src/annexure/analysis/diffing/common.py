@@ -136,8 +136,9 @@ class Common:
 
     def _is_reordered(self, name: str) -> bool:
         was, now = self._was[name], self.books[NEW].declared[name]
-        is_set = isinstance(was, model.LabelSet) and isinstance(now, model.LabelSet)
-        return is_set and name not in self.rewritten and getattr(was, "members", 0) != getattr(now, "members", 0)
+        if not (isinstance(was, model.LabelSet) and isinstance(now, model.LabelSet)):
+            return False
+        return name not in self.rewritten and was.members != now.members
 
     @cached_property
     def _tests_arguments(self) -> bool:

@@ -137,14 +137,8 @@ class Judge:
             return found
         stages: list[tuple[float, Callable[[], Witness | None]]] = [
             (1.5, partial(search.by_sampling, range(1, 6), True)),
-            (3, lambda: next(filter(None, map(search.from_clue, clues(self._common, name, self._effort))), None)),
-            (
-                3,
-                lambda: next(
-                    filter(None, (search.from_case(*each) for each in shipped_cases(self._common.books, self._effort))),
-                    None,
-                ),
-            ),
+            (3, partial(self._from_clues, name, search)),
+            (3, partial(self._from_shipped_cases, search)),
             (1.5, partial(search.by_sampling, range(12, 1500))),
             (3, partial(search.by_sampling, range(6, 40), True)),
         ]
@@ -155,6 +149,13 @@ class Judge:
         witness = next(filter(None, (attempt(share, work) for share, work in stages)), None)
         doubt = "no difference was found, but neither was a proof that there is none"
         return _changed_or_else(witness or search.fallback, doubt)
+
+    def _from_clues(self, name: str, search: WitnessSearch) -> Witness | None:
+        return next(filter(None, map(search.from_clue, clues(self._common, name, self._effort))), None)
+
+    def _from_shipped_cases(self, search: WitnessSearch) -> Witness | None:
+        found = (search.from_case(side, case) for side, case in shipped_cases(self._common.books, self._effort))
+        return next(filter(None, found), None)
 
     def direction(self, name: str, share: float) -> Direction | None:
         """Of a requirement that both have. One that is proved both ways has not moved."""
