@@ -148,7 +148,7 @@ def edited(content, cells):
 _OLD_FUNCTIONS = {
     *("ABS", "AND", "AVERAGE", "COUNTA", "COUNTIF", "EXACT", "EXP", "GCD", "IF", "IFERROR", "INT", "ISBLANK"),
     *("ISERROR", "ISNUMBER", "LCM", "LN", "LOG10", "MAX", "MEDIAN", "MIN", "MOD", "NA", "NORMSDIST", "NORMSINV"),
-    *("NOT", "OR", "PRODUCT", "ROUND", "SIGN", "SMALL", "SQRT", "STDEV", "SUM", "SUMPRODUCT"),
+    *("NOT", "OR", "PRODUCT", "ROUND", "ROW", "SIGN", "SMALL", "SQRT", "STDEV", "SUM", "SUMPRODUCT"),
 }
 
 

@@ -200,7 +200,7 @@ def assert_agrees(sheets, case):
             assert_shows(calculated[name], figure, name)
         else:
             assert not figure.is_number or key, f"{entry.name} has no cell"
-    for row in sheets.get("Expected", ())[3:]:
+    for row in sheets.get("Expected", ())[4:]:
         if (figure := figure_of(run, read_formula(case.rulebook, row[0]))).is_number:
             assert_shows(row[1], figure, row[0])
 

@@ -9,10 +9,14 @@ import support
 from workbooks import assert_within_excels_limits, edited, recalculate, recalculated_verdicts
 
 from annexure.reports.excel.workbook import case_workbook
+from annexure.reports.excel.writing import number_format
+from annexure.values.units import PERCENT, PLAIN, Unit
 
 PASS, FAIL, NONE, CLOSE = "PASS", "FAIL", "NO RESULT", "TOO CLOSE TO CALL"
 INVALID, STALE, UNSOLVED = "INVALID INPUT", "EXPORT AGAIN", "SOLVE AGAIN"
 AB = "input a : number input b : number\n"
+
+OWED = "let owed(r, y) = if y = 0 then a else owed(r, y - 1) * (1 + r) - b "
 
 
 class Story(NamedTuple):
@@ -219,6 +223,32 @@ STORIES = {
         *(2, 1),
         (1, 1, STALE),
     ),
+    "has, through an index with no value": on_ab(
+        "input m : number let v = {1: 5} let d = v[if a > 0 then m else 1 / b] require r: not has(d)",
+        *(1, 1),
+        (0, 0, STALE),
+    ),
+    # 110 repays 100 after a year at 10%, and 150 does so at 50%.
+    "a fit to a recursion": on_ab(
+        OWED + "find f vary r from 0.2 minimise owed(r, 1)^2 require s: f.r < 0.2",
+        *(100, 110),
+        *((100, 110, PASS), (100, 150, STALE), (50, 110, STALE)),
+    ),
+    "a root of a recursion": on_ab(
+        OWED + "find f vary r from 0.2 subject to owed(r, 1) = 0 require s: f.r < 0.2",
+        *(100, 110),
+        *((100, 110, PASS), (100, 150, UNSOLVED), (200, 220, "PASS AT THIS ROOT")),
+    ),
+    # With one degree of freedom, the quantile is tan(pi * (p - 0.5)): -3.183099e11 at 1e-12, and -3.07768 at 0.1.
+    "a far quantile of t": on_ab(
+        "require r: t_quantile(a, 1) <= b", "0.3", 0, (1e-12, -3.18313e11, CLOSE), (0.1, -3.0776, PASS)
+    ),
+    "t near zero": on_ab(
+        "require r when b = 0: t_cdf(a, 1000) <= 0.50000001 require s when b = 1: t_quantile(a, 10000) <= -5e-7",
+        *("0.3", 0),
+        # The density at zero is 0.399, so these are 0.50000004 and -2.5e-7.
+        *((1e-7, 0, CLOSE), (0.4999999, 1, CLOSE), (0.001, 0, FAIL), (0.499, 1, PASS)),
+    ),
     "lists within lists": on_ab("require r: count({{1 / a}, {b}}) = 2", 1, 1, (0, 1, STALE)),
     "an inner loop": on_ab("require r: any(true for u in {1, 2} for v in {1, 1 / a})", 1, 1, (0, 1, STALE)),
     "a keyed list's loop": on_ab("require r: count({1: b for v in {1 / a}}) = 1", 1, 1, (0, 1, STALE)),
@@ -281,6 +311,52 @@ def test_a_quotient_says_when_its_divisor_may_be_nothing_but_rounding(tmp_path):
     (result,) = recalculate(support.program("soffice"), [path])
     rows = openpyxl.load_workbook(result, data_only=True)["Calculations"].values
     assert [row[3] for row in rows if row[0] == "q"] == ["too close to call"]
+
+
+def test_sorting_a_table_withholds_the_verdict(tmp_path):
+    rules = """input t : table(name: text, price: number)
+    require r: sum(row.price for row in t where row.name = "peak") <= 5"""
+    content = case_workbook(support.case(rules, t=[{"name": "peak", "price": 9}, {"name": "night", "price": 1}]))
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    # As a sort does, this moves each row's own formulas with it, and leaves those of other sheets alone.
+    book["t"].move_range("A4:G4", rows=2, translate=True)
+    book["t"].move_range("A5:G6", rows=-1, translate=True)
+    book.save(path := tmp_path / "sorted.xlsx")
+    assert recalculated_verdicts(support.program("soffice"), [path]) == [(STALE, ["withheld"])]
+
+
+def test_a_sheet_of_figures_says_when_they_are_out_of_date(tmp_path):
+    rules = """let v = {1: 5, 2: 6} let chosen = v[a] let noted[y] = y * v[b]
+    note n: "It is ", a * noted[1] require r: chosen > 0"""
+    content = case_workbook(support.case(AB + rules, a=1, b=1))
+    paths = [tmp_path / f"{number}.xlsx" for number in range(3)]
+    for path, cells in zip(paths, ({}, {"a": 2}, {"b": 2}), strict=True):
+        path.write_bytes(edited(content, cells))
+    books = [openpyxl.load_workbook(path, data_only=True) for path in recalculate(support.program("soffice"), paths)]
+    unchanged, all_stale, notes_stale = (book["Calculations"]["A2"].value for book in books)
+    assert not unchanged
+    assert all_stale.startswith("Do not rely on these figures")
+    assert "the figures that only they use are out of date" in notes_stale
+    assert books[2]["Verdict"]["A2"].value == PASS
+
+
+def test_a_figure_at_a_live_index_is_not_named_for_its_value_at_export():
+    content = case_workbook(support.case(AB + "let f[x] = 2 * x require r: f[a] + f[a + b] > f[7]", a=1, b=2))
+    names = [row[0] for row in openpyxl.load_workbook(io.BytesIO(content))["Calculations"].values]
+    assert {name for name in names if name and name.startswith("f[")} == {"f[a]", "f[(a + b)]", "f[7]"}
+
+
+@pytest.mark.parametrize(
+    ("number", "unit", "is_input", "expected"),
+    [
+        (0.25, PLAIN, True, "#,##0.00########"),
+        (0.02, Unit.of(PERCENT), False, "#,##0.00####%"),
+        (20000.0, PLAIN, True, "General"),
+        (20000.0, PLAIN, False, "[>=10000]#,##0;General"),
+    ],
+)
+def test_a_short_number_leaves_room_for_the_digits_of_a_later_one(number, unit, is_input, expected):
+    assert number_format(number, unit, is_input) == expected
 
 
 def test_a_figure_that_only_a_note_uses_is_exported():

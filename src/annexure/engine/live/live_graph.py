@@ -178,6 +178,9 @@ class LiveGraph(Graph):
             elif type(self._values[term]) is Inexact:
                 # No formula could show that it is still exactly the same.
                 self.pin([term], f"it shapes {user}")
+            elif type(self._values[term]) is Unknown:
+                # A formula can show that it still has no value, but not that the reason is the same.
+                self.lacks_while(self._values[term], [each for each in in_order([term]) if each.op is Op.INPUT])
         return self.current(value)
 
     def withdraw(self, assumed: int, watched: int) -> tuple[list[Term], list[Value]]:

@@ -26,18 +26,21 @@ from annexure.values.unknown import Unknown
 
 
 class LiveFind(NamedTuple):
-    """A `find`: the leaves of its solution, and its formulas in terms of them."""
+    """A `find`: the leaves of its solution, and its formulas in terms of them.
+
+    `data` is what the engine read to solve it, of which the formulas may show only what counts at the solution.
+    """
 
     node: nodes.Optimum
     unknowns: list[Term]
     starts: list[Value]
     objective: Value
     constraints: list[tuple[Value, Value]]
+    data: list[Term]
 
     @property
-    def equations(self) -> list[Value]:
-        """The sides that a root must satisfy. A fit has none."""
-        return [side for pair in self.constraints for side in pair] if self.objective is None else []
+    def rests_on(self) -> list[Value]:
+        return [self.objective, *(side for pair in self.constraints for side in pair), *self.data]
 
 
 class LiveRun(Unroller):
@@ -206,23 +209,32 @@ class LiveRun(Unroller):
             for each in node.unknowns
         }
 
+        exact_variables = dict(zip(variables, self.exact_key(tuple(variables.values())), strict=True))
+        exact_variables |= {name: self.graph.value(leaf) for name, leaf in fields.items()}
+
         def value(formula: Expr | None) -> Any:
-            return None if formula is None else self.closures.of(formula)(self, {**variables, **fields})
+            if formula is None:
+                return None
+            # Solving leaves no record of how far a recursion on the unknowns goes, and this makes one.
+            self.exact.evaluate(formula, exact_variables)
+            return self.closures.of(formula)(self, {**variables, **fields})
 
         objective = value(node.objective)
         if objective is not None:
             objective = self.graph.cell(Label(name, key, "objective"), objective)
         starts = [value(each.start) for each in node.unknowns]
         constraints = [(value(each.operands[0]), value(each.operands[1])) for each in node.constraints]
-        self.solved[name, key] = LiveFind(node, list(fields.values()), starts, objective, constraints)
+        data = list(self._leaves_under(step.uses))
+        solved = self.solved[name, key] = LiveFind(node, list(fields.values()), starts, objective, constraints, data)
         self.graph.pin(starts, f"{name} starts from it")
         if objective is not None:
-            self.graph.pin([objective, *(side for pair in constraints for side in pair)], f"{name} is fitted to it")
+            self.graph.pin(solved.rests_on, f"{name} is fitted to it")
         return Row(name, 0, {**fields, "objective": 0 if objective is None else objective})
 
     def _leaves_under(self, uses: Sequence[Ref]) -> Iterator[Term]:
         """The live inputs that the exact run read for these figures."""
         waiting, seen = list(uses), set(uses)
+        rows: dict[str, dict[Value, Row]] = {}
         for name, key in waiting:
             if step := self.exact.steps.get((name, key)):
                 waiting += [ref for ref in step.uses if ref not in seen]
@@ -230,8 +242,9 @@ class LiveRun(Unroller):
             if (entry := self.rulebook.inputs.get(name)) is None:
                 continue
             if entry.columns and key:
-                row = next(row for row in self.inputs[name].rows if row.number == key[0])
-                yield from terms_in(self.field(row, str(key[1])))
+                if name not in rows:
+                    rows[name] = {row.number: row for row in self.inputs[name].rows}
+                yield from terms_in(self.field(rows[name][key[0]], str(key[1])))
             elif step or (name in self.inputs and key in self.inputs[name].values):
                 yield from terms_in(self.apply(name, key))
 

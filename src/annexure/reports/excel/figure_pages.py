@@ -22,7 +22,7 @@ from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.model import Definition, Input, Remark, Rulebook
 from annexure.rulebook.notation import notation
 from annexure.values.collections import Row, Value
-from annexure.values.display import reference, show
+from annexure.values.display import reference, show, show_key
 from annexure.values.lookups import Lookup
 from annexure.values.primitives import Op
 from annexure.values.units import PLAIN, Unit
@@ -33,11 +33,21 @@ _DEEPEST_DESCRIBED = 3
 _SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIVIDE: "/", Op.POWER: "^", Op.AND: "and", Op.OR: "or"}
 
 
-def name_of(run: LiveRun, label: Label) -> str:
+def name_of(run: LiveRun, label: Label, depth: int = 0) -> str:
+    if any(terms_in(run.graph.current(part)) for part in label.key):
+        # An index that is live goes by its formula, since its value at export would soon be a false name.
+        parts = (_described_index(run, run.graph.current(part), depth) for part in label.key)
+        return f"{label.name}[{', '.join(parts)}]"
     key = run.exact_key(label.key)
     is_entry = len(key) > len(run.rulebook.declared[label.name].variables)
     name = reference(label.name, key) if is_entry else run.name_of((label.name, key))
     return f"{name}.{label.part}" if label.part else name
+
+
+def _described_index(run: LiveRun, index: Value, depth: int) -> str:
+    if not terms_in(index):
+        return show_key(index)
+    return described(run, index, depth + 1) if type(index) is Term and depth < _DEEPEST_DESCRIBED else "…"
 
 
 def described(run: LiveRun, value: Value, depth: int = 0) -> str:
@@ -46,7 +56,7 @@ def described(run: LiveRun, value: Value, depth: int = 0) -> str:
         return _shown_constant(value)
     if value.op in (Op.INPUT, Op.CELL):
         label = value.detail
-        return name_of(run, label) if isinstance(label, Label) else run.name_of(label)
+        return name_of(run, label, depth) if isinstance(label, Label) else run.name_of(label)
     if depth == _DEEPEST_DESCRIBED or value.op is Op.FAULT:
         return "…"
     parts = [described(run, arg, depth + 1) for arg in value.args[: 1 if value.args[3:] else 3]]
@@ -140,8 +150,7 @@ def notes_page(run: LiveRun) -> Page:
     page = Page(
         "Notes",
         "The figures in notes and warnings",
-        "Each is worked out live, and has no effect on the verdict. The Sources sheet has the wording as at export, "
-        "and the end of the Fixed sheet says if a figure here needs a fresh export.",
+        "Each is worked out live, and has no effect on the verdict. The Sources sheet has the wording as at export.",
         [("Figure", 56), ("Value", 20), ("Unit", 10), _LEEWAY, ("Remarks", 70)],
     )
     for remark in run.rulebook.every(Remark):

@@ -15,7 +15,7 @@ from annexure.values.collections import Items, Key, Value
 _MOST_SHARING_A_SHEET = 100
 _LEGEND = (
     "Yellow cells are live: change one and the results follow. Grey cells in italics were fixed at export: change one "
-    "and the verdict says to export again. Names and keys are only labels, and rows cannot be added."
+    "and the verdict says to export again. Names and keys are only labels, and rows cannot be added or sorted."
 )
 _COLUMNS = [
     ("Input", 32.0),
@@ -70,9 +70,9 @@ def _single(
         entry.entry_name(key),
         cell,
         case.rulebook.unit_shown(entry, entry.value, key).label,
-        _check(working, [], [_same(here, copy)])
+        _check(page, working, [], [_same(here, copy)])
         if reason
-        else _check(working, [_allowed(working, entry.value, here)], []),
+        else _check(page, working, [_allowed(working, entry.value, here)], []),
         Shown(value, cell.unit, "copy"),
         reason,
         "the rulebook's default" if is_default else str(case.inputs[entry.name].cells[key].place),
@@ -95,7 +95,7 @@ def _table(page: Page, case: Case, run: LiveRun, working: Working, entry: Input)
         first = next((given.cells[row.number, name] for name in row.fields if (row.number, name) in given.cells), None)
         copies = [Shown(value, slot.type.unit, "copy") for slot, value in zip(entry.columns, values, strict=True)]
         page.rows.append(
-            [str(row.number), *cells, _check(working, allowed, same), str(first.place) if first else "", *copies]
+            [str(row.number), *cells, _check(page, working, allowed, same), str(first.place) if first else "", *copies]
         )
     own = [
         (
@@ -152,9 +152,10 @@ def _bound(working: Working, slot: Slot, cell: Text, operator: str, limit: Value
     return binary(">" if operator == "in" else "=", Text(f"SUMPRODUCT(--({matches.text}))"), Text("0"))
 
 
-def _check(working: Working, allowed: list[Text], same: list[Text]) -> Written:
+def _check(page: Page, working: Working, allowed: list[Text], same: list[Text]) -> Written:
+    """Of the next row. Formulas know a row by its place, so one that is sorted would be taken for another."""
     formula = f'"{OK}"'
     for tests, otherwise in ((same, STALE), (allowed, INVALID)):
         if tests:
             formula = f'IF({_all(working, tests)},{formula},"{otherwise}")'
-    return Written(f'IFERROR({formula},"{INVALID}")', OK)
+    return Written(f'IF(ROW()={page.next_row},IFERROR({formula},"{INVALID}"),"{STALE}")', OK)

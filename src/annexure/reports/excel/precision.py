@@ -29,6 +29,8 @@ _LARGEST_WHOLE = 1e15
 TINY = 1e-290
 # A spreadsheet's distributions are not good to the last digit: a share of the result, and an amount.
 _FUNCTION_ERROR = 1e-10, 1e-12
+# LibreOffice takes the chance given to T.INV from 1, and so is blind to this much of it.
+_CHANCE_ERROR = 1e-15
 
 
 class Step(NamedTuple):
@@ -203,8 +205,18 @@ def _distribution_step(term: Term, value: Reckoning, operands: Sequence[Step]) -
         text = term.detail.excel.format(number.text.at(SUM), *(each.value.text.at(SUM) for each in counts))
         return Reckoning(Text(text), value.value, value.working)
 
-    spread = abs(at(a.value + 2 * a.error) - at(a.value - 2 * a.error))
+    name = term.detail.name
+    reach = 2 * a.error + (_CHANCE_ERROR if name == "t_quantile" else 0)
+    spread = abs(at(a.value + reach) - at(a.value - reach))
     error = spread + _FUNCTION_ERROR[0] * abs(value) + _FUNCTION_ERROR[1]
+    if name in ("t_cdf", "t_quantile"):
+        error += _lost_near_zero(a.value if name == "t_cdf" else value, counts[0].value)
     for count in counts:
         error = choose(count.is_exactly(call("ROUND", count.value, 0)), error, no_value(value))
     return Step(value, error, value.like(0))
+
+
+def _lost_near_zero(t: Reckoning, degrees: Reckoning) -> Reckoning:
+    """Student's t is worked out from `degrees + t^2`, which keeps few of the digits of a small t."""
+    lost = ULP * abs(degrees)
+    return 4 * lost / call("MAX", abs(t), call("SQRT", lost))

@@ -39,7 +39,7 @@ from annexure.values.unknown import Unknown
 
 _INAPPLICABLE = "not applicable"
 _STATUS = 2
-_SOUND = "The inputs are valid, and nothing fixed at export has changed."
+_SOUND = "The inputs are valid, and nothing that was fixed for the verdict has changed."
 _UNSETTLED = (
     "A spreadsheet's 15 digits cannot settle a requirement below, so it is neither passed nor failed here. Put these "
     "inputs in the case and run annexure check, which is exact. The Guards sheet says which comparison it is."
@@ -47,6 +47,10 @@ _UNSETTLED = (
 _OWN_ROOT = (
     "A root or its equations have changed since export, and these results are for the root now in the workbook. "
     "Equations can have several, so put these inputs in the case and run annexure check, which may find another."
+)
+_STALE_NOTES = (
+    "Something that only notes rest on has changed, so the figures that only they use are out of date. The Fixed sheet "
+    "says what it is."
 )
 _ALARMS = [
     (INVALID, "INVALID INPUT", "An input is blank or not allowed."),
@@ -133,10 +137,10 @@ def _side(run: LiveRun, value: Value, unit: Unit) -> Shown:
     return Shown(value, unit, is_home=is_a(value, Op.CELL) and bool(value.detail.part))
 
 
-def conclude(page: Page, checked: Page, equations: Sequence[Value]) -> None:
+def conclude(page: Page, checked: Page, equations: Sequence[Value]) -> str:
     """Fills in the verdict, and makes it and every status defer to the checks on the `checked` sheet.
 
-    `equations` are the sides of those that can be solved again in the workbook.
+    `equations` are what the roots rest on. It gives a formula for why the figures are in doubt, or else for "".
     """
     rows = [row for row in page.rows if isinstance(row, list)]
     statuses: Sequence[str] = [row[_STATUS].value for row in rows]
@@ -155,21 +159,32 @@ def conclude(page: Page, checked: Page, equations: Sequence[Value]) -> None:
     verdict = f'IF({count("pass")}*({count("undecided")}=0)>0,"PASS","UNDECIDED")'
     verdict = f'IF({count(TOO_CLOSE)}>0,"{TOO_CLOSE.upper()}",{verdict})'
     verdict = f'IF({count(NO_RESULT)}>0,"{NO_RESULT.upper()}",IF({count("fail")}>0,"FAIL",{verdict}))'
-    state = f'"{_SOUND}"'
-    state = f'IF({count(TOO_CLOSE)}>0,"{_UNSETTLED}",{state})'
+    state, doubt = f'IF({count(TOO_CLOSE)}>0,"{_UNSETTLED}","{_SOUND}")', '""'
     if equations:
         changes = reference(checked, 1, checked.next_row).text
         changed = Written("{0}", 0, "figure", (ChangesUnder(tuple(equations)),))
         checked.rows.append(["Changes to a root or to its equations", changed, Shown(0, style="copy")])
         verdict = f'{verdict}&IF({changes}>0," AT THIS ROOT","")'
-        state = f'IF({changes}>0,"{_OWN_ROOT}",{state})'
+        state, doubt = (f'IF({changes}>0,"{_OWN_ROOT}",{each})' for each in (state, doubt))
     for word, headline, advice in reversed(_ALARMS):
         is_raised = f'COUNTIF({checks},"{word}")>0'
         verdict = f'IF({is_raised},"{headline}",{verdict})'
-        state = f'IF({is_raised},"{advice} The {checked.name} sheet says where.",{state})'
+        where = f"{advice} The {checked.name} sheet says where."
+        state = f'IF({is_raised},"{where}",{state})'
+        doubt = f'IF({is_raised},"Do not rely on these figures. {where}",{doubt})'
     value = NO_RESULT.upper() if NO_RESULT in statuses else VERDICTS[verdict_of(statuses)]  # type: ignore[arg-type]
     page.lead = [Band(Written(verdict, value), "verdict"), Band(Written(state, _SOUND), "note")]
     if set(statuses) <= {_INAPPLICABLE}:
         page.introduction = (
             f"No requirement applied at export; the figures are on the other sheets. {page.introduction}"
         )
+    return doubt
+
+
+def qualify(page: Page, doubt: str, checked: Page | None = None) -> None:
+    """Heads a sheet of figures with any doubt about them. `checked` has the checks that notes rest on too."""
+    formula = doubt
+    if checked:
+        notes = f'IF(COUNTIF({checked.range_of(CHECK)},"{STALE}")>0,"{_STALE_NOTES}","")'
+        formula = f'IF({doubt}="",{notes},{doubt})'
+    page.lead = [Band(Written(formula, ""), "warning")]

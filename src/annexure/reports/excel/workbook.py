@@ -17,7 +17,7 @@ from annexure.reports.excel.formulas import Formulas
 from annexure.reports.excel.input_pages import input_pages
 from annexure.reports.excel.pages import Page
 from annexure.reports.excel.record_pages import add_choices, fixed_page, sources_page
-from annexure.reports.excel.verdict_page import conclude, verdict_page
+from annexure.reports.excel.verdict_page import conclude, qualify, verdict_page
 from annexure.reports.excel.writing import xlsx
 from annexure.values.primitives import Op
 
@@ -67,10 +67,16 @@ def case_workbook(case: Case) -> bytes:
         (name,) = sheet_names([f"find {ref[0]}"], taken).values()
         finds.append(find_page(run, ref, solved, name))
     fixed = fixed_page(run, inputs, finds)
-    conclude(verdict, fixed, [side for solved in run.solved.values() for side in solved.equations])
+    solvable = [solved for solved in run.solved.values() if solved.objective is None]
+    doubt = conclude(verdict, fixed, [part for solved in solvable for part in solved.rests_on])
     add_choices(fixed, run, *for_notes, ". Only notes rest on these, and the verdict does not")
 
-    pages = [verdict, expected, *inputs, calculations_page(run, cells), notes, *finds, fixed]
+    calculations = calculations_page(run, cells)
+    qualify(expected, doubt)
+    for page in (calculations, notes):
+        qualify(page, doubt, fixed)
+
+    pages = [verdict, expected, *inputs, calculations, notes, *finds, fixed]
     guards = Formulas(run, pages, working).guards
     pages += [guards.decisions, guards.steps, working.page, sources_page(case, *remarks(case, exact))]
     kept = [page for page in pages if page.rows or page is verdict]

@@ -27,6 +27,7 @@ _BOXED = {"border": 1, "border_color": "#C9CED6", "align": "right"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14, "font_color": "#1F3552"},
     "note": {"font_color": "#505A66"},
+    "warning": {"bold": True, "font_color": "#A11212"},
     "verdict": {"bold": True, "font_size": 18, "valign": "vcenter", "align": "left"},
     "heading": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3552"},
     "section": {"bold": True, "bg_color": "#E8EEF4"},
@@ -52,16 +53,18 @@ _MOST_ROWS = 1_048_576
 
 
 def number_format(number: float, unit: Unit, is_input: bool) -> str:
-    """An input shows every digit. A result shows about seven, and never shows as zero unless it is."""
+    """An input shows every digit, and a result about seven. Places not used at export are there for a later value."""
     size, sign = (abs(number) * 100, "%") if is_percentage(unit) else (abs(number), "")
     if size and not 1e-6 <= size < 1e15:
         return "0.00E+00"
     own = len(f"{size:.{max(0, 13 - len(str(int(size))))}f}".partition(".")[2].rstrip("0"))
     most = 10 if is_input else max(2, min(9, 6 - math.floor(math.log10(size or 1))))
     places = max(min(own, most), 2 if sign or str(unit).startswith(tuple(CURRENCY_SIGNS)) else 0)
-    if not places and size < 10_000:
-        return "General"
-    return "#,##0" + ("." + "0" * places if places else "") + sign
+    if not places:
+        # With optional places, a whole number would end in a point.
+        return "General" if size < 10_000 or (is_input and size < 1e11) else "[>=10000]#,##0;General"
+    spare = max(most, 6) - places if own <= most else 0
+    return "#,##0." + "0" * places + "#" * spare + sign
 
 
 def _clean(text: str) -> str:
