@@ -55,7 +55,7 @@ def remark_text(run: Evaluator, remark: Remark, index: Key) -> str | None:
     units = [
         unit_shown(run, types.unit_of(signature.type_of(part)), [part], variables, signature) for part in remark.parts
     ]
-    return (", " if isinstance(remark, Result) else "").join(
+    return "".join(
         value if isinstance(value, str) else show(value, unit) for value, unit in zip(values, units, strict=True)
     )
 

@@ -89,6 +89,12 @@ MOVES = [
         'input P[⟦i: A, j: B|i: B, j: A⟧] : $/u require q: P["x", "y"] * Q["x"] <= $1',
         {"P": {"x": {"y": "$5/MWh"}}, "Q": {"x": "1 kWh"}},
     ),
+    (
+        "input P[year] : $ let g(s) = ⟦s[2016] - s[2015] + s[2017] - s[2016]|s[2017] - s[2015]⟧ let z = g(P) "
+        "require q: has(z)",
+        {"P": {2015: 1, 2017: 2}},
+    ),
+    ("input a : $ input b : $ let L = {1: a, 2: b} let z = ⟦L[1] - L[1] + |⟧L[2] require q: has(z)", {"b": 1}),
     ("input x : ⟦%|number⟧ require q: x > 0", {"x": 5}),
 ]
 
@@ -106,6 +112,23 @@ def test_no_claim_goes_against_a_verdict_that_moves(rules, given, no_trial):
 def test_a_function_that_gives_another_unit(no_trial):
     result = compared("input x : number let f(s) = s * ⟦$1|£1⟧ let z = f(x)")
     assert result.can_change is True and kinds(result) == {"f": "changed"}
+
+
+def test_a_function_that_gives_a_list_in_another_unit():
+    assert kinds(compared("input x : number let f(v) = {v * ⟦$1|£1⟧} let z = sum(f(x))"))["f"] != "equivalent"
+
+
+@pytest.mark.parametrize("indices", ["⟦From, To|To, From⟧", "⟦origin: text, dest: text|dest: text, origin: text⟧"])
+def test_indices_that_change_places(indices):
+    result = compared(f'set From = {{"A", "B"}} set To = {{"A", "B"}} input P[{indices}] : $ let z = P["A", "B"]')
+    assert result.can_change is not False and "changed places" in result.changes[0].notes[0]
+
+
+def test_a_figure_that_the_two_read_differently_is_not_called_the_cases(write):
+    rules = "input x : number input y : ⟦$|$k⟧ let z = if x > ⟦100|101⟧ then y else 0"
+    write("r.rule", texts(rules)[0])
+    write("c.toml", 'rules = "r.rule"\ninputs = { x = 3, y = 7 }')
+    assert compared(rules, case="c.toml").changes[-1].witness.made_up == ("x", "y")
 
 
 def test_a_rewrite_is_judged_alone_only_with_what_it_uses_held_fixed(no_trial):
@@ -182,6 +205,10 @@ def test_no_rename_is_made_against_the_names(names):
         ("set S = ⟦{1, 2}|{2, 1}⟧ let z = {i * x for i in S}", True, "as is shown for z"),
         ("⟦|let g(v) = v - x⟧ find f vary a minimise ⟦(a - x)|g(a)⟧^2 require q: f.a > 0", False, "the helper g"),
         ("find f vary a minimise ⟦(a - x)^2|a^2 - 2 * a * x + x^2⟧", None, "could not be settled"),
+        ('result r "T": "A" x * ⟦$1|£1⟧', True, "as is shown for r"),
+        ('result r "T": ⟦"Cap" x, "Floor" 0|"Floor" x, "Cap" 0⟧', True, "as is shown for r"),
+        ("let f(v) = if v <= 0 then ⟦x|2 * x⟧ else g(v - 1) let g(v) = f(v)", True, "as is shown for f"),
+        ("set S = ⟦{1, 2}|{2, 1}⟧ let z = {1: S}", True, "as is shown for z"),
         ("let f = ⟦x|x + 1⟧", True, "as is shown for f"),
         ("let f = ⟦normal_cdf(x)|1 - normal_cdf(-x)⟧", None, "could not be settled"),
         (
@@ -216,7 +243,7 @@ def test_a_number_too_long_to_work_out_is_left_alone(formula):
 
 def test_another_currency_changes_only_money():
     header = 'rulebook "R" currency "⟦AUD|NZD⟧" '
-    assert [compared(header + rules).can_change for rules in ("let z = 1", "let z = $1")] == [False, True]
+    assert [compared(header + rules).can_change for rules in ("let z = 1", 'result z "Z": "z" $1')] == [False, True]
 
 
 def test_a_witness_takes_its_figures_from_the_case(write):

@@ -62,11 +62,10 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
 
 def _is_a_means(common: Common, entry: model.Declared) -> bool:
     """A function that is used counts through its uses, since it may differ only where none of them calls it."""
-    return (
-        bool(entry.parameters)
-        and not entry.square
-        and any(each in common.names for each in common.books[NEW].downstream(entry.name))
-    )
+    new = common.books[NEW]
+    if entry.square or not entry.parameters:
+        return False
+    return bool(set(new.downstream(entry.name)).intersection(common.names) - new.upstream(entry.name))
 
 
 def _shown_to_change(common: Common, changes: Sequence[Change], figures: list[str]) -> list[str]:
@@ -83,9 +82,10 @@ def _shown_to_change(common: Common, changes: Sequence[Change], figures: list[st
 
 
 def _is_in_dollars(rulebook: model.Rulebook, name: str) -> bool:
-    """Such a figure is another amount once the header names another currency."""
-    entry = rulebook.inputs.get(name)
-    kinds = [slot.type for slot in (entry.value, *entry.columns)] if entry else [rulebook.checker.general(name).result]
+    """Whether it is worked from dollars, which are other amounts once the header names another currency."""
+    kinds = list(rulebook.checker.general(name).types.values())
+    if entry := rulebook.inputs.get(name):
+        kinds += [slot.type for slot in (entry.value, *entry.columns)]
     return any("$" in dict(types.unit_of(kind).dimension) for kind in kinds)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from annexure.analysis.diffing.acceptance import accepts_the_same
-from annexure.analysis.diffing.shapes import Name, declaration_shape, measure_alike, renamed, shape_of
+from annexure.analysis.diffing.shapes import Name, declaration_shape, has_swapped, measure_alike, renamed, shape_of
 from annexure.rulebook import model, nodes
 from annexure.rulebook.model import Declared, Rulebook
 
@@ -40,6 +40,7 @@ class Common:
         shapes = {name: shape_of(entry) for name, entry in new.declared.items()}
         self.names = [name for name in new.declared if name in self._was]
         self.rewritten = {name for name in self.names if renamed(shape_of(self._was[name]), renames) != shapes[name]}
+        self.rewritten |= {name for name in self.names if has_swapped(self._was[name], new.declared[name])}
         self._users: dict[str, list[str]] = {}
         for name, entry in new.declared.items():
             used = {part.text for part in shapes[name] if isinstance(part, Name)}
@@ -100,7 +101,7 @@ class Common:
     def _declared_alike(self, was: model.Input, now: model.Input) -> bool:
         before, after = renamed(declaration_shape(was), self.renames), declaration_shape(now)
         used = {part.text for part in (*before, *after) if isinstance(part, Name)}
-        if any(name in self.names and not self.is_equal(name) for name in used):
+        if has_swapped(was, now) or any(name in self.names and not self.is_equal(name) for name in used):
             return False
         return before == after or accepts_the_same(was, now)
 
@@ -123,7 +124,7 @@ class Common:
         lists = [
             each
             for each in new.downstream(name)
-            if each in new.definitions and new.checker.general(each).result.family == "collection"
+            if each in new.definitions and new.checker.general(each).result.family in ("collection", "series")
         ]
         return [*self._reaching(name, _BY_POSITION), *lists]
 

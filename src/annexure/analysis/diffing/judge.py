@@ -15,6 +15,7 @@ from annexure.analysis.diffing.outcomes import Outcome, Witness
 from annexure.analysis.diffing.proofs.clues import clues
 from annexure.analysis.diffing.proofs.proof import Proof, prove_directions, prove_same
 from annexure.analysis.diffing.proofs.unknowns import Method
+from annexure.analysis.diffing.shapes import has_swapped
 from annexure.analysis.diffing.shipped_cases import shipped_cases
 from annexure.analysis.diffing.witness import WitnessSearch
 from annexure.errors import listed
@@ -77,6 +78,8 @@ class Judge:
         if not self._common.reads_alike(now.name):
             witness = self._effort.attempt(3, partial(declarations.input_witness, pair, self._effort))
             doubt = "its type or bounds changed, but no value was found that they take differently"
+            if has_swapped(was, now):
+                doubt = "its indices have changed places, so a data file's columns go to other keys"
             return _changed_or_else(witness or declarations.basis_witness(was, now), doubt)
         if was.default is None and now.default is None:
             self._common.note_proved(now.name, True)

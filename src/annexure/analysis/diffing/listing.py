@@ -10,7 +10,7 @@ from annexure.analysis.diffing.changes import Change, Direction, Kind
 from annexure.analysis.diffing.common import OLD, Common
 from annexure.analysis.diffing.judge import Judge, Judgement
 from annexure.analysis.diffing.outcomes import Outcome, Witness
-from annexure.analysis.diffing.shapes import renamed, shape_without_words
+from annexure.analysis.diffing.shapes import has_swapped, renamed, shape_without_words
 from annexure.errors import cite
 from annexure.inputs.wording.targets import USUAL_DOLLAR
 from annexure.rulebook import model
@@ -58,7 +58,7 @@ class Listing:
     def _in_meaning(self, name: str) -> Judgement:
         _, _, was, now, renames = self._common.pair(name)
         wordless = [shape_without_words(each) for each in (was, now) if isinstance(each, model.Remark)]
-        if len(wordless) == 2 and renamed(wordless[0], renames) == wordless[1]:
+        if len(wordless) == 2 and renamed(wordless[0], renames) == wordless[1] and not has_swapped(was, now):
             return Judgement("reworded")
         return self._judge.of(name)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from annexure.analysis.figures import Figure
 from annexure.analysis.findings import finding_of
@@ -25,6 +25,14 @@ _UNSAID = "nothing is said"
 _NOISE = 1e-9
 
 
+class Gist(NamedTuple):
+    """A result's `labels` say which of its figures is which."""
+
+    keyword: str
+    figures: tuple[Figure, ...]
+    labels: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A `figure`, or else a `status`: a requirement's, `no value`, `accepted` or `refused`. `detail` adds to it."""
@@ -34,7 +42,7 @@ class Outcome:
     detail: str = ""
     places: int = PLACES
     # For a remark, what it says apart from its wording.
-    gist: tuple[Value, ...] | None = None
+    gist: Gist | None = None
 
     def __str__(self) -> str:
         text = self.figure.text(self.places) if self.figure else self.status or ""
@@ -98,8 +106,15 @@ def _said(run: Evaluator, remark: model.Remark, key: Key) -> Outcome | None:
         return Outcome(status=_UNSAID)
     if (text := remark_text(run, remark, key)) is None:
         return None
-    figures = (settled(run.evaluate(part, variables)) for part in remark.figures)
-    return Outcome(status=text, detail="a warning" * (remark.keyword == "warn"), gist=(remark.keyword, *figures))
+    kinds = run.rulebook.checker.general(remark.name)
+    figures = [
+        Figure(settled(run.evaluate(each, variables)), types.unit_of(kinds.type_of(each))) for each in remark.figures
+    ]
+    labels = remark.labels if isinstance(remark, model.Result) else ()
+    text = ", ".join(f"{label} {figure}" for label, figure in zip(labels, figures, strict=False)) or text
+    return Outcome(
+        status=text, detail="a warning" * (remark.keyword == "warn"), gist=Gist(remark.keyword, tuple(figures), labels)
+    )
 
 
 def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:
@@ -113,13 +128,24 @@ def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:
 
 def differ(old: Outcome, new: Outcome, renames: Mapping[str, str]) -> bool:
     if old.gist is not None and new.gist is not None:
-        return values_differ(Items(old.gist), Items(new.gist))
+        return _gists_differ(old.gist, new.gist, renames)
     if old.figure is None or new.figure is None:
         return old.status != new.status
     dimension = {renames.get(name, name): power for name, power in old.figure.shown_in.dimension}
     if old.figure.is_number and old.figure.value and dimension != dict(new.figure.shown_in.dimension):
         return True
     return values_differ(old.figure.raw, new.figure.raw)
+
+
+def _gists_differ(old: Gist, new: Gist, renames: Mapping[str, str]) -> bool:
+    if old.keyword != new.keyword or len(old.figures) != len(new.figures):
+        return True
+    pairs = list(zip(old.figures, new.figures, strict=True))
+    if shared := [label for label in old.labels if label in new.labels]:
+        moved = any(old.labels.index(label) != new.labels.index(label) for label in shared)
+        by_label = [(old.figures[old.labels.index(each)], new.figures[new.labels.index(each)]) for each in shared]
+        pairs = by_label if moved else pairs
+    return any(differ(Outcome(before), Outcome(after), renames) for before, after in pairs)
 
 
 def _entries_differ(ours: Mapping[Kept, Value], theirs: Mapping[Kept, Value]) -> bool:

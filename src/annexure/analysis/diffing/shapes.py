@@ -125,3 +125,20 @@ def measure_alike(old: types.Type, new: types.Type, renames: Mapping[str, str]) 
         return all(measure_alike(*pair, renames) for pair in pairs)
     dimension = {renames.get(name, name): power for name, power in types.unit_of(old).dimension}
     return old.family == new.family and dimension == dict(types.unit_of(new).dimension)
+
+
+def has_swapped(was: Declared, now: Declared) -> bool:
+    """Whether an input's indices or a result's labels have changed places. Files and readers go by those names."""
+    before, after = _names_by_place(was), _names_by_place(now)
+    return any(
+        name in after[other] and name not in after[at]
+        for at, names in enumerate(before[: len(after)])
+        for name in names
+        for other in range(len(after))
+    )
+
+
+def _names_by_place(entry: Declared) -> list[set[str]]:
+    if isinstance(entry, model.Input):
+        return [{slot.name.casefold(), (slot.type.set_name or slot.name).casefold()} for slot in entry.indices]
+    return [{label} for label in entry.labels] if isinstance(entry, model.Result) else []

@@ -47,13 +47,14 @@ class World:
         return other
 
     def take(self, side: int, case: Case) -> None:
-        """A real case's values, where both versions allow them."""
+        """A real case's values, where both versions allow them. One that the two read differently is not its own."""
+        earlier = dict(self.values)
         for name, given in case.inputs.items():
             for key, value in given.values.items() if name in self.rulebooks[side].inputs else ():
                 is_table = case.rulebook.inputs[name].columns
                 self.put(side, name, key, Records(dict(row.fields) for row in given.rows) if is_table else value)
         name = case.title or (case.path.name if case.path else "at hand")
-        self.source = Source(name, dict(self.values))
+        self.source = Source(name, {ref: each for ref, each in self.values.items() if earlier.get(ref, each) == each})
 
     def put(self, side: int, name: str, key: Key, value: Value | Records) -> None:
         """None marks it as left out. A value that either version would refuse is not put."""

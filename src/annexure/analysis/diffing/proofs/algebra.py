@@ -125,6 +125,8 @@ class Algebra(Visitor[Any, Variables]):
                 return Unapplied(target.name, target.known_as, key)
             target, key = self.declared(entry, key[: len(entry.variables)]), key[len(entry.variables) :]
         for part in key:
+            # Any entry of a series that was handed over, or of a list that was left shut, may lack its inputs.
+            self.reads.are_exact = False
             target = collections.entry_at(self.path, target, part)
         return target
 
@@ -223,6 +225,7 @@ class Algebra(Visitor[Any, Variables]):
         if node.tag not in ("=", "!="):
             return path.has_sign(left - right, SIGNS[node.tag])
         families = {family for side in node.operands for family in self.rulebook.checker.families_of(side)}
+        self.reads.are_exact &= bool(families) and "series" not in families
         return collections.are_equal(path, left, right, families) == (node.tag == "=")
 
     def _is_nested(self, node: Expr) -> bool:

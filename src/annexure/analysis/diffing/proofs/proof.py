@@ -15,7 +15,7 @@ from annexure.analysis.diffing.proofs.cases import Case, Cases
 from annexure.analysis.diffing.proofs.finds import is_same_problem
 from annexure.analysis.diffing.proofs.polynomials import Unprovable
 from annexure.analysis.diffing.proofs.unknowns import Method
-from annexure.analysis.diffing.shapes import measure_alike
+from annexure.analysis.diffing.shapes import has_swapped, measure_alike
 from annexure.errors import listed
 from annexure.rulebook import model, types
 
@@ -85,12 +85,16 @@ def is_same_kind(pair: Pair) -> bool:
     was, now = pair.was, pair.now
     if type(was) is not type(now) or len(was.variables) != len(now.variables):
         return False
-    if {was.keyword, now.keyword} == {"note", "warn"}:
-        return False
+    if isinstance(was, model.Remark) and isinstance(now, model.Remark):
+        before, after = pair.old.checker.general(was.name), pair.new.checker.general(now.name)
+        kinds = zip(map(before.type_of, was.figures), map(after.type_of, now.figures), strict=False)
+        is_alike = all(measure_alike(old, new, pair.renames) for old, new in kinds)
+        return is_alike and was.keyword == now.keyword and not has_swapped(was, now)
     first, second = pair.old.checker.general(was.name).result, pair.new.checker.general(now.name).result
     if not measure_alike(first, second, pair.renames):
         return False
-    return types.UNKNOWN not in (first, second) or all(_gives_alike(pair, kinds) for kinds in _uses(pair))
+    is_open = isinstance(now, model.Definition) and any(over is None for _, over in now.parameters)
+    return not is_open or all(_gives_alike(pair, kinds) for kinds in _uses(pair))
 
 
 def _uses(pair: Pair) -> set[tuple[types.Type, ...]]:
