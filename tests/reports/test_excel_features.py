@@ -249,6 +249,9 @@ STORIES = {
         # The density at zero is 0.399, so these are 0.50000004 and -2.5e-7.
         *((1e-7, 0, CLOSE), (0.4999999, 1, CLOSE), (0.001, 0, FAIL), (0.499, 1, PASS)),
     ),
+    "a sample that is wholly fixed": on_ab(
+        "require r: median(5 for v in {1 / a, 2} where b > 0) = 5", 1, 1, (2, 3, PASS), (0, 1, STALE), (1, 0, STALE)
+    ),
     "lists within lists": on_ab("require r: count({{1 / a}, {b}}) = 2", 1, 1, (0, 1, STALE)),
     "an inner loop": on_ab("require r: any(true for u in {1, 2} for v in {1, 1 / a})", 1, 1, (0, 1, STALE)),
     "a keyed list's loop": on_ab("require r: count({1: b for v in {1 / a}}) = 1", 1, 1, (0, 1, STALE)),
@@ -311,6 +314,14 @@ def test_a_quotient_says_when_its_divisor_may_be_nothing_but_rounding(tmp_path):
     (result,) = recalculate(support.program("soffice"), [path])
     rows = openpyxl.load_workbook(result, data_only=True)["Calculations"].values
     assert [row[3] for row in rows if row[0] == "q"] == ["too close to call"]
+
+
+def test_a_sum_that_loses_its_digits_says_how_far_it_may_be_out(tmp_path):
+    content = case_workbook(support.case(AB + "let rest = a + b - a", a=2, b=1))
+    (path := tmp_path / "sum.xlsx").write_bytes(edited(content, {"a": 1e17}))
+    (result,) = recalculate(support.program("soffice"), [path])
+    (row,) = (row for row in openpyxl.load_workbook(result, data_only=True)["Calculations"].values if row[0] == "rest")
+    assert 0 < abs(row[1] - 1) <= row[3]
 
 
 def test_sorting_a_table_withholds_the_verdict(tmp_path):

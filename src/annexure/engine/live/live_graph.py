@@ -33,9 +33,8 @@ class Label(NamedTuple):
 
 class LiveGraph(Graph):
     """`pinned` holds the leaves that cannot change without a fresh export, with the reason. Each of `watched` must
-    keep a value, though no formula may show that it has lost it. `decided` holds all that rests on a comparison or a
-    rounding, and `may_fail` all that some inputs leave without a value. `stands_for` has the primitives behind each of
-    the spreadsheet's own functions.
+    keep a value, though no formula may show that it has lost it. `may_fail` holds all that some inputs leave without a
+    value. `stands_for` has the primitives behind each of the spreadsheet's own functions.
     """
 
     def __init__(self) -> None:
@@ -43,7 +42,6 @@ class LiveGraph(Graph):
         self.pinned: dict[Term, str] = {}
         self.fixed_for: dict[Term, str] = {}
         self.watched: dict[Value, None] = {}
-        self.decided: set[Term] = set()
         self.stands_for: dict[Term, Term] = {}
         self.may_fail: set[Term] = set()
         self._lacking_while: dict[Cause, dict[Term, None]] = {}
@@ -81,7 +79,6 @@ class LiveGraph(Graph):
         if type(value) is Term and key not in self._made:
             term = self._made[key] = Term(self, Op.CALL, tuple(map(self.operand, items)), function, len(self._made))
             self._values[term], self.stands_for[term] = self._values[value], value
-            self.decided.update([term] if value in self.decided else [])
             self.may_fail.update([term] if value in self.may_fail else [])
         return self.current(self._made.get(key, value))
 
@@ -113,8 +110,6 @@ class LiveGraph(Graph):
             self.may_fail.add(term)
         if op in _KEEPS_WHOLE and all(map(self.is_whole, args[1:] if op is Op.IF else args)):
             self._whole.add(term)
-        if op in (Op.COMPARE, Op.ROUND) or not self.decided.isdisjoint(args):
-            self.decided.add(term)
 
     def _fallible(self, values: Iterable[Value]) -> list[tuple[Value, Term]]:
         """The terms without which the engine would have none of these values, each with when it is needed."""
@@ -136,7 +131,8 @@ class LiveGraph(Graph):
         if isinstance(result, Several | Items) and result:
             # Whatever reads a collection first asks whether its first item is a member.
             (test, item), *others = members_of(result)
-            return Several([(self.both(exists, test), item), *others])
+            # If all of this has been assumed, it is a plain collection again.
+            return _mapped(Several([(self.both(exists, test), item), *others]), self.current)
         if not is_arithmetic(result):
             self.watch(unused)
             return result

@@ -88,8 +88,8 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
         "Calculations",
         "Calculations",
         "Each definition of the rulebook, as a live formula. A small function is written out where it is used. "
-        "Dates, text and collections show as they were at export. A figure that rests on a comparison, a rounding, "
-        "a division or a function such as ln says how far the spreadsheet's own arithmetic may have put it out.",
+        "Dates, text and collections show as they were at export. Each live figure says how far the spreadsheet's "
+        "own arithmetic may have put it out.",
         [("Name", 40), ("Value", 20), ("Unit", 10), _LEEWAY, ("Clause", 20), ("Description", 52), ("Rule", 62)],
     )
     figures: dict[str, list[tuple[Label, Value]]] = {}
@@ -116,7 +116,7 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
             shown = _figure(run, value, unit, about, True)
             measured = unit_of_figure(run.exact, unit, (name, run.exact_key(label.key)))
             remarks = [entry.clause, " ".join(about), "" if at else rule]
-            page.rows.append([name_of(run, label), shown, measured.label, _leeway(run, shown), *remarks])
+            page.rows.append([name_of(run, label), shown, measured.label, _leeway(shown), *remarks])
     return page
 
 
@@ -140,10 +140,10 @@ def _figure(run: LiveRun, value: Value, unit: Unit, about: list[str], is_home: b
     return Shown(value, unit, is_home=is_home)
 
 
-def _leeway(run: LiveRun, figure: Shown | None) -> Leeway | None:
+def _leeway(figure: Shown | None) -> Leeway | None:
     if figure is None or type(term := figure.value) is not Term:
         return None
-    return Leeway(term, figure.unit) if term in run.graph.decided or term in run.graph.may_fail else None
+    return Leeway(term, figure.unit)
 
 
 def notes_page(run: LiveRun) -> Page:
@@ -169,7 +169,7 @@ def notes_page(run: LiveRun) -> Page:
                     unit = types.unit_of(signature.type_of(formula))
                     shown = _figure(run, value, unit, about)
                     name = ("when " if formula is remark.when else "") + notation(formula)
-                    rows.append([name, shown, unit.label, _leeway(run, shown), " ".join(about)])
+                    rows.append([name, shown, unit.label, _leeway(shown), " ".join(about)])
             if rows:
                 wording = ", ".join(map(notation, remark.parts))
                 page.rows += [Band(f"{remark.keyword} {run.name_of((remark.name, index))}: {wording}"), *rows]
@@ -204,7 +204,7 @@ def expected_page(run: LiveRun, claims: list[tuple[Claim, Formula]]) -> Page:
         about += [] if expected.correct is None else [f"Corrected to {_published(expected.correct)}."]
         shown = _figure(run, run.evaluate(formula.expression), unit, about)
         published = Shown(_published(expected.published))
-        page.rows.append([claim.expression, shown, unit.label, published, _leeway(run, shown), "; ".join(about)])
+        page.rows.append([claim.expression, shown, unit.label, published, _leeway(shown), "; ".join(about)])
     return page
 
 
