@@ -46,7 +46,7 @@ def assert_replays(result, change):
             elif change.what == "require":
                 finding = annexure.explain(case, witness.expression).working.finding
                 assert finding.status == outcome.status
-            elif change.what not in ("note", "warn"):
+            elif change.what not in ("note", "warn", "result"):
                 assert annexure.evaluate(case, witness.expression)[0].value == outcome.figure.value
         except annexure.AnnexureError:
             assert outcome.status in ("no value", "refused", "not applicable")

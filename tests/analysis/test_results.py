@@ -99,6 +99,16 @@ def test_a_result_has_no_effect_on_a_verdict():
     assert (found.verdict, found.results) == ("pass", ())
 
 
+def test_a_condition_can_guard_a_range():
+    found = annexure.results(case('input N : year result a[y in 2016..N] when has(N) "A": "x" y result b "B": "x" 1'))
+    assert ([each.name for each in found.results], found.errors) == (["b"], ())
+
+
+def test_a_files_own_results_come_first(write):
+    write("base.rule", 'result a "A": "x" 1')
+    assert [each.name for each in annexure.results(case('use "base.rule" result b "B": "x" 2')).results] == ["b", "a"]
+
+
 def test_a_page_keeps_a_label_as_text(write, cli, folder):
     write("r.rule", 'result a "<b>T</b>": "<i>" "<script>"')
     write("c.toml", 'rules = "r.rule"')

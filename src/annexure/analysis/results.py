@@ -11,7 +11,7 @@ from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Problem
 from annexure.files import Source
 from annexure.inputs.case import Case
-from annexure.rulebook import model, types
+from annexure.rulebook import model, nodes, types
 from annexure.rulebook.closures import Variables, settled
 from annexure.stack import room_to_recurse
 from annexure.values.collections import Key, Row, Value, as_exact
@@ -87,13 +87,29 @@ def results(case: Case) -> Results:
 def result_tables(run: Evaluator) -> tuple[tuple[ResultTable, ...], tuple[Problem, ...]]:
     """Those that have any figure, and why any figure is lacking."""
     tables, causes = [], list[tuple[Cause, model.Declared | None]]()
-    for entry in run.rulebook.every(model.Result):
+    for entry in _own_first(run.rulebook):
+        if _never_applies(run, entry):
+            continue
         lacks: list[Unknown] = []
         rows = [row for index in run.instances(entry) if (row := _row(run, entry, index, lacks))]
         causes += [(cause, entry) for unknown in lacks for cause in unknown.causes]
         if any(each.figure for row in rows for each in row.values):
             tables.append(ResultTable(entry.name, entry.title, entry.clause, tuple(rows)))
     return tuple(tables), tuple(problems_of(run.rulebook, causes))
+
+
+def _own_first(rulebook: model.Rulebook) -> list[model.Result]:
+    """Those of a file that is used or amended follow those of the file that brings it in."""
+    order = [each.source for each in rulebook.files]
+    return sorted(rulebook.every(model.Result), key=lambda entry: order.index(entry.statement.span.source))
+
+
+def _never_applies(run: Evaluator, entry: model.Result) -> bool:
+    """A `when` that does not depend on the indices is asked first, so that it can guard their ranges."""
+    if entry.when is None:
+        return False
+    used = {part.name for part in nodes.walk(entry.when) if isinstance(part, nodes.Variable)}
+    return used.isdisjoint(entry.variables) and run.evaluate(entry.when) is False
 
 
 def _row(run: Evaluator, entry: model.Result, index: Key | Unknown, lacks: list[Unknown]) -> ResultRow | None:

@@ -108,7 +108,7 @@ class LayoutPlan:
         self._spaced_colon(node.type)
         self._box(node, [self._first(node.body)])
 
-    def _claim(self, node: tree.Require | tree.Remark | tree.Result, opening: Any) -> None:
+    def _claim(self, node: tree.Require | tree.Remark, opening: tree.Expression) -> None:
         self._head(node, node.parameters)
         self._box(node, [self._first(opening)])
         if node.when:
@@ -125,7 +125,11 @@ class LayoutPlan:
         self._list(node.parts)
 
     def _result(self, node: tree.Result) -> None:
-        self._claim(node, node.columns[0])
+        self._head(node, node.parameters)
+        self._box(node, [self._first(node.columns[0])])
+        if node.when:
+            opening = [self._first(node.when) - 1, self._first(node.title)]
+            self.boxes.append(Box(self._first(node), self._after(node.title), opening))
         breaks = [self._first(column) for column in node.columns[1:]]
         self.boxes.append(Box(self._first(node.columns[0]), self._after(node) - 1, breaks, aligns=True))
 
