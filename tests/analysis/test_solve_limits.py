@@ -71,3 +71,40 @@ def test_a_year_that_may_fall_before_its_recursion_starts():
     result = annexure.solve(late, "x", "y", maximise="x")
     # 1.1^7 is 1.95, and 1.1^8 is 2.14. The years before 2015 could not be followed, so nothing is proved.
     assert (result.objective.value, result.is_proven) == (2022, False)
+
+
+@pytest.mark.parametrize(
+    ("claim", "reach"),
+    [
+        ("(x - 1e10)^2 <= 2e-20", F("1e-10")),
+        ("abs(x - 1e10) <= sqrt(2e-20)", F("1e-10")),
+        ("(x - 1e10)^2 <= 2e-60", F("1e-30")),
+        ("x > 1e10 and (x - 1e10)^2 <= 2e-60", F("1e-30")),
+    ],
+)
+def test_a_stretch_too_narrow_for_fifteen_digits_gets_more(claim, reach):
+    result = annexure.solve(case(f"{X} require r: {claim}", x=1), "x")
+    assert result.is_proven and F("1.41") < (result.highest.value - 10**10) / reach < F("1.41422")
+
+
+def test_a_rounded_range_is_proved_next_to_a_power_of_ten():
+    rules = "input x : % > -100% require r: round($10 * (1 + x), $0.01) <= $10.30"
+    result = annexure.solve(case(rules, x="5%"), "x")
+    assert result.is_proven and F("0.03049") < result.highest.value < F("0.0305")
+
+
+@pytest.mark.parametrize(("vary", "aim"), [("x", None), ("x", "x"), ("xy", "x + y")])
+def test_repeated_squaring_is_searched_within_a_limit(vary, aim):
+    rules = "input y : number let s[t] = if t = 0 then x else s[t - 1] * s[t - 1] require r: s[14] <= 5 and y <= x"
+    result = annexure.solve(case(X + rules, x=2, y=0), *vary, maximise=aim)
+    # The 16,384th root of 5 is just under 1.0001.
+    assert result.complies and not result.is_proven and result.values[0].value.value < F("1.0001")
+    assert any("search" in each.message or "sampling" in each.message for each in result.warnings)
+    assert aim or any("many digits were not tried" in each.message for each in result.warnings)
+
+
+@pytest.mark.parametrize("kind", ["year", "financial_year"])
+def test_a_year_is_one_that_a_case_can_give(kind):
+    year = f"input x : {kind} "
+    assert names(annexure.solve(case(year + "require r: x < 100", x=2015), "x")) == ["r", "the bounds of x"]
+    assert annexure.solve(case(year + "require r: x > 2020", x=2015), "x", maximise="x").objective.value == 2999

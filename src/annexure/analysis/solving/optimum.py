@@ -157,7 +157,7 @@ class Optimiser:
         """Keeps the values if they are the best so far. True if they comply, or would gain nothing by it."""
         if not all(each.is_on_step(value) for each, value in zip(self._problem.varied, values, strict=True)):
             return False
-        if (cost := self._cost_at(values)) is None:
+        if self._problem.leaves_out(values) or (cost := self._cost_at(values)) is None:
             return False
         if self.best and cost >= self.best.cost - self._negligible / 4:
             return True
@@ -235,11 +235,13 @@ class Optimiser:
             answer = prover.find(self._complies, *formulas, *others, cost=cost)
             if (point := answer.point) is None:
                 return answer if self._problem.is_covered else Answer(seems_impossible=answer.is_impossible)
+            if self._problem.leaves_out(point):
+                return Answer()
             if will_do(point):
                 return answer
             if len(self._failed) >= _MOST_MISSES:
                 answer = prover.find(self._complies, prover.has_all_that_is_needed(), *formulas, cost=cost)
-                is_found = answer.point and will_do(answer.point)
+                is_found = answer.point and not self._problem.leaves_out(answer.point) and will_do(answer.point)
                 return answer if is_found else Answer(seems_impossible=answer.is_impossible)
             self._failed.append(point)
             self._search(point)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 from annexure.analysis.figures import problems_of
@@ -13,6 +13,7 @@ from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.analysis.solving.closures import SolvingUnroller
 from annexure.engine.backends.crossings import well_between
 from annexure.engine.backends.exact import exact_value, exact_values
+from annexure.engine.backends.growth import is_too_long, most_growth
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
 from annexure.engine.exact.run import Ref
@@ -21,6 +22,7 @@ from annexure.engine.terms.graph import Graph, NeedsValue, Term, in_order, is_ar
 from annexure.engine.unroller import Unroller
 from annexure.errors import AnnexureError, Problem
 from annexure.inputs.case import Case
+from annexure.inputs.cells.periods import YEARS
 from annexure.inputs.store import Inputs, with_values
 from annexure.rulebook.loading import Formula
 from annexure.rulebook.model import Bound, Requirement, Slot
@@ -47,16 +49,23 @@ class SolvedInput(NamedTuple):
 
     @property
     def bounds(self) -> tuple[Bound, ...]:
-        """Those declared, with the members of a set that serves as its type."""
-        labels = self.slot.type.labels
-        return (*self.slot.bounds, Bound("in", Items(labels))) if labels else self.slot.bounds
+        """Those declared, and those of its type: the members of a set, or the years that a case can give."""
+        if labels := self.slot.type.labels:
+            return (*self.slot.bounds, Bound("in", Items(labels)))
+        years = (Bound(">=", YEARS[0]), Bound("<=", YEARS[-1])) if self._is_a_year else ()
+        return (*self.slot.bounds, *years)
+
+    @property
+    def _is_a_year(self) -> bool:
+        return self.slot.type.kind in ("year", "financial_year")
 
     @property
     def bounds_source(self) -> Conflict:
         return Conflict(f"the bounds of {self.label} ({self.slot.bounds_text or self.slot.type})", None)
 
     def admits(self, value: Exact) -> bool:
-        return self.slot.admits(value) and value in (self.slot.type.labels or (value,))
+        of_its_type = self.slot.type.labels or (YEARS if self._is_a_year else (value,))
+        return self.slot.admits(value) and value in of_its_type
 
     def is_on_step(self, value: Exact) -> bool:
         return not self.step or not value % self.step
@@ -82,6 +91,8 @@ class SolvedInput(NamedTuple):
         low, high, one = self.limit(">"), self.limit("<"), self.slot.type.unit.scale
         if low is not None and high is not None:
             return well_between(low, high)
+        if self._is_a_year and low is None and high is None:
+            return well_between(YEARS[0], YEARS[-1])
         return max(one, low + one) if low is not None else min(one, high - one) if high is not None else one
 
 
@@ -139,6 +150,7 @@ class SolvingProblem:
         self.bounds = [self._bounds_of(each) for each in varied if each.bounds]
         self.unrollings = 0
         self.has_find = False
+        self.has_left_out_long_values = False
         self._failures: dict[tuple[Exact, ...], list[Conflict]] = {}
         self._causes_met: list[Cause] = []
         self.branches = [self.unrolled_at(self.start, None)]
@@ -231,6 +243,17 @@ class SolvingProblem:
 
     def inputs_at(self, values: Sequence[Exact]) -> Inputs:
         return with_values(self.case.inputs, self.leaves(values), "solve")
+
+    @cached_property
+    def _growth(self) -> int:
+        roots = [each.holds for branch in self.branches for each in branch.conditions]
+        return most_growth(in_order([*roots, *(each.objective for each in self.branches)]))
+
+    def leaves_out(self, values: Sequence[Exact]) -> bool:
+        """Whether the values have too many digits to try. Nothing is then known of them."""
+        is_left_out = list(values) != self.start and any(is_too_long(value, self._growth) for value in values)
+        self.has_left_out_long_values |= is_left_out
+        return is_left_out
 
     def passes(self, values: Sequence[Exact]) -> bool:
         return not self.failures_at(values)

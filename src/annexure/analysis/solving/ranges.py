@@ -27,6 +27,8 @@ _MOST_CORRECTIONS = 12
 _MOST_STRETCHES = 20
 _MOST_TRIED = 2000
 _DIGITS = 15
+# An end is moved inwards by no more than this share of its stretch.
+_MOST_LOST = Fraction(1, 1000)
 _PERCENTS_AWAY = (1, 3, 10, 30, 60, 100, 200, 500, 10_000)
 _UNEVEN_SHARE = Fraction(381_967, 10**6)
 
@@ -36,6 +38,10 @@ class Stretch(NamedTuple):
 
     lowest: Exact | None
     highest: Exact | None
+
+    @property
+    def width(self) -> Exact | None:
+        return None if self.lowest is None or self.highest is None else self.highest - self.lowest
 
     def nearest(self, target: Exact) -> Exact:
         value = target if self.lowest is None else max(target, self.lowest)
@@ -77,6 +83,9 @@ class RangeFinder:
 
     def _unmet_by_terms(self, at: Exact) -> set[Conflict]:
         problem, leaves = self._problem, {self._varied.ref: at}
+        if problem.leaves_out([at]):
+            self.is_complete = False
+            return {HAS_A_VALUE}
         unmet = set(unmet_among(problem.bounds, exact_values(self._bounds, leaves)))
         for branch, terms in zip(problem.branches, self._terms, strict=True):
             if branch.contains(leaves):
@@ -148,9 +157,16 @@ class RangeFinder:
 
     def _widened(self, stretch: Stretch) -> Stretch:
         """By as much as an end may have been moved inwards to make a decimal."""
-        slack = 0 if self._varied.step else Fraction(10) ** (1 - _DIGITS)
-        pairs = zip(stretch, (-slack, slack), strict=True)
-        return Stretch(*(None if end is None else end + move * (abs(Fraction(end)) or 1) for end, move in pairs))
+        if self._varied.step:
+            return stretch
+
+        def slack(end: Exact) -> Exact:
+            # Twice the last digit, since an end just inside a power of ten was moved by that power's digit.
+            usual = 2 * Fraction(10) ** (1 - _DIGITS) * (abs(Fraction(end)) or 1)
+            return usual if stretch.width is None else min(usual, 2 * _MOST_LOST * stretch.width)
+
+        low, high = stretch
+        return Stretch(None if low is None else low - slack(low), None if high is None else high + slack(high))
 
     def _grid(self) -> set[Exact]:
         """The points so far, and a spread around the start."""
@@ -215,11 +231,11 @@ class RangeFinder:
         return [found for start, end in runs if (found := self._typeable(start, end, holds))]
 
     def _typeable(self, low: Exact | None, high: Exact | None, holds: Callable[[Exact], bool]) -> Stretch | None:
-        """Moves each end inwards, to the step or else to a decimal of 15 digits."""
+        """Moves each end inwards, to the step or else to a decimal of 15 digits, or more in a narrow stretch."""
         ends = []
         for end, way in ((low, 1), (high, -1)):
             if end is not None and (self._varied.step or not (is_decimal(end) and holds(end))):
-                end = self._inwards(end, way, holds, abs(Fraction(low or high or 1)))
+                end = self._inwards(end, way, holds, Stretch(low, high))
             ends.append(end)
         if all(end is None or (holds(end) and Stretch(low, high).nearest(end) == end) for end in ends) and (
             ends[0] is None or ends[1] is None or ends[0] <= ends[1]
@@ -227,21 +243,23 @@ class RangeFinder:
             return Stretch(*ends)
         if low is None or high is None or self._varied.step:
             return None
-        # It is too narrow for 15 digits, or an equality is met only by a fraction such as 1/3.
+        # An end is too close to call, or an equality is met only by a fraction such as 1/3.
         inset = Fraction(high - low, 1000)
         inside = list(filter(holds, (low, well_between(low, low + inset), well_between(high - inset, high), high)))
         return Stretch(inside[0], inside[-1]) if inside else None
 
-    def _inwards(self, end: Exact, way: int, holds: Callable[[Exact], bool], size: Exact) -> Exact:
+    def _inwards(self, end: Exact, way: int, holds: Callable[[Exact], bool], stretch: Stretch) -> Exact:
         """Next to an inexact limit, it takes fewer digits to get clear of what is too close to call.
 
-        Zero has no digits of its own, so it goes by the `size` of a narrow stretch.
+        Zero has no digits of its own, so it goes by the other end of a narrow stretch.
         """
+        size: Exact = abs(Fraction(stretch.lowest or stretch.highest or 1))
         power = magnitude(end or min(size, 1))
+        digits = max(_DIGITS, power + 1 - magnitude(stretch.width * _MOST_LOST)) if stretch.width else _DIGITS
         steps = (
             [self._varied.step]
             if self._varied.step
-            else [Fraction(10) ** (power + 1 - n) for n in range(_DIGITS, 3, -1)]
+            else [Fraction(10) ** (power + 1 - n) for n in range(digits, 3, -1)]
         )
         nearest = [
             tidy(Fraction(way * (math.ceil(way * Fraction(end) / step) + more) * step))

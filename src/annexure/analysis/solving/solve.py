@@ -44,6 +44,7 @@ _SEARCHED = (
     "the search started from the case as it stands and from points around it, and proved nothing of other values"
 )
 _UNCOVERED = "an index, a label, a sample or a `find` depends on a varied input, and not all its values were tried"
+_TOO_LONG = "values with many digits were not tried, since these rules raise them to a very high power"
 _UNDECIDED = "a requirement is too close to call whatever these inputs are, so nothing can be shown to comply"
 
 
@@ -156,9 +157,13 @@ def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequenc
     solution = replace(
         case, inputs=problem.inputs_at([each.value.value for each in values]), changes=changes, claims=()
     )
-    notes = [*map(Problem, cautions), *_lacking(problem), *_once_given(problem), *_fractions_in(values)]
+    notes = [*_explained(problem, cautions), *_lacking(problem), *_once_given(problem), *_fractions_in(values)]
     warnings = (*check(solution).warnings, *notes)
     return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings, is_proven=not cautions)
+
+
+def _explained(problem: SolvingProblem, cautions: Sequence[str]) -> list[Problem]:
+    return [*map(Problem, cautions), *[Problem(_TOO_LONG)] * bool(cautions and problem.has_left_out_long_values)]
 
 
 def _lacking(problem: SolvingProblem) -> list[Problem]:
@@ -199,7 +204,7 @@ def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str 
         problem.case,
         False,
         conflicts=() if list(conflicts) == [SOMETHING_APPLIES] else tuple(conflicts),
-        warnings=(*problem.case.warnings, *map(Problem, cautions), *_lacking(problem), *_once_given(problem)),
+        warnings=(*problem.case.warnings, *_explained(problem, cautions), *_lacking(problem), *_once_given(problem)),
         is_certain=not cautions,
         is_proven=not cautions,
     )

@@ -8,11 +8,12 @@ from functools import partial, reduce
 from itertools import pairwise, product
 from math import prod
 from operator import add, mul, sub, truediv
-from typing import Any, assert_never
+from typing import Any, NamedTuple, assert_never
 
 import sympy
 
 from annexure.engine.backends.exact import exact_values
+from annexure.engine.backends.growth import is_too_long, most_growth
 from annexure.engine.terms.graph import Operand, Term, in_order
 from annexure.values.collections import Value
 from annexure.values.display import magnitude
@@ -26,6 +27,8 @@ _MOST_PIECES = 64
 _HIGHEST_DEGREE = 60
 # The width around an irrational root. For a root below 1, it is a share of the root.
 _BRACKET = Fraction(1, 10**24)
+# A bracket is also this many times narrower than its distance from the next crossing.
+_CLEARANCE, _MOST_NARROWINGS = 10**6, 20
 # A rounding can change without end, and the points of one test are samples for the next.
 _MOST_CHANGES, _MOST_SAMPLED = 24, 400
 _ARITHMETIC = {Op.ADD: add, Op.SUBTRACT: sub, Op.MULTIPLY: mul, Op.DIVIDE: truediv}
@@ -45,16 +48,14 @@ class Crossings:
         self.points: set[Exact] = set()
         self.is_complete = True
         self._unsolved: list[tuple[Operand, Operand]] = []
-        # Around each irrational crossing, with the polynomial that it is a root of.
-        self._brackets: set[tuple[Exact, Exact, Any]] = set()
+        # The polynomials whose roots are the irrational crossings.
+        self._polynomials: set[Any] = set()
         terms = in_order(roots)
         for term in terms:
             for left, right in _tests(term):
                 self._cross(left, right)
             self._pieces[term] = self._pieces_of(term)
-        # Two crossings too close to tell apart may have a stretch between them.
-        self.is_complete &= not any(low < at < high for low, high, _ in self._brackets for at in self.points)
-        self.is_complete &= len({bracket[:2] for bracket in self._brackets}) == len(self._brackets)
+        self._bracket_irrational_crossings()
         self._sample(terms)
 
     def _of(self, value: Operand) -> list[Any] | None:
@@ -97,9 +98,26 @@ class Crossings:
                 if factor.degree() == 1:
                     self.points.add(fraction(-factor.nth(0) / factor.nth(1)))
                 else:
-                    for low, high in _brackets_of(factor):
-                        self.points.update((low, high))
-                        self._brackets.add((low, high, factor.monic()))
+                    self._polynomials.add(factor.monic())
+
+    def _bracket_irrational_crossings(self) -> None:
+        """A stretch between two crossings would be missed if their brackets met."""
+        brackets = [each for polynomial in self._polynomials for each in _brackets_of(polynomial)]
+        brackets += [_Bracket(at, at, ()) for at in self.points]
+        for _ in range(_MOST_NARROWINGS):
+            brackets.sort()
+            crowded = {
+                each
+                for a, b in pairwise(brackets)
+                for each in (a, b)
+                if each.width and each.width * _CLEARANCE > b.low - a.high
+            }
+            if not crowded:
+                break
+            brackets = [each.narrowed(each.width / _CLEARANCE) if each in crowded else each for each in brackets]
+        else:
+            self.is_complete = False
+        self.points.update(end for each in brackets for end in (each.low, each.high))
 
     def _sample(self, terms: list[Term]) -> None:
         if not self._unsolved:
@@ -113,29 +131,44 @@ class Crossings:
         solved = len(self.points)
         # Inner tests come first, and their zeros join the grid: that is where a narrow tolerance lies.
         for left, right in self._unsolved:
-            side = partial(_side, in_order([left, right]), leaf, left, right)
-            self.points |= changes_of(side, grid | self.points, self._around)
+            behind = in_order([left, right])
+            side = partial(_side, behind, leaf, left, right)
+            self.points |= changes_of(side, grid | self.points, self._around, growth=most_growth(behind))
             if len(self.points) > solved + _MOST_SAMPLED:
                 break
 
 
-def _brackets_of(polynomial: Any) -> Iterator[tuple[Exact, Exact]]:
-    """Close around each root, none of which is rational. SymPy's own narrowing can crawl where a root is large."""
-    coefficients = [int(each) for each in polynomial.clear_denoms()[1].all_coeffs()]
+class _Bracket(NamedTuple):
+    """Around one root of the polynomial with these coefficients."""
 
-    def is_positive(at: Exact) -> bool:
+    low: Exact
+    high: Exact
+    coefficients: tuple[int, ...]
+
+    @property
+    def width(self) -> Fraction:
+        return Fraction(self.high - self.low)
+
+    def _is_positive(self, at: Exact) -> bool:
         total, scale = 0, 1
-        for coefficient in coefficients:
+        for coefficient in self.coefficients:
             total, scale = total * at.numerator + coefficient * scale, scale * at.denominator
         return total > 0
 
-    for ends, _ in polynomial.intervals(fast=True):
-        low, high = map(fraction, ends)
-        starts_positive = is_positive(low)
-        while high - low > _BRACKET * min(1, max(low, -high)):
+    def narrowed(self, width: Exact) -> _Bracket:
+        """By halving, since SymPy's own narrowing can crawl where a root is large."""
+        low, high, starts_positive = self.low, self.high, self._is_positive(self.low)
+        while high - low > min(width, _BRACKET * max(low, -high)):
             middle = Fraction(low + high, 2)
-            low, high = (middle, high) if is_positive(middle) == starts_positive else (low, middle)
-        yield low, high
+            low, high = (middle, high) if self._is_positive(middle) == starts_positive else (low, middle)
+        return _Bracket(low, high, self.coefficients)
+
+
+def _brackets_of(polynomial: Any) -> Iterator[_Bracket]:
+    """Close around each root, none of which is rational."""
+    coefficients = tuple(int(each) for each in polynomial.clear_denoms()[1].all_coeffs())
+    for (low, high), _ in polynomial.intervals(fast=True):
+        yield _Bracket(fraction(low), fraction(high), coefficients).narrowed(_BRACKET)
 
 
 def _side(terms: list[Term], leaf: Any, left: Operand, right: Operand, at: Exact) -> int | str | None:
@@ -146,10 +179,12 @@ def _side(terms: list[Term], leaf: Any, left: Operand, right: Operand, at: Exact
     return sign(midpoint(a) - midpoint(b))
 
 
-def changes_of(state: Callable[[Exact], object], grid: Iterable[Exact], near: Exact, halvings: int = 64) -> set[Exact]:
+def changes_of(
+    state: Callable[[Exact], object], grid: Iterable[Exact], near: Exact, halvings: int = 64, growth: int = 1
+) -> set[Exact]:
     """Points close on either side of the nearest changes that the grid reveals. A state of None says nothing."""
     found: set[Exact] = set()
-    known = [(at, each) for at in sorted(grid) if (each := state(at)) is not None]
+    known = [(at, each) for at in sorted(grid) if not is_too_long(at, growth) and (each := state(at)) is not None]
     for (low, low_state), (end, end_state) in sorted(
         pairwise(known), key=lambda pair: abs(Fraction(pair[0][0] - near))
     ):
@@ -159,6 +194,8 @@ def changes_of(state: Callable[[Exact], object], grid: Iterable[Exact], near: Ex
             high, high_state = end, end_state
             for _ in range(halvings):
                 middle = simplest_between(low + Fraction(high - low) * 7 / 16, low + Fraction(high - low) * 9 / 16)
+                if is_too_long(middle, growth):
+                    break
                 if (middle_state := state(middle)) == low_state:
                     low = middle
                 else:

@@ -15,12 +15,16 @@ from typing import Any, NamedTuple, assert_never
 
 import z3
 
+from annexure.engine.backends.growth import growth_of
+from annexure.engine.backends.linear import weighted_parts
 from annexure.engine.terms.graph import Term
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, midpoint
 from annexure.values.primitives import Op, Rounding
 
 _HIGHEST_POWER = 60
+# Z3 multiplies a polynomial out without counting the work, and cannot be stopped while it does.
+_HIGHEST_DEGREE = 200
 # Far beyond this, the checker finds `exp` too large to work out, or too small to tell from zero.
 _SAFE_EXPONENT = 100_000
 _COMPARED = {
@@ -49,6 +53,7 @@ class Encoder:
     def __init__(self, context: z3.Context, inputs: Mapping[Any, Any]) -> None:
         self._context, self._inputs = context, inputs
         self._known: dict[Term, Encoded] = {}
+        self._growth: dict[Term, int] = {}
         self._inexact: dict[Inexact, Any] = {}
         self.facts: list[Any] = []
 
@@ -88,6 +93,7 @@ class Encoder:
                 found.add(term)
                 pending += [arg for arg in term.args if type(arg) is Term]
         for term in sorted(found, key=lambda term: term.number):
+            self._growth[term] = growth_of(term, self._growth)
             self._known[term] = self._encoded(term, [self.of(arg) for arg in term.args])
         return self._known[root]
 
@@ -122,6 +128,10 @@ class Encoder:
                 value = values[0] - values[1]
             case Op.NEGATE:
                 value = -values[0]
+            case Op.MULTIPLY | Op.DIVIDE | Op.POWER if self._growth[term] > _HIGHEST_DEGREE and not weighted_parts(
+                term
+            ):
+                value = self._anything(needs)
             case Op.MULTIPLY:
                 value = z3.Product(values)
             case Op.DIVIDE:
