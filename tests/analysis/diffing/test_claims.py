@@ -95,6 +95,22 @@ MOVES = [
         {"P": {2015: 1, 2017: 2}},
     ),
     ("input a : $ input b : $ let L = {1: a, 2: b} let z = ⟦L[1] - L[1] + |⟧L[2] require q: has(z)", {"b": 1}),
+    ("let s[i in 1..⟦3|2⟧, j in i..2] = i + j require q: count(keys(s)) = 3", {}),
+    ("set S = ⟦{1, 2}|{2, 1}⟧ find f vary a minimise (a - first(S))^2 require q: f.a < ⟦1.5|1.6⟧", {}),
+    (
+        "input k : flag input x : number input m : number ⟦|let pick(c, u, v) = if c then u else v⟧ "
+        "find f vary a minimise (a - ⟦(if k then x else m)|pick(k, x, m)⟧)^2 let d = f.a require q: has(d)",
+        {"k": True, "x": 1},
+    ),
+    (
+        "input c : number default 1 ⟦|let h = c⟧ find f vary a minimise (a - (if has(⟦c|h⟧) then 1 else 2))^2 "
+        "require q: f.a < 1.5",
+        {},
+    ),
+    (
+        "input x : number input m : number let g(L) = L[1] let h(L) = has(g(L)) require q: h({1: x⟦| + m - m⟧})",
+        {"x": 1},
+    ),
     ("input x : ⟦%|number⟧ require q: x > 0", {"x": 5}),
 ]
 
@@ -229,8 +245,14 @@ def test_the_reviewers_answer(rules, can_change, words, write, cli):
     assert found["can_change"] is can_change and words in found["answer"]
 
 
-def test_a_witness_has_only_keys_that_a_case_could_give():
-    rules = "input C[quarter] : number input m : month let z = has(C[m])⟦| and month_of(m) in {3, 6, 9, 12}⟧"
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "input C[quarter] : number input m : month let z = has(C[m])⟦| and month_of(m) in {3, 6, 9, 12}⟧",
+        'input t : text let z = ⟦t = ""|false⟧',
+    ],
+)
+def test_a_witness_has_only_what_a_case_could_give(rules):
     assert compared(rules, seconds=5).changes[0].witness is None
 
 
@@ -243,7 +265,10 @@ def test_a_number_too_long_to_work_out_is_left_alone(formula):
 
 def test_another_currency_changes_only_money():
     header = 'rulebook "R" currency "⟦AUD|NZD⟧" '
-    assert [compared(header + rules).can_change for rules in ("let z = 1", 'result z "Z": "z" $1')] == [False, True]
+    assert [compared(header + rules).can_change for rules in ("let z = $5 / $2", 'result z "Z": "z" $1')] == [
+        False,
+        True,
+    ]
 
 
 def test_a_witness_takes_its_figures_from_the_case(write):

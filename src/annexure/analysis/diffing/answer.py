@@ -82,10 +82,15 @@ def _shown_to_change(common: Common, changes: Sequence[Change], figures: list[st
 
 
 def _is_in_dollars(rulebook: model.Rulebook, name: str) -> bool:
-    """Whether it is worked from dollars, which are other amounts once the header names another currency."""
-    kinds = list(rulebook.checker.general(name).types.values())
-    if entry := rulebook.inputs.get(name):
+    """Such a figure is another amount once the header names another currency."""
+    entry, signature = rulebook.declared[name], rulebook.checker.general(name)
+    kinds = [signature.result]
+    if isinstance(entry, model.Input):
         kinds += [slot.type for slot in (entry.value, *entry.columns)]
+    elif isinstance(entry, model.Result):
+        kinds += map(signature.type_of, entry.parts)
+    elif isinstance(signature.result, types.RowOf):
+        kinds += [kind for _, kind in signature.result.fields]
     return any("$" in dict(types.unit_of(kind).dimension) for kind in kinds)
 
 

@@ -87,7 +87,7 @@ class Common:
 
     def may_share(self, name: str) -> bool:
         """A series that is handed to a function may be put to `has` there, where it goes by no name."""
-        return self.is_alike(name) if self._tests_arguments else self.is_equal(name)
+        return self.is_alike(name) if self.tests_arguments else self.is_equal(name)
 
     def reads_alike(self, name: str) -> bool:
         """Whether what a case gives for this input is the same value in both, whatever their defaults."""
@@ -110,7 +110,7 @@ class Common:
         below = [each for each in self.books[NEW].downstream(name) if each in self._was]
         picking = self._showing_order(name) if name in self.reordered else []
         reached = {name, *below}
-        return [each for each in below if each in picking or self._tests_arguments or self._tested[each] & reached]
+        return [each for each in below if each in picking or self.tests_arguments or self._tested[each] & reached]
 
     def _reaching(self, name: str, builtins: tuple[str, ...]) -> list[str]:
         """Those below it that call one of these, themselves or through a function that may be handed it."""
@@ -142,7 +142,8 @@ class Common:
         return name not in self.rewritten and was.members != now.members
 
     @cached_property
-    def _tests_arguments(self) -> bool:
+    def tests_arguments(self) -> bool:
+        """Whether any function puts a series that it is handed to `has`."""
         return any(
             _may_be_any_series(book, call.operands[0])
             for book in self.books
@@ -154,7 +155,7 @@ class Common:
         alike = {name for name, is_alike in self._proved.items() if is_alike}
         self._unlike = self._spread(self._altered | self._rerouted, alike)
         watching = {name for name, tested in self._tested.items() if tested & self._unlike}
-        sources = self._unlike if self._tests_arguments else self._altered | watching
+        sources = self._unlike if self.tests_arguments else self._altered | watching
         self._unequal = self._spread(sources, set(self._proved))
 
     def _spread(self, sources: Iterable[str], settled: set[str]) -> set[str]:

@@ -62,7 +62,7 @@ class Hints:
     def __init__(self, entries: list[model.Declared]) -> None:
         self.literals = [part for part in _parts_of(entries) if isinstance(part, nodes.Literal)]
         values = list(dict.fromkeys(part.value for part in self.literals))
-        self.labels = [value for value in values if isinstance(value, str) and len(value) < 40]
+        self.labels = [value for value in values if isinstance(value, str) and 0 < len(value.strip()) < 40]
         self.counts = [value for value in values if type(value) is int and 0 < value <= 400]
         self.dates = [value for value in values if isinstance(value, datetime.date)]
         years = {value for value in values if type(value) is int and 1900 < value < 2200}

@@ -10,7 +10,7 @@ from annexure.analysis.diffing.sampling import Records, Sampler
 from annexure.analysis.figures import Figure
 from annexure.engine.exact.run import Ref
 from annexure.inputs.case import Case
-from annexure.inputs.cells.cell import Cell
+from annexure.inputs.cells.cell import Cell, is_blank
 from annexure.inputs.cells.periods import YEARS
 from annexure.inputs.store import Given, Inputs
 from annexure.rulebook import types
@@ -139,7 +139,7 @@ class World:
                 self.values[ref] = sampler.records(versions)
             else:
                 value = sampler.value([each.value for each in versions], key)
-                self.values[ref] = _BLANK if value is None else value
+                self.values[ref] = value if all(_fits(each.value, value) for each in versions) else _BLANK
         return self.values[ref]
 
 
@@ -151,6 +151,8 @@ def _allows(entry: Input, key: Key, value: Value | Records) -> bool:
 
 def _fits(slot: Slot, value: Value) -> bool:
     """Whether a case could give it."""
+    if isinstance(value, str) and is_blank(value, True) and value not in (slot.type.labels or ()):
+        return False
     if value is None or (isinstance(value, Fraction) and Figure(value, slot.type.unit).written is None):
         return False
     if slot.type.kind in ("year", "financial_year") and value not in YEARS:

@@ -135,6 +135,7 @@ class Algebra(Visitor[Any, Variables]):
             return constant(entry.members)
         codes = tuple(canonical(coded(part)) for part in key)
         self.reads.are_exact &= not any(isinstance(part, Unapplied) for part in key)
+        self.unknowns.check_arguments(codes)
         if isinstance(entry, model.Input):
             return self._input(entry, key, codes)
         is_fixed = self._method.expands and not any(part.free_symbols for part in codes)

@@ -114,9 +114,9 @@ def _has(algebra: Algebra, entry: Expr, variables: Variables) -> bool:
     if not isinstance(series, Unapplied):
         raise Unprovable
     key = (*series.given, *(algebra.value(part, variables) for part in indices))
-    if any(isinstance(part, dict) for part in key):
-        raise Unprovable
     codes = tuple(canonical(coded(part)) for part in key)
+    if collections.holds_a_keyed_list(codes):
+        raise Unprovable
     if given := algebra.rulebook.inputs.get(series.name):
         return algebra.is_given(given, codes)
     return truth(algebra.path, opaque(algebra.unknowns.name_for_has(series.name, *nodes.names_in(entry)), *codes))

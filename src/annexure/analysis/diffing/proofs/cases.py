@@ -30,7 +30,7 @@ class Case:
     key: Key
     algebras: tuple[Algebra, ...]
     results: tuple[Any, ...]
-    # Whether the key is within the ranges of only one.
+    # Whether the key, or its start, is within the ranges of only one.
     ranges_differ: bool
 
     @property
@@ -91,7 +91,7 @@ class Cases:
 
     def _case(self, path: Path) -> Case:
         algebras = tuple(self._algebra(side, path) for side in (OLD, NEW))
-        key, scopes = self._indices(algebras)
+        key, scopes, ranges_differ = self._indices(algebras)
         outside = Undefined() if isinstance(self._entries[NEW], model.Definition) else NOT_APPLICABLE
         results = {}
         for side in self._order:
@@ -101,7 +101,6 @@ class Cases:
                 results[side] = _attempt(partial(self._outcome, side, algebra, scope))
             else:
                 results[side] = outside if scope is _OUTSIDE else scope
-        ranges_differ = _OUTSIDE in scopes and any(isinstance(scope, dict) for scope in scopes)
         return Case(path, key, algebras, (results[OLD], results[NEW]), ranges_differ)
 
     def _outcome(self, side: int, algebra: Algebra, variables: Variables) -> Any:
@@ -146,9 +145,9 @@ class Cases:
                 return None
         return min(bases, default=None)
 
-    def _indices(self, algebras: tuple[Algebra, ...]) -> tuple[Key, list[Any]]:
+    def _indices(self, algebras: tuple[Algebra, ...]) -> tuple[Key, list[Any], bool]:
         """With each version's variables, unless they are outside its ranges or a range is `Undefined`."""
-        key, scopes = [], list[Any]([{}, {}])
+        key, scopes, differ = [], list[Any]([{}, {}]), False
         for position in range(len(self._entries[NEW].variables)):
             ranges = {}
             for side in (side for side in (OLD, NEW) if isinstance(scopes[side], dict)):
@@ -166,7 +165,8 @@ class Cases:
                 scopes[side] = (
                     {**scopes[side], self._entries[side].variables[position]: index} if is_inside else _OUTSIDE
                 )
-        return tuple(key), scopes
+            differ |= _OUTSIDE in scopes and any(isinstance(scope, dict) for scope in scopes)
+        return tuple(key), scopes, differ
 
 
 def _index(path: Path, position: int, ranges: list[Any]) -> Any:

@@ -22,6 +22,7 @@ from annexure.analysis.diffing.proofs.symbols import (
     name_of,
     opaque,
     substituted,
+    unknowns_in,
 )
 
 _LONGEST_LIST = 2000
@@ -43,6 +44,11 @@ def coded(value: Any) -> Any:
     if isinstance(value, tuple):
         return opaque("list", *map(coded, value))
     return sympy.Integer(int(value)) if isinstance(value, bool) else value
+
+
+def holds_a_keyed_list(codes: tuple[Any, ...]) -> bool:
+    """Its code has the values of its entries, and does not show which of them lack their inputs."""
+    return any("pairs" in name_of(each).split() for code in codes for each in unknowns_in(code))
 
 
 def defined(value: Any) -> Any:

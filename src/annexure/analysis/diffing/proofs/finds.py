@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from annexure.analysis.diffing.common import NEW, OLD, Common
+from annexure.analysis.diffing.common import NEW, OLD, Common, is_find
 from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.proofs.polynomials import Unprovable
 from annexure.rulebook import model, nodes
@@ -41,6 +41,8 @@ class _WrittenOut:
         target, *arguments = node.args if isinstance(node, nodes.Subscript | nodes.Call) else (node,)
         if nodes.is_name(target):
             return self._named(target.name, [self._of(each, scope, depth) for each in arguments], depth)
+        if _is_call_of(node, ("has",)) and self._is_touched(*nodes.names_in(node)):
+            raise Unprovable
         if isinstance(node, nodes.Each):
             for loop in node.loops:
                 if loop.name in scope:
@@ -50,16 +52,35 @@ class _WrittenOut:
             scope = {**scope, **{each.name: ("unknown", each.name) for each in node.unknowns}}
         return type(node).__name__, [self._of(part, scope, depth) for part in node.args] or str(node)
 
+    def _is_touched(self, *names: str) -> bool:
+        return any(self._common.name(self._side, name) in self._common.touched for name in names)
+
     def _named(self, own: str, arguments: list[Any], depth: int) -> Any:
-        common, entry = self._common, self._common.books[self._side].declared[own]
-        name = common.name(self._side, own)
+        common, book = self._common, self._common.books[self._side]
+        entry, name = book.declared[own], common.name(self._side, own)
+        if name in common.reordered:
+            raise Unprovable
         is_function = isinstance(entry, model.Definition) and bool(entry.parameters)
         if name not in common.touched or (common.is_alike(name) and not is_function):
             return name, *arguments
         if not isinstance(entry, model.Definition) or len(arguments) != len(entry.parameters):
             raise Unprovable
-        if own in common.books[self._side].upstream(*entry.mentions):
-            raise Unprovable
-        if isinstance(entry.expression, nodes.Optimum) or any(over is not None for _, over in entry.parameters):
+        if is_find(entry) or own in book.upstream(*entry.mentions) or not _needs_all_it_is_given(entry):
             raise Unprovable
         return self._of(entry.expression, dict(zip(entry.variables, arguments, strict=True)), depth)
+
+
+def _is_call_of(node: Expr, builtins: tuple[str, ...]) -> bool:
+    return isinstance(node, nodes.BuiltinCall) and node.tag in builtins
+
+
+def _needs_all_it_is_given(entry: model.Definition) -> bool:
+    """A call works out every argument, and checks its ranges. Its formula, put in place, might do neither."""
+    parts = list(nodes.walk(entry.expression))
+    used = {part.name for part in parts if isinstance(part, nodes.Variable)}
+    chooses = any(
+        isinstance(part, nodes.Choice | nodes.Logic | nodes.Pairs) or _is_call_of(part, ("has", "any", "all", "first"))
+        for part in parts
+    )
+    is_open = all(over is None for _, over in entry.parameters)
+    return is_open and not (entry.parameters and chooses) and used.issuperset(entry.variables)

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from annexure.analysis.diffing.common import NEW, SIDES, Common
+from annexure.analysis.diffing.proofs.collections import holds_a_keyed_list
 from annexure.analysis.diffing.proofs.paths import POSITIVE, Path
+from annexure.analysis.diffing.proofs.polynomials import Unprovable
 from annexure.analysis.diffing.proofs.symbols import INTEGER, constant, head, opaque
 from annexure.rulebook import model, nodes, types
 from annexure.values.collections import as_exact
@@ -58,6 +60,10 @@ class Unknowns:
         is_alike = common.reads_alike(name) if own in self._rulebook.inputs else common.is_alike(name)
         is_shared = self._method.is_local or (is_alike and all(map(common.is_alike, rest)))
         return self._named(name, is_shared, "has ")
+
+    def check_arguments(self, codes: tuple[Any, ...]) -> None:
+        if self._common.tests_arguments and holds_a_keyed_list(codes):
+            raise Unprovable
 
     def stays_shut(self, entry: model.Declared) -> bool:
         name = self._common.name(self._side, entry.name)
