@@ -98,7 +98,7 @@ def _convert(soffice, paths, kind):
     profile = f"-env:UserInstallation={(folder.parent / 'libreoffice').as_uri()}"
     command = [soffice, "--headless", profile, "--convert-to", kind, "--outdir", folder / "out", *paths]
     subprocess.run(command, check=True, capture_output=True, timeout=600)
-    return [folder / "out" / f"{path.stem}.{kind}" for path in paths]
+    return [folder / "out" / f"{path.stem}.{kind.partition(':')[0]}" for path in paths]
 
 
 def recalculate(soffice, paths):
@@ -106,10 +106,15 @@ def recalculate(soffice, paths):
     return _convert(soffice, paths, "xlsx")
 
 
+def shown(soffice, paths, as_formatted=False):
+    """The rows of the first sheet of each, as text. To write out only that sheet is much quicker."""
+    kind = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,true" if as_formatted else "csv"
+    return [list(csv.reader(io.StringIO(path.read_text("latin-1")))) for path in _convert(soffice, paths, kind)]
+
+
 def recalculated_verdicts(soffice, paths):
-    """The verdict of each, and its statuses. Only the first sheet is written out, which is much quicker."""
-    sheets = [list(csv.reader(io.StringIO(path.read_text("latin-1")))) for path in _convert(soffice, paths, "csv")]
-    return [(rows[1][0], [row[2] for row in rows[5:]]) for rows in sheets]
+    """The verdict of each, and its statuses."""
+    return [(rows[1][0], [row[2] for row in rows[5:]]) for rows in shown(soffice, paths)]
 
 
 def _cell_xml(address, value):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import openpyxl
 import pytest
 import support
-from workbooks import assert_within_excels_limits, edited, recalculate, recalculated_verdicts
+from workbooks import assert_within_excels_limits, edited, recalculate, recalculated_verdicts, shown
 
 from annexure.reports.excel.workbook import case_workbook
 from annexure.reports.excel.writing import number_format
@@ -363,7 +363,7 @@ def test_a_figure_at_a_live_index_is_not_named_for_its_value_at_export():
         (0.25, PLAIN, True, "#,##0.00########"),
         (0.02, Unit.of(PERCENT), False, "#,##0.00####%"),
         (20000.0, PLAIN, True, "General"),
-        (20000.0, PLAIN, False, "[>=10000]#,##0;General"),
+        (20000.0, PLAIN, False, "General"),
     ],
 )
 def test_a_short_number_leaves_room_for_the_digits_of_a_later_one(number, unit, is_input, expected):
@@ -384,3 +384,66 @@ def test_a_figure_that_only_a_note_uses_is_exported():
     assert all(
         row[1].startswith("=") for row in formulas["Calculations"].values if row[0] in ("rise[2016]", "fall[2016]")
     )
+
+
+MEASURES = """use "common/units" set Part = {"Fixed", "Peak"} unit billed[Part] = {"Fixed": day, "Peak": MWh}
+input P[Part] : $/billed input t : table(part: Part, price: $/billed) input a : number """
+PRICED = {"P": {"Fixed": 2, "Peak": 30}, "t": [{"part": "Fixed", "price": 2}, {"part": "Peak", "price": 30}], "a": 1}
+
+
+def stored_book(rules, **inputs):
+    return openpyxl.load_workbook(io.BytesIO(case_workbook(support.case(rules, **inputs))), data_only=True)
+
+
+def row_named(sheet, name):
+    return next(row for row in sheet.rows if name in (row[0].value, row[1].value))
+
+
+@pytest.mark.parametrize(
+    ("formula", "label"),
+    [
+        ('if a > 0 then P["Fixed"] else P["Peak"]', "$/unit"),
+        ("sum(row.price for row in t where row.price * 1 billed < $10 * a)", "$/unit"),
+        ('if P["Peak"] > 0 then P["Fixed"] else 2 * P["Fixed"]', "$/day"),
+        ('P["Fixed"] * share', "$/day"),
+    ],
+)
+def test_a_figure_is_labelled_only_with_a_measure_that_no_edit_can_change(formula, label):
+    rules = f'let share = P["Peak"] / P["Peak"] let p = {formula} require r: p >= 0 note n: "It is ", p'
+    book = stored_book(MEASURES + rules, **PRICED)
+    assert row_named(book["Verdict"], "r")[8].value == label
+    assert [row_named(book[name], "p")[2].value for name in ("Calculations", "Notes")] == [label, label]
+
+
+def test_a_row_of_a_table_says_what_its_measure_is():
+    sheet = stored_book(MEASURES + "require r: a > 0", **PRICED)["t"]
+    assert [row_named(sheet, row)[4].value.split(";")[0] for row in "12"] == ["price is in $/day", "price is in $/MWh"]
+
+
+@pytest.mark.parametrize("b", [0, 10**10])
+def test_a_percentage_keeps_its_sign_if_it_has_no_value_at_export_or_a_tiny_one(b):
+    book = stored_book(AB + "let g : % = a / b require r: g <= 5%", a=1, b=b)
+    assert row_named(book["Verdict"], "r")[3].number_format.endswith("%")
+    assert row_named(book["Calculations"], "g")[1].number_format.endswith("%")
+
+
+def test_a_result_is_exported_with_its_label_and_unit_though_nothing_else_uses_its_recursion():
+    rules = 'let f[y] = if y = 0 then a else f[y - 1] * b result t "Growth": "Third year" f[3] to 0.1%'
+    _, value, unit, _, formula = row_named(stored_book(AB + rules, a=2, b="0.5")["Notes"], "Third year")
+    assert (value.value, unit.value, formula.value) == (0.25, "%", "f[3]")
+
+
+def test_how_far_a_percentage_may_be_out_is_in_the_unit_beside_it():
+    sheet = stored_book(AB + "let plain = a / b let share : % = a / b", a=1, b=3)["Calculations"]
+    assert row_named(sheet, "share")[3].value / row_named(sheet, "plain")[3].value == pytest.approx(100)
+
+
+def test_a_negative_figure_shows_its_sign_whatever_its_size_at_export(tmp_path):
+    sizes = ["0", "0.5", "7", "20000", "20000.5", "1e12", "1e16", "1e-9"]
+    claims = [f"({size} * b + a) * {unit} >= 0" for size in sizes for unit in ("1", "1%", "$1")]
+    rules = "".join(f"require r{at}: {claim}\n" for at, claim in enumerate(claims))
+    book = openpyxl.load_workbook(io.BytesIO(case_workbook(support.case(AB + rules, a=0, b=1))))
+    row_named(book["Inputs"], "a")[1].value, row_named(book["Inputs"], "b")[1].value = -5, 0
+    book.save(path := tmp_path / "negative.xlsx")
+    (rows,) = shown(support.program("soffice"), [path], as_formatted=True)
+    assert [float(row[3].removesuffix("%")) for row in rows[5:]] == [-5] * len(claims)

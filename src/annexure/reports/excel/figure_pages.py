@@ -1,4 +1,4 @@
-"""The sheets of definitions and of expected figures."""
+"""The sheets of definitions, of results and notes, and of expected figures."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
-from annexure.analysis.measures import unit_of_figure
+from annexure.analysis.measures import unit_of_figure, unit_shown
 from annexure.engine.exact.run import Partial
 from annexure.engine.live.live_graph import Label
 from annexure.engine.live.live_run import LiveRun
@@ -16,12 +16,13 @@ from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.inputs.cases.claims import Claim
 from annexure.inputs.cells.cell import Cell
+from annexure.reports.excel.live_measures import lasting_unit
 from annexure.reports.excel.pages import Band, Leeway, Page, Shown
 from annexure.rulebook import nodes, types
 from annexure.rulebook.loading import Formula, read_formula
-from annexure.rulebook.model import Definition, Input, Remark, Rulebook
+from annexure.rulebook.model import Definition, Input, Remark, Result, Rulebook
 from annexure.rulebook.notation import notation
-from annexure.values.collections import Row, Value
+from annexure.values.collections import Key, Row, Value
 from annexure.values.display import reference, show, show_key
 from annexure.values.lookups import Lookup
 from annexure.values.primitives import Op
@@ -80,7 +81,7 @@ def unit_of(rulebook: Rulebook, name: str) -> Unit:
 
 
 def why_unknown(unknown: Unknown) -> str:
-    return f"Not worked out: {unknown.causes[0].problem.message}."
+    return f"Not worked out at export: {unknown.causes[0].problem.message}."
 
 
 def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
@@ -114,7 +115,7 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
         for at, (label, value) in enumerate(own):
             about = [entry.description] if entry.description and not at else []
             shown = _figure(run, value, unit, about, True)
-            measured = unit_of_figure(run.exact, unit, (name, run.exact_key(label.key)))
+            measured = lasting_unit(run, unit_of_figure(run.exact, unit, (name, run.exact_key(label.key))), [value])
             remarks = [entry.clause, " ".join(about), "" if at else rule]
             page.rows.append([name_of(run, label), shown, measured.label, _leeway(shown), *remarks])
     return page
@@ -149,31 +150,46 @@ def _leeway(figure: Shown | None) -> Leeway | None:
 def notes_page(run: LiveRun) -> Page:
     page = Page(
         "Notes",
-        "The figures in notes and warnings",
-        "Each is worked out live, and has no effect on the verdict. The Sources sheet has the wording as at export.",
+        "The figures in results, notes and warnings",
+        "Each is worked out live, is not rounded, and has no effect on the verdict. Those under a `when` apply only "
+        "while it is TRUE. Dates, text and fixed figures are left out. The Sources sheet has the wording of notes as "
+        "at export.",
         [("Figure", 56), ("Value", 20), ("Unit", 10), _LEEWAY, ("Remarks", 70)],
     )
     for remark in run.rulebook.every(Remark):
-        run.subject, signature = remark.name, run.rulebook.checker.general(remark.name)
+        run.subject = remark.name
         for index in list(run.instances(remark)):
-            if isinstance(index, Unknown):
-                continue
-            variables = run.variables_of(remark, index)
-            applies = True if remark.when is None else run.evaluate(remark.when, variables)
-            if applies is not True and type(applies) is not Term:
-                continue
-            rows: list[Any] = []
-            for formula in (each for each in remark.own_formulas() if each is not None):
-                value, about = run.evaluate(formula, variables), list[str]()
-                if type(value) is Term:
-                    unit = types.unit_of(signature.type_of(formula))
-                    shown = _figure(run, value, unit, about)
-                    name = ("when " if formula is remark.when else "") + notation(formula)
-                    rows.append([name, shown, unit.label, _leeway(shown), " ".join(about)])
-            if rows:
-                wording = ", ".join(map(notation, remark.parts))
+            if not isinstance(index, Unknown) and (rows := _remark_rows(run, remark, index)):
+                wording = remark.title if isinstance(remark, Result) else ", ".join(map(notation, remark.parts))
                 page.rows += [Band(f"{remark.keyword} {run.name_of((remark.name, index))}: {wording}"), *rows]
     return page
+
+
+def _remark_rows(run: LiveRun, remark: Remark, index: Key) -> list[list[Any]]:
+    variables, signature = run.variables_of(remark, index), run.rulebook.checker.general(remark.name)
+    applies = True if remark.when is None else run.evaluate(remark.when, variables)
+    if applies is not True and type(applies) is not Term:
+        return []
+    rows: list[list[Any]] = []
+    if remark.when is not None and type(applies) is Term:
+        rows.append(_remark_row(run, f"when {notation(remark.when)}", applies, PLAIN, []))
+    for at, formula in enumerate(remark.parts):
+        if type(value := run.evaluate(formula, variables)) is not Term:
+            continue
+        name, about, unit = notation(formula), [], types.unit_of(signature.type_of(formula))
+        if isinstance(remark, Result):
+            name, about, step = remark.labels[at], [name], remark.steps[at]
+            # `to 0.01%` also says that a plain ratio is to be shown as a percentage.
+            stated = PLAIN if step is None else types.unit_of(signature.type_of(step))
+            unit = stated if stated.powers else unit
+        unit = unit_shown(run.exact, unit, [formula], run.variables_of(remark, run.exact_key(index)), signature)
+        rows.append(_remark_row(run, name, value, lasting_unit(run, unit, [value]), about))
+    return rows
+
+
+def _remark_row(run: LiveRun, name: str, value: Term, unit: Unit, about: list[str]) -> list[Any]:
+    shown = _figure(run, value, unit, about)
+    return [name, shown, unit.label, _leeway(shown), "; ".join(about)]
 
 
 def claimed_figures(case: Case) -> list[tuple[Claim, Formula]]:

@@ -36,7 +36,8 @@ def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
         page.rows.append(Band("Objective"))
         row, value = page.next_row, graph.value(solved.objective)
         aim = f"Set Objective B{row} To {'Max' if node.goal == 'maximise' else 'Min'}"
-        cells = [Shown(solved.objective, is_home=True), "", None, Shown(value, style="copy")]
+        base = types.unit_of(run.rulebook.checker.general(ref[0]).type_of(node.objective)).base
+        cells = [Shown(solved.objective, is_home=True), base.label, None, Shown(value, style="copy")]
         page.rows.append(["objective", *cells, f"{node.goal} {notation(node.objective)}"])
     limits = _constraints(page, run, ref[0], solved)
     if residuals := _residuals(solved.objective):

@@ -87,7 +87,7 @@ class Formulas:
             return Written(cell.formula.format(*map(self._operand, cell.operands)), cell.value, cell.style)
         if isinstance(cell, GuardOf):
             guard = self.guards.decision(cell.comparison).guard
-            scale = scale_of(cell.unit)
+            scale = cell.unit.scale
             return Written(scaled(guard.text, 1 / scale).text, guard.value / scale, "error")
         if isinstance(cell, Leeway):
             return self._leeway(*cell)
@@ -103,7 +103,8 @@ class Formulas:
         return Written(scaled(text, 1 / scale_of(cell.unit)).text, term, cell.style, unit=cell.unit)
 
     def _leeway(self, figure: Term, unit: Unit) -> Written:
-        error, scale = self.guards.step(figure).error, scale_of(unit)
+        # It is shown with no per cent sign of its own, so it must be in the unit written beside it.
+        error, scale = self.guards.step(figure).error, unit.scale
         formula = f'IFERROR({scaled(error.text, 1 / scale).text},"{TOO_CLOSE}")'
         value = TOO_CLOSE if math.isnan(error.value) else error.value / scale
         value = NO_RESULT if math.isnan(as_float(self._graph.value(figure))) else value

@@ -94,9 +94,14 @@ def _table(page: Page, case: Case, run: LiveRun, working: Working, entry: Input)
                 allowed.append(_allowed(working, slot, here))
         first = next((given.cells[row.number, name] for name in row.fields if (row.number, name) in given.cells), None)
         copies = [Shown(value, slot.type.unit, "copy") for slot, value in zip(entry.columns, values, strict=True)]
-        page.rows.append(
-            [str(row.number), *cells, _check(page, working, allowed, same), str(first.place) if first else "", *copies]
-        )
+        # A heading cannot give a unit that differs from row to row.
+        about = [
+            f"{slot.name} is in {case.rulebook.unit_shown(entry, slot, entry.key_of(row)).label}"
+            for slot in entry.columns
+            if slot.type.unit.varies
+        ]
+        about += [str(first.place)] if first else []
+        page.rows.append([str(row.number), *cells, _check(page, working, allowed, same), "; ".join(about), *copies])
     own = [
         (
             f"{slot.name} ({slot.type.unit.label})" if slot.type.unit.powers else slot.name,

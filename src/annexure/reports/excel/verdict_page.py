@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from annexure.analysis.findings import finding_of, verdict_of
 from annexure.engine.exact.requirements import Weighing
 from annexure.engine.live.live_run import LiveRun
-from annexure.engine.terms.graph import Term, is_a
+from annexure.engine.terms.graph import Term, is_a, terms_in
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import why_unknown
 from annexure.reports.excel.formula_text import reference
+from annexure.reports.excel.live_measures import lasting_unit
 from annexure.reports.excel.pages import (
     CHECK,
     INVALID,
@@ -108,7 +109,7 @@ def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing,
         _side(run, weighing.right, unit),
         _side(run, weighing.tolerance, gap_unit),
         _side(run, weighing.headroom, gap_unit),
-        gap_unit.label,
+        lasting_unit(run, gap_unit, [weighing.left, weighing.right]).label,
         GuardOf(claim, gap_unit) if weighing.headroom is not None and is_a(claim, Op.COMPARE) else None,
         " ".join(rule),
     ]
@@ -133,7 +134,7 @@ def _rule(requirement: Requirement) -> str:
 
 def _side(run: LiveRun, value: Value, unit: Unit) -> Shown:
     if isinstance(value, tuple | Lookup):
-        return Shown(show(run.graph.exact(value), unit))
+        return Shown(("At export: " if terms_in(value) else "") + show(run.graph.exact(value), unit))
     return Shown(value, unit, is_home=is_a(value, Op.CELL) and bool(value.detail.part))
 
 

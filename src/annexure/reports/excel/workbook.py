@@ -5,6 +5,7 @@ from __future__ import annotations
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.findings import weigh_all
 from annexure.analysis.remarks import remarks
+from annexure.analysis.results import result_tables
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.live.live_run import LiveRun
 from annexure.engine.terms.graph import in_order
@@ -40,8 +41,9 @@ def case_workbook(case: Case) -> bytes:
     weigh_all(exact)
     for _, formula in claims:
         exact.evaluate(formula.expression)
-    # Notes come before the list of figures, which then has those that only a note uses.
+    # Notes and results come before the list of figures, which then has those that only they use.
     remarks(case, exact)
+    result_tables(exact)
     figures = [(entry, key) for entry, key, _ in every_figure(exact) if len(key) == len(entry.parameters)]
 
     run = LiveRun(exact)

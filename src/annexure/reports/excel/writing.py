@@ -56,13 +56,14 @@ def number_format(number: float, unit: Unit, is_input: bool) -> str:
     """An input shows every digit, and a result about seven. Places not used at export are there for a later value."""
     size, sign = (abs(number) * 100, "%") if is_percentage(unit) else (abs(number), "")
     if size and not 1e-6 <= size < 1e15:
-        return "0.00E+00"
+        # Without its sign, a percentage would be read as a hundredth of itself.
+        return f"0.00{'#' * 18}%" if sign else "0.00E+00"
     own = len(f"{size:.{max(0, 13 - len(str(int(size))))}f}".partition(".")[2].rstrip("0"))
     most = 10 if is_input else max(2, min(9, 6 - math.floor(math.log10(size or 1))))
     places = max(min(own, most), 2 if sign or str(unit).startswith(tuple(CURRENCY_SIGNS)) else 0)
     if not places:
-        # With optional places, a whole number would end in a point.
-        return "General" if size < 10_000 or (is_input and size < 1e11) else "[>=10000]#,##0;General"
+        # With optional places, a whole number would end in a point. With a condition, it could lose its minus sign.
+        return "#,##0" if is_input and size >= 1e11 else "General"
     spare = max(most, 6) - places if own <= most else 0
     return "#,##0." + "0" * places + "#" * spare + sign
 
@@ -191,14 +192,15 @@ class _Writer:
             scale = scale_of(cell.unit)
             number = as_float(value if scale == 1 else value * (1 / scale))
             if math.isnan(number):
-                return "#NUM!", "General"
+                return "#NUM!", number_format(0, cell.unit, False)
             return number, number_format(number, cell.unit, cell.style in ("input", "fixed", "copy"))
         if isinstance(value, datetime.date) and value >= _EARLIEST:
             return value, "yyyy-mm-dd"
         if value is None or isinstance(value, bool):
             return value, "General" if value is None or cell.style == "input" else '"TRUE";"TRUE";"FALSE"'
         if isinstance(value, Unknown):
-            return "#N/A", "General"
+            # An edit may give it a value.
+            return "#N/A", number_format(0, cell.unit, False)
         text = str(value) if isinstance(value, str | Month) else show(value, cell.unit)
         return _clean(text), "@" if cell.style == "fixed" else "General"
 
