@@ -219,3 +219,46 @@ def test_a_limit_that_is_merely_large():
 def test_a_narrow_stretch_beside_zero():
     ((low, high),) = ends(annexure.solve(case(XY + "require r: x > 0 and x * 1e10 <= 1e-3", x=1, y=0), "x"))
     assert 0 < low < high / 10**10 and high == F(1, 10**13)
+
+
+KWH = 'use "common/units" input x : $/kWh >= 0 '
+
+
+def test_an_end_is_a_decimal_in_the_declared_unit():
+    capped = case(KWH + "require cap: x <= $0.25 / kWh", x=1)
+    assert annexure.solve(capped, "x").highest.written == "0.25"
+    best = annexure.solve(capped, "x", maximise="x")
+    assert (best.values[0].value.written, best.is_proven) == ("0.25", True)
+
+
+@pytest.mark.parametrize("aim", [None, "x"])
+def test_a_decimal_in_base_units_may_be_none_in_the_declared_unit(aim):
+    result = annexure.solve(case("unit h unit d = 24 h input x : d require cap: x <= 10 h", x=1), "x", maximise=aim)
+    shown = result.values[0].value if aim else result.highest
+    assert 0 < F(10, 24) - F(shown.written) < 1e-10
+
+
+def test_an_irrational_root_is_no_conflict():
+    rules = "input x : % require growth: (1 + x)^5 = 1.3 "
+    result = annexure.solve(case(rules, x="1%"), "x")
+    assert not result.complies and not result.is_certain and "tolerance" in said(result)
+    result = annexure.solve(case(rules + "require cap: x <= 5%", x="1%"), "x")
+    assert result.is_certain and {each.name for each in result.conflicts} == {"growth", "cap"}
+
+
+def test_a_value_too_close_to_call_is_no_conflict():
+    rules = "input x : integer in {1, 4, 9} find root vary a subject to a * a = x require r: root.a "
+    result = annexure.solve(case(rules + "= 2", x=1), "x")
+    assert not result.is_certain and "too close to call" in said(result)
+    assert ends(annexure.solve(case(rules + "> 1.5", x=1), "x")) == [(4, 4), (9, 9)]
+
+
+@pytest.mark.parametrize("limit", ["0.25", "0.31", "1.07", "13.33"])
+def test_a_sampled_end_is_reached_where_it_complies(limit):
+    result = annexure.solve(case(KWH + f"require cap: round_up(x * 1 kWh, $0.01) <= ${limit}", x=20), "x")
+    assert (result.highest.written, result.is_proven) == (limit, True)
+
+
+def test_a_sampled_range_that_excludes_zero_is_proved():
+    result = annexure.solve(case("input x : % > 0 require cap: round_up(x, 0.01%) <= 5%", x="6%"), "x")
+    assert result.is_proven and 0 < result.lowest.value < 1e-12 and result.highest.value == F(5, 100)

@@ -15,7 +15,6 @@ from annexure.analysis.solving.pieces import Constraint, Piece
 from annexure.analysis.solving.problem import THE_STEP, Conflict, SolvingProblem
 from annexure.analysis.solving.programme import Column, Programme, Row
 from annexure.analysis.solving.rounding import decimals_near
-from annexure.engine.backends.crossings import is_decimal
 from annexure.engine.backends.linear import Line, weighted_sum
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, Real, midpoint, tidy
@@ -161,7 +160,8 @@ class LinearSolver:
         """Floating point cannot land on an equality, so some inputs are solved for: first those with room to move."""
         box = self._whole.box
         free = [at for at, column in enumerate(self._columns) if not column.step]
-        awkward = {at for row in self._equalities for at, a in row.slopes.items() if not is_decimal(1 / Fraction(a))}
+        slopes = [pair for row in self._equalities for pair in row.slopes.items()]
+        awkward = {at for at, slope in slopes if not self._problem.varied[at].is_decimal(1 / Fraction(slope))}
         free.sort(key=lambda at: (values[at] in (box.lows[at], box.highs[at]), at in awkward))
         place = {at: position for position, at in enumerate(free)}
         entries = {

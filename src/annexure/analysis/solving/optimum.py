@@ -17,11 +17,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from annexure.analysis.solving.general import GeneralSolver
 from annexure.analysis.solving.linear import LinearSolver
 from annexure.analysis.solving.pieces import Piece
-from annexure.analysis.solving.problem import Branch, Conflict, SolvingProblem, no_answer
+from annexure.analysis.solving.problem import Branch, Conflict, SolvedInput, SolvingProblem, no_answer
 from annexure.analysis.solving.ranges import RangeFinder
 from annexure.analysis.solving.rounding import decimals_near
 from annexure.analysis.solving.tangents import TangentSolver
-from annexure.engine.backends.crossings import is_decimal, well_between
+from annexure.engine.backends.crossings import well_between
 from annexure.engine.backends.exact import exact_value
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.terms.graph import Operand, Term, in_order
@@ -171,7 +171,7 @@ class Optimiser:
         varied = [each._replace(current=value or None) for each, value in zip(self._problem.varied, point, strict=True)]
         for values in decimals_near(varied, point, (3, 6, 9, 12, 15, 20)):
             self._consider(values)
-        if self.best is None or not all(map(is_decimal, self.best.values)):
+        if self.best is None or not all(map(SolvedInput.is_decimal, varied, self.best.values)):
             self._consider(point)
 
     def _search(self, point: list[Exact], is_new_start: bool = False) -> None:

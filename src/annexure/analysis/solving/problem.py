@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import verdict_of, weigh_all
 from annexure.analysis.solving.closures import SolvingUnroller
-from annexure.engine.backends.crossings import well_between
+from annexure.engine.backends.crossings import is_decimal, well_between
 from annexure.engine.backends.exact import exact_value, exact_values
 from annexure.engine.backends.growth import is_too_long, most_growth
 from annexure.engine.evaluator import Evaluator
@@ -29,7 +29,7 @@ from annexure.rulebook.model import Bound, Requirement, Slot
 from annexure.rulebook.types import is_whole
 from annexure.values.collections import Items, Key, Value, as_exact
 from annexure.values.display import reference
-from annexure.values.numbers import Exact
+from annexure.values.numbers import Exact, tidy
 from annexure.values.primitives import Op
 from annexure.values.unknown import Cause, Unknown
 
@@ -67,6 +67,17 @@ class SolvedInput(NamedTuple):
         of_its_type = self.slot.type.labels or (YEARS if self._is_a_year else (value,))
         return self.slot.admits(value) and value in of_its_type
 
+    @property
+    def one(self) -> Fraction:
+        """One of its declared unit. Values are in base units, where $0.25/kWh is no decimal."""
+        return self.slot.type.unit.scale
+
+    def is_decimal(self, value: Exact) -> bool:
+        return is_decimal(value / self.one)
+
+    def well_between(self, low: Exact, high: Exact) -> Exact:
+        return tidy(well_between(low / self.one, high / self.one) * self.one)
+
     def is_on_step(self, value: Exact) -> bool:
         return not self.step or not value % self.step
 
@@ -82,15 +93,15 @@ class SolvedInput(NamedTuple):
     @property
     def size(self) -> Fraction:
         """How large its values are likely to be."""
-        return abs(Fraction(self.start)) or self.slot.type.unit.scale
+        return abs(Fraction(self.start)) or self.one
 
     @property
     def start(self) -> Exact:
         if self.current is not None:
             return self.current
-        low, high, one = self.limit(">"), self.limit("<"), self.slot.type.unit.scale
+        low, high, one = self.limit(">"), self.limit("<"), self.one
         if low is not None and high is not None:
-            return well_between(low, high)
+            return self.well_between(low, high)
         if self._is_a_year and low is None and high is None:
             return well_between(YEARS[0], YEARS[-1])
         return max(one, low + one) if low is not None else min(one, high - one) if high is not None else one
@@ -151,6 +162,8 @@ class SolvingProblem:
         self.unrollings = 0
         self.has_find = False
         self.has_left_out_long_values = False
+        # Whether some values were too close to call, and failed for no other reason.
+        self.has_met_undecided = False
         self._failures: dict[tuple[Exact, ...], list[Conflict]] = {}
         self._causes_met: list[Cause] = []
         self.branches = [self.unrolled_at(self.start, None)]
@@ -274,6 +287,8 @@ class SolvingProblem:
             return [HAS_A_VALUE]
         self._causes_met += [cause for cause, _ in causes]
         failing = [Conflict(each.label, each.clause) for each in findings if each.status in ("fail", "undecided")]
+        statuses = {each.status for each in findings}
+        self.has_met_undecided |= "undecided" in statuses and "fail" not in statuses and not causes
         is_passed = not causes and verdict_of(finding.status for finding in findings) == "pass"
         return [] if is_passed else failing or [HAS_A_VALUE if causes else SOMETHING_APPLIES]
 

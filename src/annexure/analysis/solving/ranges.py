@@ -6,22 +6,23 @@ import math
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from annexure.analysis.solving.problem import HAS_A_VALUE, THE_STEP, Conflict, SolvingProblem, no_answer, unmet_among
-from annexure.engine.backends.crossings import Crossings, changes_of, is_decimal, well_between
+from annexure.engine.backends.crossings import Crossings, changes_of, simplest_between
 from annexure.engine.backends.exact import exact_values
 from annexure.engine.terms.graph import Operand, Term, in_order
 from annexure.rulebook.types import is_whole
-from annexure.values.collections import as_exact
+from annexure.values.collections import Items, as_exact
 from annexure.values.display import magnitude
 from annexure.values.numbers import Exact, round_half_away, tidy
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
 if TYPE_CHECKING:
-    from annexure.analysis.solving.proving import Prover
+    from annexure.analysis.solving.proving import Answer, Prover
 
 _MOST_CORRECTIONS = 12
 _MOST_STRETCHES = 20
@@ -63,7 +64,7 @@ class RangeFinder:
             for term, value in branch.path.items()
         ]
         every_term = in_order([*turns, *self._bounds, *(term for terms in self._terms for term in terms)])
-        crossings = Crossings(every_term, self._varied.start)
+        self._crossings = crossings = Crossings(every_term, self._varied.start)
         # Where one of these has no value is not a matter of any comparison.
         is_obscure = any(t.op is Op.CALL or (t.op is Op.POWER and type(t.args[1]) is Term) for t in every_term)
         self.is_complete = crossings.is_complete and problem.is_covered and not is_obscure
@@ -104,9 +105,7 @@ class RangeFinder:
         return self.on_known_branches()
 
     def on_known_branches(self) -> list[Stretch]:
-        found = self._where(self._complies)
-        if self._rests_on_z3:
-            found = self._proved(found)
+        found = self._proved() if self._rests_on_z3 else self._where(self._complies)
         if all(self._problem.passes([at]) for each in found for at in self._trials_in(each)):
             return found
         # The checker has the last word.
@@ -136,9 +135,9 @@ class RangeFinder:
         prover = self._prover(keeps_to_steps=False)
         return prover.find(prover.is_misplaced(found, [(None, None)])).is_impossible
 
-    def _proved(self, found: list[Stretch]) -> list[Stretch]:
+    def _proved(self) -> list[Stretch]:
         """Z3 looks for a value on the wrong side of sampled stretches. Each that it finds joins the samples."""
-        prover = self._prover()
+        prover, found = self._prover(), self._sampled()
         for _ in range(_MOST_CORRECTIONS):
             answer = prover.find(prover.is_misplaced(found, [self._widened(each) for each in found]))
             self.is_complete = answer.is_impossible
@@ -152,8 +151,15 @@ class RangeFinder:
             place = bisect(self._points, at)
             beside = self._points[max(place - 1, 0) : place + 1]
             self._points = sorted({*self._points, at, *changes_of(self._complies, {*beside, at, *around}, at)})
-            found = self._where(self._complies)
+            found = self._sampled()
         return found
+
+    def _sampled(self) -> list[Stretch]:
+        """Halving closes in on an end without landing on it, so the simplest decimal there is tried too."""
+        one = self._varied.one
+        close = [(a, b) for a, b in pairwise(self._points) if (b - a) * 10**_DIGITS < max(-a, b)]
+        self._points = sorted({*self._points, *(tidy(simplest_between(a / one, b / one) * one) for a, b in close)})
+        return self._where(self._complies)
 
     def _widened(self, stretch: Stretch) -> Stretch:
         """By as much as an end may have been moved inwards to make a decimal."""
@@ -162,7 +168,9 @@ class RangeFinder:
 
         def slack(end: Exact) -> Exact:
             # Twice the last digit, since an end just inside a power of ten was moved by that power's digit.
-            usual = 2 * Fraction(10) ** (1 - _DIGITS) * (abs(Fraction(end)) or 1)
+            last_digit, size, one = Fraction(10) ** (1 - _DIGITS), abs(Fraction(end)), self._varied.one
+            # An end at zero was moved by the last digit of one unit.
+            usual = size if size == last_digit * one else 2 * last_digit * (size or one)
             return usual if stretch.width is None else min(usual, 2 * _MOST_LOST * stretch.width)
 
         low, high = stretch
@@ -192,8 +200,9 @@ class RangeFinder:
     def _each_value(self) -> list[int]:
         """Of a whole number that the rules use as an index."""
         varied = self._varied
-        labels = [as_exact(label) for label in varied.slot.type.labels or ()]
-        low, high = (min(labels), max(labels)) if labels else (varied.limit(">"), varied.limit("<"))
+        if lists := [bound.limit for bound in varied.bounds if bound.operator == "in" and type(bound.limit) is Items]:
+            return sorted(filter(varied.is_on_step, {int(as_exact(each)) for each in lists[0]}))
+        low, high = varied.limit(">"), varied.limit("<")
         if low is None or high is None or high - low > _MOST_TRIED:
             raise no_answer(
                 f"the rules use {varied.label} as an index, and it has no narrow bounds", "try its values with --set"
@@ -206,6 +215,7 @@ class RangeFinder:
             if self._problem.passes([value]):
                 start = found.pop().lowest if found and found[-1].highest == value - step else value
                 found.append(Stretch(start, value))
+        self.is_complete = bool(found) or not self._problem.has_met_undecided
         return found
 
     def _pieces(self) -> Iterator[tuple[Exact | None, Exact | None, Exact]]:
@@ -234,7 +244,7 @@ class RangeFinder:
         """Moves each end inwards, to the step or else to a decimal of 15 digits, or more in a narrow stretch."""
         ends = []
         for end, way in ((low, 1), (high, -1)):
-            if end is not None and (self._varied.step or not (is_decimal(end) and holds(end))):
+            if end is not None and (self._varied.step or not (self._varied.is_decimal(end) and holds(end))):
                 end = self._inwards(end, way, holds, Stretch(low, high))
             ends.append(end)
         if all(end is None or (holds(end) and Stretch(low, high).nearest(end) == end) for end in ends) and (
@@ -244,7 +254,7 @@ class RangeFinder:
         if low is None or high is None or self._varied.step:
             return None
         # An end is too close to call, or an equality is met only by a fraction such as 1/3.
-        inset = Fraction(high - low, 1000)
+        inset, well_between = Fraction(high - low, 1000), self._varied.well_between
         inside = list(filter(holds, (low, well_between(low, low + inset), well_between(high - inset, high), high)))
         return Stretch(inside[0], inside[-1]) if inside else None
 
@@ -253,13 +263,14 @@ class RangeFinder:
 
         Zero has no digits of its own, so it goes by the other end of a narrow stretch.
         """
-        size: Exact = abs(Fraction(stretch.lowest or stretch.highest or 1))
-        power = magnitude(end or min(size, 1))
-        digits = max(_DIGITS, power + 1 - magnitude(stretch.width * _MOST_LOST)) if stretch.width else _DIGITS
+        one = self._varied.one
+        size: Exact = abs((stretch.lowest or stretch.highest or one) / one)
+        power = magnitude(end / one or min(size, 1))
+        digits = max(_DIGITS, power + 1 - magnitude(stretch.width * _MOST_LOST / one)) if stretch.width else _DIGITS
         steps = (
             [self._varied.step]
             if self._varied.step
-            else [Fraction(10) ** (power + 1 - n) for n in range(digits, 3, -1)]
+            else [one * Fraction(10) ** (power + 1 - n) for n in range(digits, 3, -1)]
         )
         nearest = [
             tidy(Fraction(way * (math.ceil(way * Fraction(end) / step) + more) * step))
@@ -273,7 +284,7 @@ class RangeFinder:
 
         `places` asks for no more decimals of the declared unit than it takes, from that many.
         """
-        start = self._varied.start
+        start, is_decimal = self._varied.start, self._varied.is_decimal
         targets = Crossings(self._equalities(), start).points or {start}
         typeable = [each for each in stretches if each[0] is None or each[0] != each[1] or is_decimal(each[0])]
         options = [(each.nearest(target), target, each) for target in targets for each in typeable or stretches]
@@ -297,17 +308,30 @@ class RangeFinder:
         """What to round it to, from coarse to fine."""
         if self._varied.step:
             return [self._varied.step]
-        one = self._varied.slot.type.unit.scale
+        one = self._varied.one
         if places is None:
             places = _DIGITS - 1 - (magnitude(value / one) if value else 0)
         return [one / Fraction(10) ** count for count in range(places, places + 12)]
 
+    @cached_property
+    def _among_irrationals(self) -> Answer | None:
+        """No fraction lands on a root of `x^2 = 2`, so Z3 is asked whether the rules hold there."""
+        if self._varied.step or not self.is_complete or not self._crossings.has_irrational:
+            return None
+        prover = self._prover()
+        return prover.find(prover.complies(), prover.has_all_that_is_needed())
+
+    @property
+    def needs_an_irrational(self) -> bool:
+        """Where no fraction complies: whether some other number would."""
+        return bool(self._among_irrationals and self._among_irrationals.point)
+
     def conflicts(self) -> list[Conflict]:
         """Where nothing complies: a set that cannot all be met, from which none can be spared."""
         problem = self._problem
-        if not self.is_complete:
+        if not self.is_complete or self.needs_an_irrational:
             return problem.unmet_at(problem.start)
-        if self._rests_on_z3:
+        if self._rests_on_z3 or (self._among_irrationals and self._among_irrationals.is_impossible):
             return self._prover().conflicts()
         if not problem.is_covered:
             failures = [problem.failures_at([value]) for value in self._each_value()]

@@ -19,9 +19,12 @@ def decimals_near(
     varied: Sequence[SolvedInput], values: Sequence[Exact], digits: Sequence[int], box: Box | None = None
 ) -> Iterator[list[Exact]]:
     """With fewest digits first. An input with a step goes to its nearest step. None is rounded out of the box."""
-    powers = [magnitude(max(value, -value, each.size / 1000)) + 1 for each, value in zip(varied, values, strict=True)]
+    pairs = zip(varied, values, strict=True)
+    powers = [magnitude(max(value, -value, each.size / 1000) / each.one) + 1 for each, value in pairs]
     for count in digits:
-        steps = [each.step or Fraction(10) ** (power - count) for each, power in zip(varied, powers, strict=True)]
+        steps = [
+            each.step or each.one * Fraction(10) ** (power - count) for each, power in zip(varied, powers, strict=True)
+        ]
         rounded = [round_half_away(value, step) for value, step in zip(values, steps, strict=True)]
         yield [_inside(box, at, value, steps[at]) for at, value in enumerate(rounded)] if box else rounded
 

@@ -45,6 +45,8 @@ _SEARCHED = (
 )
 _UNCOVERED = "an index, a label, a sample or a `find` depends on a varied input, and not all its values were tried"
 _TOO_LONG = "values with many digits were not tried, since these rules raise them to a very high power"
+_IRRATIONAL = "only a number that no decimal or fraction equals would comply, so the rules need a tolerance (`within`)"
+_TOO_CLOSE = "some values tried were too close to call, so they or others may comply"
 _UNDECIDED = "a requirement is too close to call whatever these inputs are, so nothing can be shown to comply"
 
 
@@ -210,11 +212,17 @@ def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str 
     )
 
 
+def _doubt_of_nothing(problem: SolvingProblem, finder: RangeFinder, has_stretches: bool) -> str | None:
+    if finder.is_complete and not has_stretches:
+        return _IRRATIONAL if finder.needs_an_irrational else None
+    return _TOO_CLOSE if problem.has_met_undecided else _ONLY_SAMPLES
+
+
 def _range(problem: SolvingProblem) -> SolveResult:
     finder = RangeFinder(problem)
     stretches = finder.stretches()
     if not stretches or (value := finder.choice(stretches)) is None:
-        return _nothing(problem, finder.conflicts(), None if finder.is_complete and not stretches else _ONLY_SAMPLES)
+        return _nothing(problem, finder.conflicts(), _doubt_of_nothing(problem, finder, bool(stretches)))
     result = _answer(problem, [_solved(problem.varied[0], value, stretches)], [] if finder.is_complete else [_SAMPLED])
     if finder.is_complete and not finder.holds_between_steps(stretches):
         return replace(result, warnings=(*result.warnings, Problem(_ONLY_ON_STEPS)))
@@ -240,8 +248,9 @@ def _optimum(problem: SolvingProblem, direction: int) -> SolveResult:
     result = _answer(problem, [_solved(*pair) for pair in zip(problem.varied, values, strict=True)], cautions)
     reached = objective and figure_of(Evaluator(problem.case.rulebook, problem.inputs_at(values)), objective)
     # Two digits are enough, and rounding up keeps it true.
-    gap = gap and round_up(gap, Fraction(10) ** (magnitude(gap) - 1))
-    shown = None if gap is None else Figure(gap, reached.shown_in if reached else PLAIN)
+    unit = reached.shown_in if reached else PLAIN
+    gap = gap and round_up(gap, unit.scale * Fraction(10) ** (magnitude(gap / unit.scale) - 1))
+    shown = None if gap is None else Figure(gap, unit)
     warnings = (*result.warnings, *_made_up_starts(problem))
     return replace(result, objective=reached, gap=shown, is_proven=gap == 0, warnings=warnings)
 

@@ -58,6 +58,10 @@ class Crossings:
         self._bracket_irrational_crossings()
         self._sample(terms)
 
+    @property
+    def has_irrational(self) -> bool:
+        return any(polynomial.intervals(fast=True) for polynomial in self._polynomials)
+
     def _of(self, value: Operand) -> list[Any] | None:
         if type(value) is Term:
             return self._pieces[value]
