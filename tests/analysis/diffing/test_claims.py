@@ -111,6 +111,16 @@ MOVES = [
         "input x : number input m : number let g(L) = L[1] let h(L) = has(g(L)) require q: h({1: x⟦| + m - m⟧})",
         {"x": 1},
     ),
+    (
+        "input N : year in 2016..2020 input P[year] : $ let s[y in 2016..⟦2020|max(N, 2020)⟧, i in 1..2] = P[y] / P[N] "
+        "require q: has(s[2016])",
+        {},
+    ),
+    (
+        "input n : integer input m : number ⟦|let g(v) = sum(v * i for i in 1..n)⟧ "
+        "find f vary a minimise (a - ⟦sum(m * i for i in 1..n)|g(m)⟧)^2 let w = f.a require q: has(w)",
+        {"n": 0},
+    ),
     ("input x : ⟦%|number⟧ require q: x > 0", {"x": 5}),
 ]
 
@@ -128,6 +138,10 @@ def test_no_claim_goes_against_a_verdict_that_moves(rules, given, no_trial):
 def test_a_function_that_gives_another_unit(no_trial):
     result = compared("input x : number let f(s) = s * ⟦$1|£1⟧ let z = f(x)")
     assert result.can_change is True and kinds(result) == {"f": "changed"}
+
+
+def test_a_stated_unit_of_another_kind_is_no_rewording():
+    assert kinds(compared("let z : ⟦$|£⟧ = 0", seconds=2)) == {"z": "undecided"}
 
 
 def test_a_function_that_gives_a_list_in_another_unit():
@@ -225,6 +239,7 @@ def test_no_rename_is_made_against_the_names(names):
         ('result r "T": ⟦"Cap" x, "Floor" 0|"Floor" x, "Cap" 0⟧', True, "as is shown for r"),
         ("let f(v) = if v <= 0 then ⟦x|2 * x⟧ else g(v - 1) let g(v) = f(v)", True, "as is shown for f"),
         ("set S = ⟦{1, 2}|{2, 1}⟧ let z = {1: S}", True, "as is shown for z"),
+        ('set S = ⟦{1, 2}|{2, 1}⟧ result r "T": "A" {i for i in S}', True, "as is shown for r"),
         ("let f = ⟦x|x + 1⟧", True, "as is shown for f"),
         ("let f = ⟦normal_cdf(x)|1 - normal_cdf(-x)⟧", None, "could not be settled"),
         (

@@ -41,6 +41,10 @@ class Common:
         self.names = [name for name in new.declared if name in self._was]
         self.rewritten = {name for name in self.names if renamed(shape_of(self._was[name]), renames) != shapes[name]}
         self.rewritten |= {name for name in self.names if has_swapped(self._was[name], new.declared[name])}
+        remeasured = {name for name in self.names if not self._measures_alike(name)}
+        self.rewritten |= {
+            name for name in remeasured if _stated_type(self._was[name]) != _stated_type(new.declared[name])
+        }
         self._users: dict[str, list[str]] = {}
         for name, entry in new.declared.items():
             used = {part.text for part in shapes[name] if isinstance(part, Name)}
@@ -49,7 +53,7 @@ class Common:
         self._tested = {name: _tested_by(entry) for name, entry in new.declared.items()}
         self.reordered = set(filter(self._is_reordered, self.names))
         self._altered = self.rewritten | (self._was.keys() ^ new.declared.keys())
-        self._altered |= {name for name in self.names if not self._measures_alike(name)}
+        self._altered |= remeasured
         self._altered |= self._using({name for name in self.reordered if self._showing_order(name)})
         # The order of a set decides how far `any` and `all` read, and so which inputs they need.
         self._rerouted = self._using({name for name in self.reordered if self._reaching(name, _STOPPING_EARLY)})
@@ -121,11 +125,7 @@ class Common:
     def _showing_order(self, name: str) -> list[str]:
         """Those below a set that take an item by its position, or are lists themselves."""
         new = self.books[NEW]
-        lists = [
-            each
-            for each in new.downstream(name)
-            if each in new.definitions and new.checker.general(each).result.family in ("collection", "series")
-        ]
+        lists = [each for each in new.downstream(name) if _is_a_list(new, new.declared[each])]
         return [*self._reaching(name, _BY_POSITION), *lists]
 
     def _using(self, names: set[str]) -> set[str]:
@@ -169,6 +169,16 @@ class Common:
 
 def is_find(entry: Declared) -> bool:
     return isinstance(entry, model.Definition) and isinstance(entry.expression, nodes.Optimum)
+
+
+def _stated_type(entry: Declared) -> str:
+    return str(entry.stated_type) if isinstance(entry, model.Definition) else ""
+
+
+def _is_a_list(book: Rulebook, entry: Declared) -> bool:
+    signature = book.checker.general(entry.name)
+    kinds = list(map(signature.type_of, entry.figures)) if isinstance(entry, model.Remark) else [signature.result]
+    return not isinstance(entry, model.Input) and any(kind.family in ("collection", "series") for kind in kinds)
 
 
 def _rested_on(book: Rulebook, entry: Declared) -> set[str]:

@@ -73,12 +73,16 @@ def declaration_shape(entry: model.Input) -> Shape:
     return tuple(parts)
 
 
+def ranges_shape(entry: Declared) -> Shape:
+    bound = tuple(entry.variables)
+    return tuple(part for at, each in enumerate(entry.parameters) for part in formula_shape(each.over, bound[:at]))
+
+
 def shape_without_words(entry: model.Remark) -> Shape:
     """A remark means the same whatever its fixed wording, and a result whatever its labels and precision."""
     bound = tuple(entry.variables)
-    ranges = [formula_shape(each.over, bound[:at]) for at, each in enumerate(entry.parameters)]
     formulas = [entry.when, *entry.figures]
-    return entry.keyword, len(bound), *chain(*ranges, *(formula_shape(each, bound) for each in formulas))
+    return entry.keyword, len(bound), *ranges_shape(entry), *chain(*(formula_shape(each, bound) for each in formulas))
 
 
 def shape_of(entry: Declared) -> Shape:
@@ -88,8 +92,7 @@ def shape_of(entry: Declared) -> Shape:
         entry.square,
     ]
     bound = tuple(entry.variables)
-    for position, parameter in enumerate(entry.parameters):
-        parts += formula_shape(parameter.over, bound[:position])
+    parts += ranges_shape(entry)
     if isinstance(entry, model.UnitDefinition):
         parts += [
             statement_text(entry).partition(entry.name)[2] if entry.unit.varies else "",

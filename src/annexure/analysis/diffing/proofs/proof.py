@@ -15,9 +15,9 @@ from annexure.analysis.diffing.proofs.cases import Case, Cases
 from annexure.analysis.diffing.proofs.finds import is_same_problem
 from annexure.analysis.diffing.proofs.polynomials import Unprovable
 from annexure.analysis.diffing.proofs.unknowns import Method
-from annexure.analysis.diffing.shapes import has_swapped, measure_alike
+from annexure.analysis.diffing.shapes import has_swapped, measure_alike, ranges_shape, renamed
 from annexure.errors import listed
-from annexure.rulebook import model, types
+from annexure.rulebook import model, nodes, types
 
 # What SymPy raises when a value of one kind meets an operation for another, as across a changed type.
 BEYOND = (Unprovable, TypeError, AttributeError, ValueError, NotImplementedError, sympy.BasePolynomialError)
@@ -38,14 +38,15 @@ def prove_same(common: Common, name: str, method: Method, effort: Effort) -> Pro
         return None
     try:
         if is_find(pair.was) or is_find(pair.now):
-            return Proof() if is_same_problem(common, name, effort) else None
+            # A call needs all its arguments, even those that its formula, put in place, would not reach.
+            return Proof(is_alike=False) if is_same_problem(common, name, effort) else None
         return _by_cases(common, name, method, effort)
     except BEYOND:
         return None
 
 
 def _by_cases(common: Common, name: str, method: Method, effort: Effort) -> Proof | None:
-    proof, has_values, now = Proof(), False, common.books[NEW].declared[name]
+    proof, has_values, now = Proof(is_alike=_has_the_same_ranges(common, name)), False, common.books[NEW].declared[name]
     # `keys` shows a range even where there is no value.
     is_listed = isinstance(now, model.Definition) or bool(common.books[NEW].downstream(name))
     for case in Cases(common, name, method, effort):
@@ -61,6 +62,13 @@ def _by_cases(common: Common, name: str, method: Method, effort: Effort) -> Proo
             proof.is_alike &= not is_unlike
     proof.notes = sorted(dict.fromkeys(proof.notes), key=lambda note: "undefined" not in note)
     return proof if has_values else None
+
+
+def _has_the_same_ranges(common: Common, name: str) -> bool:
+    """`has` and `keys` can ask for a range alone, so what it needs must be the same apart from the formula."""
+    _, _, was, now, renames = common.pair(name)
+    used = [each for _, over in now.parameters if over is not None for each in nodes.names_in(over)]
+    return renamed(ranges_shape(was), renames) == ranges_shape(now) and all(map(common.is_alike, used))
 
 
 def prove_directions(common: Common, name: str, method: Method, effort: Effort) -> set[Direction]:
