@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -32,7 +33,7 @@ from annexure.stack import room_to_recurse
 from annexure.values.collections import as_exact
 from annexure.values.display import magnitude
 from annexure.values.numbers import Exact, round_up
-from annexure.values.units import PLAIN, Unit
+from annexure.values.units import PERCENT, PLAIN, Unit
 
 _MOST_FIXES_TRIED = 300
 _SAMPLED = "the range was found by sampling and could not be proved, so a narrow stretch or a gap may have been missed"
@@ -125,7 +126,8 @@ def _varied(case: Case, refs: Iterable[Ref], step: Any) -> list[SolvedInput]:
     run, converter = Evaluator(case.rulebook, case.inputs), Gathering(case.rulebook).converter
 
     @cache
-    def step_in(unit: Unit) -> Exact | None:
+    def step_in(unit: Unit, _measures: object) -> Exact | None:
+        """Units are equal whatever their measures, so the cache needs those too."""
         try:
             size = None if step is None else as_exact(converter.typed(Cell(step), quantity(unit)))
             if size is not None and size <= 0:
@@ -139,7 +141,8 @@ def _varied(case: Case, refs: Iterable[Ref], step: Any) -> list[SolvedInput]:
         entry = case.rulebook.inputs[ref[0]]
         unit = case.rulebook.unit_shown(entry, entry.value, ref[1])
         slot = entry.value._replace(type=replace(entry.value.type, unit=unit))
-        size = Fraction(step_in(unit) or 1).numerator if is_whole(slot.type) else step_in(unit)
+        size = step_in(unit, unit.measures)
+        size = Fraction(size or 1).numerator if is_whole(slot.type) else size
         value = run.figure(*ref)
         varied.append(SolvedInput(ref, slot, value if type(value) is int or type(value) is Fraction else None, size))
     return varied
@@ -176,7 +179,8 @@ def _lacking(problem: SolvingProblem) -> list[Problem]:
 def _fractions_in(values: Iterable[Solved]) -> list[Problem]:
     names = listed([each.input for each in values if each.value.written is None], most=5)
     message = f"no decimal equals the value found for {names}, so the digits shown may not comply"
-    return [Problem(message, None, "give the equality a tolerance with `within`")] * bool(names)
+    remedy = "give any equality a tolerance with `within`, and any step as a decimal of the input's own unit"
+    return [Problem(message, None, remedy)] * bool(names)
 
 
 def _once_given(problem: SolvingProblem) -> list[Problem]:
@@ -279,8 +283,9 @@ def _fixes(case: Case, step: Any) -> SolveResult:
 def _each_alone(case: Case, refs: Sequence[Ref], step: Any) -> list[SolvedInput]:
     """The step is for those whose unit it fits. It is an error only if it fits none of its own sort."""
     varied, refusals, is_used = _varied(case, refs, None), [], False
+    is_a_rate = step is not None and _is_a_rate(case, step)
     for at, each in enumerate(varied):
-        if step is not None and each.slot.type.unit.is_rate == str(step).rstrip().endswith(("%", "bp")):
+        if step is not None and each.slot.type.unit.is_rate == is_a_rate:
             try:
                 (varied[at],), is_used = _varied(case, [each.ref], step), True
             except AnnexureError as refusal:
@@ -288,6 +293,13 @@ def _each_alone(case: Case, refs: Sequence[Ref], step: Any) -> list[SolvedInput]
     if refusals and not is_used:
         raise refusals[0]
     return varied
+
+
+def _is_a_rate(case: Case, step: Any) -> bool:
+    """However it is spelt, as `5 bps` and `0.1%/year` are."""
+    with suppress(Fault):
+        return bool(Gathering(case.rulebook).converter.typed(Cell(step), quantity(Unit.of(PERCENT))))
+    return "%" in str(step) or "bp" in str(step)
 
 
 def _fix(case: Case, varied: SolvedInput) -> tuple[Solved | None, bool]:
@@ -301,10 +313,22 @@ def _fix(case: Case, varied: SolvedInput) -> tuple[Solved | None, bool]:
     finder = RangeFinder(problem)
     stretches = finder.on_known_branches()
     cell = case.inputs[ref[0]].cells.get(ref[1], Cell("")) if ref[0] in case.inputs else Cell("")
-    places = len(cell.written.rstrip("%bp) ").partition(".")[2])
-    value = finder.choice(stretches, max(places, 2 * is_rate)) if stretches else None
+    value = finder.choice(stretches, max(_places_given(cell, varied), 2 * is_rate)) if stretches else None
     return None if value is None else _solved(varied, value, stretches), finder.is_complete
 
 
+def _places_given(cell: Cell, varied: SolvedInput) -> int:
+    """The decimals of the declared unit that its digits reach: in $/kWh, two for both `$0.25/kWh` and `25 c/kWh`."""
+    if not (numeral := re.search(r"\.?\d[\d.,]*", cell.written)):
+        return 0
+    if not varied.current:
+        return len(numeral[0].partition(".")[2])
+    digits = re.sub(r"\D", "", numeral[0]).lstrip("0")
+    return max(0, len(digits) - 1 - magnitude(varied.current / varied.one))
+
+
 def _relative_change(fix: Solved) -> Any:
-    return abs(fix.value.value - fix.was.value) / Fraction(abs(fix.was.value) or 1) if fix.was else 0
+    """From zero, it is measured against one of the declared unit, as it is where several inputs are varied."""
+    if fix.was is None:
+        return 0
+    return abs(fix.value.value - fix.was.value) / Fraction(abs(fix.was.value) or fix.was.shown_in.scale)
