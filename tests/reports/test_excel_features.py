@@ -8,8 +8,8 @@ import pytest
 import support
 from workbooks import assert_within_excels_limits, edited, recalculate, recalculated_verdicts, shown
 
+from annexure.reports.excel.number_formats import number_format
 from annexure.reports.excel.workbook import case_workbook
-from annexure.reports.excel.writing import number_format
 from annexure.values.units import PERCENT, PLAIN, Unit
 
 PASS, FAIL, NONE, CLOSE = "PASS", "FAIL", "NO RESULT", "TOO CLOSE TO CALL"
@@ -447,3 +447,38 @@ def test_a_negative_figure_shows_its_sign_whatever_its_size_at_export(tmp_path):
     book.save(path := tmp_path / "negative.xlsx")
     (rows,) = shown(support.program("soffice"), [path], as_formatted=True)
     assert [float(row[3].removesuffix("%")) for row in rows[5:]] == [-5] * len(claims)
+
+
+@pytest.mark.parametrize("claim", ["(1 / a > 0) = (b > 0)", "(if a > 0 then b > 1 else m) = true", "up(1 / a) = up(b)"])
+def test_flags_have_no_headroom_though_they_have_no_value_at_export(claim):
+    book = stored_book(AB + f"input m : flag let up(x) = x > 0 require r: {claim}", a=0, b=1)
+    *_, headroom, _, guard, _ = row_named(book["Verdict"], "r")
+    assert (headroom.value, guard.value) == (None, None)
+
+
+def test_a_column_that_chooses_a_rows_measure_is_fixed(tmp_path):
+    rules = """use "common/units" unit billed[part: integer] = if part = 1 then day else kWh
+    input t : table(part: integer, price: $/billed) require r: sum(row.price for row in t) >= 0"""
+    content = case_workbook(support.case(rules, t=[{"part": 1, "price": 2}]))
+    paths = [tmp_path / "part.xlsx", tmp_path / "price.xlsx"]
+    for path, address in zip(paths, ("B4", "C4"), strict=True):
+        path.write_bytes(edited(content, {("t", address): 3}))
+    assert [verdict for verdict, _ in recalculated_verdicts(support.program("soffice"), paths)] == [STALE, PASS]
+
+
+def format_for(cell, number):
+    """LibreOffice applies conditional formats on screen and in print, but not in the text that it writes out."""
+    rules = [
+        rule for each in cell.parent.conditional_formatting if cell.coordinate in each.sqref for rule in each.rules
+    ]
+    fitting = (rule for rule in rules if float(rule.formula[0]) <= number <= float(rule.formula[1]))
+    return next((rule.dxf.numFmt.formatCode for rule in fitting), cell.number_format)
+
+
+def test_a_figure_that_was_large_at_export_does_not_show_a_small_one_as_zero():
+    book = stored_book(AB + "require r: a / 3 <= b require s: a / 3 * 1% <= b * 1%", a=100000, b="200000.5")
+    plain, share = (row_named(book["Verdict"], name) for name in "rs")
+    assert [format_for(plain[3], number) for number in (250.5, 0.004)] == ["#,##0.00", "0.00#######"]
+    assert [format_for(share[7], number) for number in (0.5, -0.00004)] == ["#,##0.00%", "0.00#######%"]
+    assert format_for(plain[7], -1e-12) == "0.00####E+00"
+    assert format_for(row_named(book["Inputs"], "b")[1], 1e-12).endswith("E+00")

@@ -15,6 +15,7 @@ from annexure.engine.terms.graph import NeedsValue, Several, Term, demand, is_ar
 from annexure.engine.unroller import Unroller
 from annexure.errors import Fault
 from annexure.rulebook import nodes
+from annexure.rulebook.checker import sides_type
 from annexure.rulebook.closures import Closure, Closures, Variables, items_of
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot
 from annexure.rulebook.nodes import Expr
@@ -260,7 +261,7 @@ class LiveRun(Unroller):
     def _measured(self, operator: str, left: Value, right: Value, tolerance: Value) -> Weighing:
         """A headroom that is only rounding noise shows as zero."""
         graph = self.graph
-        if not is_number(graph.value(left)) and type(graph.value(left)) is not Unknown:
+        if not self._weighs_numbers(left, right):
             demand([tolerance])
             return Weighing(graph.compare(operator, left, right), True, left, right)
 
@@ -273,6 +274,14 @@ class LiveRun(Unroller):
         is_nil = graph.compare("=", *sides)
         shown = cell("headroom", graph.choose(is_nil, 0, room))
         return Weighing(graph.compare(sign, *sides), True, left, right, tolerance, shown)
+
+    def _weighs_numbers(self, *sides: Value) -> bool:
+        """A side with no value at export may get one later, and only its type says whether that will be a flag."""
+        name = self._weighed.name
+        claim = cast("nodes.Compare", self.rulebook.requirements[name].claim)
+        if sides_type(self.rulebook.checker.general(name), claim).family == "flag":
+            return False
+        return all(is_number(value) or type(value) is Unknown for value in map(self.graph.value, sides))
 
 
 def _is_find(entry: Declared) -> bool:

@@ -3,14 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 from annexure.engine.live.live_graph import Label, pending
 from annexure.engine.live.live_run import LiveRun
 from annexure.engine.terms.graph import Term
 from annexure.rulebook import types
+from annexure.rulebook.model import UnitDefinition
 from annexure.values.collections import Value
 from annexure.values.primitives import Op
 from annexure.values.units import Unit
+
+
+def pin_measure_keys(run: LiveRun) -> None:
+    """Fixes each column of a table that chooses its rows' measures, since no label could follow it."""
+    for unit in run.rulebook.every(UnitDefinition):
+        for name, entry in run.rulebook.inputs.items():
+            uses_it = any(named.name == unit.name for slot in entry.columns for named, _ in slot.type.unit.powers)
+            if not (unit.measures and uses_it and name in run.inputs):
+                continue
+            positions = unit.measures.keys_in(entry, tuple(range(len(unit.measures.indices))))
+            for row, position in product(run.inputs[name].rows, positions):
+                slot = entry.columns[position]
+                if (leaf := run.entry((name, (row.number, slot.name)), slot, entry.key_of(row)[position])) is not None:
+                    run.graph.pin([leaf], f"it chooses the measure of {unit.name}")
 
 
 def lasting_unit(run: LiveRun, unit: Unit, figures: Iterable[Value]) -> Unit:

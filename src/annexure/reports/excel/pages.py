@@ -15,7 +15,7 @@ from annexure.values.units import PLAIN, Unit
 FIRST_ROW = 4
 OK, INVALID, STALE, UNSOLVED = "ok", "invalid", "export again", "solve again"
 TOO_CLOSE, NO_RESULT = "too close to call", "no result"
-CHECK = "Check"
+CHECK, HEADROOM = "Check", "Headroom"
 
 
 class Shown(NamedTuple):

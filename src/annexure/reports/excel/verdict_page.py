@@ -14,6 +14,7 @@ from annexure.reports.excel.formula_text import reference
 from annexure.reports.excel.live_measures import lasting_unit
 from annexure.reports.excel.pages import (
     CHECK,
+    HEADROOM,
     INVALID,
     NO_RESULT,
     OK,
@@ -60,7 +61,7 @@ _ALARMS = [
 ]
 _COLUMNS = [
     *[("Clause", 16.0), ("Requirement", 26), ("Status", 16), ("Left", 15), ("", 4), ("Right", 15), ("Tolerance", 13)],
-    *[("Headroom", 15), ("Unit", 10), ("Guard", 10), ("Rule", 58)],
+    *[(HEADROOM, 15), ("Unit", 10), ("Guard", 10), ("Rule", 58)],
 ]
 
 

@@ -16,6 +16,7 @@ from annexure.reports.excel.find_pages import find_page
 from annexure.reports.excel.formula_text import Working
 from annexure.reports.excel.formulas import Formulas
 from annexure.reports.excel.input_pages import input_pages
+from annexure.reports.excel.live_measures import pin_measure_keys
 from annexure.reports.excel.pages import Page
 from annexure.reports.excel.record_pages import add_choices, fixed_page, sources_page
 from annexure.reports.excel.verdict_page import conclude, qualify, verdict_page
@@ -47,6 +48,7 @@ def case_workbook(case: Case) -> bytes:
     figures = [(entry, key) for entry, key, _ in every_figure(exact) if len(key) == len(entry.parameters)]
 
     run = LiveRun(exact)
+    pin_measure_keys(run)
     verdict, expected = verdict_page(case, run), expected_page(run, claims)
     for entry, key in figures:
         if all(parameter.over is not None for parameter in entry.parameters):

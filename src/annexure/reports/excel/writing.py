@@ -10,16 +10,18 @@ from collections.abc import Sequence
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.utility import xl_range
 from xlsxwriter.worksheet import Worksheet
 
 from annexure.engine.live.live_graph import LiveGraph, is_number
 from annexure.errors import AnnexureError, Problem
-from annexure.reports.excel.cell_numbers import as_float, is_percentage, scale_of
-from annexure.reports.excel.pages import CHECK, TOO_CLOSE, Band, Page, Shown, Written
+from annexure.reports.excel.cell_numbers import as_float, scale_of
+from annexure.reports.excel.number_formats import fallbacks, number_format
+from annexure.reports.excel.pages import CHECK, HEADROOM, TOO_CLOSE, Band, Page, Shown, Written
 from annexure.values.calendar import Month
 from annexure.values.collections import Value
 from annexure.values.display import show
-from annexure.values.units import CURRENCY_SIGNS, PLAIN, Unit
+from annexure.values.units import PLAIN
 from annexure.values.unknown import Unknown
 
 _RULED = {"bottom": 1, "bottom_color": "#DDE2E8"}
@@ -50,22 +52,6 @@ _COLOURS = [
 _EARLIEST = datetime.date(1900, 3, 1)
 _TALLEST = 409
 _MOST_ROWS = 1_048_576
-
-
-def number_format(number: float, unit: Unit, is_input: bool) -> str:
-    """An input shows every digit, and a result about seven. Places not used at export are there for a later value."""
-    size, sign = (abs(number) * 100, "%") if is_percentage(unit) else (abs(number), "")
-    if size and not 1e-6 <= size < 1e15:
-        # Without its sign, a percentage would be read as a hundredth of itself.
-        return f"0.00{'#' * 18}%" if sign else "0.00E+00"
-    own = len(f"{size:.{max(0, 13 - len(str(int(size))))}f}".partition(".")[2].rstrip("0"))
-    most = 10 if is_input else max(2, min(9, 6 - math.floor(math.log10(size or 1))))
-    places = max(min(own, most), 2 if sign or str(unit).startswith(tuple(CURRENCY_SIGNS)) else 0)
-    if not places:
-        # With optional places, a whole number would end in a point. With a condition, it could lose its minus sign.
-        return "#,##0" if is_input and size >= 1e11 else "General"
-    spare = max(most, 6) - places if own <= most else 0
-    return "#,##0." + "0" * places + "#" * spare + sign
 
 
 def _clean(text: str) -> str:
@@ -105,6 +91,8 @@ class _Writer:
     def __init__(self, book: Any, graph: LiveGraph) -> None:
         self._book, self._graph = book, graph
         self._formats: dict[tuple[str, str, str], Any] = {}
+        # Of the page in hand: the runs of rows that hold live numbers, by column, format and whether they are inputs.
+        self._live: dict[tuple[int, str, bool], list[list[int]]] = {}
 
     def _format(self, style: str, digits: str = "General", align: str = "") -> Any:
         if (key := (style, digits, align)) not in self._formats:
@@ -133,6 +121,7 @@ class _Writer:
             for column in range(len(page.columns)):
                 self._cell(sheet, page, row, column, cells[column] if column < len(cells) else None)
             sheet.set_row(row, _height(cells, page))
+        self._widen_small_numbers(sheet, page)
         if page.printed_columns:
             sheet.print_area(0, 0, page.next_row - 2, page.printed_columns - 1)
         sheet.freeze_panes(top, 0)
@@ -143,6 +132,16 @@ class _Writer:
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(top - 1)
         sheet.set_footer("&L&8&A&R&8Page &P of &N")
+
+    def _widen_small_numbers(self, sheet: Any, page: Page) -> None:
+        """A format that suits the figure at export could show a later one as zero."""
+        for (column, digits, is_input), runs in self._live.items():
+            ranges = " ".join(xl_range(first, column, last, column) for first, last in runs)
+            for low, high, wider in fallbacks(digits, is_input, page.columns[column][0] == HEADROOM):
+                rule = {"type": "cell", "criteria": "between", "minimum": low, "maximum": high, "stop_if_true": True}
+                rule |= {"format": self._book.add_format({"num_format": wider}), "multi_range": ranges}
+                sheet.conditional_format(runs[0][0], column, runs[0][1], column, rule)
+        self._live.clear()
 
     def _colour(self, sheet: Any, first: int, column: int, last: int) -> None:
         for words, look in _COLOURS:
@@ -174,6 +173,12 @@ class _Writer:
         formula = cell.formula if isinstance(cell, Written) else ""
         value, digits = self._stored(self._graph.value(cell.value), cell)
         style = self._format(cell.style, digits)
+        if formula or cell.style == "input":
+            runs = self._live.setdefault((column, digits, not formula), [])
+            if runs and runs[-1][1] == row - 1:
+                runs[-1][1] = row
+            else:
+                runs.append([row, row])
         if formula:
             sheet.write_formula(row, column, self._local(page, formula), style, value)
         elif isinstance(value, str) and value:
