@@ -19,11 +19,11 @@ from annexure.errors import Fault
 from annexure.rulebook import nodes
 from annexure.rulebook.closures import Variables
 from annexure.rulebook.notation import notation
-from annexure.values.collections import Key, Row, Value
+from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import margin
 from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
-from annexure.values.unknown import unknown_among
+from annexure.values.unknown import Unknown, unknown_among
 
 _REMEMBERED = 64
 
@@ -70,6 +70,16 @@ class _AroundUnknowns(Unrolling):
 
     def field(self, row: Row, name: str) -> Value:
         return self._from_outer(lambda: self._outer.field(row, name))
+
+    def has(self, name: str, key: Key) -> Value:
+        found = super().has(name, key)
+        return self._outer.has(name, key) if name in self.rulebook.inputs and type(found) is bool else found
+
+    def keys(self, name: str, prefix: Key) -> Items | Unknown:
+        return self._outer.keys(name, prefix) if name in self.rulebook.inputs else super().keys(name, prefix)
+
+    def has_field(self, row: Row, name: str) -> bool:
+        return self._outer.has_field(row, name)
 
 
 def rebound(value: Value, run: Run) -> Value:
