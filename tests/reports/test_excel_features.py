@@ -196,6 +196,31 @@ STORIES = {
         {"a": 2, "b": 2},
         [({}, PASS), ({"b": 1.4142}, FAIL), ({"b": 1.41421356237}, CLOSE), ({"a": 2.000001}, UNSOLVED)],
     ),
+    # The least value is 1, which a fit knows to nine digits.
+    "a fit's objective": on_ab(
+        "find f vary r minimise (r - a)^2 + 1 require s: f.objective <= b",
+        *(3, 3),
+        *((3, 1.000001, PASS), (3, 0.999999, FAIL), (3, 1.0000000001, CLOSE), (3, 0.9999999999, CLOSE)),
+    ),
+    "a fit's objective, too close at export": on_ab(
+        "find f vary r maximise 2 - (r - a)^2 require s: f.objective <= b",
+        *(3, "2.0000000001"),
+        *((3, 2.0000000001, "UNDECIDED"), (3, 3, PASS)),
+    ),
+    "an unknown that no equation rests on": Story(
+        AB + "let nil(x) = 0 find f vary r, q subject to r = a, r + nil(q) = a require s: f.q <= b",
+        {"a": 3, "b": 9},
+        [({}, PASS), ({("find f", "B6"): 19}, "FAIL AT THIS ROOT")],
+    ),
+    "a find that lacks an input until a default is typed over": Story(
+        """input m : number input c : number default 3 input d[year] : number default 3
+        input t : table(x: number, y: number default 2)
+        let is_given(x) = has(c) or count(keys(d)) > 0 or any(has(row.y) for row in t)
+        find f vary r subject to r = (if is_given(r) then 9 else m)
+        require s: not has(f) require u: c + d[2020] + sum(row.y for row in t) > 0""",
+        {"t": [{"x": 1}]},
+        [({("t", "B4"): 5}, PASS), ({"c": 9}, STALE), ({"d[2020]": 9}, STALE), ({("t", "C4"): 5}, STALE)],
+    ),
     "another root": on_ab(
         "find f vary r from b subject to (r - 2) * (r - a) = 0 require s: f.r > 1.5",
         *(10, 1),

@@ -23,6 +23,8 @@ from annexure.values.collections import Items, Key, Row, Series, Value
 from annexure.values.compare import headroom, sign_wanted
 from annexure.values.inexact import Inexact
 from annexure.values.lookups import Lookup
+from annexure.values.numbers import midpoint
+from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
 
@@ -41,7 +43,7 @@ class LiveFind(NamedTuple):
 
     @property
     def rests_on(self) -> list[Value]:
-        return [self.objective, *(side for pair in self.constraints for side in pair), *self.data]
+        return [*self.unknowns, self.objective, *(side for pair in self.constraints for side in pair), *self.data]
 
 
 class LiveRun(Unroller):
@@ -222,7 +224,10 @@ class LiveRun(Unroller):
 
         objective = value(node.objective)
         if objective is not None:
-            objective = self.graph.cell(Label(name, key, "objective"), objective)
+            # The formula gives its value at the point found, and the engine knows the true optimum less well than that.
+            best = cast("Inexact", step.value.fields["objective"])
+            doubt = best - midpoint(best)
+            objective = self.graph.cell(Label(name, key, "objective"), self.graph.make(Op.ADD, objective, doubt))
         starts = [value(each.start) for each in node.unknowns]
         constraints = [(value(each.operands[0]), value(each.operands[1])) for each in node.constraints]
         data = list(self._leaves_under(step.uses))
@@ -248,6 +253,9 @@ class LiveRun(Unroller):
                 yield from terms_in(self.field(rows[name][key[0]], str(key[1])))
             elif step or (name in self.inputs and key in self.inputs[name].values):
                 yield from terms_in(self.apply(name, key))
+            else:
+                # It was not read, so `has` or `keys` asked about it.
+                self._asked_if_given.setdefault((name, key), self._user)
 
     def weigh(self, requirement: Requirement, variables: Variables) -> Weighing:
         # A side may refer to another requirement, so the label is put back afterwards.
