@@ -262,3 +262,22 @@ def test_a_sampled_end_is_reached_where_it_complies(limit):
 def test_a_sampled_range_that_excludes_zero_is_proved():
     result = annexure.solve(case("input x : % > 0 require cap: round_up(x, 0.01%) <= 5%", x="6%"), "x")
     assert result.is_proven and 0 < result.lowest.value < 1e-12 and result.highest.value == F(5, 100)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "CLOSE or x > 1",
+        "(x > -5 and CLOSE) or x > 1",
+        "(if x > 0 then CLOSE else false) or x > 1",
+        "if x > 0 then (CLOSE or x > 1) else false",
+        "not ((x > -5 and CLOSE) and x <= 1)",
+        "any((if k = 1 then CLOSE else x > 1) for k in 1..2)",
+    ],
+)
+def test_a_later_part_settles_what_is_too_close_to_call(claim):
+    claim = claim.replace("CLOSE", "exp(ln(2) + ln(3)) + 1e-60 > 6")
+    rules = f"input x : integer >= -2 and <= 3 input y : integer >= 0 and <= 4 require r: {claim}"
+    assert [x for x in range(-2, 4) if annexure.check(case(rules, x=x, y=0)).verdict == "pass"] == [2, 3]
+    assert ends(annexure.solve(case(rules, x=0, y=0), "x")) == [(2, 3)]
+    assert annexure.solve(case(rules, x=0, y=0), "x", "y", maximise="x * y").objective.value == 12

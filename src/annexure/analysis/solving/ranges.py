@@ -92,6 +92,10 @@ class RangeFinder:
             if branch.contains(leaves):
                 known = exact_values(terms, leaves)
                 unmet.update(unmet_among(branch.conditions, known))
+                # The checker lets a later part of an `and` or `or` settle what is too close to call. Terms do not.
+                verdicts = (known.get(each.holds) for each in branch.conditions)
+                if any(type(holds) is Unknown and holds.only_too_close for holds in verdicts):
+                    return set(problem.failures_at([at]))
                 is_in_doubt = not unmet and any(type(known[term]) is Unknown for term in branch.also_needed)
                 return {HAS_A_VALUE} if is_in_doubt and not problem.passes([at]) else unmet
         return unmet or {HAS_A_VALUE}

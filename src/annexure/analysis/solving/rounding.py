@@ -44,5 +44,6 @@ def steps_near(varied: Sequence[SolvedInput], values: Sequence[Exact]) -> Iterat
     for each, value, plain in zip(varied, values, next(decimals_near(varied, values, [11])), strict=True):
         below = math.floor(Fraction(value) / each.step) if each.step else 0
         around = [(below + offset) * each.step for offset in range(1 - reach, reach + 1)] if each.step else [plain]
+        around = [option for option in around if each.within_limits(option) == option] or around
         choices.append(sorted(around, key=lambda option, value=value: abs(option - value)))  # type: ignore[misc]
     return map(list, islice(product(*choices), _MOST_NEIGHBOURS))

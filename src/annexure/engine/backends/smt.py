@@ -54,6 +54,8 @@ class Encoder:
         self._context, self._inputs = context, inputs
         self._known: dict[Term, Encoded] = {}
         self._growth: dict[Term, int] = {}
+        # The terms that rest on something too close to call whatever the inputs are.
+        self._too_close: set[Term] = set()
         self._inexact: dict[Inexact, Any] = {}
         self.facts: list[Any] = []
 
@@ -94,8 +96,23 @@ class Encoder:
                 pending += [arg for arg in term.args if type(arg) is Term]
         for term in sorted(found, key=lambda term: term.number):
             self._growth[term] = growth_of(term, self._growth)
-            self._known[term] = self._encoded(term, [self.of(arg) for arg in term.args])
+            parts = [arg for arg in term.args if type(arg) is Term]
+            if (term.op is Op.FAULT and term.detail.only_too_close) or self._too_close.intersection(parts):
+                self._too_close.add(term)
+            args = [self.of(arg) for arg in term.args]
+            self._known[term] = self._encoded(term, args)
+            if term.op in (Op.AND, Op.OR) and term.args[0] in self._too_close:
+                self._known[term] = self._or_settled_by(args[1], term.op is Op.OR, self._known[term])
         return self._known[root]
+
+    def _or_settled_by(self, second: Encoded, decisive: bool, usual: Encoded) -> Encoded:
+        """An `and` or `or` whose first part may be too close to call. Its second part can then settle it."""
+        if second.value is None:
+            return usual
+        is_settled = self.every([z3.FreshBool(ctx=self._context), *second.needs, second.value == decisive])
+        settled = z3.BoolVal(decisive, self._context)
+        value = settled if usual.value is None else z3.If(self._is_there(usual), usual.value, settled)
+        return Encoded(value, (self.some([self._is_there(usual), is_settled]),))
 
     def _within_error(self, number: Inexact) -> Any:
         if number not in self._inexact:

@@ -208,12 +208,19 @@ def _called(run: Unrolling, node: nodes.BuiltinCall, operation: Callable[..., Va
 
 def _decided(run: Any, members: Iterator[Member], decisive: bool) -> Value:
     graph, result = run.graph, not decisive
+    join = graph.either if decisive else graph.both
+    # A part that is too close to call goes last, since a later part can still settle the whole.
+    too_close: Value = not decisive
     for test, value in members:
         part = graph.both(test, value) if decisive else graph.either(graph.negated(test), value)
-        result = graph.either(result, part) if decisive else graph.both(result, part)
+        if type(part) is Unknown and part.only_too_close:
+            too_close = join(too_close, part)
+            continue
+        result = join(result, part)
         if part is decisive or type(part) is Unknown:
             break
-    return result
+    whole: Value = join(result, too_close)
+    return whole
 
 
 def _interpolated(run: Unrolling, node: Expr, series: Any, at: Term) -> Value:
