@@ -121,6 +121,10 @@ MOVES = [
         "find f vary a minimise (a - ⟦sum(m * i for i in 1..n)|g(m)⟧)^2 let w = f.a require q: has(w)",
         {"n": 0},
     ),
+    ("unit GJ unit TJ = ⟦100|1000⟧ GJ input x : GJ require q: x <= ⟦500|600⟧ GJ", {"x": "1 TJ"}),
+    ('use "common/units" ⟦|unit TJ = 100 GJ⟧ input x : GJ require q: x <= 500 GJ', {"x": "1 TJ"}),
+    ("input d : date require q: d ⟦<|<=⟧ 9999-12-31", {"d": "9999-12-31"}),
+    ("input d : date ⟦<=|<⟧ 9999-12-31 require q: d > 2000-01-01", {"d": "9999-12-31"}),
     ("input x : ⟦%|number⟧ require q: x > 0", {"x": 5}),
 ]
 
@@ -298,6 +302,18 @@ def test_a_witness_takes_its_figures_from_the_case(write):
         assert (witness.made_up, witness.old.figure.value) == (made_up, 10)
         assert witness_source(witness).startswith('From the case "Ours"')
     assert witness_source(compared(rules).changes[0].witness) == "These figures are made up."
+
+
+def test_made_up_rows_are_not_credited_to_the_case(write):
+    rules = "input T : table(k: flag) require q: count(T) <= ⟦2|3⟧"
+    write("r.rule", texts(rules)[0])
+    write("c.toml", 'rules = "r.rule"\ninputs.T = [{ k = true }, { k = false }]')
+    assert compared(rules, case="c.toml").changes[0].witness.made_up == ("T",)
+
+
+def test_a_direction_is_said_to_be_that_of_all_the_changes():
+    first, _ = compared("input x : number let a = ⟦1|2⟧ let b = ⟦10|5⟧ require q: x <= a + b").changes
+    assert first.directions == {"q": "tighter"} and "all the changes together" in first.notes[0]
 
 
 def test_a_limit_leaves_the_process_whole():

@@ -52,3 +52,16 @@ def _allowed(slot: model.Slot) -> Any:
             limit, is_strict = rounded + is_strict * (1 if operator == ">" else -1), False
         lows.append((limit, is_strict)) if operator[0] == ">" else highs.append((limit, not is_strict))
     return max(lows, default=None), min(highs, default=None), others
+
+
+def units_resized(old: model.Rulebook, new: model.Rulebook, entry: model.Input) -> list[str]:
+    """Those that now stand for another amount. A case may give an input in them, whatever it is declared in."""
+    slots = (entry.value, *entry.columns)
+    own = {base for slot in slots for base, _ in slot.type.unit.dimension}
+    found = []
+    for name in sorted(old.units.keys() & new.units.keys()):
+        was, now = old.units[name], new.units[name]
+        bases = {base for base, _ in (*was.dimension, *now.dimension)}
+        could_be_given = varies(entry) or own & bases or (not bases and any(s.type.family == "number" for s in slots))
+        found += [name] * bool(was.scale != now.scale and could_be_given)
+    return found

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from annexure.analysis.diffing.acceptance import accepts_the_same
+from annexure.analysis.diffing.acceptance import accepts_the_same, units_resized
 from annexure.analysis.diffing.shapes import Name, declaration_shape, has_swapped, measure_alike, renamed, shape_of
 from annexure.rulebook import model, nodes
 from annexure.rulebook.model import Declared, Rulebook
@@ -53,7 +53,7 @@ class Common:
         self._tested = {name: _tested_by(entry) for name, entry in new.declared.items()}
         self.reordered = set(filter(self._is_reordered, self.names))
         self._altered = self.rewritten | (self._was.keys() ^ new.declared.keys())
-        self._altered |= remeasured
+        self._altered |= remeasured | {name for name, entry in new.inputs.items() if units_resized(old, new, entry)}
         self._altered |= self._using({name for name in self.reordered if self._showing_order(name)})
         # The order of a set decides how far `any` and `all` read, and so which inputs they need.
         self._rerouted = self._using({name for name in self.reordered if self._reaching(name, _STOPPING_EARLY)})
@@ -105,7 +105,9 @@ class Common:
     def _declared_alike(self, was: model.Input, now: model.Input) -> bool:
         before, after = renamed(declaration_shape(was), self.renames), declaration_shape(now)
         used = {part.text for part in (*before, *after) if isinstance(part, Name)}
-        if has_swapped(was, now) or any(name in self.names and not self.is_equal(name) for name in used):
+        if has_swapped(was, now) or units_resized(*self.books, now):
+            return False
+        if any(name in self.names and not self.is_equal(name) for name in used):
             return False
         return before == after or accepts_the_same(was, now)
 

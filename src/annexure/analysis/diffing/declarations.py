@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from annexure.analysis.diffing.acceptance import bases_of
+from annexure.analysis.diffing.acceptance import bases_of, units_resized
 from annexure.analysis.diffing.common import Pair
 from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.outcomes import Outcome, Witness, differ
@@ -122,7 +123,9 @@ def _trial_values(slots: list[model.Slot]) -> Iterator[str]:
         if slot.type.family == "number":
             values += _numbers_around(sorted(set(map(as_exact, limits))), slot.type.unit.scale)
         else:
-            values += _periods_around(limits, plain[0])
+            # The calendar ends in 9999.
+            with suppress(Fault):
+                values += _periods_around(limits, plain[0])
         yield from filter(None, (Figure(value, slot.type.unit).written for value in values if value is not None))
         yield from {"financial_year": ["2015-16"], "text": ["other"]}.get(slot.type.kind, [])
 
@@ -147,7 +150,7 @@ def _periods_around(limits: list[Value], plain: Value) -> Iterator[Value]:
         yield add_months(plain, 1)
 
 
-def _samples(entries: tuple[model.Input, model.Input]) -> Iterator[Any]:
+def _samples(entries: tuple[model.Input, model.Input], units: list[str]) -> Iterator[Any]:
     """What a case might give for the input, with one thing varied at a time."""
     for entry in entries:
         slots = entry.columns or (*entry.indices, entry.value)
@@ -159,7 +162,7 @@ def _samples(entries: tuple[model.Input, model.Input]) -> Iterator[Any]:
                 for at, o in enumerate(e.columns or (*e.indices, e.value))
                 if (o.name == slot.name if e.columns else at == position)
             ]
-            for text in [*dict.fromkeys(_trial_values(others)), None]:
+            for text in [*dict.fromkeys(_trial_values(others)), *(f"1 {unit}" for unit in units), None]:
                 texts = [*plain[:position], text, *plain[position + 1 :]]
                 if entry.columns:
                     yield [{column.name: each for column, each in zip(slots, texts, strict=True) if each is not None}]
@@ -194,7 +197,7 @@ def input_witness(pair: Pair, effort: Effort) -> Witness | None:
     """Something that a case might give, which the two take differently."""
     was, now = pair.was, pair.now
     assert isinstance(was, model.Input) and isinstance(now, model.Input)
-    for given in _samples((was, now)):
+    for given in _samples((was, now), units_resized(pair.old, pair.new, now)):
         effort.spend(300)
         old, new = _reading(pair.old, was, given), _reading(pair.new, now, given)
         if old.status != new.status:

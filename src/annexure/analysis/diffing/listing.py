@@ -19,6 +19,7 @@ from annexure.rulebook.model import Declared, Rulebook
 from annexure.rulebook.statements import statement_text
 
 _IN_DOUBT = ("changed", "undecided")
+_TOGETHER = "a requirement is tighter or looser with all the changes together, and not with this one alone"
 # The requirements that a change only affects share this much of the usual 30 seconds, and none has more than 1.
 _FOR_THOSE_AFFECTED = 6
 
@@ -107,7 +108,9 @@ class Listing:
         found |= {name: self._judge.direction(name, min(_FOR_THOSE_AFFECTED / len(affected), 1)) for name in affected}
         for change in changes:
             directions = {name: way for name in (change.name, *change.affects) if (way := found.get(name))}
-            yield replace(change, directions=directions) if change.kind in _IN_DOUBT else change
+            others = {name for each in moved if each is not change for name in (each.name, *each.affects)}
+            notes = (*change.notes, *[_TOGETHER] * bool(others & directions.keys()))
+            yield replace(change, directions=directions, notes=notes) if change.kind in _IN_DOUBT else change
 
     def _is_library_unit(self, change: Change) -> bool:
         """A rulebook lists only those that it uses, so one that comes or goes is no change of its own."""

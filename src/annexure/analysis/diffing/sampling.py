@@ -50,9 +50,14 @@ def _listed(slot: Slot, ends: list[Value]) -> Sequence[Value]:
     return ()
 
 
+def _is_near(day: datetime.date | Month) -> bool:
+    """9999-12-31 stands for "no end", and has no days after it."""
+    return 1000 < day.year < 3000
+
+
 def _with_neighbours(end: Value) -> tuple[Value, ...]:
     if isinstance(end, datetime.date | Month):
-        return end, add_months(end, 3), add_months(end, -3)
+        return (end, add_months(end, 3), add_months(end, -3)) if _is_near(end) else (end,)
     return end, as_exact(end) + 1, as_exact(end) - 1
 
 
@@ -64,7 +69,7 @@ class Hints:
         values = list(dict.fromkeys(part.value for part in self.literals))
         self.labels = [value for value in values if isinstance(value, str) and 0 < len(value.strip()) < 40]
         self.counts = [value for value in values if type(value) is int and 0 < value <= 400]
-        self.dates = [value for value in values if isinstance(value, datetime.date)]
+        self.dates = [value for value in values if isinstance(value, datetime.date) and _is_near(value)]
         years = {value for value in values if type(value) is int and 1900 < value < 2200}
         self.years = sorted(years | {day.year for day in self.dates}) or [2016]
         self.tested = _tested(entries)

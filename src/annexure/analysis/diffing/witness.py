@@ -162,6 +162,9 @@ class WitnessSearch:
             world.values[ref] = own.values[ref]
             if self._differs(trial._replace(world=world), allows_faults):
                 trial = trial._replace(world=world)
+        if own.source:
+            taken = {ref: each for ref, each in own.source.values.items() if trial.world.values.get(ref) == each}
+            trial.world.source = own.source._replace(values=taken)
         if any(ref in own.values and ref not in trial.world.values for ref in self._runner.read(trial)):
             # It needs a figure of the case to be left out, so it cannot pass for the case.
             trial.world.source = None
