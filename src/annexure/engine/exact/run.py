@@ -32,7 +32,6 @@ Ref: TypeAlias = tuple[str, Key]
 
 # How deep formulas may nest on Python's stack before the innermost definition is started afresh from the top.
 _MOST_HEIGHT = 150
-_STEPS_TO_NAME_A_LACK = 8
 
 
 class Step(NamedTuple, Generic[Kept]):
@@ -286,7 +285,6 @@ class Run(ABC):
         )
 
     def _missing(self, entry: Input, key: Key, wanted: str = "") -> Unknown:
-        self.meter.charge(_STEPS_TO_NAME_A_LACK)
         wanted = wanted or entry.entry_name(key)
         cell = self.inputs[entry.name].cells.get(key) if entry.name in self.inputs else None
         said = "is blank" if cell is None or cell.value is None else f"says `{cell.written}`"
