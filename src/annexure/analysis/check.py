@@ -37,8 +37,7 @@ class CheckResult:
     @cached_property
     def results(self) -> tuple[ResultTable, ...]:
         """Those that the case has the inputs for. They are worked out only if asked for, and apart from the verdict."""
-        run = Evaluator(self.case.rulebook, self.case.inputs)
-        run.steps, run.finds = dict(self.run.steps), dict(self.run.finds)
+        run = self.run.carried_on()
         try:
             with room_to_recurse():
                 return result_tables(run)[0]

@@ -42,8 +42,7 @@ def compare_submission(case: Case, checked: Evaluator) -> Comparison:
     if not claims:
         return Comparison()
     # What only a claim asks for must not look as if the verdict had used it.
-    run = Evaluator(case.rulebook, case.inputs)
-    run.steps, run.finds = dict(checked.steps), dict(checked.finds)
+    run = checked.carried_on()
     found, warnings, compared = [], [], []
     for claim in claims:
         try:

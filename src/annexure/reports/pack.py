@@ -44,8 +44,9 @@ def pack(
     if files.is_pack(starts[0]):
         raise AnnexureError(Problem(f"{case} is a pack already", Place(str(case)), "copy it, or give its case"))
     starts, written = list(map(_from_here, starts)), {name: str(value) for name, value in (changes or {}).items()}
+    other_rules = starts[1] if len(starts) > 1 else None
     with files.recorded() as read:
-        refuse_overwriting(path, load_case(starts[0], rules=(*starts, None)[1], changes=written).sources)
+        refuse_overwriting(path, load_case(starts[0], rules=other_rules, changes=written).sources)
     names = _member_names(list(read), starts)
     members = _members(read, names)
     contents = Contents(

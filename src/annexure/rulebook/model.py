@@ -218,6 +218,10 @@ class Definition(Declared):
         return [self.expression]
 
 
+def is_find(entry: Declared) -> bool:
+    return isinstance(entry, Definition) and isinstance(entry.expression, nodes.Optimum)
+
+
 class Requirement(Declared):
     when: Expr | None
     claim: Expr

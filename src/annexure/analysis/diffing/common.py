@@ -9,7 +9,7 @@ from typing import NamedTuple
 from annexure.analysis.diffing.acceptance import accepts_the_same, units_resized
 from annexure.analysis.diffing.shapes import Name, declaration_shape, has_swapped, measure_alike, renamed, shape_of
 from annexure.rulebook import model, nodes
-from annexure.rulebook.model import Declared, Rulebook
+from annexure.rulebook.model import Declared, Rulebook, is_find
 
 OLD, NEW = 0, 1
 SIDES = ("old", "new")
@@ -167,10 +167,6 @@ class Common:
                 found.add(name)
                 pending += self._users.get(name, ())
         return found
-
-
-def is_find(entry: Declared) -> bool:
-    return isinstance(entry, model.Definition) and isinstance(entry.expression, nodes.Optimum)
 
 
 def _stated_type(entry: Declared) -> str:

@@ -18,6 +18,7 @@ import z3
 from annexure.engine.backends.growth import growth_of
 from annexure.engine.backends.linear import weighted_parts
 from annexure.engine.terms.graph import Term
+from annexure.values.compare import ORDERINGS
 from annexure.values.inexact import Inexact
 from annexure.values.numbers import Exact, midpoint
 from annexure.values.primitives import Op, Rounding
@@ -27,14 +28,7 @@ _HIGHEST_POWER = 60
 _HIGHEST_DEGREE = 200
 # Far beyond this, the checker finds `exp` too large to work out, or too small to tell from zero.
 _SAFE_EXPONENT = 100_000
-_COMPARED = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "=": operator.eq,
-    "!=": operator.ne,
-}
+_COMPARED = {**ORDERINGS, "=": operator.eq, "!=": operator.ne}
 
 
 class Encoded(NamedTuple):

@@ -64,6 +64,10 @@ class Partial(Series):
         return reference(self.name, self.prefix)
 
 
+def rebound(value: Value, run: Run) -> Value:
+    return replace(value, run=run) if isinstance(value, Partial) else value
+
+
 class Run(ABC):
     def __init__(self, rulebook: Rulebook, inputs: Inputs) -> None:
         self.rulebook, self.inputs = rulebook, inputs

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from annexure.engine.backends.floats import FloatFunction
-from annexure.engine.exact.run import Partial, Run
+from annexure.engine.exact.run import Partial, Run, rebound
 from annexure.engine.fitting.fit import Fit
 from annexure.engine.fitting.model import FitConstraint, Model
 from annexure.engine.fitting.no_value import NoValueAtStart, why_no_value
@@ -80,10 +80,6 @@ class _AroundUnknowns(Unrolling):
 
     def has_field(self, row: Row, name: str) -> bool:
         return self._outer.has_field(row, name)
-
-
-def rebound(value: Value, run: Run) -> Value:
-    return replace(value, run=run) if isinstance(value, Partial) else value
 
 
 def find(run: Run, node: nodes.Optimum, variables: Variables) -> Value:

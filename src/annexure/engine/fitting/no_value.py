@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from annexure.engine.exact.run import Partial, Run
+from annexure.engine.exact.run import Run, rebound
 from annexure.errors import Fault
 from annexure.rulebook import nodes
 from annexure.rulebook.closures import Variables
@@ -61,9 +61,7 @@ def why_no_value(run: Run, node: nodes.Optimum, variables: Variables, starts: Se
 
 def _first_fault(run: Run, node: nodes.Optimum, variables: Variables, at: Sequence[Real]) -> tuple[str, str] | None:
     watching = _Watching(run)
-    scope = {
-        name: Partial(watching, v.name, v.prefix) if isinstance(v, Partial) else v for name, v in variables.items()
-    }
+    scope = {name: rebound(value, watching) for name, value in variables.items()}
     scope |= {each.name: value for each, value in zip(node.unknowns, at, strict=True)}
     for formula in (*([] if node.objective is None else [node.objective]), *node.constraints):
         watching.evaluate(formula, scope)

@@ -17,7 +17,7 @@ from annexure.errors import Fault
 from annexure.rulebook import nodes
 from annexure.rulebook.checker import sides_type
 from annexure.rulebook.closures import Closure, Closures, Variables, items_of
-from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot
+from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot, is_find
 from annexure.rulebook.nodes import Expr
 from annexure.values.collections import Items, Key, Row, Series, Value
 from annexure.values.compare import headroom, sign_wanted
@@ -152,7 +152,7 @@ class LiveRun(Unroller):
         if not terms_in(part):
             return part
         is_argument = position < len(entry.parameters) and entry.parameters[position].over is None
-        stays_live = is_argument and not _is_find(entry) and not (entry.square and self.graph.is_whole(part))
+        stays_live = is_argument and not is_find(entry) and not (entry.square and self.graph.is_whole(part))
         return part if stays_live else self.fix(part)
 
     def exact_key(self, key: Key) -> Key:
@@ -290,10 +290,6 @@ class LiveRun(Unroller):
         if sides_type(self.rulebook.checker.general(name), claim).family == "flag":
             return False
         return all(is_number(value) or type(value) is Unknown for value in map(self.graph.value, sides))
-
-
-def _is_find(entry: Declared) -> bool:
-    return isinstance(entry, Definition) and isinstance(entry.expression, nodes.Optimum)
 
 
 class _WholeCollections(Closures):

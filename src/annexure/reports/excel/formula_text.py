@@ -37,8 +37,10 @@ class Text(NamedTuple):
 
     @property
     def is_long(self) -> bool:
-        if len(self.text) > LONGEST or self.text.count("(") <= _DEEPEST:
-            return len(self.text) > LONGEST
+        if len(self.text) > LONGEST:
+            return True
+        if self.text.count("(") <= _DEEPEST:
+            return False
         return _depth(self.text.encode().translate(None, _ALL_BUT_BRACKETS)) > _DEEPEST
 
 

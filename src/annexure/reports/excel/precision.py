@@ -99,7 +99,8 @@ def next_step(term: Term, value: Reckoning, operands: Sequence[Step]) -> Step:  
         case Op.CELL | Op.NEGATE | Op.ABS | Op.NOT:
             return a._replace(value=value)
         case Op.AND | Op.OR:
-            return Step(value, a.error + _either(a.value, *(b.error, one.like(0))[:: 1 if op is Op.AND else -1]), one)
+            branches = (b.error, one.like(0)) if op is Op.AND else (one.like(0), b.error)
+            return Step(value, a.error + _either(a.value, *branches), one)
         case Op.IF:
             error = a.error + _either(a.value, operands[1].error, b.error)
             return Step(value, error, _either(a.value, operands[1].denominator, b.denominator))

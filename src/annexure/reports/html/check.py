@@ -16,7 +16,6 @@ from annexure.analysis.figures import Figure
 from annexure.analysis.findings import Finding
 from annexure.analysis.fits import field_units
 from annexure.analysis.remarks import remarks
-from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Problem
 from annexure.reports.html.charts import Bar, bar_chart, plot_chart
 from annexure.reports.html.frame import fragment, page
@@ -56,8 +55,7 @@ class _Report:
     def __init__(self, result: CheckResult) -> None:
         self.result = result
         # A report asks for more than the check did, and must leave the check's own record as it was.
-        self._run = Evaluator(result.case.rulebook, result.case.inputs)
-        self._run.steps, self._run.finds = dict(result.run.steps), dict(result.run.finds)
+        self._run = result.run.carried_on()
         self._workings, self._workings_left = RunWorkings(self._run), _MOST_WORKINGS
         self.by_urgency = sorted(result.requirements, key=lambda finding: _URGENCY[finding.status])
         self.cut_short: list[str] = []

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from annexure.analysis.diffing.common import Common, is_find
+from annexure.analysis.diffing.common import Common
 from annexure.analysis.diffing.proofs import calls, collections
 from annexure.analysis.diffing.proofs.collections import coded
 from annexure.analysis.diffing.proofs.paths import NOT_ZERO, Path, explore
@@ -29,6 +29,7 @@ from annexure.analysis.diffing.proofs.symbols import (
 )
 from annexure.analysis.diffing.proofs.unknowns import Method, Unknowns
 from annexure.rulebook import model, nodes, types
+from annexure.rulebook.model import is_find
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
 from annexure.rulebook.visitor import Visitor

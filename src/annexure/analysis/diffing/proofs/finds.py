@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from annexure.analysis.diffing.common import NEW, OLD, Common, is_find
+from annexure.analysis.diffing.common import NEW, OLD, Common
 from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.proofs.polynomials import Unprovable
 from annexure.rulebook import model, nodes
+from annexure.rulebook.model import is_find
 from annexure.rulebook.nodes import Expr
 
 

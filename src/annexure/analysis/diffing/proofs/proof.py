@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from annexure.analysis.diffing.changes import Direction
-from annexure.analysis.diffing.common import NEW, OLD, SIDES, Common, Pair, is_find
+from annexure.analysis.diffing.common import NEW, OLD, SIDES, Common, Pair
 from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.proofs.cases import Case, Cases
 from annexure.analysis.diffing.proofs.finds import is_same_problem
@@ -18,6 +18,7 @@ from annexure.analysis.diffing.proofs.unknowns import Method
 from annexure.analysis.diffing.shapes import has_swapped, measure_alike, ranges_shape, renamed
 from annexure.errors import listed
 from annexure.rulebook import model, nodes, types
+from annexure.rulebook.model import is_find
 
 # What SymPy raises when a value of one kind meets an operation for another, as across a changed type.
 BEYOND = (Unprovable, TypeError, AttributeError, ValueError, NotImplementedError, sympy.BasePolynomialError)
