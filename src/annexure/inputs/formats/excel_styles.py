@@ -29,13 +29,12 @@ def built_in_format(number: int) -> NumberFormat | None:
     return number_format(std_format_strings.get(number) or _THAI_PERCENTAGES.get(number, otherwise))
 
 
-def xlsx_formats(markup: bytes | None) -> dict[int, NumberFormat]:
+def xlsx_formats(styles: Element | None) -> dict[int, NumberFormat]:
     """By the number of the style. One whose format cannot be told is left out."""
-    styles = Element("styleSheet") if markup is None else _parsed(markup)
     if styles is None:
         return {}
     codes = {each.get("numFmtId", "").strip(): each.get("formatCode") for each in children(styles, "numFmts", "numFmt")}
-    entries = [entry for listing in children(styles, "cellXfs") for entry in listing]
+    entries = _cell_styles(styles)
     formats = {} if entries else {0: number_format("General")}
     for number, entry in enumerate(entries):
         # Some programs wrap a style in `AlternateContent`.
@@ -52,35 +51,39 @@ def is_struck(font: Element) -> bool:
     return any(each.get("val", "1").strip().lower() not in ("0", "false") for each in children(font, "strike"))
 
 
-def struck_styles(markup: bytes | None) -> set[str]:
+def struck_styles(styles: Element | None) -> set[str]:
     """By the number of the style, as a cell gives it."""
-    if markup is None or b"strike" not in markup or (styles := _parsed(markup)) is None:
+    if styles is None:
         return set()
     fonts = [font for listing in children(styles, "fonts") for font in listing]
     struck = {str(number) for number, font in enumerate(fonts) if any(map(is_struck, font.iter()))}
-    entries = [entry for listing in children(styles, "cellXfs") for entry in listing]
     return {
         str(number)
-        for number, entry in enumerate(entries)
+        for number, entry in enumerate(_cell_styles(styles))
         if any(each.get("fontId") in struck for each in entry.iter())
     }
 
 
-def indented_styles(markup: bytes | None) -> dict[str, int]:
+def indented_styles(styles: Element | None) -> dict[str, int]:
     """How far each sets its text in, by the number of the style."""
-    if markup is None or b"indent" not in markup or (styles := _parsed(markup)) is None:
+    if styles is None:
         return {}
-    entries = [entry for listing in children(styles, "cellXfs") for entry in listing]
     return {
         str(number): int(depth)
-        for number, entry in enumerate(entries)
+        for number, entry in enumerate(_cell_styles(styles))
         for each in entry.iter()
         if re.fullmatch(r"[1-9][0-9]{0,2}", depth := each.get("indent", ""))
     }
 
 
-def _parsed(markup: bytes) -> Element | None:
-    """Where the part is not well formed, the two lists that matter may still be."""
+def _cell_styles(styles: Element) -> list[Element]:
+    return [entry for listing in children(styles, "cellXfs") for entry in listing]
+
+
+def parse_styles(markup: bytes | None) -> Element | None:
+    """None if they are lost. Where the part is not well formed, the two lists that matter may still be."""
+    if markup is None:
+        return Element("styleSheet")
     try:
         whole: Element = fromstring(markup)
         return whole

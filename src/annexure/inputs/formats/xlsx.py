@@ -19,7 +19,7 @@ from defusedxml.ElementTree import ParseError, fromstring
 
 from annexure.errors import Fault
 from annexure.inputs.formats.areas import DefinedName, fixed_cells, read_area, unquoted
-from annexure.inputs.formats.excel_styles import indented_styles, struck_styles, xlsx_formats
+from annexure.inputs.formats.excel_styles import indented_styles, parse_styles, struck_styles, xlsx_formats
 from annexure.inputs.formats.grid import Grid, same_title
 from annexure.inputs.formats.markup import attributes_of, children, local, streamed
 from annexure.inputs.formats.xlsx_sheet import Shared, SheetReader, has_struck_run, string_text
@@ -96,7 +96,7 @@ class XlsxBook:
     @cached_property
     def _shared(self) -> Shared:
         path = self._part(self._parts, "styles", "xl/styles.xml")
-        styles = self._read(path) if path in self._members else None
+        styles = parse_styles(self._read(path) if path in self._members else None)
         shared = Shared([], xlsx_formats(styles), set(), struck_styles(styles), indented_styles(styles))
         path = self._part(self._parts, "sharedStrings", "xl/sharedstrings.xml")
         if path in self._members:
