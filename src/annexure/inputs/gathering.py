@@ -15,12 +15,11 @@ from annexure.inputs.cases.models import input_model
 from annexure.inputs.cells.cell import Cell, Origin, is_blank
 from annexure.inputs.cells.conversion import Converter, NoUnit
 from annexure.inputs.cells.periods import READERS, run_together
+from annexure.inputs.overrides import shown_as_read
 from annexure.inputs.store import Given, TableCells, repeated_keys, with_keys
 from annexure.inputs.wording.targets import target_of
 from annexure.rulebook.model import Input, Rulebook, Slot
 from annexure.values.collections import Items, Key, Row, Value
-from annexure.values.display import show
-from annexure.values.writing import as_written
 
 MOST_PROBLEMS = 200
 # How a note opens that quotes the words which nothing reads.
@@ -85,7 +84,7 @@ class Gathering:
                 same += 1
             elif not is_blank(old.value):
                 was, now = (
-                    cell.written if value is None else self._shown(entry, key, value)
+                    cell.written if value is None else shown_as_read(self.rulebook, entry, key, value)
                     for cell, value in zip((old, new), values, strict=True)
                 )
                 changed.append(f"{entry.entry_name(key)} is {now} ({new.place}), in place of {was} ({old.place})")
@@ -108,13 +107,9 @@ class Gathering:
         for name, cell in earlier.items():
             entry = self.rulebook.inputs[name]
             if self.cells[name][()] is cell and (value := self._value_or_none(cell, entry.value)) is not None:
-                kept.append(f"{name} = {self._shown(entry, (), value)}")
+                kept.append(f"{name} = {shown_as_read(self.rulebook, entry, (), value)}")
         if kept:
             self.note(f"Taken unchanged from the case that this one extends: {listed(kept, most=len(kept))}.")
-
-    def _shown(self, entry: Input, key: Key, value: Value) -> str:
-        unit, kind = self.rulebook.unit_shown(entry, entry.value, key), entry.value.type.kind
-        return as_written(value, unit, kind) if kind == "financial_year" else show(value, unit, 15)
 
     def _value_or_none(self, cell: Cell, slot: Slot) -> Value:
         try:

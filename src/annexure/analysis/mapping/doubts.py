@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from annexure.analysis.mapping.candidates import Candidate
 from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.contest import ContestResult, Tried
-from annexure.analysis.mapping.facets import cell_name
-from annexure.analysis.mapping.words import excerpt
 from annexure.errors import listed
 from annexure.inputs.cells.cell import Cell
+from annexure.inputs.formats.areas import cell_name
+from annexure.inputs.unread.quotation import excerpt
 
 _NEAR_ROWS = 3
 

@@ -7,17 +7,17 @@ from itertools import groupby
 from typing import Any
 
 from annexure.analysis.mapping.candidates import Way, located
-from annexure.analysis.mapping.facets import FILE_NAME, Facet, cell_name
+from annexure.analysis.mapping.facets import FILE_NAME, Facet
 from annexure.analysis.mapping.keys import KeyFinder, KeySource, Part
 from annexure.analysis.mapping.labels import is_free
 from annexure.analysis.mapping.pieces import BlockLayout, Group
 from annexure.analysis.mapping.results import Entry
 from annexure.analysis.mapping.units import unit_sources
 from annexure.analysis.mapping.wanted import Wanted
-from annexure.analysis.mapping.words import excerpt
 from annexure.errors import listed
-from annexure.inputs.formats.areas import SHEET_ROWS, Area, area_text
+from annexure.inputs.formats.areas import SHEET_ROWS, Area, area_text, cell_name
 from annexure.inputs.maps.region import spelling
+from annexure.inputs.unread.quotation import excerpt
 from annexure.values.display import show_key
 
 # A list this long is left open at the foot, so that it serves again when rows are added.

@@ -12,6 +12,7 @@ from typing import Any, Literal
 from annexure.analysis.mapping.blocks import Block
 from annexure.analysis.mapping.cell_kinds import CellKind, kind_of, whole_number
 from annexure.errors import column_letters
+from annexure.inputs.formats.areas import cell_name
 from annexure.inputs.maps.region import spelling
 from annexure.inputs.sheets.period_headings import start_heading
 from annexure.inputs.sheets.scale_columns import is_scale_column
@@ -47,10 +48,6 @@ class Facet:
     def text(self, position: int) -> str:
         value = self.values.get(position)
         return "" if value is None else spelling(value)
-
-
-def cell_name(row: int, column: int) -> str:
-    return f"{column_letters(column + 1)}{row + 1}"
 
 
 class Facets:

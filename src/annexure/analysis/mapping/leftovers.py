@@ -13,9 +13,9 @@ from annexure.analysis.mapping.labels import Labeller
 from annexure.analysis.mapping.results import Choice, Unplaced, Unused
 from annexure.analysis.mapping.series import SeriesSheet
 from annexure.analysis.mapping.wanted import Wanted
-from annexure.analysis.mapping.words import excerpt
 from annexure.errors import Problem, counted, listed
 from annexure.inputs.formats.areas import Area, area_text
+from annexure.inputs.unread.quotation import excerpt
 
 _MOST_RUNS = 6
 Cells = set[tuple[int, int]]

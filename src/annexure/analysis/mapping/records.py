@@ -9,14 +9,15 @@ from typing import Any
 
 from annexure.analysis.mapping.candidates import Candidate, Support, Way, located, whereabouts
 from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
-from annexure.analysis.mapping.facets import cell_name
 from annexure.analysis.mapping.results import Entry
 from annexure.analysis.mapping.wanted import Wanted
-from annexure.analysis.mapping.words import Vocabulary, excerpt
+from annexure.analysis.mapping.words import Vocabulary
 from annexure.errors import listed
+from annexure.inputs.formats.areas import cell_name
 from annexure.inputs.formats.grid import Grid
 from annexure.inputs.sheets.sheet import HEADER_SEARCH_ROWS, heading
 from annexure.inputs.sheets.summaries import is_plain_summary
+from annexure.inputs.unread.quotation import excerpt
 from annexure.rulebook.model import Slot
 
 _LIST_ROWS = 500

@@ -12,9 +12,9 @@ from annexure.analysis.mapping.cell_kinds import CellKind, kind_of
 from annexure.analysis.mapping.labels import is_period
 from annexure.analysis.mapping.results import Entry
 from annexure.analysis.mapping.wanted import Wanted
-from annexure.analysis.mapping.words import excerpt
 from annexure.inputs.formats.grid import Grid
 from annexure.inputs.sheets.sheet import HEADER_SEARCH_ROWS, heading
+from annexure.inputs.unread.quotation import excerpt
 
 _ID = re.compile(r"(?=.*\d)(?=.*[A-Z])[A-Z\d]{7,}")
 # A score that no words can match.

@@ -10,10 +10,12 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from annexure.analysis.mapping.facets import Facet, cell_name
+from annexure.analysis.mapping.facets import Facet
 from annexure.analysis.mapping.pieces import BlockLayout, Group
-from annexure.analysis.mapping.words import excerpt, telling
+from annexure.analysis.mapping.words import telling
+from annexure.inputs.formats.areas import cell_name
 from annexure.inputs.sheets.remarks import may_state_unit
+from annexure.inputs.unread.quotation import excerpt
 from annexure.inputs.wording.phrases import is_unit, label_unit, read_phrase
 
 _MONEY = re.compile(r"[$£€]|\b[cp]/")

@@ -16,9 +16,10 @@ from annexure.analysis.mapping.qualifiers import other_times, qualifiers, worked
 from annexure.analysis.mapping.unexplained import unexplained
 from annexure.analysis.mapping.units import is_in_money
 from annexure.analysis.mapping.wanted import Wanted
-from annexure.analysis.mapping.words import Match, excerpt, stems, telling
+from annexure.analysis.mapping.words import Match, stems, telling
 from annexure.errors import listed
 from annexure.inputs.formats.areas import Area, area_text
+from annexure.inputs.unread.quotation import excerpt
 
 _CONTEXT_SHARE, _CONTEXT_CODE, _QUALIFIED_COST = 0.5, 2.0, 2.5
 # Models set what is given apart from what is worked out.

@@ -164,9 +164,3 @@ def _found(word: str, forms: Mapping[str, frozenset[str]]) -> tuple[float, froze
 def _is_code(word: str) -> bool:
     """Such as a series id, or a country's letters."""
     return len(word) > 1 and (word.isupper() or (word.isdigit() and len(word) > 2 and frequency_of(word) != "year"))
-
-
-def excerpt(text: str, most: int = 60) -> str:
-    """A sheet's text, in quotes, short enough for a sentence."""
-    text = " ".join(text.split())
-    return f'"{text}"' if len(text) <= most else f'"{text[: most - 1]}…"'

@@ -46,6 +46,10 @@ def read_cell(reference: str) -> tuple[int, int]:
     return int(match[2]) - 1, _column(match[1])
 
 
+def cell_name(row: int, column: int) -> str:
+    return f"{column_letters(column + 1)}{row + 1}"
+
+
 def read_area(reference: str) -> Area:
     """From `B4`, `C5:D27`, whole columns such as `C:D`, or whole rows such as `3:5`."""
     first, _, last = reference.replace("$", "").partition(":")
@@ -59,7 +63,7 @@ def read_area(reference: str) -> Area:
 
 def area_text(area: Area, sheet_rows: int = SHEET_ROWS) -> str:
     """An area that reaches the foot of the sheet is left open, as in `C1:D`."""
-    first, right = f"{column_letters(area.left + 1)}{area.top + 1}", column_letters(area.right + 1)
+    first, right = cell_name(area.top, area.left), column_letters(area.right + 1)
     if (area.top, area.left) == (area.bottom, area.right):
         return first
     return f"{first}:{right}" if area.bottom + 1 >= sheet_rows else f"{first}:{right}{area.bottom + 1}"

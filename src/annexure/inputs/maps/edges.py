@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from annexure.errors import Problem, counted
+from annexure.inputs.cells.amounts import is_amount
 from annexure.inputs.cells.numerals import looks_numeric
 from annexure.inputs.cells.periods import frequency_of
 from annexure.inputs.formats.areas import area_text
 from annexure.inputs.maps.plan import MapPlan
 from annexure.inputs.maps.region import Region
-from annexure.inputs.maps.surroundings import Surroundings, is_amount
+from annexure.inputs.maps.surroundings import Surroundings
 from annexure.inputs.sheets.sheet import NOTE_COLUMN, heading
 from annexure.inputs.sheets.summaries import RunningSums, figures_in_row, is_plain_summary
 from annexure.inputs.wording.bases import bases_in

@@ -7,9 +7,8 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
-from annexure.inputs.cells.cell import Marked
-from annexure.inputs.cells.numerals import is_scale_in_noughts, looks_numeric
-from annexure.inputs.cells.periods import frequency_of
+from annexure.inputs.cells.amounts import is_amount
+from annexure.inputs.cells.numerals import looks_numeric
 from annexure.inputs.maps.region import Region
 from annexure.inputs.sheets.remarks import FIRST_TITLE, NearbyText, may_state_unit, name_remarks
 from annexure.inputs.sheets.scale_columns import is_scale_column
@@ -17,16 +16,6 @@ from annexure.inputs.sheets.sheet import NOTE, UNIT_HEADINGS, heading
 from annexure.inputs.wording.phrases import is_unit
 
 _LONGEST_HEADER_WORDS = 16
-
-
-def is_amount(value: Any) -> bool:
-    """A figure, as opposed to a year, a date or the unit `$000`."""
-    return (
-        looks_numeric(value)
-        and not is_scale_in_noughts(value)
-        and (isinstance(value, Marked) or frequency_of(value) != "year")
-        and not hasattr(value, "year")
-    )
 
 
 class Surroundings:

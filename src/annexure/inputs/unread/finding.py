@@ -9,7 +9,8 @@ from functools import cached_property
 from itertools import islice, pairwise, takewhile
 from typing import Any, NamedTuple
 
-from annexure.inputs.cells.cell import Cell, Marked
+from annexure.inputs.cells.amounts import is_amount
+from annexure.inputs.cells.cell import Cell
 from annexure.inputs.cells.numerals import is_scale_in_noughts, looks_numeric
 from annexure.inputs.cells.periods import frequency_of
 from annexure.inputs.sheets.scale_columns import is_scale_column
@@ -64,13 +65,6 @@ def is_words(value: Any) -> bool:
     return isinstance(value, bool) or (
         isinstance(value, str) and (not looks_numeric(value) or is_scale_in_noughts(value) or value[-1].isalpha())
     )
-
-
-def _is_amount(value: Any) -> bool:
-    """A figure, as opposed to a year, a date or the unit `$000`."""
-    if not looks_numeric(value) or isinstance(value, bool) or is_scale_in_noughts(value):
-        return False
-    return isinstance(value, Marked) or not (frequency_of(value) or hasattr(value, "year"))
 
 
 def _written(value: Any) -> str:
@@ -159,7 +153,7 @@ class Finder:
             return False
         cells = self._rows[row]
         own = [cells[column] for column in self._own.figures if column < len(cells) and cells[column] is not None]
-        return any(map(_is_amount, own or cells))
+        return any(map(is_amount, own or cells))
 
     def _is_lone(self, row: int) -> bool:
         """Whether it is a line of words, and not a row of the table."""

@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from annexure.errors import column_letters, counted, listed
+from annexure.errors import counted, listed
+from annexure.inputs.formats.areas import cell_name
 from annexure.inputs.unread.finding import Remark, Stands, UnreadColumn
 
 _MOST, _MOST_IN_A_GROUP, _LONGEST = 30, 8, 160
@@ -32,7 +33,7 @@ class Quotation:
         group.remarks.setdefault(remark.text, remark)
 
     def add_column(self, column: UnreadColumn, remarks: list[Remark], more: int) -> None:
-        lead = f"under {_in_quotes(column.header)}, " if column.header else ""
+        lead = f"under {excerpt(column.header, _LONGEST)}, " if column.header else ""
         group = self._groups.setdefault((Stands.BESIDE.value, column.at[1], column.header), _Group(lead, {}, more))
         for remark in remarks:
             group.remarks.setdefault(remark.text, remark)
@@ -63,12 +64,10 @@ def oddest_first(remarks: Iterable[Remark]) -> list[Remark]:
 
 
 def quoted(remark: Remark) -> str:
-    return f"{_in_quotes(remark.text)} ({_cell(*remark.at)})"
+    return f"{excerpt(remark.text, _LONGEST)} ({cell_name(*remark.at)})"
 
 
-def _cell(row: int, column: int) -> str:
-    return f"{column_letters(column + 1)}{row + 1}"
-
-
-def _in_quotes(text: str) -> str:
-    return f'"{text}"' if len(text) <= _LONGEST else f'"{text[: _LONGEST - 1]}…"'
+def excerpt(text: str, most: int = 60) -> str:
+    """A sheet's text, in quotes, short enough for a sentence."""
+    text = " ".join(text.split())
+    return f'"{text}"' if len(text) <= most else f'"{text[: most - 1]}…"'

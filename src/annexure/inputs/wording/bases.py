@@ -120,7 +120,7 @@ def without_bases(text: str) -> str:
 
 
 def _prices(text: str) -> Iterator[Basis]:
-    dated = [found for pattern in _DATED for found in pattern.finditer(text) if not _is_amount(found)]
+    dated = [found for pattern in _DATED for found in pattern.finditer(text) if not _is_sum_of_money(found)]
     nominal = _NOMINAL.search(text)
     if nominal:
         yield Basis("prices", False, nominal[0])
@@ -132,7 +132,7 @@ def _prices(text: str) -> Iterator[Basis]:
         yield Basis("prices", True, real[0])
 
 
-def _is_amount(found: re.Match[str]) -> bool:
+def _is_sum_of_money(found: re.Match[str]) -> bool:
     """`a fee of $2000`."""
     return (
         bool(re.search(r"\b(?:of|to|over|under|than|is|includes?|excludes?) $", found.string[: found.start()]))
