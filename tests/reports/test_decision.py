@@ -260,7 +260,7 @@ def test_a_list_on_one_branch_does_not_hide_the_other_years():
     assert listed.startswith("cap=") and "50" in requirement and "when" not in requirement
 
 
-@pytest.mark.parametrize(("margin", "doubted"), [("2%", [True, True]), ("y", [True, False])])
+@pytest.mark.parametrize(("margin", "doubted"), [("2%", [True, True]), ("y", [True, True])])
 def test_a_description_is_doubted_once_what_it_rests_on_is_replaced(tmp_path, margin, doubted):
     described = "## No more than 5% up.\nrequire a: x <= m\n## Within the margin.\nrequire b: x >= -m"
     (tmp_path / "base.rule").write_text(f"input x : % input y : % let m = 5%\n{described}")

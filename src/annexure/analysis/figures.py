@@ -115,7 +115,7 @@ def _cited(problem: Problem, asker: Declared | None) -> Problem:
 def _missing(rulebook: Rulebook, name: str, entries: dict[str, Problem], askers: list[Declared]) -> Problem:
     entry, first = rulebook.inputs[name], next(iter(entries.values()))
     needs = [asker.name + (f" ({cite(asker.clause)})" if asker.clause else "") for asker in askers]
-    about = f" ({entry.description.rstrip('.')})" if entry.description else ""
+    about = f" ({entry.caption.rstrip('.')})" if entry.caption else ""
     unit = entry.value.type.unit
     kind = "a table" if entry.columns else entry.type_text.replace(str(unit), unit.label)
     problem = Problem(

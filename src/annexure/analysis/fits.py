@@ -58,7 +58,8 @@ def _is_rate(units: dict[str, Unit]) -> bool:
 
 def _named(run: Evaluator, ref: Ref) -> str:
     """With the first sentence of its description, or its label in a result, since `ns[20]` means little to most."""
-    about = run.rulebook.declared[ref[0]].description.partition(". ")[0].rstrip(".") or _label(run, ref)
+    entry = run.rulebook.declared[ref[0]]
+    about = ("" if entry.outdated_by else entry.caption.partition(". ")[0].rstrip(".")) or _label(run, ref)
     return f"{run.name_of(ref)} (“{about}”)" if about else run.name_of(ref)
 
 

@@ -85,7 +85,7 @@ def _undocumented(entry: Declared) -> Iterator[Problem]:
             yield Problem(
                 f'the basis "{text}" is not one that Annexure knows, so it is never checked', entry.place, remedy
             )
-    if isinstance(entry, Requirement) and entry.has_inherited_description:
+    if isinstance(entry, Requirement) and entry.name in entry.outdated_by:
         message = f'`{entry.name}` is replaced, but is still described as "{entry.description}"'
         yield Problem(message, entry.place, "say what it now requires in a `##` line above it")
     if isinstance(entry, Requirement) and entry.clause is None:

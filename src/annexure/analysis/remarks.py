@@ -13,6 +13,7 @@ from annexure.engine.evaluator import Evaluator
 from annexure.errors import Problem, cite, listed
 from annexure.inputs.case import Case
 from annexure.rulebook import types
+from annexure.rulebook.amended import caution
 from annexure.rulebook.closures import settled
 from annexure.rulebook.model import Remark, Result, Slot
 from annexure.values.collections import Key, Value
@@ -33,6 +34,12 @@ class Note:
     # The same with its figures as a regulator writes them, where the rulebook supplies figures.
     display: str = field(default="", repr=False, compare=False)
     is_about_calendar: bool = field(default=False, repr=False, compare=False)
+    outdated_by: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def caption(self) -> str:
+        """Its text, with a caution if an amendment may have made it untrue. `display` has that too."""
+        return self.text + caution(self.outdated_by)
 
 
 def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem, ...]]:
@@ -43,9 +50,11 @@ def remarks(case: Case, run: Evaluator) -> tuple[tuple[Note, ...], tuple[Problem
         for index in run.instances(remark):
             if isinstance(index, Unknown) or (parts := _parts(run, remark, index)) is None:
                 continue
-            display = "".join(told_apart(parts))
+            display = "".join(told_apart(parts)) + caution(remark.text_outdated_by)
             if remark.keyword == "note":
-                notes.append(Note(remark.name, remark.clause, _in_notation(parts), display))
+                notes.append(
+                    Note(remark.name, remark.clause, _in_notation(parts), display, False, remark.text_outdated_by)
+                )
             else:
                 warnings.append(Problem(display + (f" ({cite(remark.clause)})" if remark.clause else "")))
     notes += [Note("", None, text) for text in case.notes]

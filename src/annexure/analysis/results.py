@@ -15,6 +15,7 @@ from annexure.errors import AnnexureError, Problem
 from annexure.files import Source
 from annexure.inputs.case import Case
 from annexure.rulebook import model, nodes, types
+from annexure.rulebook.amended import caution
 from annexure.rulebook.closures import Variables, settled
 from annexure.stack import room_to_recurse
 from annexure.values.collections import Key, Row, Value, as_exact
@@ -47,6 +48,12 @@ class ResultTable:
     title: str
     clause: str | None
     rows: tuple[ResultRow, ...]
+    outdated_by: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def caption(self) -> str:
+        """Its title, with a caution if an amendment may have made that or a label untrue."""
+        return self.title + caution(self.outdated_by)
 
     @property
     def labels(self) -> list[str]:
@@ -128,7 +135,8 @@ def result_tables(run: Evaluator) -> Worked:
         rows = [row for index in run.instances(entry) if (row := _row(run, entry, index, lacks))]
         has_figure = any(each.figure for row in rows for each in row.values)
         if has_figure:
-            tables.append(ResultTable(entry.name, entry.title, entry.clause, _told_apart(run.rulebook, entry, rows)))
+            shown = _told_apart(run.rulebook, entry, rows)
+            tables.append(ResultTable(entry.name, entry.title, entry.clause, shown, entry.text_outdated_by))
         if lacks:
             lacking.append(Lack(entry, not has_figure, tuple(cause for each in lacks for cause in each.causes)))
     return Worked(tuple(tables), tuple(lacking), run)

@@ -66,7 +66,7 @@ def about_declared(rulebook: Rulebook, entry: Declared) -> Description:
     file = relative(Path(entry.file), rulebook.path.parent) if Path(entry.file).is_absolute() else entry.file
     elsewhere = f"From {file}" if entry.statement.span.source is not rulebook.files[0].source else ""
     facts = filter(None, [_measure(type_of(rulebook, entry)), cited, elsewhere])
-    return Description(entry.statement.span.text, entry.description, tuple(facts), is_drafters=True)
+    return Description(entry.statement.span.text, entry.caption, tuple(facts), is_drafters=True)
 
 
 def about_builtin(builtin: Builtin) -> Description:

@@ -88,7 +88,7 @@ def _comment(text: str) -> list[str]:
 
 
 def _about(rulebook: Rulebook, entry: Input) -> str:
-    text = f"{entry.head} : {type_text(rulebook, entry.type_text)}. {entry.description}".strip()
+    text = f"{entry.head} : {type_text(rulebook, entry.type_text)}. {entry.caption}".strip()
     if entry.indices and (units := measures_of(rulebook, entry.value)):
         text += f" Its unit depends on the key: {listed(units, 'or')}."
     if entry.default is not None:

@@ -180,7 +180,7 @@ class _Sheet:
         else:
             choices = [str(label) for label in slot.type.labels or ()]
             such_as = f", such as {example(slot)}".replace('"', "") if has_example(slot) else ""
-            about = entry.description if slot is entry.value else ""
+            about = entry.caption if slot is entry.value else ""
             message = f"{type_text(self._rulebook, slot.type_text)}{such_as}. {about}"
         title = column.header if column.is_unit else slot.name
         tip = {"input_title": title[:32], "input_message": without_controls(message).strip()[:250]}
@@ -208,7 +208,7 @@ class _Sheet:
 
     def _note(self) -> Iterator[str]:
         entry, keys = self._entry, self._keys
-        yield f"{entry.name}: {entry.description}" if entry.description else entry.name
+        yield f"{entry.name}: {entry.caption}" if entry.caption else entry.name
         if entry.basis:
             yield f"Basis: {', '.join(entry.basis)}."
         if not keys:
@@ -240,5 +240,5 @@ class _Sheet:
 
     def _about_measures(self, slot: Slot) -> Iterator[str]:
         for named, _ in slot.type.unit.powers:
-            if named.varies and (declared := self._rulebook.declared.get(named.name)) and declared.description:
-                yield declared.description
+            if named.varies and (declared := self._rulebook.declared.get(named.name)) and declared.caption:
+                yield declared.caption

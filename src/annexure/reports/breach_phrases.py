@@ -57,8 +57,8 @@ def told(rulebook: Rulebook, breach: Breach, file_names: Callable[[str], str] = 
     finding = _mirrored(breach.finding) if breach.is_reversed else breach.finding
     requirement = rulebook.requirements[finding.name]
     # A description that was written before an amendment may give the old limit.
-    is_described = requirement.description and not requirement.has_inherited_description
-    words = f"“{requirement.description}”" if is_described else f"`{notation(requirement.claim)}`."
+    is_described = requirement.caption and not requirement.outdated_by
+    words = f"“{requirement.caption}”" if is_described else f"`{notation(requirement.claim)}`."
     if requirement.safeguard:
         account = [f"It is the drafter's own check, and no part of the instrument: {words}"]
     else:

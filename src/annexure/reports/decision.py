@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from annexure.errors import AnnexureError, cite, listed
 from annexure.files import Source
-from annexure.reports.decision_plan import GENERAL, aims_of, description_of, drafting_notes, headings_of
+from annexure.reports.decision_plan import GENERAL, aims_of, description_of, drafting_notes, general_note, headings_of
 from annexure.rulebook import model, nodes, types
 from annexure.rulebook.instances import WritingOut, fixed, mirrored
 from annexure.rulebook.model import Declared, Rulebook
@@ -91,7 +91,7 @@ class _Draft:
             yield from self._passage(passage)
         for entry in provisions:
             if lines := list(self._provision(entry)):
-                yield from [Block("lead", (description_of(entry),))] if entry.description else []
+                yield from [Block("lead", (description_of(entry),))] if entry.caption else []
                 yield from lines
         own = [each for each in passages if each.subject is not None and not each.is_general]
         terms = [block for each in own for block in self._passage(each)]
@@ -151,6 +151,7 @@ class _Draft:
         general = [each for each in self._wording.passages if each.is_general and each.defines == name]
         for passage in general:
             yield from self._passage(passage)
+            yield from (Block("words", (note,), (), True) for note in general_note(self._rulebook, passage))
         for symbol in list(self._layout.used.get(name, ())) if not general else ():
             entry = self._rulebook.declared[name]
             if symbol and symbol.keys:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from annexure.errors import listed
 from annexure.reports.outline import clauses_in_order
-from annexure.rulebook import model
+from annexure.rulebook import model, nodes
 from annexure.rulebook.model import Declared, Rulebook
-from annexure.rulebook.wording import wording_of
+from annexure.rulebook.wording import Passage, Placed, wording_of
 from annexure.syntax import tree
 
 GENERAL = "the general provisions"
@@ -46,7 +46,7 @@ def headings_of(rulebook: Rulebook, provisions: list[Declared]) -> dict[str | No
 
 def description_of(entry: Declared) -> str:
     doubt = " [Drafting note: check this description, which was written before the amendment.]"
-    return entry.description + (doubt if entry.has_inherited_description else "")
+    return entry.description + (doubt if entry.outdated_by else "")
 
 
 def drafting_notes(rulebook: Rulebook, clause: str | None, provisions: list[Declared]) -> Iterator[str]:
@@ -54,16 +54,28 @@ def drafting_notes(rulebook: Rulebook, clause: str | None, provisions: list[Decl
     wording = wording_of(rulebook)
     if any(each.clause == clause for each in wording.dropped):
         yield "[Drafting note: some words are left out, since they cite what has been amended.]"
-    # An amendment is read before its base.
-    age = {file.source: at for at, file in enumerate(rulebook.files)}
-    inherited = [each.written for each in wording.passages if each.clause == clause and each.written.is_amended]
-    oldest = max((age[each.statement.span.source] for each in inherited), default=0)
-    upstream = rulebook.upstream(*(each.name for each in provisions))
-    replaced = [
-        name
-        for name in rulebook.replaced
-        if name in upstream and age[rulebook.declared[name].statement.span.source] < oldest
-    ]
-    replaced += [name for name, under in rulebook.repealed.items() if inherited and under == clause]
-    if replaced:
-        yield f"[Drafting note: check these words. They were written before the change to {listed(replaced)}.]"
+    passages = [each for each in wording.passages if each.clause == clause and not each.is_general]
+    amended = [name for each in passages for name in _outdating(rulebook, each, provisions)]
+    if any(each.written.is_amended for each in passages):
+        amended += [name for name, under in rulebook.repealed.items() if under == clause]
+    yield from _note_of(amended)
+
+
+def general_note(rulebook: Rulebook, passage: Passage) -> Iterator[str]:
+    """An entry that serves every clause has its own, wherever it is printed."""
+    return _note_of(_outdating(rulebook, passage, []))
+
+
+def _outdating(rulebook: Rulebook, passage: Passage, provisions: list[Declared]) -> list[str]:
+    """What has been amended beneath it or the provisions beside it, or has lost a figure that it quotes."""
+    source, about = passage.written.statement.span.source, [each.name for each in provisions]
+    about += [passage.defines] if passage.defines else []
+    for part in (each for each in passage.parts if not isinstance(each, str)):
+        about += [part.requirement.name] if isinstance(part, Placed) else nodes.names_in(part)
+    text = " ".join(each for each in passage.parts if isinstance(each, str))
+    return rulebook.amended.since(source, about) + rulebook.amended.outdating(text, source)
+
+
+def _note_of(amended: list[str]) -> Iterator[str]:
+    if names := list(dict.fromkeys(amended)):
+        yield f"[Drafting note: check these words. They were written before the change to {listed(names)}.]"

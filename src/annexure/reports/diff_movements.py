@@ -95,7 +95,7 @@ def result_tables(result: DiffResult, impact: Impact) -> list[MovedTable]:
     tables: dict[str, list[MovedResult]] = {}
     for moved in moved_results(impact, renames):
         tables.setdefault(moved.table.name, []).append(moved)
-    return [MovedTable(cells[0].table.title, list(map(_result_row, cells))) for cells in tables.values()]
+    return [MovedTable(cells[0].table.caption, list(map(_result_row, cells))) for cells in tables.values()]
 
 
 def _result_row(moved: MovedResult) -> MovedRow:

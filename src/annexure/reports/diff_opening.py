@@ -80,9 +80,9 @@ def _by_requirement(movements: Sequence[Movement], result: DiffResult) -> Iterat
     for name, own in by_name.items():
         entry = result.new.requirements.get(name) or result.old.requirements[name]
         lead = f"{cite(entry.clause, capital=True)}: " if entry.clause else ""
-        heading = lead + (entry.description or f"The requirement {name}")
+        heading = lead + (entry.caption or f"The requirement {name}")
         if entry.safeguard:
-            heading = f"The drafter's safeguard, which is no part of the instrument: {entry.description or name}"
+            heading = f"The drafter's safeguard, which is no part of the instrument: {entry.caption or name}"
         yield MovedTable(heading, [requirement_row(each, result) for each in own])
 
 
@@ -136,12 +136,12 @@ def in_order(result: DiffResult) -> Iterator[Change]:
         yield from (*each.removed, *each.added) if isinstance(each, Replacement) else (each,)
 
 
-def description(change: Change, result: DiffResult) -> str:
+def caption(change: Change, result: DiffResult) -> str:
     """The drafter's own words for it, from the latest version that has it."""
     entry = (result.old if change.kind == "removed" else result.new).declared.get(change.name)
-    return entry.description if entry and entry.keyword == change.what else ""
+    return entry.caption if entry and entry.keyword == change.what else ""
 
 
 def in_its_own_words(change: Change, result: DiffResult) -> str:
     named = f"{NOUNS.get(change.what, change.what)} {change.name}"
-    return f"{words} ({named})" if (words := description(change, result)) else f"The {named}."
+    return f"{words} ({named})" if (words := caption(change, result)) else f"The {named}."

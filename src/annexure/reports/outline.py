@@ -58,11 +58,11 @@ def provision_of(rulebook: Rulebook, entry: Declared) -> Provision:
     lines = statement_lines(entry, layout)
     if isinstance(entry, model.Requirement) and (claim := written_out(rulebook, entry)) is not None:
         lines.insert(1, line(word("that is,"), layout.box(claim)))
-    return Provision(entry.name, isinstance(entry, model.Requirement), entry.description, tuple(lines), entry.safeguard)
+    return Provision(entry.name, isinstance(entry, model.Requirement), entry.caption, tuple(lines), entry.safeguard)
 
 
 def term_of(rulebook: Rulebook, entry: Declared) -> DefinedTerm:
-    facts = [entry.description] if entry.description else []
+    facts = [entry.caption] if entry.caption else []
     if isinstance(entry, model.Input):
         default = f"; by default {notation(entry.default)}" if entry.default is not None else ""
         accepts = re.sub(r"(?<= )[<>!]=(?= )", lambda sign: SIGNS[sign[0]], entry.type_text)
@@ -121,6 +121,6 @@ def _section(rulebook: Rulebook, clause: str | None, own: list[Declared], entrie
     used = _names_used(rulebook, shown) | {entry.name for entry in own}
     where = [term_of(rulebook, entry) for entry in entries if entry.name in used and entry not in shown]
     title = next((entry.cited.title for entry in own if entry.cited and entry.cited.title), "")
-    readings = tuple(reading.text for reading in rulebook.readings if reading.clause == clause)
+    readings = tuple(reading.caption for reading in rulebook.readings if reading.clause == clause)
     heading = f"{clause} {title}".strip() if clause else "General definitions"
     return Section(clause, heading, tuple(provision_of(rulebook, entry) for entry in shown), tuple(where), readings)

@@ -84,7 +84,7 @@ def _to_type(unplaced: Unplaced, entry: Input) -> Iterator[str]:
 
 
 def _described(entry: Input) -> str:
-    return f"{entry.head} : {entry.type_text}. {entry.description}".strip()
+    return f"{entry.head} : {entry.type_text}. {entry.caption}".strip()
 
 
 def _placed(placed: Placed, proposal: Proposal, folder: Path) -> Iterator[str]:

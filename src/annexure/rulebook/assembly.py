@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from annexure import files, limits
 from annexure.errors import AnnexureError, Place, Problem, suggest
+from annexure.rulebook.amended import Change
 from annexure.rulebook.model import Annotated, Clause, Dated, Reading
 from annexure.syntax import tree
 from annexure.syntax.cache import remembered
@@ -46,7 +47,8 @@ class Gathered(NamedTuple):
     description: str
     clause: Clause | None
     origin: Path
-    has_inherited_description: bool = False
+    # The file that gave the description, where a replacement has kept it.
+    described_in: SourceText | None = None
 
 
 @lru_cache(maxsize=64)
@@ -86,6 +88,7 @@ class Assembly:
         self.renamed: dict[str, str] = {}
         self.repealed: dict[str, tree.Repeal] = {}
         self.repealed_under: dict[str, str | None] = {}
+        self.changes: list[Change] = []
         self.readings: list[Reading] = []
         self.annotations: list[Annotated] = []
         self.files: list[tree.RuleFile] = []
@@ -94,6 +97,7 @@ class Assembly:
         self.problems: list[Problem] = []
         self._open: list[Path] = []
         self._reach: dict[Path, set[Path]] = {}
+        self._texts: dict[Path, SourceText] = {}
 
     def take(self, path: Path, asked_at: Place | None = None) -> set[Path]:
         """Takes in a file, once. Returns it with every file that it brings."""
@@ -106,9 +110,15 @@ class Assembly:
             raise AnnexureError(Problem(message, asked_at, "combine some of them"))
         if identity not in self._reach:
             self._open.append(identity)
-            self._reach[identity] = self._apply(self._read(path, asked_at), path, identity)
+            file = self._read(path, asked_at)
+            self._texts[identity] = file.source
+            self._reach[identity] = self._apply(file, path, identity)
             self._open.pop()
         return self._reach[identity]
+
+    def known(self) -> dict[SourceText, set[SourceText]]:
+        """For each file, itself and every file that it brings."""
+        return {self._texts[path]: {self._texts[each] for each in reach} for path, reach in self._reach.items()}
 
     def _read(self, path: Path, asked_at: Place | None) -> tree.RuleFile:
         content, name = self._reader(path) if self._reader else None, files.shown(path)
@@ -244,15 +254,17 @@ class Assembly:
 
     def _replace(self, entry: Gathered, base: set[Path]) -> None:
         if earlier := self._in_base(entry.statement.name, base, "replace"):
+            self.changes.append(Change(earlier.statement, entry.statement.span.source))
             self.entries[entry.statement.name.text] = entry._replace(
                 description=entry.description or earlier.description,
                 clause=entry.clause or earlier.clause,
-                has_inherited_description=bool(earlier.description and not entry.description),
+                described_in=None if entry.description else earlier.described_in or earlier.statement.span.source,
             )
 
     def _repeal(self, repeal: tree.Repeal, base: set[Path]) -> None:
         if repeal.opening is None:
             if earlier := self._in_base(repeal.name, base, "repeal"):
+                self.changes.append(Change(earlier.statement, repeal.span.source))
                 self.repealed_under[repeal.name.text] = earlier.clause.number if earlier.clause else None
                 del self.entries[repeal.name.text]
                 self.repealed[repeal.name.text] = repeal

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 
 from annexure.errors import AnnexureError, Fault, Problem, listed, suggest
@@ -32,8 +32,6 @@ _KINDS: dict[type, type[model.Declared]] = {
     tree.Remark: model.Remark,
     tree.Result: model.Result,
 }
-# An amount or a rate. A bare number is more often a year or a clause.
-_FIGURE = re.compile(r"[$£€] ?[0-9]|[0-9] ?(%|bp\b)|[0-9]\.[0-9]+ times|\b(per ?cent|dollars?|cents|basis points)\b")
 
 
 class Declarer:
@@ -44,7 +42,6 @@ class Declarer:
         for name, entry in assembly.entries.items():
             kind = _KINDS[type(entry.statement)]
             rulebook.declared[name] = kind(name, entry.description, entry.clause, entry.statement)
-            rulebook.declared[name].has_inherited_description = entry.has_inherited_description
         rulebook.repealed = assembly.repealed_under
         self._assembly, self._units = assembly, UnitTable(assembly)
         rulebook.units = self._units.units
@@ -86,17 +83,24 @@ class Declarer:
             elif isinstance(entry, model.Remark) and isinstance(statement, tree.Remark | tree.Result):
                 self._remark(entry, statement, scope)
 
-    def doubt_descriptions(self) -> None:
-        """One may be untrue once an amendment replaces a constant under it, or anything if it gives a figure."""
+    def doubt_words(self) -> None:
+        """Marks what an amendment may have made untrue. It comes last, since words may rest on a type or a bound."""
+        if not self._assembly.changes:
+            return
+        rulebook, amended = self._rulebook, self._rulebook.amended
+        for name, entry in rulebook.declared.items():
+            source, gathered = entry.statement.span.source, self._assembly.entries.get(name)
+            described_in = gathered.described_in if gathered else None
+            entry.outdated_by = tuple(amended.outdating_description(entry, described_in or source))
+            if isinstance(entry, model.Remark):
+                entry.text_outdated_by = tuple(amended.outdating(entry.fixed_text, source, [name]))
+        rulebook.readings = tuple(map(self._doubted, rulebook.readings))
+
+    def _doubted(self, reading: model.Reading) -> model.Reading:
         rulebook = self._rulebook
-        age = {file.source: at for at, file in enumerate(rulebook.files)}
-        for name in rulebook.replaced & rulebook.declared.keys():
-            replaced_in = age[rulebook.declared[name].statement.span.source]
-            is_constant = rulebook.upstream(name).isdisjoint(rulebook.inputs)
-            for entry in rulebook.declared.values():
-                is_older = bool(entry.description) and age[entry.statement.span.source] > replaced_in
-                if is_older and (is_constant or _FIGURE.search(entry.description)):
-                    entry.has_inherited_description |= name in rulebook.upstream(entry.name)
+        source = next(each.source for each in rulebook.files if each.source.name == reading.file)
+        beside = [name for name, each in rulebook.declared.items() if each.clause == reading.clause]
+        return replace(reading, outdated_by=tuple(rulebook.amended.outdating(reading.text, source, beside)))
 
     def _remark(self, entry: model.Remark, statement: tree.Remark | tree.Result, scope: Scope) -> None:
         lowering = self._lowering

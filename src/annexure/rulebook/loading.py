@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from annexure import files, limits
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.rulebook import printing
+from annexure.rulebook.amended import Amended
 from annexure.rulebook.annotations import annotate
 from annexure.rulebook.assembly import Assembly, Reader
 from annexure.rulebook.checker import Checker, Signature
@@ -126,17 +127,18 @@ def _declared(assembly: Assembly, path: Path) -> tuple[Rulebook, list[Problem]]:
         assembly.contents,
     )
     rulebook.checker = Checker(rulebook)
+    rulebook.amended = Amended(rulebook, assembly.changes, assembly.known())
     rulebook.as_at, rulebook.dated = assembly.as_at, tuple(assembly.dated)
     rulebook.shipped, rulebook.renamed = assembly.shipped, assembly.renamed
     try:
         declarer = Declarer(rulebook, assembly)
         declarer.formulas()
-        declarer.doubt_descriptions()
         declarer.sets_and_types()
         problems = find_cycles(rulebook) + rulebook.checker.check_all()
         declarer.bounds()
         declarer.steps()
         declarer.units()
+        declarer.doubt_words()
         problems += annotate(rulebook, assembly) + _slips_in_wording(rulebook)
     except RecursionError:
         message = "the statements of this rulebook refer to one another too deeply to be checked"

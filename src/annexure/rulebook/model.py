@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from annexure.errors import Fault, Place
 from annexure.files import LIBRARY, Source, relative, shown
 from annexure.rulebook import nodes
+from annexure.rulebook.amended import Amended, caution
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
 from annexure.rulebook.types import UNKNOWN, Scalar, is_whole
@@ -42,6 +43,12 @@ class Reading:
     text: str
     clause: str | None
     file: str
+    outdated_by: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def caption(self) -> str:
+        """Its text as a reader must get it: with a caution, if an amendment may have made it untrue."""
+        return self.text + caution(self.outdated_by)
 
 
 class Annotated(NamedTuple):
@@ -119,8 +126,13 @@ class Declared:
     parameters: tuple[Parameter, ...] = ()
     # The drafter's own check, which is no part of the instrument.
     safeguard: bool = False
-    # Its description was written before an amendment changed it, and may no longer be true.
-    has_inherited_description: bool = False
+    # What has been amended since its description was written, and may have made that untrue.
+    outdated_by: tuple[str, ...] = ()
+
+    @property
+    def caption(self) -> str:
+        """Its description as a reader must get it: with a caution, if an amendment may have made it untrue."""
+        return self.description + caution(self.outdated_by)
 
     @property
     def clause(self) -> str | None:
@@ -275,6 +287,14 @@ class Remark(Declared):
 
     when: Expr | None
     parts: tuple[Expr, ...]
+    # As `outdated_by` is for its description.
+    text_outdated_by: tuple[str, ...] = ()
+
+    @property
+    def fixed_text(self) -> str:
+        """What it says that no formula keeps up to date."""
+        literals = [part for part in self.parts if isinstance(part, nodes.Literal)]
+        return " ".join(each.value if isinstance(each.value, str) else notation(each) for each in literals)
 
     @property
     def keyword(self) -> str:
@@ -295,6 +315,10 @@ class Result(Remark):
     title: str
     labels: tuple[str, ...]
     steps: tuple[Expr | None, ...]
+
+    @property
+    def fixed_text(self) -> str:
+        return "; ".join((self.title, *self.labels))
 
     @property
     def keyword(self) -> str:
@@ -347,6 +371,7 @@ class Rulebook:
     # What later stages derive from it, such as compiled formulas.
     derived: dict[object, Any] = field(default_factory=dict)
     checker: Checker = field(init=False)
+    amended: Amended = field(init=False)
 
     def __repr__(self) -> str:
         return f"<Rulebook {self.name}: {self.title}>"
@@ -363,12 +388,6 @@ class Rulebook:
     def meant_by(self, name: tree.Name) -> str:
         """The declared name that a written one stands for."""
         return self.renamed.get(name.text, name.text) if name.span.source in self.shipped else name.text
-
-    @cached_property
-    def replaced(self) -> list[str]:
-        """The names that an amendment has given anew."""
-        statements = (each for file in self.files for each in file.statements if isinstance(each, tree.Replace))
-        return list(dict.fromkeys(each.declaration.name.text for each in statements))
 
     def every(self, kind: type[Kind]) -> Iterator[Kind]:
         return (entry for entry in self.declared.values() if isinstance(entry, kind))

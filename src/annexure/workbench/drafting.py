@@ -107,7 +107,7 @@ def _inherited(rulebook: Rulebook) -> list[Declared]:
 def _amendable(entry: Declared) -> Reply:
     heading = f"{cite(entry.cited.number, True)} {entry.cited.title or ''}" if entry.cited else "General definitions"
     text = entry.statement.span.text
-    return {"name": entry.name, "heading": heading.strip(), "description": entry.description, "text": text}
+    return {"name": entry.name, "heading": heading.strip(), "description": entry.caption, "text": text}
 
 
 def formatted(folder: Folder, question: Question) -> Iterator[Reply]:

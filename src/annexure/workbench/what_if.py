@@ -41,7 +41,7 @@ def outcome(result: CheckResult) -> Reply:
         "warnings": len(result.warnings),
         "unmet": [each.label + (f" ({cite(each.clause)})" if each.clause else "") for each in unmet[:_MOST_BREACHES]],
         "results": [
-            f"{table.title}: " + ", ".join(f"{each.label} {phrases.result_text(each)}" for each in row.values)
+            f"{table.caption}: " + ", ".join(f"{each.label} {phrases.result_text(each)}" for each in row.values)
             for table, row in single
         ],
     }
@@ -96,7 +96,7 @@ def levers(folder: Folder, question: Question) -> Iterator[Reply]:
                 "reference": entry.entry_name(key),
                 "name": name,
                 "words": ", ".join(filter(None, case.rulebook.key_names(entry, key))),
-                "description": entry.description,
+                "description": entry.caption,
                 "shown": figure.text(),
                 "written": figure.written,
                 "is_proposed": bool(is_proposed and is_proposed(name, key)),

@@ -19,6 +19,7 @@ from annexure.inputs.cells.cell import Cell
 from annexure.reports.excel.live_measures import lasting_unit
 from annexure.reports.excel.pages import Band, Leeway, Page, Shown
 from annexure.rulebook import nodes, types
+from annexure.rulebook.amended import caution
 from annexure.rulebook.loading import Formula, read_formula
 from annexure.rulebook.model import Definition, Input, Remark, Result, Rulebook
 from annexure.rulebook.notation import notation
@@ -128,7 +129,7 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
         formula = entry.default if isinstance(entry, Input) else entry.expression
         rule = "" if formula is None or isinstance(formula, nodes.Optimum) else f"{entry.head} = {notation(formula)}"
         for at, (label, value) in enumerate(own):
-            about = [entry.description] if entry.description and not at else []
+            about = [entry.caption] if entry.caption and not at else []
             shown = _figure(run, as_labelled(value, run.rulebook.checker.general(name).result), unit, about, True)
             measured = lasting_unit(run, unit_of_figure(run.exact, unit, (name, run.exact_key(label.key))), [value])
             remarks = [entry.clause, " ".join(about), "" if at else rule]
@@ -176,6 +177,7 @@ def notes_page(run: LiveRun) -> Page:
         for index in list(run.instances(remark)):
             if not isinstance(index, Unknown) and (rows := _remark_rows(run, remark, index)):
                 wording = remark.title if isinstance(remark, Result) else ", ".join(map(notation, remark.parts))
+                wording += caution(remark.text_outdated_by)
                 page.rows += [Band(f"{remark.keyword} {indexed_name(run, remark.name, index)}: {wording}"), *rows]
     return page
 

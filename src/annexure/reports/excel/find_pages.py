@@ -46,7 +46,7 @@ def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
             copy = Shown(graph.value(residual), style="copy")
             page.rows.append([f"residual {at}", Shown(residual, is_home=True), "", None, copy])
     page.introduction = (
-        f"{entry.description}\nSolver: {aim}; By Changing {changing}; "
+        f"{entry.caption}\nSolver: {aim}; By Changing {changing}; "
         + (f"Subject to {', '.join(limits)}; " if limits else "")
         + f"GRG Nonlinear{' with Multistart' if node.search == 'global' else ''}; Constraint Precision 1E-10; "
         + "untick Make Unconstrained Variables Non-Negative.\n"

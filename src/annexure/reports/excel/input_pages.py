@@ -44,7 +44,7 @@ def input_pages(case: Case, run: LiveRun, working: Working, exported: Page, rese
         values |= {key: value for (owner, key), value in run.defaults.items() if owner == name}
         if not values:
             continue
-        about = f"{entry.head} : {'table' if entry.columns else entry.type_text}. {entry.description}".strip()
+        about = f"{entry.head} : {'table' if entry.columns else entry.type_text}. {entry.caption}".strip()
         about += " Illustrative, not published." if name in case.illustrative else ""
         if entry.columns:
             pages.append(page := Page(names[name], name, f"{about}\n{_LEGEND}", [], for_typing=True))

@@ -90,9 +90,9 @@ def sources_page(case: Case, notes: Sequence[Note], warnings: Sequence[Problem])
     named = FileNames(case)
     sections: dict[str, list[list[object]]] = {
         "Readings: interpretations taken where the document is silent or wrong": [
-            [reading.clause or named(reading.file), reading.text] for reading in case.rulebook.readings
+            [reading.clause or named(reading.file), reading.caption] for reading in case.rulebook.readings
         ],
-        "Notes, as at export": [[note.clause, named(note.text)] for note in notes],
+        "Notes, as at export": [[note.clause, named(note.caption)] for note in notes],
         "Warnings, as at export": [[named(str(each.place or "")), named(each.message)] for each in warnings],
         "Files, with their SHA-256 hashes": [[named(source.path), source.sha256] for source in case.sources],
     }

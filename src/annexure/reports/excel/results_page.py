@@ -54,7 +54,7 @@ def result_rows(run: LiveRun, tables: Sequence[ResultTable]) -> Rows:
         entry, instances = applying[table.name]
         run.subject = entry.name
         rows += [Band("", "gap")] if rows else []
-        rows.append(Band(table.title + (f" ({cite(table.clause)})" if table.clause else "")))
+        rows.append(Band(table.caption + (f" ({cite(table.clause)})" if table.clause else "")))
         lines = [_cells(run, entry, *instance, row) for instance, row in zip(instances, table.rows, strict=True)]
         if entry.parameters:
             rows.append([None, *(Shown(label, style="label") for label in table.labels)])

@@ -137,7 +137,7 @@ def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing,
         _side(run, weighing.headroom, gap_unit),
         lasting_unit(run, gap_unit, [weighing.left, weighing.right]).label,
         GuardOf(claim, gap_unit) if weighing.headroom is not None and is_a(claim, Op.COMPARE) else None,
-        requirement.description,
+        requirement.caption,
         " ".join(rule),
     ]
 

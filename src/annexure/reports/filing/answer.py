@@ -72,7 +72,7 @@ def verdict(result: CheckResult, file_names: FileNames, anchors: Mapping[str, st
 
 def results(tables: Sequence[ResultTable]) -> Iterator[Block]:
     for table in tables:
-        yield Heading(table.title, 2, f"({cite(table.clause)})" if table.clause else "")
+        yield Heading(table.caption, 2, f"({cite(table.clause)})" if table.clause else "")
         first = table.rows[0]
         if first.index or len(first.values) <= _MOST_ACROSS:
             columns = [*[Column()] * len(first.names), *(Column(label, "number") for label in table.labels)]

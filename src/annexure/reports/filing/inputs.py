@@ -36,7 +36,7 @@ def input_tables(case: Case, read: list[Ref], file_names: FileNames) -> Iterator
         if count > len(table.rows):
             blocks.append(Paragraph(f"Only {len(table.rows)} are shown.", "aside"))
         size = counted(count, "row" if entry.columns else "value") + (f", from {file_names(sheet)}" if sheet else "")
-        about = f"{entry.description} ({size})"
+        about = f"{entry.caption} ({size})"
         yield Folded(entry.head, about.strip(), blocks, count <= _MOST_ROWS_OPEN)
 
 

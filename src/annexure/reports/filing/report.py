@@ -91,7 +91,7 @@ def report_outline(result: CheckResult | Results) -> list[Block]:
             blocks, safeguards = [*blocks, Heading(_SAFEGUARDS), *safeguards], []
         blocks += body.submission(result, names)
     blocks += body.cited("Notes", [(clause, names(text)) for clause, text in phrases.notes(result.notes)])
-    blocks += body.cited("Readings", [(each.clause, each.text) for each in case.rulebook.readings])
+    blocks += body.cited("Readings", [(each.clause, each.caption) for each in case.rulebook.readings])
     blocks += body.basis(holidays)
 
     left_out = [
@@ -150,7 +150,7 @@ def _unrounded(result: CheckResult | Results) -> Iterator[Block]:
             for each in row.values:
                 if each.figure and _is_rounded(each.figure, each.display):
                     full = in_full(each.figure.raw, each.figure.shown_in, most_places=PLACES)
-                    rows.append(Row([", ".join((table.title, *row.names, each.label)), each.display, full]))
+                    rows.append(Row([", ".join((table.caption, *row.names, each.label)), each.display, full]))
     if rows:
         yield Heading("The results before rounding", 2)
         yield Table([Column("Result"), Column("As shown", "number"), Column("To nine decimals", "number")], rows)

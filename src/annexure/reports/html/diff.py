@@ -39,7 +39,7 @@ def _side(change: Change, which: str, rulebook: Rulebook, name: str) -> Side | N
         return None
     entry = None if change.what in ("reading", "rulebook") else rulebook.declared.get(name)
     formulas = [displayed(line, NARROW) for line in statement_lines(entry, layout_of(rulebook))] if entry else []
-    described = entry.description if entry else ""
+    described = entry.caption if entry else ""
     if change.old is None or change.new is None:
         return Side(described, formulas, [(text, True)])
     runs = marked(change.old, change.new)

@@ -24,7 +24,7 @@ def show_diff(page: Screen, result: DiffResult) -> None:
     page.paragraph(diff_phrases.headline(result), style="bold")
     _replacements(page, result)
     for change in diff_opening.in_order(result):
-        _change(page, change, diff_opening.description(change, result))
+        _change(page, change, diff_opening.caption(change, result))
     if result.impact and (moved := every_movement(result, result.impact)):
         page.heading("Every movement on the case")
         _movements(page, moved)

@@ -58,7 +58,7 @@ class Screen:
             self.row(cells, widths, right)
 
     def notes(self, notes: Sequence[Note]) -> None:
-        self.cited("Notes", [(note.clause, note.text) for note in notes])
+        self.cited("Notes", [(note.clause, note.caption) for note in notes])
 
     def cited(self, heading: str, items: Sequence[tuple[str | None, str]]) -> None:
         if items:

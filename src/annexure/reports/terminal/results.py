@@ -65,7 +65,7 @@ def show_check(page: Screen, result: CheckResult) -> None:
     _requirements(page, result)
     _submission(page, result)
     page.cited("Notes", phrases.notes(result.notes))
-    page.cited("Readings", [(reading.clause, reading.text) for reading in result.readings])
+    page.cited("Readings", [(reading.clause, reading.caption) for reading in result.readings])
     page.sources(result.sources)
     page.paragraph(phrases.provenance(calendar_of(*result.runs)))
     page.line()
@@ -126,7 +126,7 @@ def show_results(page: Screen, result: Results) -> None:
 
 def _tables(page: Screen, tables: tuple[ResultTable, ...]) -> None:
     for table in tables:
-        page.heading(table.title + (f" ({cite(table.clause)})" if table.clause else ""))
+        page.heading(table.caption + (f" ({cite(table.clause)})" if table.clause else ""))
         if not (count := len(table.rows[0].index)):
             page.table([[each.label, phrases.result_text(each)] for each in table.rows[0].values], (1,))
             continue

@@ -12,6 +12,7 @@ from annexure.reports.diff_movements import MovedTable, every_movement
 from annexure.reports.word.markup import Tracker, aligned, itself, signature, xml_text
 from annexure.reports.word.package import packaged
 from annexure.reports.word.paragraphs import Paragraph, paragraph_xml, paragraphs_of
+from annexure.rulebook.amended import uncautioned
 
 _Pair = tuple[Paragraph | None, Paragraph | None]
 
@@ -36,7 +37,9 @@ def _position(change: Change, pairs: list[_Pair]) -> int:
     Never a formula: a run beside a displayed equation makes Word set it as an inline one."""
     shown = [(at, each) for at, pair in enumerate(pairs) for each in pair if each]
     if change.what == "reading":
-        own = [at for at, each in shown if each.style == "Reading" and each.text == (change.new or change.old)]
+        own = [
+            at for at, each in shown if each.style == "Reading" and uncautioned(each.text) == (change.new or change.old)
+        ]
     else:
         styles = ("Term",) if change.what in ("input", "unit") else ("Provision",)
         own = [at for at, each in shown if each.style in styles and each.about == change.name]

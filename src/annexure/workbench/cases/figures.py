@@ -78,7 +78,7 @@ def _slot(slot: Slot) -> Reply:
 def _subject(rulebook: Rulebook, entry: Declared) -> Reply:
     columns = entry.columns if isinstance(entry, Input) else ()
     slots = [_slot(slot) for slot in columns or indices_of(rulebook, entry)]
-    return {"name": entry.name, "description": entry.description, "slots": slots, "is_table": bool(columns)}
+    return {"name": entry.name, "description": entry.caption, "slots": slots, "is_table": bool(columns)}
 
 
 def _input(contents: Contents, entry: Input, missing: dict[str, list[str]], asked: list[Key]) -> Reply:
