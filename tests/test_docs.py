@@ -9,6 +9,7 @@ import doctest
 import re
 import shlex
 import subprocess
+import tomllib
 
 import pytest
 from support import ROOT
@@ -18,6 +19,22 @@ from annexure import limits
 from annexure.rulebook.builtins import BUILTINS
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("rules/*/*.md")])]
+
+BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```", re.S | re.M)
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def run_console(block, cli):
@@ -39,9 +56,7 @@ def run_console(block, cli):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_examples(page, cli, write):
     names = {}
-    for language, name, block in re.findall(
-        r"^```(\w*) ?(\S*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M
-    ):
+    for language, name, block in blocks(page):
         if name:
             write(name, block)
         elif language == "rule":
@@ -60,8 +75,35 @@ def test_examples(page, cli, write):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links(page):
-    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_index_lists_every_page():
+    index = prose(ROOT / "docs/README.md")
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"({page.name})" not in index] == ["README.md"]
+
+
+def test_every_command_has_a_section(cli):
+    commands = set(re.findall(r"(?m)^  ([a-z]+) +[A-Z]", cli("--help").out))
+    assert "check" in commands and commands - anchors(ROOT / "docs/commands.md") == set()
+
+
+def test_the_buttons_that_the_manual_names_are_in_the_workbench():
+    workbench = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("src/annexure/workbench/static/*"))
+    told = " ".join(" ".join(prose(page).split()) for page in PAGES)
+    buttons = set(re.findall(r"\b[Pp]ress \*\*(.+?)\*\*", told))
+    assert len(buttons) > 10 and [name for name in buttons if name not in workbench] == []
+
+
+def test_the_checkers_guide_shows_the_maps_that_are_proposed(cli, write, folder):
+    files = {name: block for _, name, block in blocks(ROOT / "docs/guide-check.md")}
+    cli("map", *(write(name, files[name]) for name in ("cap.rule", "sent.csv")), "--output", "proposed.toml")
+    proposed = tomllib.loads((folder / "proposed.toml").read_text(encoding="utf-8"))
+    shown = tomllib.loads(files["proposal.toml"])
+    assert (shown["files"], shown["expect"]) == (proposed["files"], proposed["expect"])
 
 
 @pytest.mark.parametrize("name", [name for name in annexure.__all__ if name.islower()])
