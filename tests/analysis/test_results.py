@@ -247,3 +247,11 @@ def test_the_terminal_names_the_version(files, cli, words):
 def test_a_fits_warning_names_a_figure_in_the_drafters_words(figure, words):
     found = annexure.evaluate(case(f"find f vary x from 2 minimise (x^2 - 1)^2 + x / 2 {figure}"), "twice")
     assert words in found.warnings[0].message
+
+
+@pytest.mark.parametrize("step", ["", "to $0.01"])
+@pytest.mark.parametrize(("price", "shown"), [("7.48", "$7.4798"), ("7.49", None), ("7.47", None)])
+def test_a_result_is_told_from_the_figure_that_breaches_it(step, price, shown):
+    rules = f'input p : $ let cap = $7.47984375 require a: p <= cap result r "R": "Cap" cap {step}'
+    checked = annexure.check(annexure.make_case(annexure.parse_rulebook(rules), {"p": price}))
+    assert checked.results[0].rows[0].values[0].display == (shown or ("$7.48" if step else "$7.480"))

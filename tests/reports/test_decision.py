@@ -266,3 +266,9 @@ def test_a_description_is_doubted_once_what_it_rests_on_is_replaced(tmp_path, ma
     (tmp_path / "base.rule").write_text(f"input x : % input y : % let m = 5%\n{described}")
     rulebook = annexure.parse_rulebook(f'rulebook "A" amends "base.rule" replace let m = {margin}', tmp_path / "a.rule")
     assert ["Drafting note" in each for each in printed(rulebook, "lead")[:2]] == doubted
+
+
+@pytest.mark.parametrize(("letters", "is_quoted"), [("X-Y", True), ("CPI-X", True), ("X-Factor", False)])
+def test_a_symbol_is_not_taken_for_a_subtraction(letters, is_quoted):
+    (formula,) = printed(f'input CPI : number input z : number symbol z "{letters}" require a: z < CPI')
+    assert ("``" in formula) is is_quoted

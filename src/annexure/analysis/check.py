@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache
 
 from annexure.analysis.differences import Comparison, Difference, compare_submission
 from annexure.analysis.figures import problems_of
 from annexure.analysis.findings import Finding, Verdict, verdict_of, weigh_all
 from annexure.analysis.left_out import never_read
 from annexure.analysis.remarks import Note, remarks
-from annexure.analysis.results import ResultTable, Worked, results_after
+from annexure.analysis.results import ResultTable, Worked, beside_breaches, results_after
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Problem
 from annexure.files import Source
@@ -28,6 +29,7 @@ class CheckResult:
     warnings: tuple[Problem, ...]
     run: Evaluator = field(repr=False, compare=False)
     submission: Comparison = field(default_factory=Comparison)
+    _work_out: Callable[[], Worked] = field(repr=False, compare=False, kw_only=True)
 
     @property
     def differences(self) -> tuple[Difference, ...]:
@@ -39,9 +41,9 @@ class CheckResult:
         """Those that the case has the inputs for. They are worked out only if asked for, and apart from the verdict."""
         return self.worked.tables
 
-    @cached_property
+    @property
     def worked(self) -> Worked:
-        return results_after(self.run)
+        return self._work_out()
 
     @property
     def runs(self) -> tuple[Evaluator, ...]:
@@ -74,5 +76,6 @@ def check(case: Case) -> CheckResult:
     verdict = verdict_of(finding.status for finding in findings)
     notes, warnings = remarks(case, run)
     submission = compare_submission(case, run)
-    warnings = (*warnings, *never_read(run, lambda: results_after(run).run), *submission.warnings)
-    return CheckResult(case, verdict, tuple(findings), notes, warnings, run, submission)
+    work_out = cache(lambda: beside_breaches(results_after(run), findings))
+    warnings = (*warnings, *never_read(run, lambda: work_out().run), *submission.warnings)
+    return CheckResult(case, verdict, tuple(findings), notes, warnings, run, submission, _work_out=work_out)

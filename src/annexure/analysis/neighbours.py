@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 
 from annexure.analysis.figures import Figure
 from annexure.values.units import Unit
-from annexure.values.writing import MOST_PLACES, amount_in, places_to_show, rounded, to_decimals
+from annexure.values.writing import MOST_PLACES, amount_in, places_of, places_to_show, rounded, to_decimals
 
 # Rounding may move a figure by this share of the gap to its nearest neighbour.
 _LEEWAY = Fraction(1, 10)
@@ -30,6 +31,19 @@ def written_among(lines: Iterable[Iterable[Figure]]) -> dict[Figure, str]:
                 if (gap := high - low) > (0 if is_low_exact and is_high_exact else _NOISE * max(-low, high)):
                     gaps |= {(each, unit): min(gap, gaps.get((each, unit), gap)) for each in (low, high)}
     return {figure: _written(*key, gaps[key]) for figure, key in keys.items() if key in gaps}
+
+
+def written_against(figure: Figure, text: str, others: Iterable[Figure]) -> str:
+    """`text` is the figure as it would be written alone. It stands, unless another would round to the same."""
+    unit = figure.shown_in
+    amount = amount_in(figure.raw, unit)
+    amounts = [amount_in(each.raw, unit) for each in others if each.shown_in.dimension == unit.dimension]
+    rivals = [each for each in amounts if abs(each - amount) > (0 if figure.exact else _NOISE * abs(amount))]
+    places = shown = len(found[1]) if (found := re.search(r"[0-9]\.([0-9]+)", text)) else 0
+    while places < MOST_PLACES and any(rounded(each, places) == rounded(amount, places) for each in rivals):
+        places += 1
+    places = min(places, places_of(amount))
+    return to_decimals(amount, unit, places) if places > shown else text
 
 
 def _written(amount: Fraction, unit: Unit, gap: Fraction) -> str:

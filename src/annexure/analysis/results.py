@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from annexure.analysis.figures import Figure, problems_of
+from annexure.analysis.findings import Finding
 from annexure.analysis.index_kinds import index_kinds
 from annexure.analysis.measures import unit_shown
-from annexure.analysis.neighbours import written_among
+from annexure.analysis.neighbours import written_against, written_among
 from annexure.analysis.remarks import Note, remarks
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError, Problem
@@ -124,6 +126,26 @@ def results_after(run: Evaluator) -> Worked:
     except AnnexureError as error:
         causes = (Cause("fault", error.problems[0]),)
         return Worked((), tuple(Lack(entry, True, causes) for entry in _own_first(run.rulebook)), run)
+
+
+def beside_breaches(worked: Worked, findings: Iterable[Finding]) -> Worked:
+    """A result that is one side of a breach gets the decimals that tell it from the other, whatever its `to`."""
+    rivals: dict[Value, list[Figure]] = {}
+    for each in findings:
+        if each.status == "fail" and each.left and each.right and each.left.is_number and each.right.is_number:
+            rivals.setdefault(each.left.raw, []).append(each.right)
+            rivals.setdefault(each.right.raw, []).append(each.left)
+
+    def rewritten(value: ResultValue) -> ResultValue:
+        if value.figure and value.figure.is_number and (others := rivals.get(value.figure.raw)):
+            return replace(value, display=written_against(value.figure, value.display, others))
+        return value
+
+    tables = (
+        replace(table, rows=tuple(replace(row, values=tuple(map(rewritten, row.values))) for row in table.rows))
+        for table in worked.tables
+    )
+    return worked._replace(tables=tuple(tables)) if rivals else worked
 
 
 def result_tables(run: Evaluator) -> Worked:

@@ -79,12 +79,18 @@ class DecisionLayout(Layout):
             [self.key(given.get(mark, mark)) for mark in marks if mark in given or isinstance(mark, nodes.Literal)]
             for marks in (symbol.below, symbol.above)
         )
-        base = as_symbol(symbol.letters)
+        base = as_symbol(f"“{symbol.letters}”" if self._reads_as_a_formula(symbol.letters) else symbol.letters)
         box = subscripted(base, below) if below else base
         if not above:
             return box
         base, script = (box.base, box.below) if isinstance(box, Scripts) else (box, None)
         return Scripts(base, script, commas(above, False))
+
+    def _reads_as_a_formula(self, letters: str) -> bool:
+        """`X-Y` would pass for X less Y, and is set in quotes. `X-Factor` would not, unless Factor is a name."""
+        parts = [each.strip() for each in re.split("[-−–+×*/÷^]", letters)]
+        known = self._rulebook.declared.keys() | {each.letters for each in self._wording.symbols}
+        return len(parts) > 1 and all(len(each) == 1 or each[:1].isdigit() or each in known for each in parts)
 
     def _end(self, text: str) -> Box:
         return Atom(text, "number") if text.isdigit() else self._reference(text, (), False)

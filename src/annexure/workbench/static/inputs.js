@@ -49,9 +49,12 @@ function entryLine(entry, { locate, map }, lead = "") {
   );
 }
 
+// `price[2027-28, …]` stands for as many values as the data turn out to have.
+const howMany = (names) => (names.some((name) => name.endsWith("…]")) ? "Some" : names.length);
+
 function status(input) {
   if (input.has_faults) return ["fail", "Needs mending"];
-  if (input.missing.length) return ["fail", input.count ? `${input.missing.length} missing` : "Missing"];
+  if (input.missing.length) return ["fail", input.count ? `${howMany(input.missing)} missing` : "Missing"];
   if (input.count) return ["pass", `✓ ${counted(input.count, input.is_table ? "row" : "value")}`];
   return ["not", input.has_default ? "Has a default" : "Not given"];
 }
