@@ -26,7 +26,6 @@ from annexure.rulebook.loading import in_force, load_rulebook, read_rulebook
 from annexure.rulebook.model import Input, Rulebook
 from annexure.stack import room_to_recurse
 from annexure.values.collections import Key
-from annexure.values.display import reference
 
 if TYPE_CHECKING:
     from annexure.inputs.data_files import DataFiles
@@ -256,7 +255,7 @@ def _override(overrides: list[tuple[str, Cell]], gathering: Gathering, spare: fr
             old = gathering.cell_so_far(entry, key)
             gathering.override(entry, key, cell)
             words = override_in_words(gathering.rulebook, entry, key, old, gathering.cells[entry.name][key])
-            applied[reference(entry.name, key)] = _Change(cell.value, words)
+            applied[entry.name_to_set(key)] = _Change(cell.value, words)
     return applied
 
 

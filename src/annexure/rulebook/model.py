@@ -23,7 +23,7 @@ from annexure.syntax.source import SourceText, Span
 from annexure.values.calendar import Month
 from annexure.values.collections import Items, Key, Row, Value
 from annexure.values.compare import compare
-from annexure.values.display import quoted, show, show_key
+from annexure.values.display import decimal_text, quoted, show, show_key
 from annexure.values.units import NamedUnit, Unit
 
 if TYPE_CHECKING:
@@ -237,6 +237,11 @@ class Input(Declared):
         parts = [_as_typed(slot, part) for slot, part in zip(self.indices, key, strict=False)]
         return f"{self.name}[{', '.join(parts)}]" if parts else self.name
 
+    def name_to_set(self, key: Key) -> str:
+        """For programs, with a financial year as its end. `--set` reads it back as this very entry."""
+        parts = [_in_own_unit(slot, part) for slot, part in zip(self.indices, key, strict=False)]
+        return f"{self.name}[{', '.join(parts)}]" if parts else self.name
+
     @property
     def type_text(self) -> str:
         columns = [
@@ -252,6 +257,12 @@ class Input(Declared):
 def _as_typed(index: Slot, part: Value) -> str:
     if index.type.kind == "financial_year" and isinstance(part, int) and 1900 < part <= 2100:
         return f"{part - 1}-{part % 100:02}"
+    return _in_own_unit(index, part)
+
+
+def _in_own_unit(index: Slot, part: Value) -> str:
+    if index.type.kind == "number" and isinstance(part, int | Fraction):
+        return decimal_text(part / index.type.unit.scale)
     return show_key(part)
 
 

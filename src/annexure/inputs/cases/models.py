@@ -33,12 +33,15 @@ class Refused(ValueError):
         self.fault, self.problem = fault, fault.at(cell.place)
 
 
-def _validator(rulebook: Rulebook, slot: Slot) -> Callable[[Any, ValidationInfo], Value]:
+def _validator(rulebook: Rulebook, slot: Slot, is_key: bool) -> Callable[[Any, ValidationInfo], Value]:
     is_whole = slot.type == INTEGER and not slot.bounds
 
     def validate(given: Any, info: ValidationInfo) -> Value:
         if is_whole and type(given) is int:
             return given
+        if is_key and slot.type.unit.scale != 1:
+            # It was read as it was gathered, and a second reading would convert its unit again.
+            return as_exact(given)
         cell = given if isinstance(given, Cell) else Cell(given)
         try:
             return (info.context or Converter(rulebook)).value(cell, slot)
@@ -68,7 +71,7 @@ def _annotation(rulebook: Rulebook, slot: Slot, is_key: bool = False) -> Any:
     schema = _json_schema(slot)
     if is_key:
         schema = {"type": "string"} | ({"enum": [str(label) for label in schema["enum"]]} if "enum" in schema else {})
-    return Annotated[Any, PlainValidator(_validator(rulebook, slot)), WithJsonSchema(schema)]
+    return Annotated[Any, PlainValidator(_validator(rulebook, slot, is_key)), WithJsonSchema(schema)]
 
 
 def _model(title: str, fields: list[tuple[str, Any, str]]) -> type[BaseModel]:
