@@ -49,7 +49,9 @@ def test_a_breach_has_its_description_its_amount_and_its_cure():
 
 def test_with_nothing_proposed_only_the_limit_is_given():
     (text,) = sentences(PRICES, **GIVEN)
-    assert text.endswith("The nearest figure that would comply is $102.45.") and "price[" not in text
+    assert (
+        text.endswith("The nearest figure that would comply, in these decimals, is $102.45.") and "price[" not in text
+    )
 
 
 def test_a_cure_that_breaks_or_leaves_another_requirement_says_so():
@@ -95,7 +97,7 @@ def test_escaping_a_requirement_is_no_cure():
         ("$50 >= 4 * price", "The figure is $52.00, which is $2.00 above the limit of $50.00."),
         (
             "price > $13",
-            "The figure is $13.00, and it must be more than $13.00. The nearest figure that would comply is $13.01.",
+            "it must be more than $13.00. The nearest figure that would comply, in these decimals, is $13.01.",
         ),
         ("price = $12 within $0.50", "The tolerance is $0.50. The nearest figure that would comply is $12.50."),
         (
@@ -123,7 +125,7 @@ def test_a_safeguard_is_never_called_a_breach_of_its_clause():
 def test_the_search_stops_when_its_work_is_spent(monkeypatch):
     monkeypatch.setattr(cures, "_MOST_WORK", 10)
     (text,) = sentences(PRICES + "proposed price[2016]", **GIVEN)
-    assert "would cure" not in text and "The nearest figure that would comply is $102.45." in text
+    assert "would cure" not in text and "The nearest figure that would comply, in these decimals, is $102.45." in text
     assert "Not all of the business's figures" in text and "No change" not in text
 
 
@@ -177,3 +179,33 @@ def test_a_description_written_before_an_amendment_is_not_quoted(tmp_path):
     rules = annexure.parse_rulebook('rulebook "A" amends "base.rule" replace require cap: p <= $2', tmp_path / "a.rule")
     annexure.write_report(annexure.check(annexure.make_case(rules, {"p": 4})), tmp_path / "report.html")
     assert "The requirement is" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        # At $30 the limit would be $24.
+        "require it: fixed <= 30% * (fixed + usage)",
+        "require it: 12 * fixed <= 30% * (12 * fixed + usage) proposed fixed",
+        # At $45 the tolerance would be $4.50.
+        "require it: fixed = $40 within 10% * fixed",
+        # At $45 it would not apply.
+        "require it when fixed > $45: fixed <= $10",
+    ],
+)
+def test_no_nearest_figure_is_given_where_the_limit_moves_with_the_figure(rule):
+    (text,) = sentences("input fixed : $ input usage : $ " + rule, fixed=50, usage=50)
+    assert "nearest" not in text
+
+
+def test_sides_may_share_a_year_or_a_figure_that_is_not_proposed():
+    rules = "input N : year input p[year] : $ input q : number require it: "
+    given = {"N": 2020, "p": {2019: 10, 2020: 12}, "q": 3}
+    assert "would comply is $10.00." in sentences(rules + "p[N] <= p[N - 1]", **given)[0]
+    assert "would comply is $30.00." in sentences(rules + "q * p[N] <= q * p[N - 1] proposed p[N]", **given)[0]
+
+
+@pytest.mark.parametrize(("claim", "nearest"), [("n <= 2.5", "2"), ("4.5 <= n", "5"), ("n = 2.5", None)])
+def test_the_nearest_whole_number_is_whole(claim, nearest):
+    (text,) = sentences(f"input n : integer require it: {claim}", n=4)
+    assert text.endswith(f"would comply is {nearest}.") if nearest else "nearest" not in text

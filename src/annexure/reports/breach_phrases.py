@@ -70,7 +70,7 @@ def told(rulebook: Rulebook, breach: Breach, file_names: Callable[[str], str] = 
     if requirement.safeguard:
         advice = ["Check the inputs that it rests on before relying on this result."]
     else:
-        nearest = "" if breach.is_figure_fixed else _nearest(finding, breach.cures)
+        nearest = _nearest(finding, breach.cures, breach.is_whole) if breach.has_nearest else ""
         advice = [nearest, *_cures(rulebook, breach, file_names)]
     return Told(_opening(rulebook, finding), " ".join(filter(None, account)), " ".join(filter(None, advice)))
 
@@ -127,20 +127,23 @@ def _odd_members(own: Items, wanted: Items, finding: Finding) -> str:
     return f"Two lists must match: ({shown.left}) and ({shown.right}). {' '.join(sentences)}"
 
 
-def _nearest(finding: Finding, cures: Sequence[Cure]) -> str:
+def _nearest(finding: Finding, cures: Sequence[Cure], is_whole: bool) -> str:
     """Where the figure is itself the input to change, its cure says this already."""
     left = finding.left
     if left is None or finding.headroom is None or any(cure.was == left for cure in cures):
         return ""
-    sides = sides_of(finding)
-    text = _nearest_amount(sides) if sides else _nearest_whole(finding)
-    noun = "date" if finding.kind == "date" else "figure"
+    if not is_whole and (sides := sides_of(finding)):
+        return _nearest_amount(sides)
+    text, noun = _nearest_whole(finding), "date" if finding.kind == "date" else "figure"
     return f"The nearest {noun} that would comply is {text}." if text else ""
 
 
-def _nearest_amount(sides: Sides) -> str | None:
-    amount = sides.nearest_complying()
-    return None if amount is None else to_decimals(amount, sides.unit, places_of(amount))
+def _nearest_amount(sides: Sides) -> str:
+    if (amount := sides.nearest_complying()) is None:
+        return ""
+    # Short of the limit itself, one with more decimals would be nearer.
+    qualifier = "" if amount == sides.edge else ", in these decimals,"
+    return f"The nearest figure that would comply{qualifier} is {to_decimals(amount, sides.unit, places_of(amount))}."
 
 
 def _nearest_whole(finding: Finding) -> str | None:
