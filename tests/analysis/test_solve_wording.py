@@ -72,3 +72,46 @@ def test_a_price_that_would_change_sign_is_named(bound, is_warned):
     messages = [each.message for each in solved.warnings]
     assert ("the sign would change for a" in messages) == is_warned
     assert (solved.values[0].value.value < 0) == is_warned
+
+
+@pytest.mark.parametrize(("was", "limit", "is_warned"), [(0, "<= -3", True), (0, ">= 3", False), (-1, ">= 0", False)])
+def test_a_fall_from_zero_changes_the_sign(was, limit, is_warned):
+    result = annexure.solve(case(X + f"input y : number require r: x {limit} and y > 0", x=was, y=1), "x", "y")
+    assert ("the sign would change for x" in said(result)) == is_warned
+
+
+def test_an_equality_that_does_not_apply_does_not_draw_the_value_offered():
+    failing = case(X + "require r: x >= 5 and x <= 12 require e when x > 100: x = 200", x=1)
+    assert annexure.solve(failing, "x").values[0].value.value == annexure.solve(failing).fixes[0].value.value == 5
+
+
+@pytest.mark.parametrize(("more", "unmet"), [("", []), ("require low: has(x)", ["low"])])
+def test_what_is_unmet_as_it_stands_is_not_judged_at_a_made_up_start(more, unmet):
+    rules = X + "input y : number require a: y > 0 require b when has(x): normal_cdf(x) > 2 " + more
+    result = annexure.solve(case(rules, y=1), "x")
+    assert not result.is_certain and [name for name, _ in result.conflicts] == unmet
+
+
+def test_the_text_says_when_it_speaks_only_of_a_step(write, cli):
+    write("r.rule", X + "require r: x >= 4.6 and x <= 5.4")
+    write("c.toml", 'rules = "r.rule"\ninputs.x = 1')
+    text = cli("solve", "c.toml", "--vary", "x", "--step", "1").out
+    assert "complies only at 5" in text and "only of values in steps of 1." in text
+
+
+@pytest.mark.parametrize(
+    ("index", "key", "formula"), [("kWh", "100", "100 kWh"), ("number", "0.12345678901234567", "0.12345678901234567")]
+)
+def test_a_key_with_a_unit_or_many_digits_names_its_own_entry(write, cli, index, key, formula):
+    write("r.rule", f'use "common/units" input p[size: {index}] : $ input q[size: {index}] : $')
+    write("s.rule", f'use "r.rule" require r: p[{formula}] + q[{formula}] <= $5')
+    write("c.toml", f'rules = "s.rule"\ninputs.p."{key}" = 9\ninputs.q."{key}" = 7')
+    text = cli("solve", "c.toml", "--set", f"q[{key}]=1", "--vary", "p", "--output", "out.toml").out
+    assert f"p[{key}] complies at or below $4.00" in text and cli("check", "out.toml").status == 0
+
+
+def test_a_conflict_names_a_financial_year_as_it_is_typed(write, cli):
+    write("r.rule", "input p[financial_year] : $ >= $4 require cap[y in keys(p)]: p[y] <= $1")
+    write("c.toml", 'rules = "r.rule"\ninputs.p.2019-20 = 9')
+    text = " ".join(cli("solve", "c.toml", "--vary", "p").out.split())
+    assert "cap[2019-20] and the bounds of p[2019-20]" in text

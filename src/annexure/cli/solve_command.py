@@ -47,7 +47,7 @@ def run_solve(options: Namespace) -> int:
         write_case(result.solution, options.output)
     # A step says how many digits are wanted.
     shown = () if options.json or options.step else shortened(result, options.maximise or options.minimise)
-    present(result, options.json, solve_json, partial(show_solution, shortened=shown))
+    present(result, options.json, solve_json, partial(show_solution, shortened=shown, step=options.step))
     if options.output and result.solution:
         print(f"Wrote {options.output}.", file=sys.stderr)
     return 0 if result.complies else 1

@@ -11,13 +11,12 @@ from annexure.analysis.check import CheckResult, check
 from annexure.analysis.figures import Figure
 from annexure.analysis.proposed import proposed_by
 from annexure.analysis.solving.fixes import read_for
-from annexure.analysis.solving.solve import Solved, SolveResult, sign_changes, solve
+from annexure.analysis.solving.solve import Solved, SolveResult, is_least_change, sign_changes, solve
 from annexure.engine.exact.run import Ref
 from annexure.errors import AnnexureError, Problem, cite, listed
 from annexure.inputs.case import Case, number_references
 from annexure.reports import phrases
 from annexure.reports.breach_phrases import told
-from annexure.values.display import reference
 from annexure.values.numbers import round_half_away
 from annexure.workbench.dropped import with_changes
 from annexure.workbench.folder import Folder
@@ -27,6 +26,8 @@ from annexure.workbench.messages import Question, Reply, problem_json, refusal
 _MOST_LEVERS, _MOST_TRACED, _MOST_BREACHES, _MOST_SCENARIOS = 5000, 50, 12, 20
 # The scenarios first offered: so many per cent of a figure, or for a rate so many points.
 _MOVES = [Fraction(halves, 200) for halves in (-2, -1, 0, 1, 2)]
+# Tables, flags, defaults and figures on a branch that is not taken may be proposed too, but are not varied.
+_TRIED = "the proposed figures that were tried"
 
 
 def outcome(result: CheckResult) -> Reply:
@@ -141,9 +142,9 @@ def nearest(folder: Folder, question: Question) -> Iterator[Reply]:
     solved = _least_change(case, some)
     if not solved.complies and some != refs:
         solved = _least_change(case, some := refs)
-    which = "the proposed figures" if some == refs else "the proposed figures behind the breach"
+    which = _TRIED if some == refs else "the proposed figures behind the breach"
     how = f"No smaller change to {which} complies, in these decimals."
-    how = how if solved.is_proven else "A smaller change may also comply."
+    how = how if is_least_change(solved) else "A smaller change may also comply."
     if (plainer := _in_own_decimals(case, some, solved)) is not solved:
         solved, how = plainer, "A smaller change may also comply."
     caution = ", but a figure changes sign" if sign_changes(solved.values) else ""
@@ -156,39 +157,28 @@ def _moved(solved: SolveResult) -> tuple[Solved, ...]:
 
 def _in_own_decimals(case: Case, refs: list[Ref], solved: SolveResult) -> SolveResult:
     """A price in cents should not get five decimals because another, which did not move, has them."""
-    names = {each.input for each in _moved(solved)}
-    moved = [ref for ref in refs if reference(*ref) in names]
+    moved = [each.ref for each in _moved(solved)]
     if not moved or _finest(case, moved) == _finest(case, refs):
         return solved
     again = _least_change(case, moved)
     return again if again.complies else solved
 
 
-def _names_as_typed(case: Case) -> dict[str, str]:
-    """The solver names a financial year by its end, as 2027, and the page as 2026-27."""
-    return {
-        reference(name, key): entry.entry_name(key)
-        for name, entry in case.rulebook.inputs.items()
-        if name in case.inputs and any(slot.type.kind == "financial_year" for slot in entry.indices)
-        for key in case.inputs[name].values
-    }
-
-
 def _answer(solved: SolveResult, values: tuple[Solved, ...], words: str) -> Reply:
     if not solved.complies:
         names = listed([each.name + (f" ({cite(each.clause)})" if each.clause else "") for each in solved.conflicts])
         words = (
-            "Nothing complies by changing the proposed figures alone."
+            f"Nothing complies by changing only {_TRIED}, in their present decimals."
             if solved.is_certain
             else "The search found no figures that comply."
         )
         words += f" What is not met: {names}." * bool(names)
-    known, as_typed = check(solved.case).warnings, _names_as_typed(solved.case)
+    known, inputs = check(solved.case).warnings, solved.case.rulebook.inputs
     return {
         "words": words,
         "values": [
             {
-                "reference": as_typed.get(each.input, each.input),
+                "reference": inputs[each.ref[0]].entry_name(each.ref[1]),
                 "was": each.was.text(60) if each.was else "",
                 "shown": each.value.text(60),
                 "written": each.value.written,

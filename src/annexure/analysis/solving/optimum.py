@@ -135,7 +135,7 @@ class Optimiser:
 
     def conflicts(self) -> list[Conflict]:
         if not self.is_impossible:
-            return self._problem.unmet_at(self._problem.start)
+            return []
         return self._linear_conflicts or self._prover.conflicts(self._failed)
 
     def _cost_term(self, branch: Branch) -> Operand:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 from annexure.analysis.figures import problems_of
-from annexure.analysis.findings import verdict_of, weigh_all
+from annexure.analysis.findings import Finding, verdict_of, weigh_all
 from annexure.analysis.solving.closures import SolvingGraph, SolvingUnroller
 from annexure.analysis.solving.programme import clamped
 from annexure.engine.backends.crossings import is_decimal, well_between
@@ -43,10 +43,8 @@ class SolvedInput(NamedTuple):
     slot: Slot
     current: Exact | None
     step: Exact | None
-
-    @property
-    def label(self) -> str:
-        return reference(*self.ref)
+    label: str
+    name_as_typed: str
 
     @property
     def bounds(self) -> tuple[Bound, ...]:
@@ -62,7 +60,7 @@ class SolvedInput(NamedTuple):
 
     @property
     def bounds_source(self) -> Conflict:
-        return Conflict(f"the bounds of {self.label} ({self.slot.bounds_text or self.slot.type})", None)
+        return Conflict(f"the bounds of {self.name_as_typed} ({self.slot.bounds_text or self.slot.type})", None)
 
     def admits(self, value: Exact) -> bool:
         of_its_type = self.slot.type.labels or (YEARS if self._is_a_year else (value,))
@@ -110,6 +108,18 @@ class SolvedInput(NamedTuple):
 class Conflict(NamedTuple):
     name: str
     clause: str | None
+
+
+class RequirementAt(Conflict):
+    """A conflict that is a requirement at one index. It is still a pair, since programs may unpack it."""
+
+    ref: Ref
+
+    @classmethod
+    def of(cls, name: str, index: Key, clause: str | None) -> RequirementAt:
+        made = cls(reference(name, index), clause)
+        made.ref = name, index
+        return made
 
 
 SOMETHING_APPLIES = Conflict("the need for some requirement to apply", None)
@@ -245,12 +255,6 @@ class SolvingProblem:
         leaves = self.leaves(values)
         return next((branch for branch in self.branches if branch.contains(leaves)), None)
 
-    def unmet_at(self, values: Sequence[Exact]) -> list[Conflict]:
-        branch = self.branch_at(values) or self.branches[0]
-        conditions = [*branch.conditions, *self.bounds]
-        known = exact_values(in_order(each.holds for each in conditions), self.leaves(values))
-        return list(dict.fromkeys(unmet_among(conditions, known)))
-
     def leaves(self, values: Sequence[Exact]) -> dict[Ref, Exact]:
         return {each.ref: value for each, value in zip(self.varied, values, strict=True)}
 
@@ -274,23 +278,43 @@ class SolvingProblem:
     def failures_at(self, values: Sequence[Exact]) -> list[Conflict]:
         """By the exact checker itself."""
         if (key := tuple(values)) not in self._failures:
-            self._failures[key] = self._checked(values)
+            trial = tried(self.case, self.varied, values)
+            self._failures[key] = trial.failures
+            self._causes_met += trial.causes
+            self.has_met_undecided |= trial.is_only_too_close
         return self._failures[key]
 
-    def _checked(self, values: Sequence[Exact]) -> list[Conflict]:
-        for each, value in zip(self.varied, values, strict=True):
-            if not each.admits(value) or (is_whole(each.slot.type) and value.denominator != 1):
-                return [each.bounds_source]
-        try:
-            findings, causes = weigh_all(Evaluator(self.case.rulebook, self.inputs_at(values)))
-        except AnnexureError:
-            return [HAS_A_VALUE]
-        self._causes_met += [cause for cause, _ in causes]
-        failing = [Conflict(each.label, each.clause) for each in findings if each.status in ("fail", "undecided")]
-        statuses = {each.status for each in findings}
-        self.has_met_undecided |= "undecided" in statuses and "fail" not in statuses and not causes
-        is_passed = not causes and verdict_of(finding.status for finding in findings) == "pass"
-        return [] if is_passed else failing or [HAS_A_VALUE if causes else SOMETHING_APPLIES]
+
+class Trial(NamedTuple):
+    """The values comply if there are no `failures`. `causes` are the missing inputs and the faults that were met."""
+
+    failures: list[Conflict]
+    causes: Sequence[Cause] = ()
+    is_only_too_close: bool = False
+
+
+def tried(case: Case, varied: Sequence[SolvedInput], values: Sequence[Exact]) -> Trial:
+    """What the exact checker makes of the case with these values in it."""
+    pairs = list(zip(varied, values, strict=True))
+    for each, value in pairs:
+        if not each.admits(value) or (is_whole(each.slot.type) and value.denominator != 1):
+            return Trial([each.bounds_source])
+    inputs = with_values(case.inputs, {each.ref: value for each, value in pairs}, "solve")
+    try:
+        findings, causes = weigh_all(Evaluator(case.rulebook, inputs))
+    except AnnexureError:
+        return Trial([HAS_A_VALUE])
+    statuses = {each.status for each in findings}
+    if not causes and verdict_of(statuses) == "pass":
+        return Trial([])
+    failures = unmet_of(findings) or [HAS_A_VALUE if causes else SOMETHING_APPLIES]
+    is_only_too_close = "undecided" in statuses and "fail" not in statuses and not causes
+    return Trial(failures, [cause for cause, _ in causes], is_only_too_close)
+
+
+def unmet_of(findings: Iterable[Finding]) -> list[Conflict]:
+    unmet = (each for each in findings if each.status in ("fail", "undecided"))
+    return [RequirementAt.of(each.name, each.index, each.clause) for each in unmet]
 
 
 def unmet_among(conditions: Sequence[Condition], known: dict[Term, Any]) -> list[Conflict]:
@@ -300,7 +324,7 @@ def unmet_among(conditions: Sequence[Condition], known: dict[Term, Any]) -> list
 def _condition(requirement: Requirement, index: Key, weighing: Weighing) -> Condition:
     sides = weighing.left, weighing.right
     is_equality = requirement.is_equality and type(weighing.headroom) is Term and all(map(is_arithmetic, sides))
-    source = Conflict(reference(requirement.name, index), requirement.clause)
+    source = RequirementAt.of(requirement.name, index, requirement.clause)
     return Condition(source, weighing.holds, weighing if is_equality else None)
 
 

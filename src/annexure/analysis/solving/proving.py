@@ -101,7 +101,7 @@ class Prover:
                 holds = self.encoder.equals(condition.holds, True)
                 found.setdefault(condition.source, []).append(z3.Implies(is_on, holds) if branch.path else holds)
         for condition in self._problem.bounds:
-            found[condition.source] = [self.encoder.equals(condition.holds, True)]
+            found.setdefault(condition.source, []).append(self.encoder.equals(condition.holds, True))
         for point in failed:
             for source in self._problem.failures_at(point):
                 found.setdefault(source, []).append(self.negated(self.is_at(point)))

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from annexure.analysis.solving.problem import HAS_A_VALUE, THE_STEP, Conflict, SolvingProblem, no_answer, unmet_among
 from annexure.analysis.solving.programme import clamped
 from annexure.engine.backends.crossings import Crossings, changes_of, simplest_between
-from annexure.engine.backends.exact import exact_values
+from annexure.engine.backends.exact import exact_value, exact_values
 from annexure.engine.terms.graph import Operand, Term, in_order
 from annexure.rulebook.types import is_whole
 from annexure.values.collections import Items, as_exact
@@ -317,8 +317,9 @@ class RangeFinder:
         `places` asks for no more decimals of the declared unit than it takes, from that many.
         """
         start, is_decimal = self._varied.start, self._varied.is_decimal
-        targets = Crossings(self._equalities(), start).points or {start}
         typeable = [each for each in stretches if each[0] is None or each[0] != each[1] or is_decimal(each[0])]
+        nearest = min((each.nearest(start) for each in typeable or stretches), key=lambda at: abs(Fraction(at - start)))
+        targets = Crossings(self._equalities(nearest), start).points or {start}
         options = [(each.nearest(target), target, each) for target in targets for each in typeable or stretches]
         best, _, stretch = min(options, key=lambda option: (abs(option[0] - option[1]), abs(option[0] - start)))
         for step in self._steps_near(best, places):
@@ -330,10 +331,11 @@ class RangeFinder:
         ends = [end for each in stretches for end in each if end is not None]
         return next((each for each in (best, *ends) if self._problem.passes([each])), None)
 
-    def _equalities(self) -> list[Operand]:
-        """Each equality, without its tolerance."""
-        conditions = [each for branch in self._problem.branches for each in branch.conditions]
-        sides = [(each.equality.left, each.equality.right) for each in conditions if each.equality]
+    def _equalities(self, at: Exact) -> list[Operand]:
+        """Each equality that applies at this value, without its tolerance."""
+        branch, leaves = self._problem.branch_at([at]), {self._varied.ref: at}
+        equalities = [each.equality for each in (branch or self._problem.branches[0]).conditions if each.equality]
+        sides = [(each.left, each.right) for each in equalities if exact_value(each.applies, leaves) is True]
         return [self._problem.graph.compare("=", *pair) for pair in sides if Term in map(type, pair)]
 
     def _steps_near(self, value: Exact, places: int | None) -> list[Exact]:
@@ -359,10 +361,10 @@ class RangeFinder:
         return bool(self._among_irrationals and self._among_irrationals.point)
 
     def conflicts(self) -> list[Conflict]:
-        """Where nothing complies: a set that cannot all be met, from which none can be spared."""
+        """Where it is proved that nothing complies: a set that cannot all be met, from which none can be spared."""
         problem = self._problem
         if not self.is_complete or self.needs_an_irrational:
-            return problem.unmet_at(problem.start)
+            return []
         if self._rests_on_z3 or (self._among_irrationals and self._among_irrationals.is_impossible):
             return self._prover().conflicts()
         if not problem.is_covered:

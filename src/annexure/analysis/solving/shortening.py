@@ -7,11 +7,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from annexure.analysis.figures import Figure
-from annexure.analysis.findings import verdict_of, weigh_all
-from annexure.analysis.solving.solve import Solved, SolveResult
+from annexure.analysis.solving.problem import tried
+from annexure.analysis.solving.solve import Solved, SolveResult, solved_inputs
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError
-from annexure.inputs.case import number_references
 from annexure.inputs.store import with_values
 from annexure.rulebook.loading import read_formula
 from annexure.stack import room_to_recurse
@@ -47,21 +46,19 @@ def shortened(result: SolveResult, objective: str | None) -> tuple[Solved, ...]:
 class _Shortener:
     def __init__(self, result: SolveResult, objective: str | None) -> None:
         self._case, self._reached = result.case, result.objective
-        self._refs = list(number_references(result.case, [each.input for each in result.values], "--vary", "vary"))
+        self._varied = solved_inputs(result.case, [each.ref for each in result.values], None)
         self._objective = read_formula(result.case.rulebook, objective, "objective") if objective else None
 
     def _will_do(self, figures: Sequence[Figure]) -> bool:
         """Whether they comply, and give an objective that reads the same."""
-        rulebook, values = self._case.rulebook, {ref: each.value for ref, each in zip(self._refs, figures, strict=True)}
-        if not all(rulebook.inputs[name].value.admits(value) for (name, _), value in values.items()):
+        case, values = self._case, [each.value for each in figures]
+        if tried(case, self._varied, values).failures:
             return False
-        run = Evaluator(rulebook, with_values(self._case.inputs, values, "solve"))
+        if not (self._objective and self._reached):
+            return True
+        changes = {each.ref: value for each, value in zip(self._varied, values, strict=True)}
+        run = Evaluator(case.rulebook, with_values(case.inputs, changes, "solve"))
         try:
-            findings, causes = weigh_all(run)
-            if causes or verdict_of(each.status for each in findings) != "pass":
-                return False
-            if not (self._objective and self._reached):
-                return True
             return _reads_as(run.evaluate(self._objective.expression), self._reached)
         except AnnexureError:
             return False
@@ -77,15 +74,15 @@ class _Shortener:
         return low and inwards(low, round_up), high and inwards(high, round_down)
 
     def together(self, values: tuple[Solved, ...]) -> tuple[Solved, ...]:
-        tried = set()
+        seen = set()
         for extra in _EXTRA_PLACES:
             for rounder in (round_half_away, round_down, round_up):
                 figures = tuple(_rounded(each.value, each.was, rounder, extra, None) for each in values)
                 if figures == tuple(each.value for each in values):
                     return values
-                if figures not in tried and self._will_do(figures):
+                if figures not in seen and self._will_do(figures):
                     return tuple(replace(each, value=figure) for each, figure in zip(values, figures, strict=True))
-                tried.add(figures)
+                seen.add(figures)
         return values
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -14,11 +14,20 @@ from typing import Any
 from annexure.analysis.check import check
 from annexure.analysis.evaluate import figure_of
 from annexure.analysis.figures import Figure
+from annexure.analysis.findings import weigh_all
 from annexure.analysis.proposed import proposed_by
 from annexure.analysis.solving.branches import explore
 from annexure.analysis.solving.digits import every_digit
 from annexure.analysis.solving.fixes import suspects
-from annexure.analysis.solving.problem import SOMETHING_APPLIES, Conflict, SolvedInput, SolvingProblem, no_answer
+from annexure.analysis.solving.problem import (
+    SOMETHING_APPLIES,
+    Conflict,
+    SolvedInput,
+    SolvingProblem,
+    no_answer,
+    unmet_of,
+)
+from annexure.analysis.solving.programme import clamped
 from annexure.analysis.solving.ranges import RangeFinder
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref
@@ -63,6 +72,8 @@ class Solved:
     ranges: tuple[tuple[Figure | None, Figure | None], ...] = ()
     # Of a fix: whether the input is the business's to change, or None if the rulebook does not say.
     is_proposed: bool | None = None
+    # For the reports: the input's name and key.
+    ref: Ref = field(default=("", ()), repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -119,7 +130,9 @@ def solve(
         raise no_answer("an objective must be a number, with inputs to vary", "name the inputs after --vary")
     if not vary:
         return _fixes(case, step)
-    problem = SolvingProblem(case, _varied(case, number_references(case, vary, "--vary", "vary"), step), objective)
+    problem = SolvingProblem(
+        case, solved_inputs(case, number_references(case, vary, "--vary", "vary"), step), objective
+    )
     explore(problem)
     try:
         is_a_range = len(problem.varied) == 1 and objective is None
@@ -133,7 +146,7 @@ def solve(
     return result
 
 
-def _varied(case: Case, refs: Iterable[Ref], step: Any) -> list[SolvedInput]:
+def solved_inputs(case: Case, refs: Iterable[Ref], step: Any) -> list[SolvedInput]:
     run, converter = Evaluator(case.rulebook, case.inputs), Gathering(case.rulebook).converter
 
     @cache
@@ -155,7 +168,8 @@ def _varied(case: Case, refs: Iterable[Ref], step: Any) -> list[SolvedInput]:
         size = step_in(unit, unit.measures)
         size = Fraction(size or 1).numerator if is_whole(slot.type) else size
         value = run.figure(*ref)
-        varied.append(SolvedInput(ref, slot, value if type(value) is int or type(value) is Fraction else None, size))
+        current = value if type(value) is int or type(value) is Fraction else None
+        varied.append(SolvedInput(ref, slot, current, size, entry.name_to_set(ref[1]), entry.entry_name(ref[1])))
     return varied
 
 
@@ -164,7 +178,7 @@ def _solved(varied: SolvedInput, value: Exact, stretches: Sequence[Sequence[Exac
         return None if number is None else Figure(number, varied.slot.type.unit)
 
     ranges = tuple((figure(low), figure(high)) for low, high in stretches)
-    return Solved(varied.label, Figure(value, varied.slot.type.unit), figure(varied.current), ranges)
+    return Solved(varied.label, Figure(value, varied.slot.type.unit), figure(varied.current), ranges, ref=varied.ref)
 
 
 def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequence[str]) -> SolveResult:
@@ -198,9 +212,21 @@ def _fractions_in(values: Iterable[Solved]) -> list[Problem]:
 
 def sign_changes(values: Iterable[Solved]) -> list[Problem]:
     """A negative price complies unless the rules forbid it, but is seldom one that could be proposed."""
-    names = listed([each.input for each in values if each.was and each.was.value * each.value.value < 0], most=5)
+    moves = [(each.input, each.was.value, each.value.value) for each in values if each.was]
+    names = listed([name for name, was, now in moves if now < 0 <= was or was < 0 < now], most=5)
     remedy = "if that is not allowed, give the input a bound such as `>= 0` in the rule file"
     return [Problem(f"the sign would change for {names}", None, remedy)] * bool(names)
+
+
+def is_least_change(result: SolveResult) -> bool:
+    """With no objective. A proved range does not show it, since the value offered may be chosen to meet an equality."""
+    if not (result.is_proven and result.values and (only := result.values[0]).ranges):
+        return result.is_proven
+    if only.was is None:
+        return False
+    was = only.was.value
+    nearest = (clamped(was, *(end.value if end else None for end in ends)) for ends in only.ranges)
+    return all(abs(only.value.value - was) <= abs(each - was) for each in nearest)
 
 
 def _once_given(problem: SolvingProblem) -> list[Problem]:
@@ -225,7 +251,7 @@ def _made_up_starts(problem: SolvingProblem) -> list[Problem]:
 def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str | None) -> SolveResult:
     cautions = [_UNDECIDED] if problem.has_undecided else [doubt] if doubt else []
     cautions += [_UNCOVERED] if cautions and not problem.is_covered else []
-    conflicts = problem.unmet_at(problem.start) if cautions else conflicts
+    conflicts = _unmet_as_it_stands(problem.case) if cautions else conflicts
     return SolveResult(
         problem.case,
         False,
@@ -234,6 +260,15 @@ def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str 
         is_certain=not cautions,
         is_proven=not cautions,
     )
+
+
+def _unmet_as_it_stands(case: Case) -> list[Conflict]:
+    """Not at the search's start, which has a value for each varied input even where the case has none."""
+    try:
+        findings, causes = weigh_all(Evaluator(case.rulebook, case.inputs))
+    except AnnexureError:
+        return []
+    return unmet_of(each for each in findings if each.status == "fail" or not causes)
 
 
 def _doubt_of_nothing(problem: SolvingProblem, finder: RangeFinder, has_stretches: bool) -> str | None:
@@ -303,7 +338,7 @@ def _fixes(case: Case, step: Any) -> SolveResult:
         case,
         bool(fixes),
         fixes=tuple(fixes),
-        conflicts=() if fixes else tuple(Conflict(each.label, each.clause) for each in failing),
+        conflicts=() if fixes else tuple(unmet_of(failing)),
         warnings=(*result.warnings, *cautions, *_fractions_in(fixes)),
         is_certain=False,
         is_proven=bool(fixes) and not doubted,
@@ -312,12 +347,12 @@ def _fixes(case: Case, step: Any) -> SolveResult:
 
 def _each_alone(case: Case, refs: Sequence[Ref], step: Any) -> list[SolvedInput]:
     """The step is for those whose unit it fits. It is an error only if it fits none of its own sort."""
-    varied, refusals, is_used = _varied(case, refs, None), [], False
+    varied, refusals, is_used = solved_inputs(case, refs, None), [], False
     is_a_rate = step is not None and _is_a_rate(case, step)
     for at, each in enumerate(varied):
         if step is not None and each.slot.type.unit.is_rate == is_a_rate:
             try:
-                (varied[at],), is_used = _varied(case, [each.ref], step), True
+                (varied[at],), is_used = solved_inputs(case, [each.ref], step), True
             except AnnexureError as refusal:
                 refusals.append(refusal)
     if refusals and not is_used:

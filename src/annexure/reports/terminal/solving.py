@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import json
-from fractions import Fraction
-
 from annexure.analysis.figures import Figure
 from annexure.analysis.solving.digits import every_digit
-from annexure.analysis.solving.problem import Conflict
+from annexure.analysis.solving.problem import Conflict, RequirementAt
 from annexure.analysis.solving.solve import Solved, SolveResult
 from annexure.errors import cite, listed
 from annexure.reports.finding_phrases import key_in_words, label
@@ -36,29 +33,22 @@ def _whole(figure: Figure | None, kind: str = "") -> str:
 
 
 def _kind_of(result: SolveResult, solved: Solved) -> str:
-    return result.case.rulebook.inputs[solved.input.partition("[")[0]].value.type.kind
+    return result.case.rulebook.inputs[solved.ref[0]].value.type.kind
 
 
-def _names(rulebook: Rulebook, reference: str) -> tuple[str, str]:
-    """An input or requirement as `check` writes it, and its keys in the words of any `label`."""
-    name, bracket, rest = reference.partition("[")
-    if name not in rulebook.declared:
-        return reference, ""
-    try:
-        key = tuple(json.loads(bracket + rest, parse_float=Fraction))
-    except ValueError:
-        # It has no keys, or some that are not numbers or text.
-        return reference, ""
-    return label(rulebook, name, key), key_in_words(rulebook, name, key)
+def _names(rulebook: Rulebook, solved: Solved) -> tuple[str, str]:
+    """The input as a user would type it, and its keys in the words of any `label`."""
+    name, key = solved.ref
+    return rulebook.inputs[name].entry_name(key), key_in_words(rulebook, name, key)
 
 
 def _conflict(rulebook: Rulebook, conflict: Conflict) -> str:
     """A safeguard is no part of the clause under which it stands, so that is not cited."""
-    name, words = _names(rulebook, conflict.name)
-    requirement = rulebook.requirements.get(conflict.name.partition("[")[0])
-    source = (
-        "drafter's safeguard" if requirement and requirement.safeguard else conflict.clause and cite(conflict.clause)
-    )
+    if not isinstance(conflict, RequirementAt):
+        return conflict.name
+    name, words = label(rulebook, *conflict.ref), key_in_words(rulebook, *conflict.ref)
+    is_safeguard = rulebook.requirements[conflict.ref[0]].safeguard
+    source = "drafter's safeguard" if is_safeguard else conflict.clause and cite(conflict.clause)
     remarks = "; ".join(each for each in (words, source) if each)
     return f"{name} ({remarks})" if remarks else name
 
@@ -84,7 +74,7 @@ def _table(page: Screen, result: SolveResult, values: tuple[Solved, ...]) -> Non
     rows: list[list[str | Styled]] = [[Styled(text, "dim") for text in ("input", "was", "complies at", "")]]
     for each in values:
         kind = _kind_of(result, each)
-        name, words = _names(result.case.rulebook, each.input)
+        name, words = _names(result.case.rulebook, each)
         rows.append([name, _whole(each.was, kind), _whole(each.value, kind), Styled(words, "dim")])
     page.table(rows, (1, 2))
 
@@ -99,17 +89,19 @@ def _how_good(result: SolveResult) -> str:
     return "No smaller total relative change complies." if result.is_proven else nearly
 
 
-def _show_values(page: Screen, result: SolveResult, shown: tuple[Solved, ...]) -> None:
+def _show_values(page: Screen, result: SolveResult, shown: tuple[Solved, ...], step: str | None) -> None:
     first = shown[0]
     if first.ranges:
         claim = "complies" if result.is_proven else "appears, from samples, to comply"
-        name, _ = _names(result.case.rulebook, first.input)
+        name, _ = _names(result.case.rulebook, first)
         page.paragraph(f"{name} {claim} {_stretches(first, _kind_of(result, first))}.")
     _table(page, result, shown)
     if result.objective:
         page.line(f"The objective is then {_objective(result.objective)}.")
     if not first.ranges:
         page.line(_how_good(result))
+    if step:
+        page.paragraph(f"This is said only of values in steps of {step}.", style="dim")
     if shown != result.values:
         page.paragraph(_ROUNDED_ENDS if first.ranges else _ROUNDED_VALUES, style="dim")
     page.line(Styled("PASS", "pass"), "  The exact check passes with these values.")
@@ -128,7 +120,9 @@ def _show_fixes(page: Screen, result: SolveResult) -> None:
         page.paragraph(f"Not shown: {fixes} a figure that is not proposed. --json lists every fix.", style="dim")
 
 
-def show_solution(page: Screen, result: SolveResult, shortened: tuple[Solved, ...] = ()) -> None:
+def show_solution(
+    page: Screen, result: SolveResult, shortened: tuple[Solved, ...] = (), step: str | None = None
+) -> None:
     """`shortened` are its values with fewer digits, to be shown in their place."""
     case_heading(page, result.case)
     page.line()
@@ -151,4 +145,4 @@ def show_solution(page: Screen, result: SolveResult, shortened: tuple[Solved, ..
     elif not result.values:
         page.line("The case complies as it stands.")
     else:
-        _show_values(page, result, shortened or result.values)
+        _show_values(page, result, shortened or result.values, step)
