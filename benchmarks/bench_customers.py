@@ -1,6 +1,9 @@
 """A bill for each of a network's customers: swept from a file beside a pandas script, and as a table, exactly."""
 
+import shutil
+import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -43,6 +46,15 @@ def least(*command):
     return min(time_and_megabytes(*command) for _ in range(2))
 
 
+def first_release(folder):
+    """The command that runs it, taken from git's history."""
+    archive, checkout = folder / "release.zip", Path(__file__).parents[1]
+    subprocess.run(["git", "archive", "--output", archive, "f4939aa", "src", "rules"], cwd=checkout, check=True)
+    shutil.unpack_archive(archive, folder / "release")
+    source = str(folder / "release" / "src")
+    return sys.executable, "-c", f"import sys; sys.path.insert(0, {source!r}); from annexure.cli.main import run; run()"
+
+
 def measure(folder):
     for name, rules, more in (("swept", SWEPT, ""), ("table", TABLE, 'files.customers = "few.csv"')):
         (folder / f"{name}.rule").write_text(rules)
@@ -61,8 +73,8 @@ def measure(folder):
     more, megabytes = time_and_megabytes(*sweep, folder / "more.parquet")
     what = f"Ten times as many, from Parquet ({megabytes:.0f} MB)"
     yield Result(what, more, "the row above", own, "ratio 10", more <= 10 * own)
-    own, peer = (
-        least(*ANNEXURE, "check", folder / "table.toml")[0],
-        least(sys.executable, "-c", FRACTIONS, folder / "few.csv")[0],
-    )
+    check = ("check", folder / "table.toml")
+    own, peer = least(*ANNEXURE, *check)[0], least(sys.executable, "-c", FRACTIONS, folder / "few.csv")[0]
     yield Result(f"`check` on {COUNT // 10:,} customers as a table, exactly", own, "a `Fraction` script", peer)
+    peer, _ = least(*first_release(folder), *check)
+    yield Result("The same", own, "the first release", peer, "ratio 0.33", own <= peer / 3)

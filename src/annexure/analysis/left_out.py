@@ -17,10 +17,11 @@ _MOST_NAMED = 6
 def _read(run: Evaluator) -> Iterator[tuple[Input, Given, set[Key]]]:
     """Each indexed input with the keys asked of it. A short key is a listing of what follows it."""
     asked: dict[str, set[Key]] = {}
-    for name, key in run.inputs_read():
+    indexed = {name: entry for name, entry in run.rulebook.inputs.items() if entry.indices and name in run.inputs}
+    for name, key in run.inputs_read(indexed) if indexed else ():
         asked.setdefault(name, set()).add(key)
-    for name, entry in run.rulebook.inputs.items():
-        if entry.indices and name in asked and name in run.inputs:
+    for name, entry in indexed.items():
+        if name in asked:
             yield entry, run.inputs[name], asked[name]
 
 

@@ -14,8 +14,8 @@ from annexure.analysis.explain import explain
 from annexure.analysis.results import results
 from annexure.cli.console import also_written, present, say
 from annexure.errors import AnnexureError, Place, Problem
-from annexure.files import is_pack
-from annexure.inputs.case import Case, load_case
+from annexure.files import is_pack, locate
+from annexure.inputs.case import Case, as_rulebook, read_case
 from annexure.inputs.gathering import NOT_READ
 from annexure.reports.json import results as data
 from annexure.reports.phrases import overrides, provenance
@@ -44,7 +44,9 @@ def changes_of(options: Namespace) -> dict[str, str]:
 
 
 def case_of(options: Namespace) -> Case:
-    case = load_case(options.case, rules=options.rules, changes=changes_of(options), as_at=options.as_at)
+    rulebook = None if options.rules is None else as_rulebook(options.rules)
+    path, is_for_check = locate(options.case, ".toml", "case"), options.command == "check"
+    case = read_case(path, rulebook, changes_of(options), as_at=options.as_at, is_for_check=is_for_check)
     return replace(case, warnings=(*pack_warnings(options.case), *case.warnings))
 
 

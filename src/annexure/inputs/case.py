@@ -24,6 +24,7 @@ from annexure.inputs.store import Inputs
 from annexure.rulebook.cautions import cautions
 from annexure.rulebook.loading import in_force, load_rulebook, read_rulebook
 from annexure.rulebook.model import Input, Rulebook
+from annexure.rulebook.table_work import most_rows
 from annexure.stack import room_to_recurse
 from annexure.values.collections import Key
 
@@ -126,15 +127,19 @@ def read_case(
     changes: Mapping[str, Any],
     spare: frozenset[str] = frozenset(),
     as_at: datetime.date | None = None,
+    is_for_check: bool = False,
 ) -> Case:
-    """Inputs named in `spare` are passed over, as when one case serves two versions of a rulebook."""
+    """Inputs named in `spare` are passed over, as when one case serves two versions of a rulebook.
+
+    If it `is_for_check`, a table that is too long to check is refused before its cells are read.
+    """
     if files.is_pack(path):
         from annexure.inputs.packs import Pack
 
         packed = Pack(path)
         case = read_pack(packed, rulebook, changes, spare, as_at)
         return replace(case, sources=(packed.source, *case.sources))
-    return _read_case_file(path, rulebook, changes, spare, as_at)
+    return _read_case_file(path, rulebook, changes, spare, as_at, is_for_check)
 
 
 def read_pack(
@@ -160,6 +165,7 @@ def _read_case_file(
     changes: Mapping[str, Any],
     spare: frozenset[str],
     as_at: datetime.date | None,
+    is_for_check: bool = False,
 ) -> Case:
     layers = read_layers(path)
     own = layers[-1]
@@ -170,6 +176,9 @@ def _read_case_file(
     data, illustrative = _data_files(layers, gathering), Illustrative()
     for layer in layers:
         inherited = gathering.single_values()
+        # An earlier layer's table may yet be replaced.
+        if is_for_check and layer is own and data:
+            gathering.most_rows = most_rows(gathering.rulebook)
         with gathering.over_earlier():
             _read_layer(layer, gathering, data, spare)
             applied = _override(_set_in(layer), gathering, spare)

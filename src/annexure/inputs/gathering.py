@@ -35,6 +35,8 @@ class Gathering:
         self.warnings: list[Problem] = []
         self.cells: dict[str, dict[Key, Cell]] = {}
         self.rows: dict[str, list[dict[str, Cell]]] = {}
+        # Of each table, where the case is read for a check.
+        self.most_rows: dict[str, int] = {}
         self._earlier: dict[str, dict[Key, Cell]] = {}
         self._notes: dict[str, None] = {}
         self._bases: dict[tuple[str, str], tuple[dict[str, None], Place]] = {}
@@ -308,9 +310,13 @@ class Gathering:
         return problems
 
     def _table(self, name: str, records: Iterable[dict[str, Value]]) -> Given:
-        given = [{field: value for field, value in record.items() if value is not None} for record in records]
+        given = [_without_blanks(record) if None in record.values() else record for record in records]
         rows = (Row(name, number, row) for number, row in enumerate(with_keys(self.rulebook.inputs[name], given), 1))
         return Given({(): Items(rows)}, TableCells(self.rows[name]))
+
+
+def _without_blanks(record: dict[str, Value]) -> dict[str, Value]:
+    return {field: value for field, value in record.items() if value is not None}
 
 
 def _nested(cells: dict[Key, Cell]) -> Any:

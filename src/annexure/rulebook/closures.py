@@ -67,7 +67,7 @@ def settled(value: Value) -> Value:
 
 def add(meter: Meter, subtracted: Sequence[bool], *values: Any) -> Any:
     if not isinstance(values[0], datetime.date):
-        return meter.total([-value if minus else value for minus, value in zip(subtracted, values, strict=True)])
+        return meter.total(values, subtracted)
     result: Any = values[0]
     for minus, value in zip(subtracted[1:], values[1:], strict=True):
         if isinstance(value, datetime.date):
@@ -107,6 +107,11 @@ class Closures(Visitor[Closure]):
     def _strict(self, node: Expr, operands: Sequence[Expr], operation: Callable[..., Value]) -> Closure:
         """Evaluates every operand, even after an unknown one, to learn all that is missing."""
         parts = [self.of(operand) for operand in operands]
+        # These build no list, which tells on a long table.
+        if len(parts) == 1:
+            return _of_one(node, operation, *parts)
+        if len(parts) == 2:
+            return _of_two(node, operation, *parts)
 
         def closure(run: Context, variables: Variables) -> Value:
             values = [part(run, variables) for part in parts]
@@ -141,15 +146,16 @@ class Closures(Visitor[Closure]):
 
     def on_mul(self, node: Expr) -> Closure:
         factors = nodes.factors(node)
+        later = factors[1:]
 
         def multiply(run: Context, result: numbers.Real, *rest: numbers.Real) -> Value:
             meter = run.meter
-            for (divides, operand), value in zip(factors[1:], rest, strict=True):
+            for (divides, operand), value in zip(later, rest, strict=False):
                 # As a unit often is, in `$0.25 / kWh`.
                 if type(value) is int and value == 1:
                     continue
                 try:
-                    result = meter.quotient(result, value) if divides else meter.made(result * value, result, value)
+                    result = meter.quotient(result, value) if divides else meter.times(result, value)
                 except Fault as fault:
                     return run.failed(fault, operand if divides else node)
             return result
@@ -175,7 +181,7 @@ class Closures(Visitor[Closure]):
             return self._strict(node, (left, *right.args), lambda run, *parts: in_range(*parts) == (operator == "in"))
 
         def compared(run: Context, left: Value, right: Value) -> Value:
-            if isinstance(left, Items | Lookup):
+            if type(left) is Items or type(left) is Lookup:
                 run.meter.charge(len(left.keys() if isinstance(left, Lookup) else left))
                 return unknown_among((settled(left), settled(right))) or compare(operator, left, right)
             return compare(operator, left, right)
@@ -284,13 +290,14 @@ class Closures(Visitor[Closure]):
             return self._has(node.operands[0]) if builtin.name == "has" else self._short_circuit(node)
         is_listed = builtin.is_aggregate and len(node.operands) > 1
         takes_items, lists_days = builtin.takes_items, builtin.name == "business_days"
+        exactly = _exact_form(meaning)
 
         def called(run: Context, *values: Any) -> Any:
             if takes_items:
                 values = (Items(values),) if is_listed else (items_of(values[0]), *values[1:])
                 if type(values[0]) is Unknown:
                     return values[0]
-            result = _exactly(meaning, run.meter, values)
+            result = exactly(ExactBuilder(run.meter), *values)
             run.meter.charge(20 if type(result) is Inexact else len(result) if lists_days else 1)
             if lists_days:
                 run.holidays.setdefault(values[2], set()).update(calendar.holidays_skipped(result, *values))
@@ -348,17 +355,48 @@ class Closures(Visitor[Closure]):
         return closure
 
 
-def _exactly(meaning: Decomposed | Opaque | Discrete, meter: Meter, values: Sequence[Any]) -> Any:
+def _of_one(node: Expr, operation: Callable[..., Value], operand: Closure) -> Closure:
+    def closure(run: Context, variables: Variables) -> Value:
+        if type(value := operand(run, variables)) is Unknown:
+            return value
+        run.at = node
+        try:
+            return operation(run, value)
+        except Fault as fault:
+            return run.failed(fault, node)
+
+    return closure
+
+
+def _of_two(node: Expr, operation: Callable[..., Value], first: Closure, second: Closure) -> Closure:
+    def closure(run: Context, variables: Variables) -> Value:
+        left, right = first(run, variables), second(run, variables)
+        if type(left) is Unknown or type(right) is Unknown:
+            return unknown_among((left, right))
+        run.at = node
+        try:
+            return operation(run, left, right)
+        except Fault as fault:
+            return run.failed(fault, node)
+
+    return closure
+
+
+def _exact_form(meaning: Decomposed | Opaque | Discrete) -> Callable[..., Any]:
     match meaning:
         case Decomposed():
-            return meaning.build(ExactBuilder(meter), *values)
+            return meaning.build
         case Opaque():
-            return ExactBuilder(meter).make(Op.CALL, *values, detail=meaning)
+            return lambda build, *values: build.make(Op.CALL, *values, detail=meaning)
         case Discrete():
-            meter.charge(len(values[0]) // 2 if type(values[0]) is Items else 0)
-            return meaning.exact(*values)
+            return partial(_discrete, meaning)
         case _:
             assert_never(meaning)
+
+
+def _discrete(meaning: Discrete, build: ExactBuilder, *values: Any) -> Value:
+    build.meter.charge(len(values[0]) // 2 if type(values[0]) is Items else 0)
+    return meaning.exact(*values)
 
 
 def is_available(value: Value) -> Value:

@@ -23,6 +23,8 @@ def exactly(op: Op, args: Sequence[Any], detail: Any, meter: Meter) -> Any:  # n
     match op:
         case Op.ADD:
             return meter.total(args)
+        case Op.MIN | Op.MAX:
+            return _extreme(args, 1 if op is Op.MAX else -1)
         case Op.MULTIPLY:
             return meter.product(args)
         case Op.SUBTRACT:
@@ -41,8 +43,6 @@ def exactly(op: Op, args: Sequence[Any], detail: Any, meter: Meter) -> Any:  # n
             return numbers.sqrt(args[0])
         case Op.ABS:
             return abs(args[0])
-        case Op.MIN | Op.MAX:
-            return _extreme(args, 1 if op is Op.MAX else -1)
         case Op.ROUND:
             return _rounded(detail, args[0], args[1])
         case Op.COMPARE:
@@ -72,6 +72,8 @@ def _extreme(items: Sequence[Any], direction: int) -> Any:
         raise too_few(0, "greatest value" if direction > 0 else "least value")
     if Inexact in map(type, items):
         return numbers.extreme(items, direction)
+    if len(items) == 2:
+        return items[compare("<" if direction > 0 else ">", *items)]
     return max(items) if direction > 0 else min(items)
 
 

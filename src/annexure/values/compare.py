@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from operator import ge, gt, le, lt
 from typing import Any
 
@@ -23,11 +24,17 @@ def compare(operator: str, left: Any, right: Any) -> bool:
         return equal(left, right) == (operator == "=")
     if type(left) is Inexact or type(right) is Inexact:
         return bool(ORDERINGS[operator](order(left, right), 0))
+    if type(left) is Fraction and type(right) in (int, Fraction):
+        # Whole numbers compare in a quarter of the time.
+        (top, bottom), (other_top, other_bottom) = left.as_integer_ratio(), right.as_integer_ratio()
+        left, right = top * other_bottom, other_top * bottom
     return bool(ORDERINGS[operator](left, right))
 
 
 def equal(left: Any, right: Any) -> bool:
     """Collections are equal when they have the same members, in any order."""
+    if type(left) is str:
+        return bool(left == right)
     if isinstance(left, Inexact) or isinstance(right, Inexact):
         return order(left, right) == 0
     if isinstance(left, Items):

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import repeat
+from math import gcd
 
 from annexure import limits
 from annexure.errors import OverLimit
 from annexure.values.inexact import Inexact, too_large
-from annexure.values.numbers import MOST_BITS, Real, bits, divide, power
+from annexure.values.numbers import MOST_BITS, Exact, Real, bits, divide, power
 
 _LONG = 2000
+_LARGE, _MINUS_LARGE = 2**_LONG, -(2**_LONG)
 
 
 class Meter:
@@ -40,17 +45,24 @@ class Meter:
             self.charge((bits(left) + _LONG) * (bits(right) + _LONG) // 1_000_000)  # type: ignore[arg-type]
         return top if bottom == 1 else result
 
-    def total(self, numbers: Iterable[Real]) -> Real:
-        result: Real = 0
-        for position, number in enumerate(numbers):
-            result = self.made(result + number, result, number) if position else number
+    def total(self, numbers: Sequence[Real], subtracted: Sequence[bool] = ()) -> Real:
+        signs = subtracted or repeat(False)
+        if (short := _short_total(numbers, signs)) is not None:
+            return short
+        result, *rest = (-number if minus else number for number, minus in zip(numbers, signs, strict=False))
+        for number in rest:
+            result = self.made(result + number, result, number)
         return result
 
-    def product(self, numbers: Iterable[Real]) -> Real:
-        result: Real = 1
-        for position, number in enumerate(numbers):
-            result = self.made(result * number, result, number) if position else number
-        return result
+    def times(self, left: Real, right: Real) -> Real:
+        if type(left) is not Inexact and type(right) is not Inexact:
+            (top, bottom), (other_top, other_bottom) = left.as_integer_ratio(), right.as_integer_ratio()
+            if (short := _if_short(top * other_top, bottom * other_bottom)) is not None:
+                return short
+        return self.made(left * right, left, right)
+
+    def product(self, numbers: Sequence[Real]) -> Real:
+        return reduce(self.times, numbers or (1,))
 
     def quotient(self, top: Real, bottom: Real) -> Real:
         return self.made(divide(top, bottom), top, bottom)
@@ -59,3 +71,26 @@ class Meter:
         result = power(base, exponent)
         self.charge(40 if isinstance(result, Inexact) else 1 + bits(result) ** 2 // 20_000_000)
         return result
+
+
+def _short_total(numbers: Sequence[Real], subtracted: Iterable[bool]) -> Exact | None:
+    """Over a common denominator, since making a `Fraction` for each step is most of the cost of a sum."""
+    top, bottom = 0, 1
+    for number, minus in zip(numbers, subtracted, strict=False):
+        if type(number) is Inexact:
+            return None
+        own_top, own_bottom = number.as_integer_ratio()
+        if bottom % own_bottom:
+            widening = own_bottom // gcd(bottom, own_bottom)
+            top, bottom = top * widening, bottom * widening
+        top += (-own_top if minus else own_top) * (bottom // own_bottom)
+        if bottom > _LARGE or not _MINUS_LARGE < top < _LARGE:
+            return None
+    return _if_short(top, bottom)
+
+
+def _if_short(top: int, bottom: int) -> Exact | None:
+    """A longer number has to be charged for."""
+    if bottom >= _LARGE or not _MINUS_LARGE < top < _LARGE:
+        return None
+    return Fraction(top, bottom) if top % bottom else top // bottom

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import datetime
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias
 
 from annexure import limits
@@ -18,6 +19,7 @@ from annexure.rulebook.closures import Closures, Variables, cost_of, has_entry, 
 from annexure.rulebook.model import Declared, Definition, Input, LabelSet, Requirement, Rulebook, Slot
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
+from annexure.rulebook.table_work import STEPS_FOR_AN_INSTANCE
 from annexure.values.collections import STANDARD_ERROR, Items, Kept, Key, Row, Series, Value, exact_key
 from annexure.values.compare import contains
 from annexure.values.display import reference, show, show_key
@@ -77,6 +79,8 @@ class Run(ABC):
         self._weights: dict[str, tuple[int, int]] = rulebook.derived[Closures][1]
         self.meter = Meter()
         self.steps: dict[Ref, Step[Value]] = {}
+        # What each index runs over, after the indices before it.
+        self.ranges: dict[Ref, Step[Items]] = {}
         self.finds: dict[Ref, FindRecord] = {}
         # Of each input, the leading keys under which the rest were gone through.
         self.listed: dict[str, set[Key]] = {}
@@ -88,7 +92,6 @@ class Run(ABC):
         self._asked: dict[Ref, None] = {}
         self._open: dict[Ref, None] = {}
         self._height = 0
-        self._ranges: dict[Ref, Items | Unknown] = {}
         self._open_ranges: set[Ref] = set()
 
     @abstractmethod
@@ -253,19 +256,23 @@ class Run(ABC):
     def _range_of(self, entry: Declared, prefix: Key) -> Items | Unknown:
         """What the next index runs over."""
         ref = entry.name, prefix
-        if ref not in self._ranges:
+        if ref not in self.ranges:
             at, over = self.at, entry.parameters[len(prefix)].over
             assert over is not None
             if ref in self._open_ranges:
                 remedy = "write the range without it"
                 raise AnnexureError(Problem(f"the range of `{entry.name}` depends on itself", self.place(over), remedy))
             self._open_ranges.add(ref)
+            outer, self._uses = self._uses, {}
             try:
-                self._ranges[ref] = self.closures.of(over)(self, self.variables_of(entry, prefix))
+                items = self.closures.of(over)(self, self.variables_of(entry, prefix))
+                self.ranges[ref] = Step(items, tuple(self._uses))
             finally:
                 self._open_ranges.discard(ref)
+                outer |= self._uses
+                self._uses = outer
             self.at = at
-        return self._ranges[ref]
+        return self.ranges[ref].value
 
     def _outside(self, entry: Declared, key: Key) -> int | Unknown | None:
         """The position of the first index that is outside its range."""
@@ -300,6 +307,7 @@ class Run(ABC):
         entry = self.rulebook.declared[name]
         if not isinstance(entry, Input):
             items = self._range_of(entry, prefix)
+            self.note_uses(self.ranges[name, prefix].uses)
             return items if type(items) is Unknown else items.ascending
         self._uses[name, prefix] = None
         self.listed.setdefault(name, set()).add(prefix)
@@ -348,14 +356,15 @@ class Run(ABC):
         elif type(items := self.record(partial(self._range_of, entry, prefix)).value) is Unknown:
             yield items
         else:
-            self.record(partial(self.meter.charge, 10 * len(items)))
+            self.record(partial(self.meter.charge, STEPS_FOR_AN_INSTANCE * len(items)))
             for item in dict.fromkeys(items):
                 yield from self.instances(entry, (*prefix, item))
 
-    def inputs_read(self) -> list[Ref]:
+    def inputs_read(self, names: Container[str] | None = None) -> list[Ref]:
         """Everything that this run has asked of the inputs. Listing keys counts as asking for the part listed."""
-        refs = {**self._asked, **{ref: None for step in self.steps.values() for ref in step.uses}}
-        return [ref for ref in refs if ref[0] in self.rulebook.inputs]
+        names = self.rulebook.inputs if names is None else names
+        refs = chain(self._asked, *(step.uses for step in self.steps.values()))
+        return list({ref: None for ref in refs if ref[0] in names})
 
     def figure(self, name: str, key: Key = ()) -> Value:
         return self.record(partial(self.apply, name, key)).value

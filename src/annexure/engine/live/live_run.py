@@ -267,12 +267,9 @@ class LiveRun(Unroller):
         return Row(name, 0, {**fields, "objective": 0 if objective is None else objective}, step.value.standard_error)
 
     def _uses_of_ranges(self, figure: str, arguments: Key) -> Iterator[Ref]:
-        """What the ranges behind a figure rest on. A run records that only for whatever first asked for each."""
-        exact, upstream = self.exact, self.rulebook.upstream(figure, *_series_in(arguments))
-        for name, prefix in [ref for ref in exact._ranges if ref[0] in upstream]:
-            entry = self.rulebook.declared[name]
-            over = exact.closures.of(cast("Expr", entry.parameters[len(prefix)].over))
-            yield from exact.record(partial(over, exact, exact.variables_of(entry, prefix))).uses
+        """What the ranges behind a figure rest on. A test of one key against a range does not record that."""
+        upstream = self.rulebook.upstream(figure, *_series_in(arguments))
+        return (ref for (name, _), step in self.exact.ranges.items() if name in upstream for ref in step.uses)
 
     def _leaves_under(self, figure: str, arguments: Key, uses: Sequence[Ref]) -> Iterator[Term]:
         """The live inputs that the exact run read for a figure with these uses."""

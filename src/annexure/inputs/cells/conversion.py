@@ -10,11 +10,11 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from annexure.errors import Fault, Problem, listed, suggest
 from annexure.inputs.cells import periods
-from annexure.inputs.cells.cell import Broken, Cell, Marked, is_blank
+from annexure.inputs.cells.cell import Broken, Cell, Marked, Style, is_blank
 from annexure.inputs.cells.numerals import read_numeral
 from annexure.inputs.wording.phrases import is_currency
 from annexure.inputs.wording.targets import Target, target_in, target_of
@@ -29,6 +29,7 @@ from annexure.values.numbers import Exact, from_decimal, tidy
 from annexure.values.units import MONEY_UNITS
 
 _FIGURES = ("number", "integer")
+_MOST_REMEMBERED = 100_000
 _SEVERAL = (dict, list, tuple, set)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1"), True) | dict.fromkeys(("false", "no", "n", "f", "0"), False)
 _STATUS_FLAG = re.compile(r"[(\[]?([bcdefnprsuz]{1,3})[)\]]?")
@@ -50,6 +51,14 @@ def broken(value: Any) -> Broken | None:
     return value if isinstance(value, Broken) else None
 
 
+class _Column(NamedTuple):
+    """What the texts of a column have come to so far. A long one has far fewer texts than cells."""
+
+    slot: Slot
+    style: Style
+    values: dict[str, Value]
+
+
 class Converter:
     """One for each case, as it remembers how free text was first spelt."""
 
@@ -58,6 +67,8 @@ class Converter:
         self._spellings: dict[str, str] = {}
         self._sets: dict[str | None, dict[Value, Value]] = {}
         self._doubts: dict[tuple[object, ...], tuple[Problem, set[Any]]] = {}
+        self._doubted = 0
+        self._columns: dict[str, _Column] = {}
 
     @cached_property
     def rulebook_labels(self) -> set[str]:
@@ -98,6 +109,7 @@ class Converter:
         ]
 
     def _doubt(self, kind: str, cell: Cell, target: Target, fault: Fault) -> None:
+        self._doubted += 1
         if (key := (kind, cell.origin, target.name)) not in self._doubts:
             lead = f"{target.name}: " if target.name else ""
             self._doubts[key] = Problem(lead + fault.message, cell.place, fault.remedy), set()
@@ -108,6 +120,21 @@ class Converter:
 
     def value(self, cell: Cell, slot: Slot) -> Value:
         """None for a blank. Raises `Fault`."""
+        raw, style = cell.value, cell.style
+        if type(raw) is not str or not style.in_file:
+            return self._value(cell, slot)
+        last = self._columns.get(slot.name)
+        if last is None or last.slot is not slot or last.style is not style:
+            last = self._columns[slot.name] = _Column(slot, style, {})
+        if (value := last.values.get(raw)) is None:
+            doubted = self._doubted
+            value = self._value(cell, slot)
+            # Each doubtful cell is counted, so it must come through again.
+            if doubted == self._doubted and len(last.values) < _MOST_REMEMBERED:
+                last.values[raw] = value
+        return value
+
+    def _value(self, cell: Cell, slot: Slot) -> Value:
         raw, kind = cell.value, slot.type
         if is_blank(raw, kind.kind == "text") and not (kind.labels and raw in kind.labels):
             return None
@@ -177,7 +204,8 @@ class Converter:
         if kind.labels or text in self.rulebook_labels:
             return text
         # Otherwise "aud " in a file would silently fail to equal "AUD" in a formula.
-        return self._folded_labels.get(fold(text)) or self._spellings.setdefault(fold(text), plain(text))
+        folded = (spelt := plain(text)).casefold()
+        return self._folded_labels.get(folded) or self._spellings.setdefault(folded, spelt)
 
     def _target(self, cell: Cell, kind: Scalar, slot: Slot | None) -> Target:
         if cell.style.target:

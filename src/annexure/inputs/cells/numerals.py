@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from annexure.errors import Fault
 from annexure.values.labels import plain
-from annexure.values.numbers import Exact, from_digits, tidy
+from annexure.values.numbers import Exact, from_digits
 
 _NOUGHTS = re.compile(r"\(?[A-Z]{0,3} ?[$£€]? ?['’,]?000(?:[,']000)?['’]?s?(?: ?[^\W\d]+)*\)?")
 _SIMPLE = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
@@ -86,7 +86,7 @@ def read_numeral(text: str, style: str, in_file: bool) -> tuple[Exact, str]:
         return int(text), ""
     if style in ("point", "point?") and _SIMPLE.fullmatch(text):
         whole, _, decimals = text.partition(".")
-        return tidy(Fraction(int(whole + decimals), 10 ** len(decimals))) if decimals else int(whole), ""
+        return Fraction(int(whole + decimals), 10 ** len(decimals)) if decimals.strip("0") else int(whole), ""
     match, negative = _match(text)
     if match is None:
         raise _not_a_number(text, in_file)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +54,8 @@ class FigureColumn:
         self._styles: dict[tuple[Any, ...], Style] = {}
         # Once it is known that every row has the same style, a plain figure needs no more looking at.
         self._shared: Style | None = None
+        if not self._is_figure and self._is_uniform():
+            self._shared = self.style
 
     def cell(self, row: int, key: Key | None = None) -> Cell:
         """`key` picks the measure, where the unit has one for each."""
@@ -62,6 +64,16 @@ class FigureColumn:
             if type(value := grid.at(row, self.column)) is str:
                 return Cell(value, grid.origin, (row, self.column), self._shared)
         return self._styled(row, key)
+
+    def cells(self, rows: Sequence[int]) -> Iterator[Cell]:
+        """As `cell` gives them one by one, and as lazily, but with less to do for each of a long column."""
+        grid, column, made = self.sheet.grid, self.column, Cell._make
+        for row in rows:
+            values = grid.rows[row]
+            if self._shared is not None and column < len(values) and type(values[column]) is str:
+                yield made((values[column], grid.origin, (row, column), self._shared))
+            else:
+                yield self._styled(row, None)
 
     def _is_uniform(self) -> bool:
         has_own = self._varies or self.asides or (self.beside and self.beside.says_something)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from annexure import limits
 from annexure.errors import AnnexureError, Problem, listed, suggest
 from annexure.inputs.cells.cell import Cell
 from annexure.inputs.cells.numerals import looks_numeric
@@ -81,6 +82,7 @@ def read_table(sheet: Sheet, entry: Input) -> Footprint:
     first = (units_row or header) + 1
     rows = without_summaries(sheet, list(sheet.body(header, first)), labels, list(numeric))
     rows = _without_notes(sheet, rows, columns)
+    _refuse_too_many(sheet, entry, len(rows))
     warn_of_double_counting(sheet, rows, [column for column, slot in numeric.items() if can_be_added(slot)])
     style = sheet.number_style(rows, numeric)
     _share_unit(sheet, columns)
@@ -110,6 +112,15 @@ def read_table(sheet: Sheet, entry: Input) -> Footprint:
     return Footprint(sheet, entry, rows, figures, {*columns.values(), *beside.columns} - set(figures), labels)
 
 
+def _refuse_too_many(sheet: Sheet, entry: Input, count: int) -> None:
+    if count > sheet.gathering.most_rows.get(entry.name, count):
+        raise sheet.refusal(
+            f"checking these {count:,} rows of `{entry.name}` would take more than the limit of {limits.STEPS:,} steps",
+            "write the rules for one row, with each column as an input, and run `annexure sweep` with this file as "
+            "its `--scenarios`",
+        )
+
+
 def _grouping(sheet: Sheet, header: int, columns: dict[Slot, int]) -> str | None:
     """Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value."""
     leftmost = next(column for column, value in enumerate(sheet.rows[header]) if value is not None)
@@ -126,8 +137,9 @@ def _add_records(
     measured = [name for name, reader in readers.items() if reader.slot.type.unit.varies]
     label: Cell | None = None
     carried = []
-    for row in rows:
-        record = {name: reader.cell(row) for name, reader in readers.items() if name not in measured}
+    plain = [name for name in readers if name not in measured]
+    for row, *cells in zip(rows, *(readers[name].cells(rows) for name in plain), strict=True):
+        record = dict(zip(plain, cells, strict=False))
         if grouping and record[grouping].value is not None:
             label = record[grouping]
         elif grouping and label:

@@ -26,6 +26,8 @@ _HINT = re.compile(
     r"|\b(?:[bm]n|mln|mio|annual|daily|monthly|quarterly|weekly|scale|multiplier|currency)\b|GBX|" + _CODES,
     re.I,
 )
+# A customer's or a meter's number. No word that hints is this short, apart from `x1000`.
+_SERIAL = re.compile(r"[A-WYZa-wyz]{1,2}\d{5,}")
 # "Includes $5 million of grants" gives an amount; `$2015 million` and `$000` give a unit.
 _AMOUNT = re.compile(
     r"(?:[$£€] ?|(?<![\w,.'/-]))(?!000|(?:19|20)\d\d[km]?\b|1,?000s?\b(?![,.]\d))\d[\d,.]*"
@@ -232,7 +234,9 @@ def _may_hint(word: str) -> bool:
 
 
 def may_state_unit(text: object) -> bool:
-    if not isinstance(text, str) or not any(map(_may_hint, text.split())) or not _HINT.search(text):
+    if not isinstance(text, str) or _SERIAL.fullmatch(text):
+        return False
+    if not any(map(_may_hint, text.split())) or not _HINT.search(text):
         return False
     return is_scale_in_noughts(text) or not (looks_numeric(text) and text.strip("$£€'0s"))
 
