@@ -67,6 +67,10 @@ def sweep():
     import pyarrow.parquet
 
     assert pyarrow.parquet.read_table("rows.parquet")["verdict"].to_pylist() == ["pass", "fail"]
+    import annexure
+
+    compiled = annexure.Sweep(annexure.load_case("cap.toml"), ["price"])
+    assert compiled.compile() and compiled({"price": [12.4, 12.5, 12.6]}).complies.tolist() == [True, True, False]
 
 
 def compare():

@@ -254,3 +254,13 @@ def test_has_tells_a_missing_input_from_a_fault_on_another_branch():
     rules = "input x : number input m : number let g = if x > 6 and x < 8 then 1 / 0 else m require r: not has(g)"
     found = annexure.sweep(annexure.make_case(annexure.parse_rulebook(rules)), {"x": [5, 7, 9] * 4})
     assert found["verdict"].tolist() == ["pass", "undecided", "pass"] * 4
+
+
+def test_a_figure_written_in_another_unit_than_its_own_is_named(cli, write):
+    write("r.rule", 'use "common/units" input a : $/kWh let b = 2 * a let c = b * 1 kWh require r: c >= $0')
+    write("c.toml", 'rules = "r.rule"\ninputs.a = 0.2')
+    write("s.csv", "a\n0.18\n")
+    run = cli("sweep", "c.toml", "b", "c", "--scenarios", "s.csv", "--output", "o.csv")
+    assert "`b` is in $/GJ and not in $/kWh" in run.err and "`c`" not in run.err
+    with open("o.csv", encoding="utf-8-sig") as file:
+        assert float(next(csv.DictReader(file))["b"]) == pytest.approx(0.36 / 0.0036)

@@ -26,7 +26,7 @@ from annexure.inputs.scenarios.files import read_scenarios
 from annexure.inputs.scenarios.headers import Extras
 from annexure.reports.documents import refuse_overwriting, suffix_for
 from annexure.reports.json.sweeps import sweep_json
-from annexure.reports.scenario_rows import row_writer
+from annexure.reports.scenario_rows import row_writer, units_in_rows
 from annexure.reports.terminal.sweeps import show_sweep
 
 _BAR = 30
@@ -103,7 +103,7 @@ def run_sweep(options: Namespace) -> int:
     with also_written(summary, options.report):
         present(summary, options.json, sweep_json, show_sweep)
     if options.output:
-        print(f"Wrote {options.output}.", file=sys.stderr)
+        print(f"Wrote {options.output}.", *units_in_rows(summary), file=sys.stderr)
     if summary.verdicts["fail"]:
         return 1
     # Figures may be swept under a rulebook that requires nothing.

@@ -14,6 +14,7 @@ from annexure import files
 from annexure.analysis.figures import Figure
 from annexure.analysis.sweeping.groups import change_between
 from annexure.analysis.sweeping.outcomes import Outcomes
+from annexure.analysis.sweeping.summary import SweepSummary
 from annexure.analysis.sweeping.sweep import Sweep
 from annexure.errors import AnnexureError, Place, Problem, missing_extra
 from annexure.inputs.scenarios.columns import Batch, Column, SweptInput
@@ -29,6 +30,13 @@ def _header(varied: SweptInput) -> str:
     """Figures are in base units. Where the input is declared in a multiple, the header says so."""
     unit = varied.slot.type.unit
     return f"{varied.label} ({unit.base})" if unit.scale != 1 and not unit.is_rate else varied.label
+
+
+def units_in_rows(summary: SweepSummary) -> Iterator[str]:
+    """Programs find a figure's column by its name alone, so a change of unit cannot go in its header."""
+    for spread in summary.spreads:
+        if spread.unit.scale != 1 and not spread.unit.is_rate:
+            yield f"In that file, `{spread.expression}` is in {spread.unit.base} and not in {spread.unit}."
 
 
 def _labelled(labels: list[Any], positions: Any) -> Any:

@@ -23,7 +23,7 @@ from annexure.inputs.scenarios.columns import Batch, Scenarios
 from annexure.inputs.scenarios.headers import is_header_of
 from annexure.rulebook.loading import Formula
 from annexure.rulebook.model import Rulebook
-from annexure.rulebook.types import Scalar, unit_of
+from annexure.rulebook.types import kind_of, unit_of
 from annexure.values.units import Unit
 from annexure.values.writing import as_written
 
@@ -150,8 +150,7 @@ class Tally:
             )
 
     def _spread(self, formula: Formula) -> Spread:
-        text, unit, result = formula.text, self._unit(formula), formula.signature.result
-        kind = result.kind if isinstance(result, Scalar) else ""
+        text, unit, kind = formula.text, self._unit(formula), kind_of(formula.signature.result)
         count, total, least, most = self._totals[text]
         if not count:
             return Spread(text, unit, kind, 0, np.nan, {}, [], [])
