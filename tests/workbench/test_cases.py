@@ -199,3 +199,11 @@ def test_a_damaged_file_does_not_hold_up_those_dropped_with_it(ask, write):
     dropped = [write("bad.xlsx", b"PK\x03\x04"), write("price.csv", "Class,2017\nHome,12\n")]
     reply = ask("propose", files=dropped)
     assert "bad.xlsx" in reply["errors"][0]["message"] and reply["proposals"][0]["count"] == 1
+
+
+@pytest.mark.parametrize("job", ["figures", "levers", "check"])
+def test_a_description_that_predates_an_amendment_is_shown_with_a_caution(ask, write, job):
+    write("base.rule", "## At most 5%.\ninput x : %\nlet m = 5%\nrequire a: x <= m")
+    write("new.rule", 'rulebook "New" amends "base.rule" replace let m = 2%')
+    write("new.toml", 'rules = "new.rule"\ninputs.x = "4%"')
+    assert "At most 5%. [Written before the amendment of m" in str(ask(job, "new.toml"))
