@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -74,11 +74,18 @@ def reference(page: Page, column: int, row: int) -> Text:
     return Text(f"{prefix}{column_name(column)}{row}", ATOM, (prefix, column, row))
 
 
+@cache
+def levels_of(sign: str) -> tuple[int, int, int]:
+    """An operator's own, and the least at which its left and right operands need no brackets."""
+    if (level := _LEVELS.get(sign)) is None:
+        return COMPARISON, SUM, SUM
+    return level, level + (sign == "^"), level + 1
+
+
 def binary(sign: str, left: Text, right: Text) -> Text:
     """A minus sign is given the level of a sum, since Excel reads -2^2 as 4."""
-    if (level := _LEVELS.get(sign)) is None:
-        return Text(f"{left.at(SUM)}{sign.replace('!=', '<>')}{right.at(SUM)}", COMPARISON)
-    return Text(f"{left.at(level + (sign == '^'))}{sign}{right.at(level + 1)}", level)
+    level, left_level, right_level = levels_of(sign)
+    return Text(f"{left.at(left_level)}{'<>' if sign == '!=' else sign}{right.at(right_level)}", level)
 
 
 def scaled(text: Text, factor: Fraction) -> Text:
@@ -106,6 +113,8 @@ class Working:
         about = "Parts of formulas that are too long for one cell, in base units."
         self.page = Page("Working", "Working", about, [("Purpose", 60), ("Value", 30)])
         self._lists: dict[tuple[str, ...], str] = {}
+        # The constants that this workbook's reckonings have met.
+        self.allowances: dict[tuple[type, float], Any] = {}
 
     def cell(self, text: Text, value: Any, purpose: str) -> Text:
         self.page.rows.append([purpose, Written(text.text, value, "step")])

@@ -89,7 +89,7 @@ class Formulas:
         if isinstance(cell, GuardOf):
             guard = self.guards.decision(cell.comparison).guard
             scale = cell.unit.scale
-            return Written(scaled(guard.text, 1 / scale).text, guard.value / scale, "error")
+            return Written(scaled(guard, 1 / scale).text, guard.value / scale, "error")
         if isinstance(cell, Leeway):
             return self._leeway(*cell)
         term = cell.value
@@ -105,7 +105,7 @@ class Formulas:
     def _leeway(self, figure: Term, unit: Unit) -> Written:
         # It is shown with no per cent sign of its own, so it must be in the unit written beside it.
         error, scale = self.guards.step(figure).error, unit.scale
-        formula = f'IFERROR({scaled(error.text, 1 / scale).text},"{TOO_CLOSE}")'
+        formula = f'IFERROR({scaled(error, 1 / scale).text},"{TOO_CLOSE}")'
         value = TOO_CLOSE if math.isnan(error.value) else error.value / scale
         value = NO_RESULT if math.isnan(as_float(self._graph.value(figure))) else value
         return Written(f'IF(ISERROR({self._text(figure).text}),"{NO_RESULT}",{formula})', value, "error")
@@ -115,7 +115,7 @@ class Formulas:
             return self.guards.count_changed(operand.values)
         if isinstance(operand, str):
             return self._working.value(operand, "A result that is not live").text
-        text = self.guards.step(operand.value).error.text if isinstance(operand, ErrorOf) else self._text(operand)
+        text = self.guards.step(operand.value).error if isinstance(operand, ErrorOf) else self._text(operand)
         return text.at(SUM)
 
     def _text(self, value: Value) -> Text:
@@ -173,13 +173,13 @@ class Formulas:
     def _guarded(self, term: Term, parts: list[Text]) -> Text:
         decision = self.guards.decision(term)
         if term.op is Op.ROUND:
-            number, step, guard = parts[0], parts[1].at(ATOM), decision.guard.text.at(ATOM)
+            number, step, guard = parts[0], parts[1].at(ATOM), decision.guard.at(ATOM)
             text = Text(_ROUNDED[term.detail].format(number.at(PRODUCT), step, guard, number.at(SUM)), SUM)
         elif decision.is_plain:
             text = binary(term.detail, *parts)
         else:
             gap = parts[0] if parts[1].text == "0" else binary("-", *parts)
-            text = Text(_GUARDED[term.detail].format(gap.at(SUM), decision.guard.text.at(ATOM)), COMPARISON)
+            text = Text(_GUARDED[term.detail].format(gap.at(SUM), decision.guard.at(ATOM)), COMPARISON)
         if decision.as_exported is None:
             return text
         return Text(f"IF({decision.as_exported.text},{constant(self._graph.value(term)).text},{text.text})")

@@ -98,7 +98,7 @@ class Guards:
         return term in self._graph.stands_for and term.detail.name != "sorted"
 
     def _number(self, value: Value) -> Reckoning:
-        return Reckoning(self._text_of(value), as_float(self._graph.value(value)), self._working)
+        return Reckoning.of(self._text_of(value), as_float(self._graph.value(value)), self._working)
 
     def _new_step(self, term: Term) -> Step:
         value = self._number(term)
@@ -110,27 +110,28 @@ class Guards:
         if scale != 1 or not self._rescaled.isdisjoint(term.args):
             self._rescaled.add(term)
         if term.op in (Op.CELL, Op.NOT) and scale == 1:
-            return self.step(term.args[0])._replace(value=value)
+            return self.step(term.args[0]).at(value)
         # The row comes first, so that its other cells can refer to its value.
         row, cells = self.steps.next_row, list[object]()
         self.steps.rows.append(cells)
-        own = Reckoning(reference(self.steps, 1, row), value.value, self._working)
-        _, error, denominator = self._input_step(term, own) if term.op is Op.INPUT else self._worked_step(term, own)
+        own = Reckoning.of(reference(self.steps, 1, row), value.value, self._working)
+        step = self._input_step(term, own) if term.op is Op.INPUT else self._worked_step(term, own)
+        error, denominator = step.error, step.denominator
         if term.op is not Op.INPUT and scale != 1:
             # Its cell is in another unit, which takes two more roundings.
             error += 2 * ULP * abs(own)
-        if not denominator.text.text.isdigit():
+        if not denominator.text.isdigit():
             denominator = trusted(denominator)
-        cells += [described(self._run, term), Written(value.text.text, value.value, "step")]
+        cells += [described(self._run, term), Written(value.text, value.value, "step")]
         error = self._kept(self.steps, row, cells, error)
         return Step(own, error, self._kept(self.steps, row, cells, denominator, "step"))
 
     def _kept(self, page: Page, row: int, cells: list[object], number: Reckoning, style: str = "error") -> Reckoning:
         """Puts a number in a row's next cell, and gives the shortest way to refer to it."""
-        cells.append(Written(number.text.text, number.value, style))
-        if number.text.text.isdigit():
+        cells.append(Written(number.text, number.value, style))
+        if number.text.isdigit():
             return number
-        return Reckoning(reference(page, len(cells) - 1, row), number.value, self._working)
+        return Reckoning.of(reference(page, len(cells) - 1, row), number.value, self._working)
 
     def _input_step(self, term: Term, value: Reckoning) -> Step:
         exact, home = self._graph.value(term), self._homes[term]
@@ -144,15 +145,15 @@ class Guards:
         if self._graph.is_whole(term):
             return Step(value, ULP * abs(value), value.like(1))
         scale = scale_of(home.unit)
-        cell = value if scale == 1 else Reckoning(home.text, as_float(self._in_its_cell(term)), self._working)
+        cell = value if scale == 1 else Reckoning.of(home.text, as_float(self._in_its_cell(term)), self._working)
         typed = typed_step(cell, is_percentage(home.unit))
         if self._has_hidden_digits(term):
-            is_retyped = Reckoning(self._change(term), 0, self._working)
+            is_retyped = Reckoning.of(self._change(term), 0, self._working)
             typed = Step(cell, typed.error + TINY, choose(is_retyped, typed.denominator, 0))
         if scale == 1:
             return typed
-        text = self._working.cell(typed.denominator.text, typed.denominator.value, "The denominator of a typed input")
-        typed = typed._replace(denominator=Reckoning(text, typed.denominator.value, self._working))
+        text = self._working.cell(typed.denominator, typed.denominator.value, "The denominator of a typed input")
+        typed = Step(cell, typed.error, Reckoning.of(text, typed.denominator.value, self._working))
         return product_step(value, [typed, self.step(scale)])
 
     def _worked_step(self, term: Term, value: Reckoning) -> Step:
@@ -164,14 +165,15 @@ class Guards:
             error = self.decision(term).error + 2 * ULP * abs(value)
             return Step(value, error, self.step(term.args[1]).denominator)
         if term.op is Op.CALL and term.detail.name == "sorted":
-            return self._among(term.args)._replace(value=value)
+            return self._among(term.args).at(value)
         return next_step(term, value, [*map(self.step, term.args)])
 
     def _among(self, items: tuple[Value, ...]) -> Step:
         """Of the item at any place in ascending order."""
         if items not in self._ranked:
-            values, errors, denominators = zip(*map(self.step, items), strict=True)
-            self._ranked[items] = Step(values[0], call("MAX", *errors), call("LCM", *denominators))
+            steps = [*map(self.step, items)]
+            error = call("MAX", *(each.error for each in steps))
+            self._ranked[items] = Step(steps[0].value, error, call("LCM", *(each.denominator for each in steps)))
         return self._ranked[items]
 
     def decision(self, term: Term) -> Decision:
@@ -207,13 +209,13 @@ class Guards:
             is_tie = gap.like(1)
         elif is_typed:
             is_lenient = any(is_percentage(self._homes[side].unit) for side in sides if type(side) is Term)
-            is_tie = Reckoning(to_the_last_digit("=", a.text, b.text, is_lenient), gap.value == 0, self._working)
+            is_tie = Reckoning.of(to_the_last_digit("=", a, b, is_lenient), gap.value == 0, self._working)
         else:
             is_tie = call("OR", guard == 0, call("AND", denominator > 0, 4 * guard * denominator < 1))
-        formula = f'IF({is_tie.text.text},"{_TIE}","{TOO_CLOSE}")'
-        formula = f'IF({(gap > 2 * guard).text.text},"{_CLEAR}",{formula})'
-        formula = formula if errors.is_zero else f'IF(ISERROR({errors.text.text}),"{TOO_CLOSE}",{formula})'
-        formula = f'IF(ISERROR({gap.text.text}),"{_NO_VALUE}",IFERROR({formula},"{TOO_CLOSE}"))'
+        formula = f'IF({is_tie.text},"{_TIE}","{TOO_CLOSE}")'
+        formula = f'IF({(gap > 2 * guard).text},"{_CLEAR}",{formula})'
+        formula = formula if errors.is_zero else f'IF(ISERROR({errors.text}),"{TOO_CLOSE}",{formula})'
+        formula = f'IF(ISERROR({gap.text}),"{_NO_VALUE}",IFERROR({formula},"{TOO_CLOSE}"))'
         outcome, place = self._outcome(term, gap, guard, errors, is_tie), reference(self.decisions, 3, row).text
         if outcome == _AS_EXPORTED:
             formula = f'IF({self.count_changed([term])}=0,"{_AS_EXPORTED}",{formula})'
@@ -221,10 +223,10 @@ class Guards:
         exact = [self._graph.value(side) for side in sides]
         is_whole = term.op is Op.COMPARE and (bool in map(type, exact) or all(map(self._stays_whole, sides)))
         # A rounding that is in doubt is out by a step at most, which may not matter to what follows.
-        worst = "NA()" if term.op is Op.COMPARE else (self.step(term.args[1]).value + errors + 2 * guard).text.text
+        worst = "NA()" if term.op is Op.COMPARE else (self.step(term.args[1]).value + errors + 2 * guard).text
         return Decision(
             guard,
-            Reckoning(Text(f'IF({place}="{TOO_CLOSE}",{worst},0)'), 0, self._working),
+            Reckoning(f'IF({place}="{TOO_CLOSE}",{worst},0)', 0, self._working),
             is_typed or is_whole or is_itself,
             Text(f'{place}="{_AS_EXPORTED}"') if outcome == _AS_EXPORTED else None,
         )

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, assert_never
+from typing import assert_never
 
 from annexure.engine.backends.float_error import ULP, Size, error_of
 from annexure.engine.terms.graph import Term
@@ -33,22 +34,34 @@ _FUNCTION_ERROR = 1e-10, 1e-12
 _CHANCE_ERROR = 1e-15
 
 
-class Step(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Step:
     """`error` is an error value if there is no bound, and `denominator` is 0 if none is known. A flag is 1 or 0."""
 
     value: Reckoning
     error: Reckoning
     denominator: Reckoning
+    _size: Size | None = None
+    _numerator: Reckoning | None = None
+
+    def at(self, value: Reckoning) -> Step:
+        """Of a value that is just as good."""
+        return Step(value, self.error, self.denominator)
 
     @property
     def size(self) -> Size:
-        size = abs(self.value)
-        return Size(size, size, self.error)
+        if self._size is None:
+            size = abs(self.value)
+            self._size = Size(size, size, self.error)
+        return self._size
 
     @property
     def numerator(self) -> Reckoning:
         """Without its sign. It is 0 unless the step is good enough to show what it is."""
-        return choose(self.error * self.denominator < 0.25, call("ROUND", abs(self.value) * self.denominator, 0), 0)
+        if self._numerator is None:
+            whole = call("ROUND", self.size.most * self.denominator, 0)
+            self._numerator = choose(self.error * self.denominator < 0.25, whole, 0)
+        return self._numerator
 
     def is_exactly(self, whole: Reckoning | int) -> Reckoning:
         is_near = (abs(self.value - whole) + self.error + RESOLUTION * abs(self.value)) * self.denominator < 0.5
@@ -57,30 +70,30 @@ class Step(NamedTuple):
 
 def trusted(denominator: Reckoning) -> Reckoning:
     """The denominator, or 0 if it has no value or too many digits."""
-    text = f"IFERROR(MOD(MIN({denominator.text.text},{_LARGEST_WHOLE:G}),{_LARGEST_WHOLE:G}),0)"
-    return Reckoning(Text(text), denominator.value if denominator.value < _LARGEST_WHOLE else 0, denominator.working)
+    text = f"IFERROR(MOD(MIN({denominator.text},{_LARGEST_WHOLE:G}),{_LARGEST_WHOLE:G}),0)"
+    return Reckoning(text, denominator.value if denominator.value < _LARGEST_WHOLE else 0, denominator.working)
 
 
 def fixed_step(value: Value, working: Working) -> Step:
-    number = Reckoning(constant(value), as_float(value), working)
+    number = Reckoning.of(constant(value), as_float(value), working)
     denominator = value.denominator if isinstance(value, int | Fraction) and value.denominator < _LARGEST_WHOLE else 0
     if denominator == 1 and abs(number.value) < _LARGEST_WHOLE:
         return Step(number, number.like(0), number.like(1))
     if math.isnan(number.value):
         return Step(number, number, number.like(0))
     # A spreadsheet may read only 15 digits of a number in a formula.
-    share = 2 * RESOLUTION if len(number.text.text) > 15 else ULP
+    share = 2 * RESOLUTION if len(number.text) > 15 else ULP
     error = share * abs(number.value) + (float(value.error) if type(value) is Inexact else 0.0)
     return Step(number, number.like(max(error, TINY)), number.like(denominator))
 
 
 def typed_step(cell: Reckoning, is_lenient: bool) -> Step:
     """A cell stands for the decimal that was typed into it. One with more than 15 digits has no denominator."""
-    text, size = cell.text.text, abs(cell.value)
+    text, size = cell.text, abs(cell.value)
     power = f"10^MAX(0,14-INT(LOG10(MAX(ABS({text}),0.1))))"
     digits = f"ROUND({text}*{power},0)"
-    is_decimal = to_the_last_digit("=", Text(f"{digits}/{power}", PRODUCT), cell.text, is_lenient)
-    formula = Text(f"IF({is_decimal.text},{power}/GCD(ABS({digits}),{power}),0)")
+    is_decimal = to_the_last_digit("=", Text(f"{digits}/{power}", PRODUCT), cell, is_lenient)
+    formula = f"IF({is_decimal.text},{power}/GCD(ABS({digits}),{power}),0)"
     denominator = Reckoning(formula, _typed_denominator(size, is_lenient), cell.working)
     return Step(cell, (4 if is_lenient else 1) * ULP * abs(cell), denominator)
 
@@ -98,7 +111,7 @@ def next_step(term: Term, value: Reckoning, operands: Sequence[Step]) -> Step:  
     op, a, b, one = term.op, operands[0], operands[-1], value.like(1)
     match op:
         case Op.CELL | Op.NEGATE | Op.ABS | Op.NOT:
-            return a._replace(value=value)
+            return a.at(value)
         case Op.AND | Op.OR:
             branches = (b.error, one.like(0)) if op is Op.AND else (one.like(0), b.error)
             return Step(value, a.error + _either(a.value, *branches), one)
@@ -136,12 +149,12 @@ def _either(test: Reckoning, value: Reckoning, otherwise: Reckoning) -> Reckonin
 
 def _error(op: Op, value: Reckoning, operands: Sequence[Step], lost: Reckoning | float) -> Reckoning:
     """`lost` is the most that can be hidden in a result that the spreadsheet has made zero."""
-    error: Reckoning = error_of(op, [each.size for each in operands], abs(value))
-    return error + choose(abs(value) < TINY, lost, 0)
+    error: Reckoning = error_of(op, [each.size for each in operands], size := abs(value))
+    return error + choose(size < TINY, lost, 0)
 
 
 def product_step(value: Reckoning, factors: Sequence[Step]) -> Step:
-    signs = [call("SIGN", abs(each.value) + each.error) for each in factors]
+    signs = [call("SIGN", each.size.most + each.error) for each in factors]
     error = _error(Op.MULTIPLY, value, factors, call("PRODUCT", TINY, *signs))
     if len(factors) > 2:
         return Step(value, error, call("PRODUCT", *(each.denominator for each in factors)))
@@ -160,9 +173,7 @@ def _extreme_step(value: Reckoning, items: Sequence[Step]) -> Step:
     error = call("MAX", *(each.error - abs(each.value - value) for each in items))
     reach = 2 * call("MAX", *(each.error for each in items))
     if len(items) > 2:
-        reach = Reckoning(
-            value.working.cell(reach.text, reach.value, "The reach of errors"), reach.value, value.working
-        )
+        reach = Reckoning.of(value.working.cell(reach, reach.value, "The reach of errors"), reach.value, value.working)
     denominators = [choose(abs(each.value - value) <= reach, each.denominator, 1) for each in items]
     return Step(value, error, call("LCM", *denominators))
 
@@ -204,8 +215,8 @@ def _distribution_step(term: Term, value: Reckoning, operands: Sequence[Step]) -
     a, *counts = operands
 
     def at(number: Reckoning) -> Reckoning:
-        text = term.detail.excel.format(number.text.at(SUM), *(each.value.text.at(SUM) for each in counts))
-        return Reckoning(Text(text), value.value, value.working)
+        text = term.detail.excel.format(number.at(SUM), *(each.value.at(SUM) for each in counts))
+        return Reckoning(text, value.value, value.working)
 
     name = term.detail.name
     reach = 2 * a.error + (_CHANCE_ERROR if name == "t_quantile" else 0)

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
 
-from annexure.reports.excel.formula_text import SHORT, SUM, Text, Working, binary
+from annexure.reports.excel.formula_text import ATOM, SHORT, SUM, Text, Working, levels_of
 
 
 def _whole(function: Callable[..., int]) -> Callable[..., float]:
@@ -44,46 +43,86 @@ _MEANINGS: dict[str, Callable[..., Any]] = {
 _FUNCTIONS = {np.maximum: "MAX", np.absolute: "ABS", np.log: "LN", np.sqrt: "SQRT"}
 
 
-def _operator(sign: str, is_reversed: bool = False) -> Callable[[Reckoning, Reckoning | float], Reckoning]:
-    if is_reversed:
-        return lambda right, left: _joined(sign, right.like(left), right)
-    return lambda left, right: _joined(sign, left, left.like(right))
+def _operator(sign: str) -> Callable[[Reckoning, Reckoning | float], Reckoning]:
+    """A large workbook does this a million times, so all that can be is settled beforehand."""
+    meaning, (level, left_level, right_level) = _MEANINGS[sign], levels_of(sign)
+    idle = "0" if sign in "+-" else "1" if sign in "*/^" else None
+    is_product, commutes = sign == "*", sign in "+*"
+
+    def joined(left: Reckoning, right: Reckoning | float) -> Reckoning:
+        if not isinstance(right, Reckoning):
+            right = left.like(right)
+        first, second = left.text, right.text
+        if second == idle or (is_product and first == "0"):
+            return left
+        if (commutes and first == idle) or (is_product and second == "0"):
+            return right
+        first = first if left.level >= left_level else f"({first})"
+        second = second if right.level >= right_level else f"({second})"
+        try:
+            value = math.nan if math.isnan(left.value) or math.isnan(right.value) else meaning(left.value, right.value)
+        except (ArithmeticError, ValueError):
+            value = math.nan
+        return Reckoning(f"{first}{sign}{second}", float(value), left.working, level)
+
+    return joined
 
 
-class Reckoning:
+class Reckoning(Text):
     """A formula, and its value at export. An error value is not a number.
 
     A Python float that meets one is an allowance or a safety factor, and is written to three digits.
     """
 
-    __slots__ = ("text", "value", "working")
+    __slots__ = ("value", "working")
 
-    def __init__(self, text: Text, value: float, working: Working) -> None:
-        self.value, self.working = value if math.isfinite(value) else math.nan, working
-        self.text = text if len(text.text) <= SHORT or not text.is_long else working.shortened(text, self.value)
+    def __init__(self, text: str, value: float, working: Working, level: int = ATOM) -> None:
+        self.text, self.level, self.place, self.working = text, level, None, working
+        self.value = value if math.isfinite(value) else math.nan
+        if len(text) > SHORT and self.is_long:
+            cell = working.shortened(self, self.value)
+            self.text, self.level, self.place = cell.text, cell.level, cell.place
+
+    @staticmethod
+    def of(text: Text, value: float, working: Working) -> Reckoning:
+        number = Reckoning(text.text, value, working, text.level)
+        number.place = number.place or text.place
+        return number
 
     def like(self, other: Reckoning | float) -> Reckoning:
-        return other if isinstance(other, Reckoning) else Reckoning(*_allowance(other), self.working)
+        if isinstance(other, Reckoning):
+            return other
+        known: dict[tuple[type, float], Reckoning] = self.working.allowances
+        if (number := known.get(key := (type(other), other))) is None:
+            text = str(other) if type(other) is int else f"{other:.3G}"
+            number = known[key] = Reckoning(text, float(text), self.working, ATOM if other >= 0 else SUM)
+        return number
 
     @property
     def is_zero(self) -> bool:
         """Whatever the inputs are."""
-        return self.text.text == "0"
+        return self.text == "0"
 
     @property
     def is_one(self) -> bool:
-        return self.text.text == "1"
+        return self.text == "1"
 
     __add__, __sub__, __mul__, __truediv__, __pow__, __lt__, __le__, __gt__ = map(_operator, [*"+-*/^<", "<=", ">"])
-    __radd__, __rmul__ = _operator("+", is_reversed=True), _operator("*", is_reversed=True)
+    _equals = _operator("=")
 
     def __eq__(self, other: Any) -> Any:
-        return _joined("=", self, self.like(other))
+        return self._equals(other)
+
+    def __radd__(self, other: float) -> Reckoning:
+        return self.like(other) + self
+
+    def __rmul__(self, other: float) -> Reckoning:
+        return self.like(other) * self
 
     def __abs__(self) -> Reckoning:
-        if (text := self.text.text).replace(".", "").isdigit():
+        if not self.place and self.text.replace(".", "").isdigit():
             return self
-        return Reckoning(Text(f"ABS({text})"), abs(self.value), self.working)
+        return Reckoning(f"ABS({self.text})", abs(self.value), self.working)
 
     def __array_ufunc__(self, function: Any, method: str, *operands: Any) -> Reckoning:
         if function is np.expm1:
@@ -95,54 +134,33 @@ class Reckoning:
         return choose(*operands) if function is np.where else NotImplemented
 
 
-@lru_cache(maxsize=1000, typed=True)
-def _allowance(number: float) -> tuple[Text, float]:
-    text = str(number) if type(number) is int else f"{number:.3G}"
-    return Text(text) if number >= 0 else Text(text, SUM), float(text)
-
-
-def _joined(sign: str, left: Reckoning, right: Reckoning) -> Reckoning:
-    first, second = left.text.text, right.text.text
-    if (second == "0" and sign in "+-") or (second == "1" and sign in "*/^") or (first == "0" and sign == "*"):
-        return left
-    if (first == "0" and sign == "+") or (sign == "*" and (first == "1" or second == "0")):
-        return right
-    return Reckoning(binary(sign, left.text, right.text), _value(sign, (left.value, right.value)), left.working)
-
-
-def _value(name: str, numbers: Sequence[float]) -> float:
-    try:
-        return math.nan if any(map(math.isnan, numbers)) else float(_MEANINGS[name](*numbers))
-    except (ArithmeticError, ValueError):
-        return math.nan
-
-
 def call(name: str, *operands: Reckoning | float) -> Reckoning:
     first = operands[0] if isinstance(operands[0], Reckoning) else cast("Reckoning", operands[1])
-    parts = list(map(first.like, operands))
+    parts = [part if isinstance(part, Reckoning) else first.like(part) for part in operands]
     if name in ("MAX", "LCM"):
-        parts = list({part.text.text: part for part in parts if not (name == "LCM" and part.is_one)}.values())
+        parts = list({part.text: part for part in parts if not (name == "LCM" and part.is_one)}.values())
         if len(parts) < 2:
             return parts[0] if parts else first
     values = [part.value for part in parts]
-    if len(parts) > 3:
-        listed = first.working.arguments([part.text for part in parts], values)
-    else:
-        listed = ",".join([part.text.text for part in parts])
-    return Reckoning(Text(f"{name}({listed})"), _value(name, values), first.working)
+    try:
+        value = math.nan if any(map(math.isnan, values)) else float(_MEANINGS[name](*values))
+    except (ArithmeticError, ValueError):
+        value = math.nan
+    listed = first.working.arguments(parts, values) if len(parts) > 3 else ",".join([part.text for part in parts])
+    return Reckoning(f"{name}({listed})", value, first.working)
 
 
 def choose(test: Reckoning, value: Reckoning | float, otherwise: Reckoning | float) -> Reckoning:
     value, otherwise = test.like(value), test.like(otherwise)
     chosen = math.nan if math.isnan(test.value) else (value if test.value else otherwise).value
-    return Reckoning(Text(f"IF({test.text.text},{value.text.text},{otherwise.text.text})"), chosen, test.working)
+    return Reckoning(f"IF({test.text},{value.text},{otherwise.text})", chosen, test.working)
 
 
 def or_zero(number: Reckoning) -> Reckoning:
     """Zero in place of an error value."""
     value = 0 if math.isnan(number.value) else number.value
-    return Reckoning(Text(f"IFERROR({number.text.text},0)"), value, number.working)
+    return Reckoning(f"IFERROR({number.text},0)", value, number.working)
 
 
 def no_value(like: Reckoning) -> Reckoning:
-    return Reckoning(Text("NA()"), math.nan, like.working)
+    return Reckoning("NA()", math.nan, like.working)
