@@ -20,6 +20,7 @@ from annexure.values.primitives import Op, Opaque
 from annexure.values.unknown import Cause, Unknown
 
 _KEEPS_WHOLE = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.ABS, Op.MIN, Op.MAX, Op.IF, Op.CELL, Op.FAULT)
+_NEVER_FAILS = tuple(op for op in (*_KEEPS_WHOLE, Op.ROUND, Op.COMPARE, Op.NOT, Op.AND, Op.OR) if op is not Op.FAULT)
 _LAZY = (Op.IF, Op.AND, Op.OR)
 
 
@@ -102,13 +103,14 @@ class LiveGraph(Graph):
         return [term for each in unknowns for cause in each.causes for term in self._lacking_while.get(cause, ())]
 
     def _on_new(self, term: Term) -> None:
-        op, args = term.op, term.args
-        value = outcome(op, [self.value(arg) for arg in args], term.detail, Meter())
-        if op is Op.COMPARE and args[0] is args[1] and type(self.value(args[0])) is Inexact:
+        op, args, known = term.op, term.args, self._values
+        operands = [known[arg] if type(arg) is Term else arg for arg in args]
+        value = operands[0] if op is Op.CELL else outcome(op, operands, term.detail, Meter())
+        if op is Op.COMPARE and args[0] is args[1] and type(operands[0]) is Inexact:
             value = term.detail in ("=", "<=", ">=")
         self._values[term] = value
-        is_safe = op in (*_KEEPS_WHOLE, Op.ROUND, Op.COMPARE, Op.NOT, Op.AND, Op.OR) and op is not Op.FAULT
-        if not (is_safe or (op is Op.DIVIDE and type(args[1]) is not Term)) or not self.may_fail.isdisjoint(args):
+        is_safe = op in _NEVER_FAILS or (op is Op.DIVIDE and type(args[1]) is not Term)
+        if not is_safe or not self.may_fail.isdisjoint(args):
             self.may_fail.add(term)
         if op in _KEEPS_WHOLE and all(map(self.is_whole, args[1:] if op is Op.IF else args)):
             self._whole.add(term)
@@ -120,8 +122,10 @@ class LiveGraph(Graph):
             if type(value) is Several:
                 for test, item in value:
                     found += [(True, test), *((self.both(test, when), each) for when, each in self._fallible([item]))]
-            else:
-                found += self._fallible(value) if type(value) is Items else [(True, value)]
+            elif type(value) is Items:
+                found += self._fallible(value)
+            elif type(value) is Term:
+                found.append((True, value))
         return [(when, term) for when, term in found if type(term) is Term and term in self.may_fail]
 
     def needing(self, values: Iterable[Value], result: Value) -> Value:
@@ -203,9 +207,11 @@ class LiveGraph(Graph):
 
     def exact(self, value: Value) -> Value:
         """With every term replaced by its value."""
-        if isinstance(value, Lookup | Row | Several) and terms_in(value):
+        if type(value) is Term:
+            return self._values[value]
+        if (type(value) is Several or type(value) is Lookup or type(value) is Row) and terms_in(value):
             return _mapped(value, self.exact)
-        return self._values[value] if type(value) is Term else value
+        return value
 
 
 def _unused(needed: list[tuple[Value, Term]], result: Value) -> list[tuple[Value, Term]]:
@@ -254,7 +260,8 @@ def is_number(value: object) -> TypeGuard[Real]:
 
 def pending(root: Term, done: Container[Term], parts_of: Callable[[Term], Sequence[Value]]) -> list[Term]:
     """The root and the terms under it that are not yet done, each after its parts."""
-    found, waiting = set[Term](), [root]
+    found: set[Term] = set()
+    waiting = [root]
     while waiting:
         if (term := waiting.pop()) not in done and term not in found:
             found.add(term)

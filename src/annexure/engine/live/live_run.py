@@ -29,6 +29,7 @@ from annexure.values.unknown import Unknown
 
 # Loops within loops may run over all pairs of the data. Past both of these, a definition is left out of the workbook.
 _MOST_ITEMS, _MOST_ITEMS_FOR_EACH_INPUT = 5000, 5
+_PLAIN_KEYS = frozenset({int, str})
 
 
 class _TooManyItems(Exception):
@@ -68,6 +69,7 @@ class LiveRun(Unroller):
         self.defaults: dict[Ref, Value] = {}
         self.subject = ""
         self._weighed = Label("")
+        self._names: dict[Ref, str] = {}
         # The inputs, whole or in part, of which it matters what the case leaves out, each with what asked.
         self.asked_if_given: dict[Ref, str] = {}
 
@@ -75,12 +77,20 @@ class LiveRun(Unroller):
     def _user(self) -> str:
         return self.current[0] if self._open else self.subject
 
+    def name_of(self, ref: Ref) -> str:
+        """An input is named on its own row, and again at each step that uses it."""
+        if not _is_plain(ref[1]):
+            return super().name_of(ref)
+        if (name := self._names.get(ref)) is None:
+            name = self._names[ref] = super().name_of(ref)
+        return name
+
     def fix(self, value: Value) -> Value:
         return self.graph.fix(value, self._user)
 
     def settling(self, work: Callable[..., Any], *arguments: Any) -> Any:
         """Does some work, again each time that it needs the value of a term."""
-        needed = set[Term]()
+        needed: set[Term] = set()
         while True:
             try:
                 return self.graph.current(work(*arguments))
@@ -110,9 +120,10 @@ class LiveRun(Unroller):
 
     def apply(self, name: str, key: Key) -> Value:
         entry = self.rulebook.declared[name]
-        key = tuple(self._as_index(entry, at, self.graph.current(part)) for at, part in enumerate(key))
-        if unknown := next((part for part in key if type(part) is Unknown), None):
-            return unknown
+        if not _is_plain(key):
+            key = tuple(self._as_index(entry, at, self.graph.current(part)) for at, part in enumerate(key))
+            if unknown := next((part for part in key if type(part) is Unknown), None):
+                return unknown
         if len(key) != len(entry.variables):
             return super().apply(name, key)
         if (name, key) not in self.steps and self._is_beyond_reach(entry, key):
@@ -169,6 +180,8 @@ class LiveRun(Unroller):
         return part if stays_live else self.fix(part)
 
     def exact_key(self, key: Key) -> Key:
+        if _is_plain(key):
+            return key
         return tuple(
             Partial(self.exact, part.name, self.exact_key(part.prefix))
             if isinstance(part, Partial)
@@ -309,7 +322,7 @@ class LiveRun(Unroller):
             return Weighing(graph.compare(operator, left, right), True, left, right)
 
         def cell(part: str, value: Value) -> Value:
-            return value if value is None else graph.cell(self._weighed._replace(part=part), value)
+            return value if value is None else graph.cell(Label(self._weighed.name, self._weighed.key, part), value)
 
         left, right, tolerance = cell("left", left), cell("right", right), cell("tolerance", tolerance)
         room = headroom(operator, left, right, tolerance)
@@ -325,6 +338,11 @@ class LiveRun(Unroller):
         if sides_type(self.rulebook.checker.general(name), claim).family == "flag":
             return False
         return all(is_number(value) or type(value) is Unknown for value in map(self.graph.value, sides))
+
+
+def _is_plain(key: Key) -> bool:
+    """Most keys are whole numbers and labels, which need no looking into."""
+    return _PLAIN_KEYS.issuperset(map(type, key))
 
 
 def _is_live(part: Value) -> bool:

@@ -15,7 +15,7 @@ _PERCENTAGE, _ONE = Unit.of(PERCENT), Fraction(1)
 
 
 def is_percentage(unit: Unit) -> bool:
-    return unit == _PERCENTAGE
+    return unit.is_rate and unit == _PERCENTAGE
 
 
 def scale_of(unit: Unit) -> Fraction:
@@ -26,7 +26,9 @@ def scale_of(unit: Unit) -> Fraction:
 def as_float(value: Value) -> float:
     """Not a number, for anything that a cell cannot hold as one. A flag is 1 or 0."""
     try:
-        if type(value) is int or type(value) is Fraction or type(value) is bool:
+        if type(value) is Fraction:
+            return value.numerator / value.denominator
+        if type(value) is int or type(value) is bool:
             return float(value)
         return float(midpoint(value)) if is_number(value) else math.nan
     except OverflowError:

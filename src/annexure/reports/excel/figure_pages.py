@@ -16,6 +16,7 @@ from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.inputs.cases.claims import Claim
 from annexure.inputs.cells.cell import Cell
+from annexure.reports import finding_phrases
 from annexure.reports.excel.live_measures import lasting_unit
 from annexure.reports.excel.pages import Band, Leeway, Page, Shown
 from annexure.rulebook import nodes, types
@@ -46,10 +47,7 @@ def indexed_name(run: LiveRun, name: str, key: Key) -> str:
     entry = run.rulebook.declared[name]
     if isinstance(entry, Input) or not key or len(key) != len(entry.variables) or not entry.square:
         return reference(name, key) if len(key) > len(entry.variables) else run.name_of((name, key))
-    kinds = run.rulebook.checker.general(name).variables
-    labels = (as_labelled(part, kinds.get(variable)) for variable, part in zip(entry.variables, key, strict=True))
-    parts = (show_key(part) if label is part else str(label) for label, part in zip(labels, key, strict=True))
-    return f"{name}[{', '.join(parts)}]"
+    return finding_phrases.label(run.rulebook, name, key)
 
 
 def name_of(run: LiveRun, label: Label, depth: int = 0) -> str:
@@ -71,9 +69,10 @@ def described(run: LiveRun, value: Value, depth: int = 0) -> str:
     """A term in the rulebook's own names, cut short."""
     if type(value) is not Term:
         return _shown_constant(value)
-    if value.op in (Op.INPUT, Op.CELL):
-        label = value.detail
-        return name_of(run, label, depth) if isinstance(label, Label) else run.name_of(label)
+    if type(label := value.detail) is Label:
+        return name_of(run, label, depth)
+    if value.op is Op.INPUT:
+        return run.name_of(label)
     if depth == _DEEPEST_DESCRIBED or value.op is Op.FAULT:
         return "…"
     parts = [described(run, arg, depth + 1) for arg in value.args[: 1 if value.args[3:] else 3]]

@@ -94,6 +94,11 @@ def scaled(text: Text, factor: Fraction) -> Text:
     return binary("/", text, constant(1 / factor)) if factor < 1 else binary("*", text, constant(factor))
 
 
+def in_unit(text: Text, scale: Fraction) -> Text:
+    """From base units."""
+    return text if scale == 1 else scaled(text, 1 / scale)
+
+
 def to_the_last_digit(sign: str, left: Text, right: Text, is_lenient: bool) -> Text:
     """A comparison that sees every digit, where a spreadsheet's own takes 9.00000000000001 for 9.
 

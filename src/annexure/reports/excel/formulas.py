@@ -22,6 +22,7 @@ from annexure.reports.excel.formula_text import (
     Working,
     binary,
     constant,
+    in_unit,
     reference,
     scaled,
 )
@@ -89,7 +90,7 @@ class Formulas:
         if isinstance(cell, GuardOf):
             guard = self.guards.decision(cell.comparison).guard
             scale = cell.unit.scale
-            return Written(scaled(guard, 1 / scale).text, guard.value / scale, "error")
+            return Written(in_unit(guard, scale).text, guard.value / float(scale), "error")
         if isinstance(cell, Leeway):
             return self._leeway(*cell)
         term = cell.value
@@ -100,12 +101,12 @@ class Formulas:
             text = self._bodies[term]
         elif home and scale_of(home.unit) == scale_of(cell.unit):
             return Written(home.text.text, term, cell.style, unit=cell.unit)
-        return Written(scaled(text, 1 / scale_of(cell.unit)).text, term, cell.style, unit=cell.unit)
+        return Written(in_unit(text, scale_of(cell.unit)).text, term, cell.style, unit=cell.unit)
 
     def _leeway(self, figure: Term, unit: Unit) -> Written:
         # It is shown with no per cent sign of its own, so it must be in the unit written beside it.
         error, scale = self.guards.step(figure).error, unit.scale
-        formula = f'IFERROR({scaled(error, 1 / scale).text},"{TOO_CLOSE}")'
+        formula = f'IFERROR({in_unit(error, scale).text},"{TOO_CLOSE}")'
         value = TOO_CLOSE if math.isnan(error.value) else error.value / scale
         value = NO_RESULT if math.isnan(as_float(self._graph.value(figure))) else value
         return Written(f'IF(ISERROR({self._text(figure).text}),"{NO_RESULT}",{formula})', value, "error")
@@ -128,8 +129,11 @@ class Formulas:
         return self._texts[value]
 
     def _placed(self, term: Term) -> Text:
+        home = self._homes.get(term)
+        if home and term.op is Op.INPUT:
+            return scaled(home.text, scale_of(home.unit))
         body = self._bodies[term] = self._operation(term, [self._text(arg) for arg in term.args])
-        if home := self._homes.get(term):
+        if home:
             return scaled(home.text, scale_of(home.unit))
         is_whole_formula = term in self._whole_formulas and len(body.text) <= 3 * LONGEST
         return body if is_whole_formula else self._working.shortened(body, term)

@@ -76,7 +76,7 @@ def _single(
     page: Page, case: Case, run: LiveRun, checks: _Checks, at: tuple[Input, Key], value: Value, named: FileNames
 ) -> list[object]:
     entry, key = at
-    name, (cell, reason) = entry.entry_name(key), _entered(run, entry.name, key, entry.value, value)
+    name, (cell, reason) = run.name_of((entry.name, key)), _entered(run, entry.name, key, entry.value, value)
     is_default = (entry.name, key) in run.defaults
     return [
         name,

@@ -35,8 +35,10 @@ from annexure.values.numbers import midpoint
 from annexure.values.primitives import Op
 from annexure.values.units import Unit
 from annexure.values.unknown import Unknown
+from annexure.values.writing import places_of
 
 _NO_VALUE = "no value"
+# Excel's limit for a number format.
 _MOST_PLACES = 30
 # A figure with no stated precision is shown only while it is good to this share of its size.
 _GOOD_TO = "1E-7"
@@ -115,7 +117,7 @@ def _cell(run: LiveRun, entry: Result, index: Key, at: int, exported: ResultValu
 def _rounded(run: LiveRun, value: Value, unit: Unit, step: Fraction) -> Written:
     """A number format would round 25.025 down, if the sheet's own arithmetic had left it a little short."""
     rounded = run.graph.make(Op.ROUND, midpoint(value) if is_number(value) else value, step, detail="round")
-    places = next((n for n in range(_MOST_PLACES) if (step / unit.scale * 10**n).denominator == 1), _MOST_PLACES)
+    places = min(places_of(step / unit.scale), _MOST_PLACES)
     return _number(run, value, rounded, unit, constant(step / 4).text, rounded_format(unit, places))
 
 

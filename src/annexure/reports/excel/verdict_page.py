@@ -7,6 +7,7 @@ from typing import cast
 
 from annexure.analysis.findings import finding_of, verdict_of
 from annexure.analysis.remarks import holidays_skipped
+from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
 from annexure.engine.live.live_run import LiveRun
 from annexure.engine.terms.graph import Term, is_a, terms_in
@@ -40,6 +41,7 @@ from annexure.rulebook import nodes
 from annexure.rulebook.checker import sides_type
 from annexure.rulebook.model import Requirement
 from annexure.rulebook.notation import notation
+from annexure.rulebook.types import Type
 from annexure.values.collections import Key, Value
 from annexure.values.display import show
 from annexure.values.lookups import Lookup
@@ -81,32 +83,37 @@ _COLUMNS = [
 ]
 
 
-def provenance(case: Case, run: LiveRun) -> list[str]:
+def provenance(case: Case, run: Evaluator) -> list[str]:
     """What the answers rest on, besides the inputs."""
     made = f"Under {case.rulebook.title}. Exported by Annexure {VERSION}."
-    return [made, *version_notes(case.rulebook), *caveats(case), *holidays_skipped(run.exact)]
+    return [made, *version_notes(case.rulebook), *caveats(case), *holidays_skipped(run)]
 
 
-def verdict_page(case: Case, run: LiveRun) -> Page:
+def verdict_page(case: Case, run: LiveRun, rests_on: Sequence[str]) -> Page:
     about = [
-        *provenance(case, run),
+        *rests_on,
         "Headroom is how far a requirement is from failing. The guard is the most that a spreadsheet's rounding could "
         "move it, and a smaller headroom shows as zero.",
     ]
     about += [_ABOUT_SAFEGUARDS] if any(each.safeguard for each in case.rulebook.requirements.values()) else []
     page = Page("Verdict", case.title or case.rulebook.title, " ".join(about), _COLUMNS, lead=[Band("")] * 2)
     for requirement in case.rulebook.requirements.values():
-        run.subject = requirement.name
+        run.subject, claim = requirement.name, requirement.claim
+        signature = run.rulebook.checker.general(requirement.name)
+        kind = sides_type(signature, claim) if isinstance(claim, nodes.Compare) else None
         for at, index in enumerate(list(run.instances(requirement)) or [None]):
             if index is None or isinstance(index, Unknown):
                 weighing, index = Weighing(True, False) if index is None else Weighing(index), ()
             else:
                 weighing = run.weigh_at(requirement, index)
-            page.rows.append(_row(run, requirement, index, weighing, not at))
+            page.rows.append(_row(run, requirement, kind, index, weighing, not at))
     return page
 
 
-def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing, is_first: bool) -> list[object]:
+def _row(
+    run: LiveRun, requirement: Requirement, kind: Type | None, index: Key, weighing: Weighing, is_first: bool
+) -> list[object]:
+    """`kind` is that of its two sides, if it is a comparison."""
     exact = Weighing(*map(run.graph.exact, weighing))
     finding = finding_of(run.exact, requirement, index, exact)
     is_fault = isinstance(exact.holds, Unknown) and not exact.holds.only_too_close
@@ -118,17 +125,16 @@ def _row(run: LiveRun, requirement: Requirement, index: Key, weighing: Weighing,
         outcome = f'IFERROR({outcome},"{status if status == "undecided" else NO_RESULT}")'
         outcome = f'IF(AND(ISERROR({{2}}),NOT(ISERROR({{3}}))),"{TOO_CLOSE}",{outcome})'
     # The units do not depend on whether it applies at present.
-    measured = finding_of(run.exact, requirement, index, exact._replace(applies=True))
+    measured = finding if exact.applies else finding_of(run.exact, requirement, index, exact._replace(applies=True))
     unit = measured.left.shown_in if measured.left else PLAIN
     gap_unit = measured.headroom.shown_in if measured.headroom else unit
-    signature = run.rulebook.checker.general(requirement.name)
-    kind = sides_type(signature, requirement.claim) if isinstance(requirement.claim, nodes.Compare) else None
     rule = [_rule(requirement)] if is_first else []
     rule += [why_unknown(exact.holds)] if isinstance(exact.holds, Unknown) else []
-    named_key = key_in_words(run.rulebook, requirement.name, run.exact_key(index))
+    key = run.exact_key(index)
+    named_key = key_in_words(run.rulebook, requirement.name, key)
     return [
         _SAFEGUARD if requirement.safeguard else requirement.clause,
-        indexed_name(run, requirement.name, run.exact_key(index)) + (f" ({named_key})" if named_key else ""),
+        indexed_name(run, requirement.name, key) + (f" ({named_key})" if named_key else ""),
         Written(outcome, status, operands=(claim, weighing.applies, ErrorOf(weighing.holds), weighing.holds)),
         _side(run, as_labelled(weighing.left, kind), unit),
         Shown(SIGNS.get(measured.operator or "", measured.operator) if measured.left else None, style="status"),
@@ -160,7 +166,7 @@ def _rule(requirement: Requirement) -> str:
 
 
 def _side(run: LiveRun, value: Value, unit: Unit) -> Shown:
-    if isinstance(value, tuple | Lookup):
+    if type(value) is not Term and isinstance(value, tuple | Lookup):
         return Shown(("At export: " if terms_in(value) else "") + show(run.graph.exact(value), unit))
     return Shown(value, unit, is_home=is_a(value, Op.CELL) and bool(value.detail.part))
 

@@ -65,7 +65,8 @@ def case_workbook(case: Case) -> bytes:
 
     run = LiveRun(exact)
     pin_measure_keys(run)
-    verdict, expected = verdict_page(case, run), expected_page(run, claims)
+    rests_on = provenance(case, exact)
+    verdict, expected = verdict_page(case, run, rests_on), expected_page(run, claims)
     for entry, key in figures:
         if all(parameter.over is not None for parameter in entry.parameters):
             run.subject = entry.name
@@ -95,7 +96,7 @@ def case_workbook(case: Case) -> bytes:
     equations = [part for solved in run.solved.values() if solved.objective is None for part in solved.rests_on]
     doubt = conclude(verdict, fixed, equations, bool(tables) or not case.rulebook.requirements)
     add_choices(fixed, run, *for_results, ". Results rest on these, and the verdict does not")
-    first = results_page(results_name, results, provenance(case, run), verdict, fixed)
+    first = results_page(results_name, results, rests_on, verdict, fixed)
     add_choices(fixed, run, *for_notes, ". Only notes rest on these, and the verdict does not")
 
     calculations = calculations_page(run, cells)

@@ -64,7 +64,7 @@ _UNFORMATTED = ("error", "step")
 
 
 def _clean(text: str) -> str:
-    text = _UNWRITABLE.sub("\ufffd", text)[:32_000]
+    text = (text if text.isprintable() else _UNWRITABLE.sub("\ufffd", text))[:32_000]
     # XlsxWriter would take this for its own markup.
     return f"{text} " if text.startswith("<r>") else text
 
@@ -187,11 +187,15 @@ class _Writer:
         sheet.add_row([first], min(_TALLEST, 1.3 * size * lines + 5))
 
     def _row(self, sheet: Sheet, page: Page, row: int, cells: list[Any]) -> None:
-        written, lines, prefix = [], 1, page.prefix
+        written, lines, prefix, plain = [], 1, page.prefix, self._style("text")
         for column, (cell, (_, width)) in enumerate(zip_longest(cells, page.columns)):
             if cell is None or type(cell) is str:
                 value: Stored = cell and _clean(cell)
-                style, formula = self._style("text"), ""
+                style, formula = plain, ""
+            elif type(cell) is Written and type(cell.value) is float and cell.style in _UNFORMATTED:
+                # Most cells of a large workbook are these.
+                value = "#N/A" if math.isnan(cell.value) else cell.value
+                style, formula = self._style(cell.style), cell.formula.replace(prefix, "")
             else:
                 formula = cell.formula.replace(prefix, "") if type(cell) is Written else ""
                 value, digits = self._stored(self._graph.value(cell.value), cell)
