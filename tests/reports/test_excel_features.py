@@ -255,6 +255,34 @@ STORIES = {
         *(1, 1),
         *((2, 2, PASS), (-1, 1, STALE), (1, 0, STALE)),
     ),
+    # At a key, the checker reads no other entry.
+    "interpolating at a key": on_ab(
+        """input m : number let d = interpolate({0: m, 2: 5, 4: 7}, a) let e = interpolate({0: 1, 2: 1 / b, 4: 7}, a)
+        require r: has(d) require s: e > 0""",
+        *(2, 1),
+        *((2, 1, PASS), (1, 1, FAIL), (4, 0, PASS), (0, 0, FAIL), (3, 0, NONE)),
+    ),
+    "a series that is fixed whole": on_ab(
+        "let v[k in 1..3] = a * k^2 - 4 * k require r: count(distinct(v)) < b",
+        *(1, 3),
+        *((1, 3, PASS), (1, 2, FAIL), (2, 3, STALE)),
+    ),
+    "counting a series that lacks an input": on_ab(
+        "input m : number let v[k in 1..2] = if a > 2 then m else 1 let d = count(v) require r: not has(d)",
+        *(3, 1),
+        *((3, 5, PASS), (1, 1, STALE)),
+    ),
+    "retyping a unit or a heading": Story(
+        """use "common/units" input use : GJ input t : table(old: GJ, new: GJ)
+        require r: use + sum(row.new for row in t) < 10 GJ""",
+        {"use": 1, "t": [{"old": 20, "new": 2}]},
+        [({}, PASS), ({("Inputs", "C5"): "TJ"}, STALE), ({("t", "B3"): "new (GJ)", ("t", "C3"): "old (GJ)"}, STALE)],
+    ),
+    "pasting over a check": Story(
+        "input a : number >= 0 require r: a < 10",
+        {"a": 1},
+        [({"a": -1, ("Inputs", "D5"): pasted}, STALE) for pasted in (None, 7, "ok")],
+    ),
     "has a fit": on_ab(
         "input m : number find f vary r minimise (r - (if a > 1 then m else 1))^2 require s: not has(f)",
         *(2, 1),

@@ -99,6 +99,11 @@ def test_a_financial_year_is_written_as_one():
     assert "bill[2025-26]" in [row[0] for row in book["Calculations"].values]
 
 
+def test_a_range_of_financial_years_is_named_as_one():
+    book = book_of("input a : number require r[y in 2019-20..2020-21]: a < y", a=1)
+    assert [row[1] for row in book["Verdict"].values][5:] == ["r[2019-20]", "r[2020-21]"]
+
+
 def test_the_first_sheet_names_the_versions_and_the_holidays_skipped():
     rules = """input end : date result t "Days": "First" first(business_days(end, 3, "AU-NSW"))"""
     sheet = book_of(rules, end="2016-01-27").worksheets[0]
@@ -142,6 +147,7 @@ ASKED = RANGED + '(if has(extra[2, 1]) then 50 else 0) let extra[i in 1..n, k] =
 PASSED = """input x[integer] : number input n : integer result t "T": "Widest" widest(extra)
 let widest(more) = max(x[i] - x[j] for i in keys(x) for j in keys(x)) + sum(more)
 let extra[i in 1..n] = 10 * i note k: "There are ", count(extra)"""
+ROOTED = RANGED + "f.r find f vary r from 1 subject to r^2 = n"
 # Each is a rulebook, its inputs, and an edit.
 TRIALS = {
     "a result shares it": (FITTED + 'require r: f(sqrt(a)) < 2 result t "T": "F" f(a) to 0.1', {"a": 2}, {"a": 9}),
@@ -154,6 +160,7 @@ TRIALS = {
     "among the pairs": (PAIRS, {"a": 20, "x": {n: n for n in range(12)}}, {"x[3]": 50}),
     "an empty range beside the pairs": (SUMMED, {"n": 0, "x": {n: n for n in range(12)}}, {"n": 2}),
     "the range of an argument": (PASSED, {"n": 0, "x": {n: n for n in range(12)}}, {"n": 2}),
+    "another root": (ROOTED, {"n": 4, "x": {n: n for n in range(12)}}, {("find f", "B5"): -2}),
     "a range that `has` asks about": (ASKED, {"n": 1, "x": {n: n for n in range(12)}}, {"n": 2}),
 }
 
@@ -180,6 +187,7 @@ def tried(tmp_path_factory):
         ("among the pairs", "EXPORT AGAIN", "withheld"),
         ("an empty range beside the pairs", "EXPORT AGAIN", "withheld"),
         ("the range of an argument", "EXPORT AGAIN", "withheld"),
+        ("another root", "EXPORT AGAIN", "withheld"),
         ("a range that `has` asks about", "EXPORT AGAIN", "withheld"),
     ],
 )

@@ -57,6 +57,9 @@ class LiveGraph(Graph):
     def is_whole(self, value: Value) -> bool:
         return value in self._whole if type(value) is Term else type(value) is int
 
+    def may_lack(self, value: Value) -> bool:
+        return type(value) is Unknown or (type(value) is Term and value in self.may_fail)
+
     def leaf(self, label: Any, value: Value, is_whole: bool = False) -> Term:
         """The term itself, even if its value has been assumed."""
         if (term := self._made.get((Op.INPUT, label))) is None:

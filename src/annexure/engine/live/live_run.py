@@ -8,13 +8,15 @@ from typing import Any, NamedTuple, cast
 
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.requirements import Weighing
-from annexure.engine.exact.run import Partial, Ref, Run
+from annexure.engine.exact.run import Partial, Ref, Run, rebound
 from annexure.engine.live.live_graph import Label, LiveGraph, is_number
+from annexure.engine.terms.builder import members_of
 from annexure.engine.terms.closures import TermClosures
 from annexure.engine.terms.graph import NeedsValue, Several, Term, demand, in_order, is_arithmetic, terms_in
 from annexure.engine.unroller import Unroller
 from annexure.errors import Fault
 from annexure.rulebook import nodes
+from annexure.rulebook.builtins import BUILTINS
 from annexure.rulebook.checker import sides_type
 from annexure.rulebook.closures import Closure, Closures, Variables, items_of
 from annexure.rulebook.model import Declared, Definition, Input, Requirement, Slot, is_find
@@ -128,14 +130,15 @@ class LiveRun(Unroller):
             return super().apply(name, key)
         if (name, key) not in self.steps and self._is_beyond_reach(entry, key):
             return self._left_out(name)
-        value = super().apply(name, key)
+        # It may have been fixed since it was worked out, and a series' entries pass through no formula of their own.
+        value = self.graph.current(super().apply(name, key))
         if not isinstance(entry, Input):
             return self.graph.needing(key, value)
         if entry.columns or type(value) is Unknown:
             return value
         if (name, key) in self.steps:
-            if type(value) is Term:
-                return self.graph.cell(Label(name, key), value)
+            if type(default := self.steps[name, key].value) is Term:
+                return self.graph.cell(Label(name, key), default)
             self.defaults[name, key] = value
         return self._live((name, key), entry.value, value)
 
@@ -285,7 +288,7 @@ class LiveRun(Unroller):
         return (ref for (name, _), step in self.exact.ranges.items() if name in upstream for ref in step.uses)
 
     def _leaves_under(self, figure: str, arguments: Key, uses: Sequence[Ref]) -> Iterator[Term]:
-        """The live inputs that the exact run read for a figure with these uses."""
+        """The live inputs and roots that the exact run read for a figure with these uses."""
         waiting = list(dict.fromkeys([*uses, *self._uses_of_ranges(figure, arguments)]))
         seen = set(waiting)
         rows: dict[str, dict[Value, Row]] = {}
@@ -293,6 +296,9 @@ class LiveRun(Unroller):
             if step := self.exact.steps.get((name, key)):
                 waiting += [ref for ref in step.uses if ref not in seen]
                 seen.update(step.uses)
+                if is_find(self.rulebook.declared[name]):
+                    # A root can be typed over too.
+                    yield from terms_in(self.apply(name, tuple(rebound(part, self) for part in key)))
             if (entry := self.rulebook.inputs.get(name)) is None:
                 continue
             if entry.columns and key:
@@ -359,16 +365,22 @@ def _series_in(values: Iterable[Any]) -> Iterator[str]:
             yield from _series_in(value.entries.values() if isinstance(value, Lookup) else value)
 
 
+def _entries(series: Partial) -> Value:
+    items = items_of(series)
+    return items if type(items) is Unknown else Several(members_of(items))
+
+
 class _WholeCollections(Closures):
     def _strict(self, node: Expr, operands: Sequence[Expr], operation: Callable[..., Value]) -> Closure:
         """What needs the value of one member needs them all, and one at a time would be slow."""
+        takes_items = isinstance(node, nodes.BuiltinCall) and BUILTINS[node.tag].takes_items
 
         def at_once(run: Any, *values: Value) -> Value:
             try:
                 return operation(run, *values)
             except NeedsValue as need:
-                holders = (value for value in values if type(value) is Several and need.term in terms_in(value))
-                run.fix(next(holders, None))
+                lists = [_entries(value) if takes_items and type(value) is Partial else value for value in values]
+                run.fix(next((each for each in lists if type(each) is Several and need.term in terms_in(each)), None))
                 raise
 
         return super()._strict(node, operands, at_once)

@@ -238,7 +238,13 @@ def _interpolated(run: Unrolling, node: Expr, series: Any, at: Term) -> Value:
     result: Value = outside
     for low, high in zip(keys[-2::-1], keys[::-1], strict=False):
         ends = series.at((low,)), series.at((high,))
-        if (between := unknown_among(ends)) is None:
+        between: Value = unknown_among(ends)
+        if between is None:
             between = ends[0] + (ends[1] - ends[0]) * graph.make(Op.DIVIDE, at - low, high - low)
+        # At a key, no other entry is needed.
+        if graph.may_lack(ends[0]):
+            between = graph.choose(graph.compare("=", at, high), ends[1], between)
+        if low == keys[0] and graph.may_lack(ends[1]):
+            between = graph.choose(graph.compare("=", at, low), ends[0], between)
         result = graph.choose(graph.compare("<=", at, high), between, result)
     return graph.choose(graph.compare(">=", at, keys[0]), result, outside)

@@ -133,6 +133,10 @@ class Graph:
     def watch(self, members: Sequence[Member]) -> None:
         """A result rests on each of these having a value, though it may use none of them."""
 
+    def may_lack(self, value: Value) -> bool:
+        """Whether it matters to ask for it only where the exact evaluator would."""
+        return type(value) is Unknown
+
     def compare(self, operator: str, left: Value, right: Value) -> Operand:
         return self.make(Op.COMPARE, left, right, detail=operator)
 

@@ -10,6 +10,7 @@ from annexure.reports.excel.cell_numbers import is_percentage, scale_of
 from annexure.reports.excel.figure_pages import as_labelled
 from annexure.reports.excel.formula_text import Text, Working, binary, constant, reference, to_the_last_digit
 from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, Band, Page, Shown, Written
+from annexure.reports.excel.sheet_xml import column_name
 from annexure.reports.file_names import FileNames
 from annexure.rulebook.model import Input, Slot
 from annexure.values.collections import Items, Key, Value
@@ -17,7 +18,8 @@ from annexure.values.collections import Items, Key, Value
 _MOST_SHARING_A_SHEET = 100
 _LEGEND = (
     "Yellow cells are live: change one and the results follow. Grey cells in italics were fixed at export: change one "
-    "and the verdict says to export again. So it does if a name or key is changed, or a cell is moved, added or sorted."
+    "and the verdict says to export again. So it does if a name, key or unit is changed, or a cell is moved, added "
+    "or sorted."
 )
 _COLUMNS = [
     ("Input", 32.0),
@@ -31,8 +33,23 @@ _COLUMNS = [
 
 
 def exported_page() -> Page:
-    about = "The name and the fixed values of each row of inputs, against which that row checks itself."
+    about = "The name, fixed values and unit of each row of inputs, and each sheet's headings, to check them against."
     return Page("As exported", "The inputs as exported", about, [("Input", 40), ("Fixed value", 20)])
+
+
+def _keep(exported: Page, copies: list[object]) -> None:
+    exported.rows.append(copies)
+    exported.columns += exported.columns[-1:] * (len(copies) - len(exported.columns))
+
+
+def headings_check(page: Page, exported: Page) -> Written:
+    """A table's headings say which column is which, and in what unit, but no formula reads them."""
+    count, row = len(page.columns), exported.next_row
+    _keep(exported, [heading for heading, _ in page.columns])
+    now, then = (
+        f"{each.prefix}A{at}:{column_name(count - 1)}{at}" for each, at in ((page, page.first_row - 1), (exported, row))
+    )
+    return Written(f'IFERROR(IF(SUMPRODUCT(--EXACT({now},{then}))={count},"{OK}","{STALE}"),"{STALE}")', OK)
 
 
 def input_pages(case: Case, run: LiveRun, working: Working, exported: Page, reserved: tuple[str, ...]) -> list[Page]:
@@ -78,11 +95,12 @@ def _single(
     entry, key = at
     name, (cell, reason) = run.name_of((entry.name, key)), _entered(run, entry.name, key, entry.value, value)
     is_default = (entry.name, key) in run.defaults
+    unit = case.rulebook.unit_shown(entry, entry.value, key).label
     return [
         name,
         cell,
-        case.rulebook.unit_shown(entry, entry.value, key).label,
-        checks.of_next_row(page, name, [(entry.value, cell)]),
+        unit,
+        checks.of_next_row(page, name, [(entry.value, cell)], unit),
         _copy(run, cell),
         reason,
         "the rulebook's default" if is_default else named(str(case.inputs[entry.name].cells[key].place)),
@@ -170,8 +188,11 @@ class _Checks:
     def __init__(self, run: LiveRun, working: Working, exported: Page) -> None:
         self._run, self._working, self._exported = run, working, exported
 
-    def of_next_row(self, page: Page, name: str, cells: list[tuple[Slot, Shown]]) -> Written:
-        """Formulas follow a cell that is dragged away, and do not follow one that is sorted. Either is a change."""
+    def of_next_row(self, page: Page, name: str, cells: list[tuple[Slot, Shown]], unit: str | None = None) -> Written:
+        """Formulas follow a cell that is dragged away, and do not follow one that is sorted. Either is a change.
+
+        `unit` is what the row says after its cells. To retype it would convert nothing.
+        """
         row, exported = page.next_row, self._exported
         copies: list[object] = [name]
         allowed: list[Text] = []
@@ -185,8 +206,11 @@ class _Checks:
             else:
                 same.append(_same(here, reference(exported, len(copies), exported.next_row)))
                 copies.append(_copy(self._run, cell))
-        exported.rows.append(copies)
-        exported.columns += exported.columns[-1:] * (len(copies) - len(exported.columns))
+        if unit is not None:
+            here, copy = reference(page, len(cells) + 1, row), reference(exported, len(copies), exported.next_row)
+            same.append(Text(f"EXACT({here.text},{copy.text})"))
+            copies.append(unit)
+        _keep(exported, copies)
         formula = f'IF({_all(self._working, same)},"{OK}","{STALE}")'
         formula = f'IF({_all(self._working, allowed)},{formula},"{INVALID}")' if allowed else formula
         is_in_place = f"AND(ROW()={row},{self._working.arguments(placed, [True] * len(placed))})"

@@ -106,7 +106,10 @@ class Page:
     def prefix(self) -> str:
         return f"'{self.name}'!"
 
+    def column_of(self, heading: str) -> int:
+        """The last with this heading, since a table's own columns come first."""
+        return max(at for at, (name, _) in enumerate(self.columns) if name == heading)
+
     def range_of(self, heading: str) -> str:
-        """The last column with this heading, since a table's own columns come first."""
-        letter = xl_col_to_name(max(at for at, (name, _) in enumerate(self.columns) if name == heading))
+        letter = xl_col_to_name(self.column_of(heading))
         return f"{self.prefix}{letter}{self.first_row}:{letter}{max(self.first_row, self.next_row - 1)}"

@@ -10,6 +10,7 @@ from annexure.engine.terms.graph import Term
 from annexure.errors import Problem
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import described
+from annexure.reports.excel.input_pages import headings_check
 from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, UNSOLVED, Band, ErrorOf, Page, Shown, Written
 from annexure.reports.excel.sheet_xml import column_name
 from annexure.reports.file_names import FileNames
@@ -19,7 +20,7 @@ from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
 
-def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page]) -> Page:
+def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page], exported: Page) -> Page:
     page = Page(
         "Fixed",
         "What was fixed at export",
@@ -29,10 +30,13 @@ def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page]) -> P
     )
     page.rows += [Band("Inputs")] if inputs else []
     for each in inputs:
-        page.rows.append(_summary(each, "Its grey cells are fixed, and its yellow cells must stay within bounds."))
+        page.rows.append(
+            _summary(each, "Its grey cells and its checks are fixed, and its yellow cells must stay within bounds.")
+        )
         row, (now, count) = page.next_row, _entries(each)
         check = Written(f'IF(B{row}=C{row},"{OK}","{STALE}")', OK)
         page.rows.append([f"The number of entries on sheet {each.name}", now, Shown(count, style="copy"), check])
+        page.rows.append([f"The headings on sheet {each.name}", None, None, headings_check(each, exported)])
     page.rows += [Band("Fitted values and roots")] if finds else []
     page.rows += [_summary(each, f"The solution of {each.title}.") for each in finds]
     add_choices(page, run, [term for term in run.graph.assumed if term.op is not Op.INPUT], run.graph.watched)
@@ -77,7 +81,11 @@ def _entries(page: Page) -> tuple[Written, int]:
 
 
 def _summary(page: Page, about: str) -> list[object]:
-    checks, formula = page.range_of(CHECK), f'"{OK}"'
+    checks, column = page.range_of(CHECK), page.column_of(CHECK)
+    count = sum(type(row[column]) is Written for row in page.rows if isinstance(row, list))
+    # The sheet is not locked, so a paste can wipe out a check. ISFORMULA came with Excel 2013.
+    left = f'IFERROR(SUMPRODUCT(--_xlfn.ISFORMULA({checks})),COUNTIF({checks},"{OK}"))'
+    formula = f'IF({left}={count},"{OK}","{STALE}")'
     for word in (UNSOLVED, STALE, INVALID):
         formula = f'IF(COUNTIF({checks},"{word}")>0,"{word}",{formula})'
     formula = f'IF(SUMPRODUCT(--ISERROR({checks}))>0,"{INVALID}",{formula})'

@@ -92,7 +92,7 @@ def case_workbook(case: Case) -> bytes:
         finds.append(find_page(run, ref, solved, name))
     # It gives way to an input of the same name, which had its sheet first.
     (results_name,) = sheet_names(["Results"], (*_OWN_SHEETS, *(page.name for page in (*inputs, *finds)))).values()
-    fixed = fixed_page(run, inputs, finds)
+    fixed = fixed_page(run, inputs, finds, exported)
     equations = [part for solved in run.solved.values() if solved.objective is None for part in solved.rests_on]
     doubt = conclude(verdict, fixed, equations, bool(tables) or not case.rulebook.requirements)
     add_choices(fixed, run, *for_results, ". Results rest on these, and the verdict does not")
