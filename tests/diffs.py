@@ -1,7 +1,10 @@
 """Helpers for the tests of `diff`."""
 
+import re
+
 import annexure
 
+EDIT = re.compile(r"⟦([^|]*)\|([^⟧]*)⟧")
 DECLARED = """
 unit GJ
 set Class = {"A", "B", "C"}
@@ -19,6 +22,15 @@ input price[Class] : $/GJ >= 0
 input series[integer] : number
 input bonds : table(rating: text, term: number > 0, yield: %)
 """
+
+
+def texts(rules):
+    """`⟦old|new⟧` marks each edit."""
+    return [EDIT.sub(rf"\{side}", rules) for side in (1, 2)]
+
+
+def compared(rules, **options):
+    return annexure.diff(*map(annexure.parse_rulebook, texts(rules)), **options)
 
 
 def compare(old, new, shared=DECLARED, seconds=120):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from annexure.analysis.check import CheckResult
 from annexure.analysis.diffing.diff import DiffResult
 from annexure.analysis.diffing.impact import Group, Impact, Movement
 from annexure.analysis.diffing.moved_results import MovedResult, moved_results
@@ -82,12 +83,19 @@ def _standing(status: Status | None, headroom: Figure | None, step: Exact | None
 
 
 def figure_row(movement: Movement, impact: Impact) -> MovedRow:
-    step, found = _step_for(movement), impact.new.case.rulebook.checker.general(movement.name).result
-    kind = found.kind if isinstance(found, types.Scalar) else ""
+    step = _step_for(movement)
     old, new = (
-        as_written(each.raw, each.shown_in, kind, step) if each else _NO_VALUE for each in _in_one_unit(movement)
+        as_written(each.raw, each.shown_in, _kind_of(movement.name, own, impact), step) if each else _NO_VALUE
+        for each, own in zip(_in_one_unit(movement), (impact.old, impact.new), strict=True)
     )
     return MovedRow(movement.expression, old, new, *_change_and_parts(movement, step), expression=movement.expression)
+
+
+def _kind_of(name: str, own: CheckResult, impact: Impact) -> str:
+    """In its own version, since $5 may have become 5. One that was renamed is of the kind that it was."""
+    rulebook = (own if name in own.case.rulebook.declared else impact.new).case.rulebook
+    found = rulebook.checker.general(name).result
+    return found.kind if isinstance(found, types.Scalar) else ""
 
 
 def result_tables(result: DiffResult, impact: Impact) -> list[MovedTable]:
@@ -100,8 +108,10 @@ def result_tables(result: DiffResult, impact: Impact) -> list[MovedTable]:
 
 def _result_row(moved: MovedResult) -> MovedRow:
     """At the document's precision, unless that hides the movement."""
-    subject, old, new = ", ".join((*moved.row.names, moved.new.label)), moved.old.figure, moved.new.figure
-    texts = [each.display if each.figure else _NO_VALUE for each in (moved.old, moved.new)]
+    cells = moved.old, moved.new
+    subject = ", ".join((*moved.row.names, *[cell.label for cell in cells if cell][-1:]))
+    old, new = (cell.figure if cell else None for cell in cells)
+    texts = [cell.display if cell and cell.figure else _NO_VALUE for cell in cells]
     if not (old and new and old.is_number and new.is_number and old.shown_in == new.shown_in):
         return MovedRow(subject, texts[0], texts[1])
     movement = Movement(subject, None, old, new, Figure(new.value - old.value, new.shown_in))

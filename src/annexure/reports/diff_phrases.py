@@ -6,7 +6,7 @@ from collections import Counter
 
 from annexure.analysis.diffing.changes import Change
 from annexure.analysis.diffing.diff import DiffResult
-from annexure.analysis.diffing.outcomes import Witness
+from annexure.analysis.diffing.outcomes import Showing, Witness
 from annexure.analysis.diffing.periods import EFFECTIVE_DATE
 from annexure.errors import listed
 
@@ -37,22 +37,22 @@ def answer(result: DiffResult) -> str:
     """Whether any figure or verdict that both versions have can change, in one sentence."""
     names, assumed = result.answer.names, _assumed(result)
     proviso = f", assuming that {listed(assumed, most=200)}" if assumed else ""
-    rules = _comings_and_goings(result, ("require",), "the requirement")
+    rules = _requirements_that_come_and_go(result)
     if result.can_change and not names:
         return f"The verdict on a case can change, since {rules}{proviso}."
     # A moved date has a text, and goes by a name that a figure may have too. A period has none.
     periods = {each.name for each in result.changes if each.what == EFFECTIVE_DATE and each.old is None}
     if result.can_change and periods.intersection(names):
         return f"A case dated {names[0]} has rules in force under only one version."
-    if result.can_change and all(_is_refusal(result, name) for name in names):
+    if result.can_change and result.answer.showing is Showing.REFUSAL:
         taken = f"they do not accept the same values of {listed(names, most=6)}"
         return f"A case that has a verdict under one version may have none under the other, since {taken}{proviso}."
-    if result.can_change and all(_is_refusal(result, name) or _lacks_a_value(result, name) for name in names):
+    if result.can_change and result.answer.showing is Showing.ABSENCE:
         return (
             f"A figure that has a value under one version may have none under the other: see {listed(names, most=6)}."
         )
     if result.can_change:
-        figures = listed([name for name in names if not _is_refusal(result, name)], most=6)
+        figures = listed(names, most=6)
         return f"A figure or verdict that both versions have can change, as is shown for {figures}{proviso}."
     if names:
         return f"It could not be settled whether any figure or verdict can change: see {listed(names, most=6)}."
@@ -83,14 +83,14 @@ def _assumed(result: DiffResult) -> list[str]:
     return [f"{each.old_name} is now {each.name}" for each in renamed]
 
 
-def _is_refusal(result: DiffResult, name: str) -> bool:
-    witness = next((each.witness for each in result.changes if each.name == name and each.what == "input"), None)
-    return witness is not None and "refused" in (witness.old.status, witness.new.status)
-
-
-def _lacks_a_value(result: DiffResult, name: str) -> bool:
-    witness = next((each.witness for each in result.changes if each.name == name), None)
-    return witness is not None and "no value" in (witness.old.status, witness.new.status)
+def _requirements_that_come_and_go(result: DiffResult) -> str:
+    """One whose name has passed to another kind of statement is listed as changed."""
+    parts = [_comings_and_goings(result, ("require",), "the requirement")]
+    for each in result.changes:
+        was, now = (text.startswith("require ") for text in (each.old or "", each.new or ""))
+        if each.old and each.new and was != now and each.what != "reading":
+            parts.append(f"{each.name} is {'now' if now else 'no longer'} a requirement")
+    return " and ".join(filter(None, parts))
 
 
 def _comings_and_goings(result: DiffResult, keywords: tuple[str, ...], noun: str) -> str:

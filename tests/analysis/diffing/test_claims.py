@@ -1,23 +1,13 @@
 """Pairs on which a claim would be false, because two features meet. `⟦old|new⟧` marks each edit."""
 
-import re
 import subprocess
 import sys
 
 import pytest
+from diffs import compared, texts
 
 import annexure
 from annexure.reports.diff_phrases import summary, witness_source
-
-EDIT = re.compile(r"⟦([^|]*)\|([^⟧]*)⟧")
-
-
-def texts(rules):
-    return [EDIT.sub(rf"\{side}", rules) for side in (1, 2)]
-
-
-def compared(rules, **options):
-    return annexure.diff(*map(annexure.parse_rulebook, texts(rules)), **options)
 
 
 def kinds(result):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from annexure.analysis.diffing.common import NEW, Common
 from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.impact import Impact
 from annexure.analysis.diffing.judge import Judge
+from annexure.analysis.diffing.outcomes import Showing
 from annexure.analysis.diffing.sampling import Hints, Sampler
 from annexure.analysis.diffing.shipped_cases import shipped_cases
 from annexure.analysis.diffing.trials import charge_for_fits, charged
@@ -21,7 +22,9 @@ from annexure.errors import AnnexureError
 from annexure.rulebook import model, types
 from annexure.rulebook.cycles import dependencies_first
 
-_FIGURES = (model.Input, model.Definition, model.Requirement, model.Result)
+_FIGURES = (model.Input | model.Definition, model.Requirement, model.Result)
+# Once one figure is in doubt the answer cannot be "no", so long work on the rest has this much of the usual 30 seconds.
+_ONCE_IN_DOUBT = 2
 
 
 class Answer(NamedTuple):
@@ -29,32 +32,36 @@ class Answer(NamedTuple):
 
     There are none where only the verdict on the whole is in question. If it `is_partial`, what is proved holds only
     where both versions have a value. Those that are `respelt` may show a case's text with other capitals, or in the
-    order that those give it.
+    order that those give it. `showing` is the most that has been shown of the `names`.
     """
 
     can_change: bool | None
     names: tuple[str, ...] = ()
     is_partial: bool = False
     respelt: tuple[str, ...] = ()
+    showing: Showing = Showing.MOVEMENT
 
 
 def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impact | None, effort: Effort) -> Answer:
     figures = [
         entry.name
         for entry in dependencies_first(common.books[NEW])
-        if isinstance(entry, _FIGURES)
-        and isinstance(common.was(entry.name), _FIGURES)
-        and not _is_a_means(common, entry)
+        if _is_in_both(common, entry) and not _is_a_means(common, entry)
     ]
-    moved = [name for name in figures if impact and name in impact.moved]
-    if shown := _shown_to_change(common, changes, figures) or moved:
-        return Answer(True, tuple(shown))
+    shown = list(_shown_to_change(common, changes, figures))
+    if impact and all(showing is not Showing.MOVEMENT for _, showing in shown):
+        moved = impact.moved - dict(shown).keys()
+        shown += [(name, Showing.MOVEMENT) for name in figures if name in moved]
+    if shown:
+        return _yes(shown)
     in_doubt: list[str] = []
     for name in (name for name in figures if not common.is_equal(name)):
         found = judge.of(name)
         found = judge.again(name) if found.kind == "equivalent" and not common.is_equal(name) else found
-        if found.kind == "changed":
-            return Answer(True, (name,))
+        if found.witness:
+            return _yes([(name, found.witness.showing)])
+        if found.kind == "undecided" and not in_doubt:
+            judge.economise(_ONCE_IN_DOUBT)
         in_doubt += [name] * (found.kind == "undecided")
     respelt = common.showing_capitals()
     is_partial = judge.is_partial or bool(common.rerouted) or common.takes_other_names()
@@ -67,6 +74,17 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
     return Answer(None, tuple(in_doubt), *limits)
 
 
+def _yes(shown: list[tuple[str, Showing]]) -> Answer:
+    """Every "yes" about a figure passes here, so that it claims no more than its witnesses show."""
+    most = max(showing for _, showing in shown)
+    return Answer(True, tuple(dict.fromkeys(name for name, showing in shown if showing is most)), showing=most)
+
+
+def _is_in_both(common: Common, entry: model.Declared) -> bool:
+    """A name that has passed from a requirement to a definition, say, is not one figure in two versions."""
+    return any(isinstance(entry, kind) and isinstance(common.was(entry.name), kind) for kind in _FIGURES)
+
+
 def _is_a_means(common: Common, entry: model.Declared) -> bool:
     """A function that is used counts through its uses, since it may differ only where none of them calls it."""
     new = common.books[NEW]
@@ -75,17 +93,16 @@ def _is_a_means(common: Common, entry: model.Declared) -> bool:
     return bool(set(new.downstream(entry.name)).intersection(common.names) - new.upstream(entry.name))
 
 
-def _shown_to_change(common: Common, changes: Sequence[Change], figures: list[str]) -> list[str]:
-    """A witness may be of a figure further down than the statement that changed."""
-    found = []
+def _shown_to_change(common: Common, changes: Sequence[Change], figures: list[str]) -> Iterator[tuple[str, Showing]]:
+    """A witness may be of a statement further down than the one that changed, and then says nothing of that one."""
+    new = common.books[NEW]
     for change in changes:
-        if change.witness and change.witness.name in figures:
-            found.append(change.witness.name)
-        elif change.witness and change.what == "rulebook":
-            found += [name for name in figures if _is_in_dollars(common.books[NEW], name)]
-        elif change.witness and change.name in figures:
-            found.append(change.name)
-    return list(dict.fromkeys(found))
+        if witness := change.witness:
+            if change.what == "rulebook":
+                names = [name for name in figures if _is_in_dollars(new, name)]
+            else:
+                names = [witness.name if witness.name in new.declared else change.name]
+            yield from ((name, witness.showing) for name in names if name in figures)
 
 
 def _is_in_dollars(rulebook: model.Rulebook, name: str) -> bool:

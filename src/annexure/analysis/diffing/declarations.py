@@ -12,7 +12,7 @@ from typing import Any
 from annexure.analysis.diffing.acceptance import bases_of, units_resized
 from annexure.analysis.diffing.common import Pair
 from annexure.analysis.diffing.effort import Effort
-from annexure.analysis.diffing.outcomes import Outcome, Witness, differ
+from annexure.analysis.diffing.outcomes import Outcome, Showing, Witness, differ, showing_of
 from annexure.analysis.diffing.sampling import Hints, Sampler
 from annexure.analysis.diffing.spellings import moved_names
 from annexure.analysis.evaluate import figure_of
@@ -81,7 +81,8 @@ def _read_differently(pair: Pair, rulebook: model.Rulebook, measures: Measures, 
         (label, old), (other, new) = (_value_read(each, name, given) for each in (pair.old, pair.new))
         if str(old) != str(new):
             label = label or other
-            yield Witness(label, {label: Figure(text)}, old, new, ({name: given}, {name: given}), (label,))
+            cases, showing = ({name: given}, {name: given}), showing_of(old, new, pair.renames)
+            yield Witness(label, {label: Figure(text)}, old, new, cases, (label,), showing=showing)
 
 
 def _value_read(rulebook: model.Rulebook, name: str, given: Any) -> tuple[str, Outcome]:
@@ -112,7 +113,7 @@ def basis_witness(was: model.Input, now: model.Input) -> Witness | None:
     if bases_of(was) == bases_of(now):
         return None
     before, after = (Outcome(status=", ".join(each.basis) or "any basis") for each in (was, now))
-    return Witness(f"the basis of {now.name}", {}, before, after, ({}, {}))
+    return Witness(f"the basis of {now.name}", {}, before, after, ({}, {}), showing=Showing.REFUSAL)
 
 
 def _trial_values(slots: list[model.Slot]) -> Iterator[str]:
@@ -177,7 +178,8 @@ def _samples(entries: tuple[model.Input, model.Input], suspects: list[str]) -> I
                     yield given
 
 
-def _reading(rulebook: model.Rulebook, entry: model.Input, given: Any) -> Outcome:
+def _reading(rulebook: model.Rulebook, entry: model.Input, given: Any, other: model.Input) -> Outcome:
+    """A column that the `other` version lacks is no part of a difference in reading."""
     try:
         read = make_case(rulebook, {entry.name: given}).inputs[entry.name]
     except AnnexureError as error:
@@ -187,7 +189,7 @@ def _reading(rulebook: model.Rulebook, entry: model.Input, given: Any) -> Outcom
         fields = {
             slot.name: show(row.get(slot.name, slot.default), slot.type.unit.base)
             for slot in entry.columns
-            if slot.name in row or slot.default is not None
+            if slot.name in row or (slot.default is not None and slot.name in [each.name for each in other.columns])
         }
         return Outcome(status="read as " + ", ".join(f"{name} {text}" for name, text in sorted(fields.items())))
     key, value = next(iter(read.values.items()), ((), None))
@@ -204,7 +206,7 @@ def input_witness(pair: Pair, effort: Effort) -> Witness | None:
     amounts = [f"1 {unit}" for unit in units_resized(pair.old, pair.new, now)]
     for given in _samples((was, now), [*amounts, *moved_names(pair.old, pair.new, was, now)]):
         effort.spend(300)
-        old, new = _reading(pair.old, was, given), _reading(pair.new, now, given)
+        old, new = _reading(pair.old, was, given, now), _reading(pair.new, now, given, was)
         if old.status != new.status:
             cases = {was.name: given}, {now.name: given}
             return Witness(
@@ -214,5 +216,6 @@ def input_witness(pair: Pair, effort: Effort) -> Witness | None:
                 new,
                 cases,
                 (now.name,),
+                showing=showing_of(old, new, pair.renames),
             )
     return None

@@ -6,6 +6,7 @@ import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from annexure import files
@@ -19,7 +20,7 @@ from annexure.analysis.diffing.listing import Listing
 from annexure.analysis.diffing.periods import Comparison, date_set_aside, over_time
 from annexure.analysis.diffing.renames import find_renames
 from annexure.analysis.diffing.revisions import load_version
-from annexure.analysis.diffing.shapes import shape_of
+from annexure.analysis.diffing.shapes import renamed, shape_of
 from annexure.errors import Problem
 from annexure.inputs.case import Case, RulesArgument, read_case_under
 from annexure.inputs.store import Given
@@ -75,12 +76,11 @@ def diff(
     False
     """
     before, after = load_version(old), load_version(new)
-    renames = find_renames(before, after)
-    impact = None
-    if case is not None:
-        cases = _under_both(case, changes or {}, (before, after), renames)
-        differing = [name for name in after.declared if name in before.declared and _differs(name, *cases)]
-        impact = impact_of(*cases, differing, renames)
+    if case is None:
+        impact, renames = None, find_renames(before, after)
+    else:
+        cases, renames = _under_both(case, changes or {}, (before, after))
+        impact = impact_of(*cases, _differing(*cases, renames), renames)
     effort = Effort(seconds)
     latest = _compared(before, after, effort, renames, impact)
     found, verdict = over_time(
@@ -102,12 +102,18 @@ def _compared(
     return Comparison(found, verdict, frozenset(name for name in common.names if not common.is_equal(name)))
 
 
-def _differs(name: str, old: Case, new: Case) -> bool:
+def _differing(old: Case, new: Case, renames: Mapping[str, str]) -> list[str]:
+    """By their new names. A rename alone moves nothing."""
+    pairs = {renames.get(name, name): name for name in old.rulebook.declared}
+    return [name for name in new.rulebook.declared if name in pairs and _differs(pairs[name], name, old, new, renames)]
+
+
+def _differs(old_name: str, name: str, old: Case, new: Case, renames: Mapping[str, str]) -> bool:
     """In its text, or in what its text leaves out: the order of a set, or how the case's figures are read."""
-    was, now = (case.rulebook.declared[name] for case in (old, new))
+    was, now = old.rulebook.declared[old_name], new.rulebook.declared[name]
     if isinstance(was, LabelSet) and isinstance(now, LabelSet):
         return tuple(was.members) != tuple(now.members)
-    return shape_of(was) != shape_of(now) or _as_read(old, name) != _as_read(new, name)
+    return renamed(shape_of(was), renames) != shape_of(now) or _as_read(old, old_name) != _as_read(new, name)
 
 
 def _as_read(case: Case, name: str) -> object:
@@ -118,15 +124,16 @@ def _as_read(case: Case, name: str) -> object:
 
 
 def _under_both(
-    case: str | os.PathLike[str],
-    changes: Mapping[str, Any],
-    rulebooks: tuple[Rulebook, Rulebook],
-    renames: Mapping[str, str],
-) -> tuple[Case, Case]:
-    """Each version takes the inputs that it declares, under either name if one was renamed."""
+    case: str | os.PathLike[str], changes: Mapping[str, Any], rulebooks: tuple[Rulebook, Rulebook]
+) -> tuple[tuple[Case, Case], dict[str, str]]:
+    """Each version takes the inputs that it declares, under either name if one was renamed.
+
+    It also gives the renames. Two inputs to which the case gives different values are not one.
+    """
     path = files.locate(case, ".toml", "case")
     spare = [frozenset(other.inputs.keys() - own.inputs.keys()) for own, other in (rulebooks, rulebooks[::-1])]
     cases = [read_case_under(path, own, changes, names) for own, names in zip(rulebooks, spare, strict=True)]
+    renames = find_renames(*rulebooks, partial(_are_given_apart, cases[0], cases[1]))
     for side, names in enumerate((renames, {now: was for was, now in renames.items()})):
         given = {own: other for own, other in names.items() if other in cases[1 - side].inputs}
         if lacking := {own: other for own, other in given.items() if own not in cases[side].inputs}:
@@ -136,7 +143,11 @@ def _under_both(
             inputs = {name: read[name] for name in cases[side].inputs}
             inputs |= {own: _as(own, read[other]) for own, other in lacking.items()}
             cases[side] = replace(cases[side], inputs=inputs)
-    return cases[0], cases[1]
+    return (cases[0], cases[1]), renames
+
+
+def _are_given_apart(old: Case, new: Case, was: str, now: str) -> bool:
+    return was in old.inputs and now in new.inputs and _as_read(old, was) != _as_read(new, now)
 
 
 def _with_inputs_called(rulebook: Rulebook, names: Mapping[str, str]) -> Rulebook:

@@ -58,6 +58,11 @@ class Effort:
         except (OutOfWork, RecursionError):
             return None
 
+    @property
+    def share_left(self) -> float:
+        """In seconds out of the usual 30."""
+        return self._left / (_STEPS_A_SECOND * self._scale) if self._scale else 0
+
     @contextmanager
     def aside(self) -> Iterator[None]:
         """For work that limits itself, and must not be cut short. It still counts towards the whole."""
@@ -67,3 +72,16 @@ class Effort:
             yield
         finally:
             self._allowed, self._is_owed = outer
+
+
+class Allowance:
+    """A part of the whole effort, which several attempts draw on until it is gone."""
+
+    def __init__(self, effort: Effort, share: float) -> None:
+        self._effort, self._share = effort, share
+
+    def attempt(self, share: float, work: Callable[[], Result]) -> Result | None:
+        before = self._effort.share_left
+        result = self._effort.attempt(min(share, self._share), work)
+        self._share -= before - self._effort.share_left
+        return result

@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import combinations
 
 from annexure.analysis.check import CheckResult, check
-from annexure.analysis.diffing.outcomes import statement_of, values_differ
+from annexure.analysis.diffing.outcomes import measure_differs, statement_of, values_differ
 from annexure.analysis.evaluate import every_figure
 from annexure.analysis.figures import Figure
 from annexure.analysis.findings import Finding, Status, Verdict
@@ -81,9 +81,11 @@ class _Blends:
         self._old, self._new, self._runs = old, new, dict[frozenset[str], Evaluator]()
         before, after = old.rulebook, new.rulebook
         groups = {name: {name} for name in changed}
+        # A renamed input that is read differently has no one name under which to be changed alone.
+        self._inseparable = {name for name in changed if name not in before.declared}
         for name in changed:
             # A change of kind or unit cannot be applied without the formulas that were rewritten to suit it.
-            if _form(before, name) != _form(after, name):
+            if name in before.declared and _form(before, name) != _form(after, name):
                 joined = groups[name].union(
                     *(groups[user] for user in after.downstream(name) + before.downstream(name) if user in groups)
                 )
@@ -140,6 +142,9 @@ class _Blends:
         behind = self._old.rulebook.upstream(names[0]) | self._new.rulebook.upstream(names[1])
         groups = [group for group in self._groups if behind.intersection(group)]
         count = len(groups)
+        as_one = [(tuple(name for group in groups for name in group), ends[1] - ends[0])]
+        if behind & self._inseparable:
+            return as_one
 
         def worth(some: Sequence[Group]) -> Fraction:
             return ends[bool(some)] if len(some) in (0, count) else self._measure(names[1], key, field, some)
@@ -163,7 +168,7 @@ class _Blends:
             ]
         except (AnnexureError, TypeError, AttributeError, KeyError):
             # Some changes make no sense without others, so they are reported as one.
-            return [(tuple(name for group in groups for name in group), ends[1] - ends[0])]
+            return as_one
 
 
 def _form(rulebook: model.Rulebook, name: str) -> object:
@@ -180,7 +185,7 @@ def impact_of(old: Case, new: Case, changed: Sequence[str], renames: Mapping[str
         statuses = [each.status if each else None for each in (before, after)]
         rooms = [each.headroom if each else None for each in (before, after)]
         ever_applies = bool(set(statuses) - {None, "not applicable"})
-        if ever_applies and (statuses[0] != statuses[1] or moves(rooms)):
+        if ever_applies and (statuses[0] != statuses[1] or moves(rooms, renames)):
             latest = after or before
             assert latest is not None
             found = blends.movement(latest.label, (old_names.get(name, name), name), latest.index, None, rooms)
@@ -192,7 +197,7 @@ def impact_of(old: Case, new: Case, changed: Sequence[str], renames: Mapping[str
             _figure(result.run, own, _with_own_rows(result.run, key, tables), field)
             for result, own, tables in zip(results, names, (old_names, renames), strict=True)
         ]
-        if moves(sides) or sides.count(None) == 1:
+        if moves(sides, renames) or sides.count(None) == 1:
             figures.append(blends.movement(label, names, key, field, sides))
     return Impact(*results, tuple(requirements), tuple(figures))
 
@@ -201,17 +206,19 @@ def _paired_findings(
     results: tuple[CheckResult, CheckResult], renames: Mapping[str, str]
 ) -> list[tuple[str, Finding | None, Finding | None]]:
     """Each instance of a requirement, by its new name, with what each version finds of it."""
-    before = {(renames.get(each.name, each.name), portable(each.index)): each for each in results[0].requirements}
-    after = {(each.name, portable(each.index)): each for each in results[1].requirements}
+    before = {
+        (renames.get(each.name, each.name), portable(each.index, renames)): each for each in results[0].requirements
+    }
+    after = {(each.name, portable(each.index, renames)): each for each in results[1].requirements}
     return [(ref[0], before.get(ref), after.get(ref)) for ref in before | after]
 
 
-def moves(figures: Sequence[Figure | None]) -> bool:
+def moves(figures: Sequence[Figure | None], renames: Mapping[str, str]) -> bool:
     first, second = figures
     if first is None or second is None:
         return False
     before = _restated(first, second) if first.is_number else first.raw
-    return before is None or values_differ(before, second.raw) or first.unit != second.unit
+    return before is None or values_differ(before, second.raw) or measure_differs(first, second, renames)
 
 
 def _restated(figure: Figure, like: Figure) -> Real | None:
@@ -224,9 +231,9 @@ def _restated(figure: Figure, like: Figure) -> Real | None:
     return as_number(figure.raw) * (own.scale / figure.shown_in.scale / (other.scale / like.shown_in.scale))
 
 
-def portable(key: Key) -> Portable:
+def portable(key: Key, renames: Mapping[str, str]) -> Portable:
     """The same in both versions, though each has rows of its own."""
-    return tuple(("row", part.number) if isinstance(part, Row) else part for part in key)
+    return tuple((renames.get(part.table, part.table), part.number) if isinstance(part, Row) else part for part in key)
 
 
 def _figures(
@@ -243,7 +250,9 @@ def _figures(
             if name in common:
                 label = results[1].run.name_of((name, key))
                 for field in figure.raw.fields if isinstance(figure.raw, Row) and not figure.raw.number else [None]:
-                    found.setdefault((name, portable(key), field), (f"{label}.{field}" if field else label, key))
+                    found.setdefault(
+                        (name, portable(key, renames), field), (f"{label}.{field}" if field else label, key)
+                    )
     return found
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from annexure.analysis.diffing import declarations
 from annexure.analysis.diffing.changes import Direction, Kind
 from annexure.analysis.diffing.common import NEW, Common, Pair
-from annexure.analysis.diffing.effort import Effort
+from annexure.analysis.diffing.effort import Allowance, Effort
 from annexure.analysis.diffing.impact import Impact
 from annexure.analysis.diffing.outcomes import Outcome, Witness
 from annexure.analysis.diffing.proofs.clues import clues
@@ -21,6 +21,8 @@ from annexure.analysis.diffing.witness import WitnessSearch
 from annexure.errors import listed
 from annexure.rulebook import model
 from annexure.rulebook.checker import Checker
+
+_OPPOSITE: dict[Direction, Direction] = {"tighter": "looser", "looser": "tighter"}
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Judge:
         self._cases = (impact.old.case, impact.new.case) if impact else ()
         self._judged: dict[str, Judgement] = {}
         self._spare_tries = 3
+        self._for_long_work: Effort | Allowance = effort
         # Whether some proof leaves room for a figure to have a value in only one version.
         self.is_partial = False
 
@@ -55,6 +58,10 @@ class Judge:
         if name not in self._judged:
             self._judged[name] = self._statement(self._common.pair(name))
         return self._judged[name]
+
+    def economise(self, share: float) -> None:
+        """From now on, the long proofs and searches have only this much among them."""
+        self._for_long_work = Allowance(self._effort, share)
 
     def again(self, name: str) -> Judgement:
         """For one whose rewrite alone was proved harmless: whether it moves, with all that it rests on."""
@@ -107,7 +114,8 @@ class Judge:
         return next(filter(None, (self._effort.attempt(share, work, is_owed=True) for share, work in stages)), None)
 
     def _proof(self, name: str, method: Method, share: float) -> Proof | None:
-        return self._effort.attempt(share, partial(prove_same, self._common, name, method, self._effort))
+        effort = self._for_long_work if method.expands else self._effort
+        return effort.attempt(share, partial(prove_same, self._common, name, method, self._effort))
 
     def _rewrite_alone(self, pair: Pair) -> Judgement | None:
         """Where it rests on something that has changed, the rewrite may still be harmless in itself."""
@@ -161,7 +169,7 @@ class Judge:
             # The kind is settled. A witness on which both sides have a value would only read better.
             self._spare_tries -= 1
             stages = [(0.3, work) for _, work in stages[2::-1]] if self._spare_tries >= 0 else []
-        witness = next(filter(None, (attempt(share, work) for share, work in stages)), None)
+        witness = next(filter(None, (self._for_long_work.attempt(share, work) for share, work in stages)), None)
         doubt = "no difference was found, but neither was a proof that there is none"
         return _changed_or_else(witness or search.fallback, doubt)
 
@@ -186,10 +194,29 @@ class Judge:
         moved = self._impact.statuses_of(name) if self._impact else []
         if any(_goes_against(direction, *statuses) for statuses in moved):
             return None
-        search = self._search(
+        if self._contradiction(self._search_against(name, direction)):
+            return None
+        return direction if self._is_seen_to_move(name, _OPPOSITE[direction], share) else None
+
+    def _search_against(self, name: str, direction: Direction) -> WitnessSearch:
+        return self._search(
             self._common.pair(name), lambda old, new: _goes_against(direction, old.status or "", new.status or "")
         )
-        return None if self._contradiction(search) else direction
+
+    def _is_seen_to_move(self, name: str, against: Direction, share: float) -> bool:
+        """A proof that it is no looser does not make it tighter. That takes a case which only the new one fails."""
+        own = self._judged[name].witness if name in self._judged else None
+        if own and _goes_against(against, own.old.status or "", own.new.status or ""):
+            return True
+        search = self._search_against(name, against)
+        stages: tuple[Callable[[], Witness | None], ...] = (
+            search.in_the_case,
+            partial(search.by_sampling, range(12)),
+            partial(search.by_sampling, range(1, 6), True),
+            partial(self._from_clues, name, search),
+            partial(self._from_shipped_cases, search),
+        )
+        return any(self._effort.attempt(share, work) for work in stages)
 
 
 def _with_only_this_changed(pair: Pair) -> Pair | None:

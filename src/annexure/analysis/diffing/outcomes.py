@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 from annexure.analysis.figures import Figure
@@ -23,6 +24,17 @@ from annexure.values.unknown import Unknown, unknown_among
 
 _UNSAID = "nothing is said"
 _NOISE = 1e-9
+
+
+class Showing(IntEnum):
+    """What a witness shows, from the least to the most.
+
+    One version refuses the case; or only one has the figure; or both have it, and it moves.
+    """
+
+    REFUSAL = 0
+    ABSENCE = 1
+    MOVEMENT = 2
 
 
 class Gist(NamedTuple):
@@ -65,6 +77,7 @@ class Witness:
     cases: tuple[dict[str, Any], dict[str, Any]]
     made_up: tuple[str, ...] = ()
     source: str | None = None
+    showing: Showing = Showing.MOVEMENT
 
     @property
     def name(self) -> str:
@@ -121,11 +134,16 @@ def _said(run: Evaluator, remark: model.Remark, key: Key) -> Outcome | None:
 
 def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:
     """With as many digits as it takes to show that they differ."""
-    if old.figure and new.figure and old.figure.shown_in != new.figure.shown_in and str(old) == str(new):
+    if old.figure and new.figure and _look_alike(old.figure, new.figure):
         old, new = (Outcome(Figure(each.raw, each.shown_in.base)) for each in (old.figure, new.figure))
     while str(old) == str(new) and old.places < 100:
         old, new = (replace(each, places=each.places + 4) for each in (old, new))
     return old, new
+
+
+def _look_alike(old: Figure, new: Figure) -> bool:
+    """Whether one word stands for two units, so that a fall from 2 TJ could read as a rise to 4 TJ."""
+    return old.shown_in != new.shown_in and (str(old) == str(new) or old.shown_in.label == new.shown_in.label)
 
 
 def differ(old: Outcome, new: Outcome, renames: Mapping[str, str]) -> bool:
@@ -133,21 +151,44 @@ def differ(old: Outcome, new: Outcome, renames: Mapping[str, str]) -> bool:
         return _gists_differ(old.gist, new.gist, renames)
     if old.figure is None or new.figure is None:
         return old.status != new.status
-    dimension = {renames.get(name, name): power for name, power in old.figure.shown_in.dimension}
-    if old.figure.is_number and old.figure.value and dimension != dict(new.figure.shown_in.dimension):
-        return True
-    return values_differ(old.figure.raw, new.figure.raw)
+    return measure_differs(old.figure, new.figure, renames) or values_differ(old.figure.raw, new.figure.raw)
+
+
+def measure_differs(old: Figure, new: Figure, renames: Mapping[str, str]) -> bool:
+    """A renamed unit measures what it did, and nothing is nothing in any unit."""
+    dimension = {renames.get(name, name): power for name, power in old.shown_in.dimension}
+    return bool(old.is_number and old.value and dimension != dict(new.shown_in.dimension))
 
 
 def _gists_differ(old: Gist, new: Gist, renames: Mapping[str, str]) -> bool:
     if old.keyword != new.keyword or len(old.figures) != len(new.figures):
         return True
-    pairs = list(zip(old.figures, new.figures, strict=True))
-    if shared := [label for label in old.labels if label in new.labels]:
-        moved = any(old.labels.index(label) != new.labels.index(label) for label in shared)
-        by_label = [(old.figures[old.labels.index(each)], new.figures[new.labels.index(each)]) for each in shared]
-        pairs = by_label if moved else pairs
-    return any(differ(Outcome(before), Outcome(after), renames) for before, after in pairs)
+    return _shared_figures_differ(old, new, renames)
+
+
+def _shared_figures_differ(old: Gist, new: Gist, renames: Mapping[str, str]) -> bool:
+    columns = paired_columns(old.labels, new.labels) if old.labels else [(at, at) for at in range(len(old.figures))]
+    return any(differ(Outcome(old.figures[was]), Outcome(new.figures[now]), renames) for was, now in columns)
+
+
+def paired_columns(old: Sequence[str], new: Sequence[str]) -> list[tuple[int, int]]:
+    """The positions of those that both versions of a result have. Labels are only wording, unless a column moves."""
+    by_label = [(at, new.index(label)) for at, label in enumerate(old) if label in new]
+    if len(old) == len(new) and all(was == now for was, now in by_label):
+        return [(at, at) for at in range(len(old))]
+    return by_label
+
+
+def showing_of(old: Outcome, new: Outcome, renames: Mapping[str, str]) -> Showing:
+    """Of two that differ."""
+    statuses = {old.status, new.status}
+    if "refused" in statuses:
+        return Showing.REFUSAL
+    if statuses & {"no value", _UNSAID}:
+        return Showing.ABSENCE
+    if old.gist and new.gist and old.gist.labels and new.gist.labels:
+        return Showing.MOVEMENT if _shared_figures_differ(old.gist, new.gist, renames) else Showing.ABSENCE
+    return Showing.MOVEMENT
 
 
 def _entries_differ(ours: Mapping[Kept, Value], theirs: Mapping[Kept, Value]) -> bool:
@@ -158,7 +199,19 @@ def _fits_differ(ours: Mapping[str, Value], theirs: Mapping[str, Value]) -> bool
     """An objective that cancels to nothing is left with the noise of floating point, which is no difference."""
     if abs(float(as_exact(ours["objective"]) - as_exact(theirs["objective"]))) < _NOISE:
         theirs = {**theirs, "objective": ours["objective"]}
-    return _entries_differ(ours, theirs)
+    return _fields_differ(ours, theirs)
+
+
+def _rows_differ(ours: Row, theirs: Row) -> bool:
+    """One row of one table may be read with other capitals, which a report has no way to show."""
+    is_one_table = ours.table == theirs.table
+    fields = {name: cell for name, cell in ours.fields.items() if not (is_one_table and isinstance(cell, str))}
+    return ours.number != theirs.number or _fields_differ(fields, theirs.fields)
+
+
+def _fields_differ(ours: Mapping[str, Value], theirs: Mapping[str, Value]) -> bool:
+    """Of those that both have."""
+    return any(values_differ(ours[name], theirs[name]) for name in ours if name in theirs)
 
 
 def values_differ(first: Value, second: Value) -> bool:
@@ -166,7 +219,7 @@ def values_differ(first: Value, second: Value) -> bool:
     if isinstance(first, Items) and isinstance(second, Items):
         return len(first) != len(second) or any(map(values_differ, first, second))
     if isinstance(first, Row) and isinstance(second, Row) and (first.number or second.number):
-        return first.number != second.number
+        return _rows_differ(first, second)
     if isinstance(first, Row) and isinstance(second, Row):
         return _fits_differ(first.fields, second.fields)
     if isinstance(first, Lookup) and isinstance(second, Lookup):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from difflib import SequenceMatcher
 
 from annexure.analysis.diffing.shapes import Name, Shape, renamed, shape_of
@@ -42,8 +43,11 @@ _RIVALS = tuple(
 )
 
 
-def find_renames(old: Rulebook, new: Rulebook) -> dict[str, str]:
-    """New names by old. A rename keeps the statement as it was, apart from other renames."""
+def find_renames(old: Rulebook, new: Rulebook, are_apart: Callable[[str, str], bool] | None = None) -> dict[str, str]:
+    """New names by old. A rename keeps the statement as it was, apart from other renames.
+
+    `are_apart` tells of an old and a new name that are known to be two things.
+    """
     before, after = ({name: shape_of(entry) for name, entry in each.declared.items()} for each in (old, new))
     renames: dict[str, str] = {}
     while True:
@@ -56,6 +60,7 @@ def find_renames(old: Rulebook, new: Rulebook) -> dict[str, str]:
             if len(before[was]) == len(after[now])
             and renamed(before[was], {**renames, was: now}) == after[now]
             and _could_be_one(old.declared[was], new.declared[now])
+            and not (are_apart and are_apart(was, now))
         ]
         lone = [[name for name in names if name in book.inputs] for names, book in ((gone, old), (come, new))]
         pairs = [pair for pair in pairs if pair[0] not in old.inputs or not _is_against_the_names(*pair, *lone)]

@@ -13,7 +13,7 @@ from annexure.analysis.diffing.arguments import TableRow, argument, argument_tex
 from annexure.analysis.diffing.boundaries import moved_to_boundaries
 from annexure.analysis.diffing.common import NEW, Pair
 from annexure.analysis.diffing.effort import Effort
-from annexure.analysis.diffing.outcomes import Outcome, Witness, differ, told_apart
+from annexure.analysis.diffing.outcomes import Outcome, Witness, differ, showing_of, told_apart
 from annexure.analysis.diffing.proofs.clues import Clue
 from annexure.analysis.diffing.proofs.symbols import decoded
 from annexure.analysis.diffing.sampling import Hints, Records, Sampler
@@ -211,7 +211,11 @@ class WitnessSearch:
         cases: tuple[dict[str, Any], dict[str, Any]] = ({}, {})
         for side, book in enumerate(self._books):
             for (name, key), shared in world.own_refs(side).items():
-                shown[reference(*shared)] = _written(book, book.inputs[name], key, world.values[shared], cases[side])
+                own = _written(book, book.inputs[name], key, world.values[shared], cases[side])
+                if isinstance(rows := shown.get(reference(*shared)), list):
+                    # Each version may read columns that the other lacks.
+                    own = [before | after for before, after in zip(rows, own, strict=True)]
+                shown[reference(*shared)] = own
                 made_up |= set() if world.is_real(shared) else {reference(*shared)}
         named, kinds = self._pair.now, trial.kinds or self._ranged_kinds
         parts = [
@@ -222,7 +226,8 @@ class WitnessSearch:
         expression = named.name + (brackets.format(", ".join(parts)) if parts else "")
         source = world.source.name if world.source and len(made_up) < len(shown) else None
         old, new = told_apart(outcomes[0], outcomes[1])
-        return Witness(expression, dict(sorted(shown.items())), old, new, cases, tuple(sorted(made_up)), source)
+        given, showing = dict(sorted(shown.items())), showing_of(old, new, self._pair.renames)
+        return Witness(expression, given, old, new, cases, tuple(sorted(made_up)), source, showing)
 
 
 def _index(found: Fraction | tuple[str, int], kind: types.Type) -> Value:

@@ -80,6 +80,13 @@ class Converter:
         return set(map(fold, self._labels(with_prose=False)))
 
     def _labels(self, with_prose: bool) -> set[str]:
+        """Kept with the rulebook, since finding them walks every formula and `diff` reads hundreds of small cases."""
+        known: dict[bool, set[str]] = self.rulebook.derived.setdefault(Converter._labels, {})
+        if with_prose not in known:
+            known[with_prose] = self._gathered_labels(with_prose)
+        return known[with_prose]
+
+    def _gathered_labels(self, with_prose: bool) -> set[str]:
         labels: list[Value] = []
         for entry in self.rulebook.declared.values():
             parts = [part for formula in entry.formulas() for part in nodes.walk(formula)]
