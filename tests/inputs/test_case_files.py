@@ -100,3 +100,9 @@ def test_the_generated_model_stands_alone():
     checked = model.model_validate({"X": {"2016": "2.5%"}, "β": 1, "model_config": 2})
     given = {model.model_fields[name].alias: each for name, each in checked if each is not None}
     assert given == {"X": {2016: F(1, 40)}, "β": 1, "model_config": 2}
+
+
+def test_an_override_shows_a_financial_year_in_full(write, cli):
+    write("r.rule", "input N : financial_year require late: N > 2015")
+    write("c.toml", 'rules = "r.rule"\ninputs.N = "2024-25"')
+    assert "2025-26, in place of 2024-25" in cli("check", "c.toml", "--set", "N=2025-26").out

@@ -245,3 +245,10 @@ def test_map_takes_keys_from_the_rulebooks_names(write):
 def test_a_text_file_has_no_other_sheet(read):
     read(YEARLY, "Year,v\n2025-26,4")
     assert not notes()
+
+
+def test_skip_settles_a_titles_unit_by_its_cell(read):
+    content = "Costs in $ million,\nYear,v ($000)\n2025,4"
+    read("[year] : $", content)
+    assert ["speaks of another unit" in warning for warning in read.warnings] == [True]
+    assert (read("[year] : $", content, 'skip = ["cell A1"]'), read.warnings) == ({2025: 4000}, [])

@@ -90,3 +90,12 @@ def test_a_row_indented_under_another_may_be_part_of_it(read, written):
 def test_money_that_is_all_negative(read, declared, last, options, is_doubted):
     assert read(declared, f"Year,v\n2025,-41\n2026,{last}", options)[2025] == -41
     assert ["is negative" in warning for warning in read.warnings] == [True] * is_doubted
+
+
+def test_every_row_under_one_parent_is_named_until_it_is_skipped(read):
+    content = "Item,v\nSubstations,9403\n  Land,2120\n  Easements,310\nLines,6559"
+    options = 'values = "B2:B", keys = { item = "column A" }'
+    read("[item: text] : $", content, options)
+    assert ["`Land` and `Easements` are indented under `Substations`" in each for each in read.warnings] == [True]
+    read("[item: text] : $", content, options + ', skip = ["Land"]')
+    assert ["`Easements` is indented under `Substations`" in each for each in read.warnings] == [True]

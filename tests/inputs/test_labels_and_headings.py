@@ -133,7 +133,7 @@ def test_a_word_for_a_figure_points_to_missing(read):
 
 
 @pytest.mark.parametrize(
-    ("heading", "count"), [("Total", 0), ("Total fee", 0), ("% change", 0), ("Incl. GST", 0), ("Surcharge", 1)]
+    ("heading", "count"), [("Total", 0), ("Total fee", 0), ("% change", 0), ("Incl. GST", 0), ("Revised", 1)]
 )
 def test_columns_beside_a_map_that_are_plainly_derived(read, heading, count):
     content = f"Item,Excl. GST,{heading}\na,10,11\nb,20,22"

@@ -3,6 +3,8 @@
 import pytest
 from support import refusal
 
+import annexure
+
 ITEMS = "[item: text, year] : $"
 BY_ITEM = 'keys = { item = "column A", year = "row 1" }'
 BY_SECTION = 'keys = { g = "section", item = "column A", year = "row 1" }'
@@ -149,8 +151,61 @@ def test_skip_may_name_a_heading_that_is_no_key(read):
 
 @pytest.mark.parametrize(
     ("own", "beneath", "warnings"),
-    [("v", "Capex", 0), ("v", "Revised", 1), ("v", "v last year", 1), ("v", "", 1), ("Network v", "Overheads", 1)],
+    [
+        ("v", "Capex", 0),
+        ("Operating costs", "Depreciation", 0),
+        ("v (nominal)", "v (real 2023)", 0),
+        ("v", "Revised", 1),
+        ("v", "v last year", 1),
+        ("v", "", 1),
+        ("Network v", "Corporate v", 1),
+        ("Costs, 2024 forecast", "Costs, 2025 forecast", 1),
+    ],
 )
 def test_only_a_row_that_is_plainly_another_item_goes_unmentioned(read, own, beneath, warnings):
-    read("[year] : $", f"Item,2025,2026\n{own},4,5\n{beneath},7,9", 'values = "B2:C2", keys = { year = "row 1" }')
+    read("[year] : $", f'Item,2025,2026\n"{own}",4,5\n"{beneath}",7,9', 'values = "B2:C2", keys = { year = "row 1" }')
     assert ["just below" in warning for warning in read.warnings] == [True] * warnings
+
+
+def test_a_row_that_may_be_only_a_part_has_its_own_label_quoted(read):
+    read("[year] : $", "Item,2025,2026\nNetwork v,4,5\nOverheads,7,9", 'values = "B2:C2", keys = { year = "row 1" }')
+    assert '"Network v" (A2)' in annexure.load_case("c.toml").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "is_warned"),
+    [
+        ("Capex ($),Opex ($)", "B2:B3", False),
+        ("2024-25 ($ each),2025-26 ($ each)", "C2:C3", False),
+        ("2024-25 ($ each),2025-26 ($ each)", "B2:B3", True),
+        ("Current,Proposed", "B2:B3", True),
+        ("Cost,", "B2:B3", True),
+    ],
+)
+def test_a_column_about_something_else_is_named_in_the_note(read, header, values, is_warned):
+    read("[item: text] : $", f"Item,{header}\na,4,5\nb,7,9", f'values = "{values}", keys = {{ item = "column A" }}')
+    assert ["no map reads" in warning for warning in read.warnings] == [True] * is_warned
+    assert is_warned or "the figures under" in annexure.load_case("c.toml").notes[0]
+
+
+def test_a_row_beside_one_whose_key_is_in_at_may_lack_its_map(read):
+    options = 'values = "B2:C2", keys = { year = "row 1" }, at = ["Gas"]'
+    read(ITEMS, "Fuel,2025,2026\nGas,4,5\nOil,7,9", options)
+    assert read.warnings == ["no map reads the 2 figures just below B2:C2"]
+
+
+def test_a_list_may_go_on_under_its_first_heading(read):
+    read(ITEMS, "T,2025\nHome,60\n,\nLate additions,\nShop,45", f'values = "B2", {BY_ITEM}')
+    assert read.warnings == ["no map reads the 1 figure just below B2"]
+
+
+def test_an_unlabelled_subtotal_is_not_taken_for_a_second_value(read):
+    said = refusal(read, ITEMS, "T,2025\nHome,60\nShop,45\n,105", f'values = "B2:B", {BY_ITEM}')
+    assert "no label of its own" in said
+    assert "row 4" in said
+
+
+def test_an_index_called_quarter_divides_the_year(read):
+    options = 'values = "D2:D", keys = { year = "column A", quarter = "column B" }'
+    read("[year, quarter: integer] : $", "Year,Quarter,Months,v\n2025,1,April - June,40", options)
+    assert read.warnings == []

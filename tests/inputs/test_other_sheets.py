@@ -50,9 +50,15 @@ def test_a_basis_that_agrees_or_is_about_other_figures_is_let_by(told, sheets):
     assert told(NOMINAL, sheets) == ([], "")
 
 
-@pytest.mark.parametrize("row", [["v", 3], ["v", "2, 3"], ["v (see note 3)", None]])
+@pytest.mark.parametrize("row", [["v", 3], ["v", "2, 3"], ["v (see note 3)", None], ["v [3]", None]])
 @pytest.mark.parametrize(
-    "note", [[["Note 3", "Nine months only."]], [["3. Costs"], ["Nine months only."]], [[3, "Nine months only."]]]
+    "note",
+    [
+        [["Note 3", "Nine months only."]],
+        [["3. Costs"], ["Nine months only."]],
+        [[3, "Nine months only."]],
+        [["[3] Nine months only."]],
+    ],
 )
 def test_a_cited_note_is_quoted_and_weighed(told, row, note):
     notes = [["Note 1", "Leases."], *note, ["Note 4", "Land."]]
@@ -82,3 +88,9 @@ def test_a_sheet_with_the_same_layout_is_named(told, title):
 )
 def test_a_sheet_that_is_no_rival_is_not_named(told, sheets):
     assert told("[year] : $", sheets) == ([], "")
+
+
+@pytest.mark.parametrize("row", [["GST", "Inclusive"], ["Tax treatment", "Inclusive of GST"]])
+def test_a_basis_among_other_assumptions_is_a_warning(told, row):
+    [warning], _ = told(UNTAXED, {"Data": YEARS, "Assumptions": [["CPI", 0.024], row, ["Days", 365]]})
+    assert "Inclusive" in warning

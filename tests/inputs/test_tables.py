@@ -54,3 +54,22 @@ def test_the_published_yields(read, published):
     yields = read("[date] : %", (published / "f02d_jan2019.xls").read_bytes(), 'series = "FCMYGBAG10D"')
     assert yields[date(2013, 5, 21)] == F("0.03255") and date(2016, 10, 3) in yields
     assert all((each * 10**7).denominator == 1 for each in yields.values())
+
+
+@pytest.mark.parametrize("options", ["", 'values = "B2:B", keys = { name = "column A" }'])
+def test_a_blank_key_does_not_repeat_the_one_above(read, options):
+    rows = read(' : table(name: text default "Row", amount: $) key name', "name,amount\nAcme,3\n,4", options)
+    assert rows == [{"name": "Acme", "amount": 3}, {"name": "Row 2", "amount": 4}]
+
+
+def test_a_repeated_key_is_cited_in_each_row(read):
+    said = refusal(
+        read, " : table(name: text, year: year, amount: $) key name, year", "name,year,amount\nA,2025,3\n,2025,4"
+    )
+    assert "cell B2" in said
+    assert "cell B3" in said
+
+
+def test_a_column_of_foreign_currencies_gets_one_warning(read):
+    read(" : table(name: text, amount: $m)", "name,Currency,amount\nA,USD,3\nB,EUR,4\nC,GBP,5")
+    assert ["unconverted" in warning for warning in read.warnings] == [True]

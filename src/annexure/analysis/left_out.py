@@ -46,7 +46,8 @@ def blanks_passed_over(run: Evaluator) -> Iterator[Problem]:
             verb = "was" if len(lost) == 1 else "were"
             message = f"{names} {verb} listed with no value, and so left out of the keys of `{entry.name}`"
             first = given.cells[next(iter(lost.values()))]
-            yield Problem(message, first.place, "give each a figure, or 0, if it should count")
+            remedy = "give each a figure, or 0, if it should count; in a map, list a heading under `skip`"
+            yield Problem(message, first.place, remedy)
 
 
 def _unread(run: Evaluator) -> dict[str, list[Key]]:

@@ -94,7 +94,8 @@ def repeated_keys(entry: Input, table: Given) -> Iterator[Problem]:
     rows = table.rows
     for number, earlier in entry.repeats(row.fields for row in rows):
         given = {name: value for name, value in rows[number - 1].fields.items() if name in entry.unique}
-        cells = [table.cells.get((at, next(iter(given), ""))) for at in (number, earlier)]
+        # The first of several key columns may be blank, and repeat a cell above.
+        cells = [table.cells.get((at, next(reversed(given), ""))) for at in (number, earlier)]
         key = listed([f"{name} {show(value)}" for name, value in given.items()]) or "key"
         also = ((cells[1].place, "and here"),) if cells[1] else ()
         message = f"rows {earlier} and {number} of `{entry.name}` have the same {key}"

@@ -9,7 +9,7 @@ import re
 from annexure import files, limits
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.inputs.cells.numerals import looks_numeric
-from annexure.inputs.formats.grid import Grid, too_long
+from annexure.inputs.formats.grid import INDENTED_ROWS, Grid, too_long
 
 _DELIMITERS = "\t;|,"
 
@@ -50,4 +50,13 @@ def read_delimited(content: bytes, name: str) -> Grid:
         raise AnnexureError(
             Problem(message, place, "mend the quotes, or save the file again from a spreadsheet")
         ) from None
+    _note_indents(grid, text)
     return grid
+
+
+def _note_indents(grid: Grid, text: str) -> None:
+    """The reader drops the spaces that start a line, so that a quote may follow them."""
+    for row, line in enumerate(text[:100_000].split("\n")[:INDENTED_ROWS]):
+        label, rest = grid.at(row, 0), line.lstrip(" ")
+        if label and line.startswith("  ") and rest.startswith(label):
+            grid.indent(row, 0, len(line) - len(rest))

@@ -105,7 +105,7 @@ def read_table(sheet: Sheet, entry: Input) -> Footprint:
     }
     # A sheet that nobody filled in leaves the table missing. An empty table is written as [] in the case.
     if rows:
-        _add_records(sheet, entry, rows, readers, _grouping(sheet, header, columns))
+        _add_records(sheet, entry, rows, readers, _grouping(sheet, entry, header, columns))
     figures = sorted(column for column, slot in numeric.items() if slot.type.kind == "number") or sorted(
         columns.values()
     )
@@ -121,12 +121,11 @@ def _refuse_too_many(sheet: Sheet, entry: Input, count: int) -> None:
         )
 
 
-def _grouping(sheet: Sheet, header: int, columns: dict[Slot, int]) -> str | None:
-    """Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value."""
+def _grouping(sheet: Sheet, entry: Input, header: int, columns: dict[Slot, int]) -> str | None:
+    """Only the leftmost column groups the rows, and not if each row has its own. Elsewhere a blank is missing."""
     leftmost = next(column for column, value in enumerate(sheet.rows[header]) if value is not None)
-    return next(
-        (slot.name for slot, column in columns.items() if column == leftmost and slot.type.kind == "text"), None
-    )
+    names = (slot.name for slot, column in columns.items() if column == leftmost and slot.type.kind == "text")
+    return next((name for name in names if entry.unique != (name,)), None)
 
 
 def _add_records(

@@ -31,6 +31,7 @@ class UnitColumns:
         self, sheet: Sheet, header: int | None, rows: Sequence[int], figures: Mapping[int, Slot], taken: Iterable[int]
     ) -> None:
         self._sheet, self._figures, taken = sheet, figures, list(taken)
+        self._doubted: set[int] = set()
         free = set(range(sheet.width(rows))) - {*figures, *taken}
         titles = {column: None if header is None else sheet.grid.at(header, column) for column in sorted(free)}
         self._names = {column: heading(str(title or "")) for column, title in titles.items()}
@@ -140,9 +141,10 @@ class UnitColumns:
         is_currency_column = self._names[column] in ("currency", "ccy")
         if is_currency_column and self._is_foreign(text):
             # It may be the currency of issue, beside figures that are already converted.
-            if names:
+            if names and column not in self._doubted:
+                self._doubted.add(column)
                 message = f"some rows are marked `{text}`, but their {listed(names)} was read as it stands, unconverted"
-                sheet.gathering.warnings.append(Problem(message, sheet.place(row, column), "check its currency"))
+                sheet.warn(message, "check the currency of each row", row, column)
             return []
         if len(names) > 1:
             message = f"the unit `{text}` was taken to be that of {listed(names)}"

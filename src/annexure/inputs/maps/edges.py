@@ -11,19 +11,19 @@ from annexure.inputs.cells.amounts import is_amount
 from annexure.inputs.cells.numerals import looks_numeric
 from annexure.inputs.cells.periods import frequency_of
 from annexure.inputs.formats.areas import area_text
-from annexure.inputs.maps.plan import MapPlan
+from annexure.inputs.maps.plan import MapPlan, Subject
 from annexure.inputs.maps.region import Region
 from annexure.inputs.maps.surroundings import Surroundings
 from annexure.inputs.sheets.sheet import NOTE_COLUMN, heading
 from annexure.inputs.sheets.summaries import RunningSums, figures_in_row, is_plain_summary
-from annexure.inputs.wording.bases import bases_in
-from annexure.rulebook.model import Input
+from annexure.inputs.wording.bases import Basis, bases_in
 
 _TOTAL = re.compile(r"\b(?:sub-?)?totals?\b", re.I)
 _MOVEMENT = r"(?:change|increase|movement|variance|difference|growth)"
 _CHANGE = re.compile(rf"(?:%|per ?cent(?:age)?) ?{_MOVEMENT}\b.*|{_MOVEMENT}[ ,(]*%?\)?", re.I)
 _CARRIES_ON = re.compile(
-    r"\b(?:less|plus|add|deduct|minus|net|adjust\w*|revis\w*|correct\w*|restat\w*|amend\w*|updat\w*|final|actuals?)\b",
+    r"\b(?:less|plus|add|deduct|minus|net|adjust\w*|revis\w*|correct\w*|restat\w*|amend\w*|updat\w*|final|actuals?"
+    r"|proposed)\b",
     re.I,
 )
 _MOST_ROWS = 2000
@@ -32,10 +32,9 @@ Cells = list[tuple[int, int]]
 
 
 class Edges:
-    """`entry` is the input that the map reads, if it reads one."""
-
-    def __init__(self, region: Region, surroundings: Surroundings, plan: MapPlan, entry: Input | None) -> None:
-        self._region, self._surroundings, self._entry = region, surroundings, entry
+    def __init__(self, region: Region, surroundings: Surroundings, plan: MapPlan, subject: Subject) -> None:
+        self._region, self._surroundings, self._subject = region, surroundings, subject
+        entry = region.sheet.gathering.rulebook.inputs.get(subject.name)
         self._bases = entry.basis if entry else ()
         self._sheet, self._grid, self._area = region.sheet, region.sheet.grid, region.area
         self._key_kinds = {source.kind for source in plan.sources}
@@ -46,7 +45,7 @@ class Edges:
             return
         for side, cells in self._sides().items():
             unread = [at for at in cells if self._is_stray(*at) and not is_known(*at)]
-            if unread and not self._is_derived(*unread[0]) and not self._is_another_item(unread[0][0]):
+            if unread and not self._is_derived(*unread[0]) and not self._is_another_item(*unread[0]):
                 message = f"no map reads the {counted(len(unread), 'figure')} just {side} {area_text(self._area)}"
                 remedy = "widen `values` if they belong with the rest; if not, list their label under `skip`"
                 yield Problem(message, self._sheet.place(*unread[0]), remedy), unread
@@ -68,7 +67,7 @@ class Edges:
         for row in range(area.bottom + 1, min(area.bottom + 4, len(rows))):
             if over := self._surroundings.over(row):
                 return [row] if row == area.bottom + 1 or any(map(is_amount, over)) else []
-            if rows[row] and not self._region.headings:
+            if rows[row] and not (self._region.headings or self._runs_down):
                 break
         return []
 
@@ -92,22 +91,33 @@ class Edges:
             return False
         return not region.skips_row(row) and not region.skips_column(column)
 
-    def _is_another_item(self, row: int) -> bool:
-        """As `Capex` is, next to the one row that is read for `opex` and is called just that."""
-        entry, top = self._entry, self._area.top
-        if entry is None or entry.columns or top != self._area.bottom or row == top:
+    def _is_another_item(self, row: int, column: int) -> bool:
+        """As `Capex` is, next to the one row or column that is read for `opex`.
+
+        That needs a map with no key that runs this way, and so no room for a row or a column more.
+        """
+        area = self._area
+        if area.top <= row <= area.bottom:
+            own, other = self._column_texts(area.left), self._column_texts(column)
+            has_room, is_after = "row" in self._key_kinds, column > area.right
+        else:
+            own, other = self._row_texts(area.top), self._row_texts(row)
+            has_room, is_after = self._runs_down, row > area.bottom
+        name, words = heading(self._subject.name), _words(other)
+        # With `at`, each row or column has a map of its own, and this one may lack its map.
+        if has_room or (self._subject.prefix and name not in map(heading, own)):
             return False
-        if not self._key_kinds.isdisjoint(("column", "position", "section")):
+        # What follows may carry the same item on, as `Less one-off costs` does, or be the same for a later year.
+        if is_after and (_CARRIES_ON.search(words) or words == _words(own)):
             return False
-        name, own, other = heading(entry.name), self._row_texts(top), " ".join(self._row_texts(row))
-        # A row beneath may carry the same item on, as `Less one-off costs` does.
-        carries_on = _CARRIES_ON.search(other) if row > top else None
-        words = re.findall(r"[^\W\d_]+", other.lower())
-        is_apart = bool(words) and not carries_on and not any(part in word for part in name.split() for word in words)
-        return is_apart and name in map(heading, own)
+        return bool(words) and other != own and not all(part in words for part in name.split())
+
+    @property
+    def _runs_down(self) -> bool:
+        return self._subject.is_table or not self._key_kinds.isdisjoint(("column", "position", "section"))
 
     def _is_derived(self, row: int, column: int) -> bool:
-        """Whether it is plainly a total, a change, a note's number, or the same figure on another basis of tax."""
+        """Whether it is plainly a total, a change, a note's number, or the same figure on another basis."""
         if self._area.top <= row <= self._area.bottom:
             texts, may_be_key = self._column_texts(column), "row" in self._key_kinds
             # A heading that is not one of those that give keys cannot be a new key.
@@ -120,8 +130,12 @@ class Edges:
             return True
         if has_total or any(is_plain_summary(text) or _CHANGE.fullmatch(text) for text in texts):
             return True
-        taxes = _taxes(texts)
-        return bool(taxes and self._own_taxes) and taxes.isdisjoint(self._own_taxes)
+        own = self._own_bases
+        return any(
+            (alike := [each for each in own if each.aspect == basis.aspect])
+            and all(each.agrees_with(basis) is False for each in alike)
+            for basis in _bases(texts)
+        )
 
     @staticmethod
     def _says_total(texts: Iterable[str]) -> bool:
@@ -146,11 +160,14 @@ class Edges:
         return sums.summed_up_by(figures_in_row(self._grid, row, columns), is_total=True)
 
     @cached_property
-    def _own_taxes(self) -> set[bool]:
+    def _own_bases(self) -> list[Basis]:
         headings = [text for column in self._region.columns for text in self._column_texts(column)]
-        return _taxes([*self._bases, *headings, *self._row_texts(self._area.top)])
+        return _bases([*self._bases, *headings, *self._row_texts(self._area.top)])
 
 
-def _taxes(texts: Iterable[str]) -> set[bool]:
-    """True for tax included, and false for tax left out."""
-    return {basis.value for text in texts for basis in bases_in(text) if basis.aspect == "tax"}
+def _words(texts: Iterable[str]) -> str:
+    return " ".join(re.findall(r"[^\W\d_]+", " ".join(texts).lower()))
+
+
+def _bases(texts: Iterable[str]) -> list[Basis]:
+    return [basis for text in texts for basis in bases_in(text)]

@@ -69,10 +69,20 @@ class MapReader:
                     key = (*subject.prefix, *key)
                     self._keys_by_row[line.row] = key
                     cell = self._figures.cell(line, column, plan.value, key)
+                    if repeats.differs(key, cell) and self._has_no_label(line):
+                        raise self._sheet.refusal(
+                            f"{subject.head}: this row has no label of its own, and may be a total",
+                            "if it is, end `values` above it, and give the rows below another map; if not, label it",
+                            line.row,
+                        )
                     repeats.see(key, cell)
                     yield key, cell
         repeats.check_frequency(self.region.columns)
         self._review()
+
+    def _has_no_label(self, line: MapRow) -> bool:
+        columns = [source.column for source in self._plan.sources if source.kind == "column"]
+        return bool(columns) and all(self._sheet.grid.at(line.row, column) is None for column in columns)
 
     def _review(self) -> None:
         check_periods(self.region, self._lines, self._plan, self._subject.name)
@@ -105,8 +115,7 @@ class MapReader:
 
     @property
     def edges(self) -> Edges:
-        entry = self._gathering.rulebook.inputs.get(self._subject.name)
-        return Edges(self.region, self.surroundings, self._plan, entry)
+        return Edges(self.region, self.surroundings, self._plan, self._subject)
 
     def _keys_as_spelt(self, cell: Cell) -> list[Any]:
         row, column = cell.at
@@ -153,8 +162,9 @@ class MapReader:
     def _field(self, index: Index, line: MapRow, column: int) -> Cell:
         parts = [self.region.read(source, line, column) for source in index.sources]
         source, grid = index.sources[0], self._sheet.grid
-        # Only the leftmost column is taken to group the rows. Elsewhere a blank is a missing value.
-        if source.kind == "column" and len(parts) == 1 and source.column > min(self.region.named_columns):
+        is_key = self._gathering.rulebook.inputs[self._subject.name].unique == (index.slot.name,)
+        # Only the leftmost column groups the rows, and not if each row has its own. Elsewhere a blank is missing.
+        if source.kind == "column" and len(parts) == 1 and (is_key or source.column > min(self.region.named_columns)):
             parts = [Found(grid.at(line.row, source.column), (line.row, source.column))]
         value = self._spelt(index, parts)
         is_missing = self._sheet.is_marked_missing(value) or any(part.from_outside for part in parts)

@@ -20,7 +20,7 @@ _GENERAL = re.compile(
     r"\b(?:all|figures|amounts|values|numbers|unless|throughout|expressed|stated|reported)\b|^(?:units?|scale)\b", re.I
 )
 _ABOUT_BASIS = re.compile(
-    r"\b(?:basis|price base|terms|workbook|(?:prices|charges|tariffs) (?:are|include|exclude))\b", re.I
+    r"\b(?:basis|price base|terms|treatment|workbook|(?:prices|charges|tariffs) (?:are|include|exclude))\b", re.I
 )
 _FRONT_SHEET = re.compile(r"\b(?:cover|notes|instructions?|read ?me|about|intro\w*|contents|guidance)\b", re.I)
 _ROWS_AT_EACH_END = 200
@@ -90,11 +90,9 @@ def _basis_statements(grid: Grid, rows: list[_Words]) -> Iterator[tuple[str, str
     is_front = _FRONT_SHEET.search(grid.origin.sheet or "") is not None
     for row, texts, is_general in rows:
         words = list(texts.values())
-        if not (is_general or (len(words) < 3 and (is_front or _ABOUT_BASIS.search(" ".join(words))))):
-            continue
         if len(words) == 2 and bases_in(meaning := answered(*words) or ""):
             yield " ".join(words), meaning, grid.origin.place((row, min(texts)))
-        else:
+        elif is_general or (len(words) < 3 and (is_front or _ABOUT_BASIS.search(" ".join(words)))):
             yield from ((text, text, grid.origin.place((row, column))) for column, text in texts.items())
 
 

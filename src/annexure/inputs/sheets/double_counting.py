@@ -6,9 +6,10 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import takewhile
 
-from annexure.inputs.formats.grid import INDENTED_ROWS
+from annexure.errors import listed
+from annexure.inputs.formats.grid import INDENTED_ROWS, Grid
 from annexure.inputs.sheets.sheet import Sheet
 from annexure.inputs.sheets.summaries import (
     MOST_ROUNDING,
@@ -118,18 +119,26 @@ def _digits(figure: Fraction) -> int:
 
 
 def _warn_of_indents(sheet: Sheet, rows: Sequence[int], columns: Sequence[int], told: Collection[int]) -> None:
-    """The rows in `told` have had a warning."""
-    grid, parts = sheet.grid, []
-    for above, row in pairwise(rows):
+    """One warning for the rows under each parent. The rows in `told` have had a warning."""
+    grid, untold, parts = sheet.grid, set(rows) - set(told), dict[tuple[int, int], list[int]]()
+    for row in sorted(untold):
         label = _free_label(sheet, row)
-        if label is None or row != above + 1 or above in told or row in told or sheet.looked_at.has_cell(row, None):
+        if label is None or sheet.looked_at.has_cell(row, None):
             continue
         column = sheet.rows[row].index(label)
-        is_set_in = grid.indents.get((row, column), 0) > grid.indents.get((above, column), 0)
-        if is_set_in and isinstance(grid.at(above, column), str):
+        if (above := _parent(grid, row, column)) is not None and above in untold:
             whole, own = (sum(map(abs, figures_in_row(grid, each, columns).values())) for each in (above, row))
             if 0 < own <= whole:
-                parts.append((row, label, grid.at(above, column)))
-    for row, label, parent in parts:
-        message = f"`{label[:60]}` is indented under `{parent[:60]}`, so may be part of it, but was read as well"
-        sheet.warn(message, _REMEDY, row)
+                parts.setdefault((above, column), []).append(row)
+    for parent, children in parts.items():
+        labels = listed([f"`{str(sheet.lead(row))[:60]}`" for row in children])
+        are, were = ("is", "was") if len(children) == 1 else ("are", "were")
+        message = f"{labels} {are} indented under `{grid.at(*parent)[:60]}`, so may be part of it"
+        sheet.warn(f"{message}, but {were} read as well", _REMEDY, children[0])
+
+
+def _parent(grid: Grid, row: int, column: int) -> int | None:
+    """The nearest row above whose label is set in less, with no gap in the labels between."""
+    depth = grid.indents.get((row, column), 0)
+    labelled = takewhile(lambda above: isinstance(grid.at(above, column), str), range(row - 1, -1, -1))
+    return next((above for above in labelled if grid.indents.get((above, column), 0) < depth), None) if depth else None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from annexure.errors import Fault, column_letters
 from annexure.inputs.cells.numerals import is_scale_in_noughts, looks_numeric
+from annexure.inputs.sheets.looked_at import cells_entry
 from annexure.inputs.sheets.sheet import NOTE, UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.wording import lexicon
 from annexure.inputs.wording.bases import Basis, bases_in
@@ -70,7 +71,8 @@ def check_units(
             raise sheet.refusal(message, _remedy(sheet, remark), *remark.at)
         if (target.name, remark.kind, remark.at[1]) not in sheet.doubted:
             sheet.doubted.add((target.name, remark.kind, remark.at[1]))
-            _warn(sheet, remark, f"{message}, which was followed", "check which is right")
+            remedy = f'check which is right; if all is well, add `skip = ["{cells_entry([remark.at])}"]`'
+            _warn(sheet, remark, f"{message}, which was followed", remedy)
 
 
 def states_other_unit(text: str, target: Target) -> bool:

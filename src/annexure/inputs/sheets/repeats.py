@@ -26,6 +26,11 @@ class Repeats:
         self._seen: dict[Key, Cell] = {}
         self._has_warned = False
 
+    def differs(self, key: Key, cell: Cell) -> bool:
+        """Whether an earlier row has another figure under this key."""
+        earlier = self._seen.get(key, cell)
+        return earlier.at[0] != cell.at[0] and not is_blank(cell.value) and earlier.value != cell.value
+
     def see(self, key: Key, cell: Cell) -> None:
         if is_blank(cell.value):
             return

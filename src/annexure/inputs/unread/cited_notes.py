@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from annexure.errors import Problem, listed
 from annexure.inputs.cells.cell import Cell
@@ -20,8 +21,9 @@ from annexure.inputs.unread.review import ADVICE, Review
 
 _NUMBER = r"(?:\d{1,2}(?:\.\d{1,2})?[a-z]?|[a-z])(?!\w)"
 _NUMBERS = rf"\(?{_NUMBER}\)?(?:(?:, ?| and | ?& ?)\(?{_NUMBER}\)?)*"
-_CITATION = re.compile(rf"\b(?:foot)?notes? ?(?=[\d(]|(?<= ))({_NUMBERS})", re.I)
-_OPENING = re.compile(rf"(?P<word>(?:foot)?note ?)?\(?(?P<number>{_NUMBER})(?P<mark>[.):]|$)?", re.I)
+# By the word, or by a mark that ends the text, as in `Pump stations [2]`.
+_CITATION = re.compile(rf"(?:\b(?:foot)?notes? ?(?=[\d(]|(?<= ))|[\[(](?={_NUMBER}[\])]$))({_NUMBERS})", re.I)
+_OPENING = re.compile(rf"(?P<word>(?:foot)?note ?)?[\[(]?(?P<number>{_NUMBER})(?P<mark>[.):\]]|$)?", re.I)
 _MOST_ROWS, _HEADER_ROWS, _MOST_LINES, _MOST_NOTES = 500, 60, 4, 12
 
 _At = tuple[int, int]
@@ -30,10 +32,11 @@ _At = tuple[int, int]
 def cited_notes(footprints: Sequence[Footprint], book: Book) -> Review:
     """Each is quoted, and has a warning too if its words plainly cast doubt on the figures."""
     found, quotes = Review([], []), dict[Grid, dict[_At, str]]()
+    notes_in = cache(lambda grid: list(_notes(grid)))
     for footprint in footprints:
         origin, name, cited = footprint.sheet.grid.origin, footprint.entry.name, _citations(footprint)
         for grid in book.other_grids(origin.sheet) if cited else ():
-            for number, remarks in _notes(grid):
+            for number, remarks in notes_in(grid):
                 if number not in cited or not remarks:
                     continue
                 citing = cells_entry([cited[number]])

@@ -74,7 +74,9 @@ class Meanings:
         self._footprint, self._name = footprint, entry.name
         self._own_words = fold(f"{entry.name.replace('_', ' ')}. {entry.description}")
         amounts = [target for target in targets if not target.unit.is_rate and not periods_in(target.unit, -1)]
-        self._is_yearly = any(target.index_period == "year" for target in targets)
+        # An index such as `quarter: integer` divides the year, whatever its type.
+        is_divided = any(PERIODS.get(fold(slot.name), "year") != "year" for slot in entry.indices)
+        self._is_yearly = not is_divided and any(target.index_period == "year" for target in targets)
         self._may_be_yearly = self._is_yearly or any(each.unit.dimension and not each.index_period for each in amounts)
         # Where the unit or an index has a period, the unit's own checks have held other periods against it.
         self._money = [target for target in amounts if target.currency]
