@@ -61,7 +61,7 @@ def test_what_the_terminal_does_not_overstate(write, cli):
     write("c.toml", 'rules = "r.rule"\ninputs = { x = 1, y = 1 }')
     assert "is then about 9." in cli("solve", "c.toml", "--vary", "x", "--maximise", "x").out
     write("r.rule", X + "input y : number require r: x < 0 require s: normal_cdf(x) > 2")
-    assert "does not meet r and s as it stands" in cli("solve", "c.toml", "--vary", "x").out
+    assert "As the case stands, the check does not pass r and s." in cli("solve", "c.toml", "--vary", "x").out
 
 
 @pytest.mark.parametrize(("bound", "is_warned"), [("", True), (" >= 0", False)])

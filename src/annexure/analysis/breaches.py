@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,12 +13,13 @@ from annexure.analysis.proposed import proposed_by
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref
 from annexure.rulebook import nodes, types
-from annexure.rulebook.model import Rulebook
+from annexure.rulebook.model import Rulebook, Slot
 from annexure.stack import room_to_recurse
-from annexure.values.collections import Key
+from annexure.values.collections import Items, Key, Value, as_exact
 
 MOST_BREACHES = 20
 _AMOUNTS = ("number", "integer")
+_WHOLES = ("integer", "year", "financial_year")
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,9 @@ class Breach:
     """A finding that failed, or that is too close to call. Its limit is on the right, unless it `is_reversed`.
 
     `search` is None where no cure was sought, as when the rulebook does not say which inputs the business may change.
-    `has_nearest` where the business can move the figure, and no such move can shift the limit, the tolerance or the
-    `when`. Only then does the limit show the nearest figure that would comply. With `is_whole` it has no decimals.
+    `has_nearest` where the business can move the figure, and no such move can shift the limit, the tolerance, the
+    `when` or the range of an index. Only then does the limit show the nearest figure that would comply. With `is_whole`
+    it has no decimals. It must also fit the `slots`, which are those of any inputs that the figure simply repeats.
     """
 
     finding: Finding
@@ -35,6 +37,7 @@ class Breach:
     search: Found | None = None
     has_nearest: bool = False
     is_whole: bool = False
+    slots: tuple[Slot, ...] = ()
 
     @property
     def cures(self) -> tuple[Cure, ...]:
@@ -80,10 +83,25 @@ def _oriented(run: Evaluator, finding: Finding, is_proposed: Callable[[str, Key]
     own = [ref for ref in figure if is_proposed is None or is_proposed(*ref)]
     # A year or a list of keys only picks the amounts, so both sides may share it.
     movable = {ref for ref in own if _is_an_amount(rulebook, ref)} or set(own)
-    is_limit_fixed = movable.isdisjoint([*limit, *behind(requirement.within), *behind(requirement.when)])
+    terms = [requirement.within, requirement.when, *(each.over for each in requirement.parameters)]
+    is_limit_fixed = movable.isdisjoint([*limit, *(ref for each in terms for ref in behind(each))])
     kind = rulebook.checker.general(finding.name).type_of(requirement.claim.operands[is_reversed])
     has_nearest = is_limit_fixed and (bool(own) or is_proposed is None)
-    return Breach(finding, is_reversed, has_nearest=has_nearest, is_whole=types.kind_of(kind) == "integer")
+    side = finding.right if is_reversed else finding.left
+    slots = tuple(slot for slot, value in _given(run, own) if side and value == side.raw) if has_nearest else ()
+    return Breach(finding, is_reversed, None, has_nearest, types.kind_of(kind) in _WHOLES, slots)
+
+
+def _given(run: Evaluator, refs: list[Ref]) -> Iterator[tuple[Slot, Value]]:
+    """The declaration and the value of each that is a single entry, or a cell of a table."""
+    for name, key in refs:
+        entry = run.rulebook.inputs[name]
+        if not entry.columns and len(key) == len(entry.indices):
+            yield entry.value, run.figure(name, key)
+        elif entry.columns and key and isinstance(rows := run.figure(name), Items):
+            row = rows[int(as_exact(key[0])) - 1]
+            slot = next(each for each in entry.columns if each.name == key[1])
+            yield slot, row.fields.get(slot.name, slot.default)
 
 
 def _is_an_amount(rulebook: Rulebook, ref: Ref) -> bool:

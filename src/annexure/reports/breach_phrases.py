@@ -6,7 +6,9 @@ import datetime
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from annexure.analysis.breaches import Breach
@@ -17,10 +19,13 @@ from annexure.errors import cite, listed
 from annexure.reports.finding_phrases import exactly, gap_text, key_in_words, label, sides_of, weighed
 from annexure.rulebook.model import Rulebook
 from annexure.rulebook.notation import notation
-from annexure.values.collections import Items, ordinal
+from annexure.values.collections import Items, Value, ordinal
 from annexure.values.compare import MIRRORED
+from annexure.values.display import to_places
+from annexure.values.inexact import Inexact
+from annexure.values.numbers import tidy
 from annexure.values.sides import Sides
-from annexure.values.units import PLAIN
+from annexure.values.units import PLAIN, Unit
 from annexure.values.writing import amount_in, as_written, places_of, to_decimals
 
 _MOST_CURES = 3
@@ -64,13 +69,13 @@ def told(rulebook: Rulebook, breach: Breach, file_names: Callable[[str], str] = 
     else:
         account = [f"The requirement is: {words}" if is_described else f"It requires {words}"]
     if finding.status == "undecided":
-        account.append("Its figures are inexact, and lie too near the limit to say on which side they fall.")
+        account.append("It rests on inexact figures, and their digits cannot settle it.")
         return Told(_opening(rulebook, finding), " ".join(account), "")
     account.append(_amount(finding))
     if requirement.safeguard:
         advice = ["Check the inputs that it rests on before relying on this result."]
     else:
-        nearest = _nearest(finding, breach.cures, breach.is_whole) if breach.has_nearest else ""
+        nearest = _nearest(finding, breach) if breach.has_nearest else ""
         advice = [nearest, *_cures(rulebook, breach, file_names)]
     return Told(_opening(rulebook, finding), " ".join(filter(None, account)), " ".join(filter(None, advice)))
 
@@ -127,38 +132,42 @@ def _odd_members(own: Items, wanted: Items, finding: Finding) -> str:
     return f"Two lists must match: ({shown.left}) and ({shown.right}). {' '.join(sentences)}"
 
 
-def _nearest(finding: Finding, cures: Sequence[Cure], is_whole: bool) -> str:
+def _nearest(finding: Finding, breach: Breach) -> str:
     """Where the figure is itself the input to change, its cure says this already."""
-    left = finding.left
-    if left is None or finding.headroom is None or any(cure.was == left for cure in cures):
-        return ""
-    if not is_whole and (sides := sides_of(finding)):
-        return _nearest_amount(sides)
-    text, noun = _nearest_whole(finding), "date" if finding.kind == "date" else "figure"
-    return f"The nearest {noun} that would comply is {text}." if text else ""
-
-
-def _nearest_amount(sides: Sides) -> str:
-    if (amount := sides.nearest_complying()) is None:
-        return ""
-    # Short of the limit itself, one with more decimals would be nearer.
-    qualifier = "" if amount == sides.edge else ", in these decimals,"
-    return f"The nearest figure that would comply{qualifier} is {to_decimals(amount, sides.unit, places_of(amount))}."
-
-
-def _nearest_whole(finding: Finding) -> str | None:
-    """A date, a year or a count."""
     left, right = finding.left, finding.right
-    assert left and right and finding.operator
-    figure, limit = (amount_in(ordinal(each.raw), PLAIN) for each in (left, right))
-    tolerance = Fraction(finding.tolerance.value if finding.tolerance else 0)
-    amount = Sides(figure, finding.operator, limit, PLAIN, tolerance).nearest_complying(is_whole=True)
-    if amount is None or amount.denominator != 1:
+    if not (left and right and finding.operator and finding.headroom) or any(cure.was == left for cure in breach.cures):
+        return ""
+    is_whole = breach.is_whole or sides_of(finding) is None
+    unit = PLAIN if is_whole else left.shown_in
+    figure, tolerance = amount_in(ordinal(left.raw), unit), finding.tolerance.raw if finding.tolerance else 0
+    # An inexact limit may lie anywhere within its error, and the answer must be the same throughout.
+    extremes = product(_extremes(ordinal(right.raw), unit), _extremes(tolerance, unit))
+    possible = [Sides(figure, finding.operator, limit, unit, slack) for limit, slack in extremes]
+    amount, *others = {sides.nearest_complying(is_whole) for sides in possible}
+    if others or amount is None or (value := _value_of(amount, unit, left, is_whole)) is None:
+        return ""
+    if not all(slot.admits(value) and not slot.misfit(value) for slot in breach.slots):
+        return ""
+    if is_whole:
+        noun = "date" if finding.kind == "date" else "figure"
+        return f"The nearest {noun} that would comply is {as_written(value, left.shown_in, finding.kind)}."
+    # Short of the limit itself, one with more decimals would be nearer.
+    qualifier = "" if all(amount == sides.edge for sides in possible) else ", in these decimals,"
+    return f"The nearest figure that would comply{qualifier} is {to_decimals(amount, unit, places_of(amount))}."
+
+
+def _extremes(number: Value, unit: Unit) -> list[Fraction]:
+    return [amount_in(each, unit) for each in (number.ends() if isinstance(number, Inexact) else (number,))]
+
+
+def _value_of(amount: Fraction, unit: Unit, like: Figure, is_whole: bool) -> Value:
+    """As the rules would hold it. None if the figure cannot be this, or it cannot be written with every digit."""
+    if (is_whole and amount.denominator != 1) or Decimal(to_places(amount, places_of(amount))) != amount:
         return None
-    if not isinstance(left.raw, datetime.date):
-        return as_written(int(amount), left.shown_in, finding.kind)
+    if not isinstance(like.raw, datetime.date):
+        return tidy(amount * unit.scale)
     with suppress(ValueError, OverflowError):
-        return as_written(datetime.date.fromordinal(int(amount)), left.shown_in)
+        return datetime.date.fromordinal(int(amount))
     return None
 
 
@@ -183,7 +192,7 @@ def _cures(rulebook: Rulebook, breach: Breach, file_names: Callable[[str], str])
 
 
 def _outcome(cure: Cure) -> tuple[object, ...]:
-    return [each.label for each in cure.leaves], cure.is_escape, cure.leaves_no_verdict, cure.wants
+    return [(each.label, each.status) for each in cure.leaves], cure.is_escape, cure.leaves_no_verdict, cure.wants
 
 
 def _change(rulebook: Rulebook, cure: Cure) -> str:
@@ -205,10 +214,12 @@ def _change(rulebook: Rulebook, cure: Cure) -> str:
 
 def _consequence(rulebook: Rulebook, cure: Cure) -> str:
     parts = []
-    if cure.breaks:
-        parts.append(f"would break {_cited(rulebook, cure.breaks)}")
-    if cure.leaves:
-        parts.append(f"would leave {_cited(rulebook, cure.leaves)} unmet")
+    if broken := [each for each in cure.breaks if each.status == "fail"]:
+        parts.append(f"would break {_cited(rulebook, broken)}")
+    if unmet := [each for each in cure.leaves if each.status == "fail"]:
+        parts.append(f"would leave {_cited(rulebook, unmet)} unmet")
+    if undecided := [each for each in (*cure.breaks, *cure.leaves) if each.status != "fail"]:
+        parts.append(f"would leave {_cited(rulebook, undecided)} too close to call")
     if cure.wants:
         parts.append(f"the check would then need {listed(cure.wants, most=3)}, which the case does not give")
     if cure.leaves_no_verdict:

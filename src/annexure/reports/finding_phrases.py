@@ -17,7 +17,16 @@ from annexure.values.collections import Items, Key, Row, ordinal
 from annexure.values.display import PLACES, magnitude, show, show_key
 from annexure.values.sides import Sides
 from annexure.values.units import PLAIN
-from annexure.values.writing import MOST_PLACES, amount_in, as_written, in_full, is_amount, told_apart, usual_places
+from annexure.values.writing import (
+    MOST_PLACES,
+    amount_in,
+    as_written,
+    in_full,
+    is_amount,
+    places_of,
+    told_apart,
+    usual_places,
+)
 
 _STATUSES = {"pass": "Met", "fail": "Not met", "undecided": "Too close to call", "not applicable": "Not applicable"}
 _MOST_ITEMS = 12
@@ -34,6 +43,8 @@ class Weighed(NamedTuple):
 
 def label(rulebook: Rulebook, name: str, key: Key) -> str:
     """As a user would type it, with a financial year as 2015-16."""
+    if name in rulebook.inputs:
+        return rulebook.inputs[name].entry_name(key)
     kinds = index_kinds(rulebook, rulebook.declared[name]) if key else []
     parts = [
         as_written(part, PLAIN, kind) if kind == "financial_year" else show_key(part)
@@ -72,8 +83,11 @@ def weighed(finding: Finding) -> Weighed:
         return _not_amounts(finding)
     is_undecided = finding.status == "undecided"
     places = usual_places(sides.figure, sides.unit) if is_undecided else sides.fewest_places()
-    left, right, room = (sides.written(each, places) for each in (sides.figure, sides.limit, sides.room))
-    tolerance = sides.written(sides.tolerance, sides.tolerance_places(places))
+    left, right = (sides.written(each, places) for each in (sides.figure, sides.limit))
+    tolerance_places = sides.tolerance_places(places)
+    tolerance = sides.written(sides.tolerance, tolerance_places)
+    # Decimals that come from the tolerance alone are kept, or half a cent to spare would be shown as a cent.
+    room = sides.written(sides.room, tolerance_places if places_of(sides.figure - sides.limit) <= places else places)
     room = "" if is_undecided else "none" if finding.status == "fail" and not sides.room else room
     return Weighed(left, right, tolerance if sides.tolerance else "", room)
 

@@ -13,10 +13,11 @@ from annexure.analysis.proposed import proposed_by
 from annexure.analysis.solving.fixes import read_for
 from annexure.analysis.solving.solve import Solved, SolveResult, is_least_change, sign_changes, solve
 from annexure.engine.exact.run import Ref
-from annexure.errors import AnnexureError, Problem, cite, listed
+from annexure.errors import AnnexureError, Problem, cite
 from annexure.inputs.case import Case, number_references
 from annexure.reports import phrases
 from annexure.reports.breach_phrases import told
+from annexure.reports.solving_phrases import why_nothing_complies
 from annexure.values.numbers import round_half_away
 from annexure.workbench.dropped import with_changes
 from annexure.workbench.folder import Folder
@@ -81,7 +82,7 @@ def _numbers_read(result: CheckResult) -> list[Ref]:
 
 
 def _behind_breaches(result: CheckResult) -> set[Ref]:
-    failing = (each for each in result.requirements if each.status in ("fail", "undecided"))
+    failing = (each for each in result.requirements if each.status == "fail")
     return {ref for each in islice(failing, _MOST_TRACED) for ref in read_for(result.run, each)}
 
 
@@ -136,14 +137,14 @@ def nearest(folder: Folder, question: Question) -> Iterator[Reply]:
         yield _answer(solved, solved.fixes, words) | {"are_alternatives": True}
         return
     if not (refs := [ref for ref in _numbers_read(result) if is_proposed(*ref)]):
-        raise AnnexureError(Problem("the rules read none of the proposed figures, so none can mend the breach"))
+        remedy = "the search varies only numbers that the case gives, outside any table, and that the rules read"
+        raise AnnexureError(Problem("there is no proposed figure that the search can vary", None, remedy))
     behind = _behind_breaches(result)
     some = [ref for ref in refs if ref in behind] or refs
     solved = _least_change(case, some)
     if not solved.complies and some != refs:
         solved = _least_change(case, some := refs)
-    which = _TRIED if some == refs else "the proposed figures behind the breach"
-    how = f"No smaller change to {which} complies, in these decimals."
+    how = f"No smaller change to {_TRIED} complies, in these decimals."
     how = how if is_least_change(solved) else "A smaller change may also comply."
     if (plainer := _in_own_decimals(case, some, solved)) is not solved:
         solved, how = plainer, "A smaller change may also comply."
@@ -166,13 +167,12 @@ def _in_own_decimals(case: Case, refs: list[Ref], solved: SolveResult) -> SolveR
 
 def _answer(solved: SolveResult, values: tuple[Solved, ...], words: str) -> Reply:
     if not solved.complies:
-        names = listed([each.name + (f" ({cite(each.clause)})" if each.clause else "") for each in solved.conflicts])
         words = (
             f"Nothing complies by changing only {_TRIED}, in their present decimals."
             if solved.is_certain
             else "The search found no figures that comply."
         )
-        words += f" What is not met: {names}." * bool(names)
+        words = f"{words} {why_nothing_complies(solved)}".rstrip()
     known, inputs = check(solved.case).warnings, solved.case.rulebook.inputs
     return {
         "words": words,

@@ -238,7 +238,7 @@ class SolvingProblem:
 
     @property
     def has_undecided(self) -> bool:
-        """Whether some requirement is too close to call, whatever the varied inputs are."""
+        """Whether some requirement is too close to call throughout a branch."""
         verdicts = (condition.holds for branch in self.branches for condition in branch.conditions)
         return any(type(holds) is Unknown and holds.only_too_close for holds in verdicts)
 

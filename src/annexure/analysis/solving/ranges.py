@@ -224,7 +224,7 @@ class RangeFinder:
         varied, passes, grid = self._varied, self._passes, self._grid()
         wholes = [at for at in set(map(round, grid)) if passes(at)]
         if wholes[1:] and not any(passes(at + way * _UNEVEN_SHARE / 10**6) for at in wholes for way in (1, -1)):
-            message = f"the rules use {varied.label} as an index or a count, so only whole numbers have a verdict"
+            message = f"{varied.label} seems to comply only at whole numbers, as an index or a count would"
             raise no_answer(message, "give --step 1")
         self._points = self._with_changes(passes, grid, _CHECKED_HALVINGS)
         return self._rechecked(self._where(passes), passes)

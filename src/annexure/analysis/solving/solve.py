@@ -52,14 +52,12 @@ _ONLY_SAMPLES = "only samples were tried, so a narrow stretch that complies may 
 _ONLY_ON_STEPS = "the range is of values on the step, and some between the steps may not comply"
 _UNPROVEN = "these values comply, but they were found by a search, so better ones may exist"
 _WITHIN_TOLERANCE = "these values comply, but better ones may exist, perhaps by using more of an equality's tolerance"
-_SEARCHED = (
-    "the search started from the case as it stands and from points around it, and proved nothing of other values"
-)
+_SEARCHED = "the search proved nothing of the values that it did not try"
 _UNCOVERED = "an index, a label, a sample or a `find` depends on a varied input, and not all its values were tried"
 _TOO_LONG = "values with many digits were not tried, since these rules raise them to a very high power"
 _IRRATIONAL = "only a number that no decimal or fraction equals would comply, so the rules need a tolerance (`within`)"
 _TOO_CLOSE = "some values tried were too close to call, so they or others may comply"
-_UNDECIDED = "a requirement is too close to call whatever these inputs are, so nothing can be shown to comply"
+_UNDECIDED = "a requirement is too close to call at some or all values of these inputs, so nothing is proved"
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from annexure.analysis.figures import Figure
 from annexure.analysis.solving.digits import every_digit
-from annexure.analysis.solving.problem import Conflict, RequirementAt
 from annexure.analysis.solving.solve import Solved, SolveResult
-from annexure.errors import cite, listed
-from annexure.reports.finding_phrases import key_in_words, label
+from annexure.errors import listed
+from annexure.reports.finding_phrases import key_in_words
+from annexure.reports.solving_phrases import why_nothing_complies
 from annexure.reports.terminal.page import Screen, Styled
 from annexure.reports.terminal.results import case_heading
 from annexure.rulebook.model import Rulebook
@@ -40,17 +40,6 @@ def _names(rulebook: Rulebook, solved: Solved) -> tuple[str, str]:
     """The input as a user would type it, and its keys in the words of any `label`."""
     name, key = solved.ref
     return rulebook.inputs[name].entry_name(key), key_in_words(rulebook, name, key)
-
-
-def _conflict(rulebook: Rulebook, conflict: Conflict) -> str:
-    """A safeguard is no part of the clause under which it stands, so that is not cited."""
-    if not isinstance(conflict, RequirementAt):
-        return conflict.name
-    name, words = label(rulebook, *conflict.ref), key_in_words(rulebook, *conflict.ref)
-    is_safeguard = rulebook.requirements[conflict.ref[0]].safeguard
-    source = "drafter's safeguard" if is_safeguard else conflict.clause and cite(conflict.clause)
-    remarks = "; ".join(each for each in (words, source) if each)
-    return f"{name} ({remarks})" if remarks else name
 
 
 def _objective(figure: Figure) -> str:
@@ -127,19 +116,12 @@ def show_solution(
     case_heading(page, result.case)
     page.line()
     if not result.complies:
-        names = [_conflict(result.case.rulebook, each) for each in result.conflicts]
-        reason = (
-            f"These cannot all be met: {listed(names)}."
-            if names[1:]
-            else f"This cannot be met: {names[0]}."
-            if names
-            else "No requirement applies."
+        found = (
+            "Nothing complies by these changes alone."
+            if result.is_certain
+            else "The search found no numbers that comply."
         )
-        if result.is_certain:
-            page.paragraph(f"Nothing complies by these changes alone. {reason}", style="fail")
-        else:
-            unmet = f" The case does not meet {listed(names)} as it stands." if names else ""
-            page.paragraph(f"The search found no numbers that comply.{unmet}", style="fail")
+        page.paragraph(f"{found} {why_nothing_complies(result)}".rstrip(), style="fail")
     elif result.fixes:
         _show_fixes(page, result)
     elif not result.values:
