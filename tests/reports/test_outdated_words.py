@@ -161,3 +161,38 @@ def test_only_what_needs_the_bare_description_reads_it():
         and any(isinstance(each, ast.Attribute) and each.attr == "description" for each in ast.walk(ast.parse(text)))
     ]
     assert [each for each in readers if not each.startswith((*matching, *for_programs, *others))] == []
+
+
+BY_HAND = """input base : $ input charge : $
+clause "1" let factor = 1.1
+clause "2" "Cap of $110" require under: charge <= base * factor
+clause "3" "Schedule" reading "The $110 cap is for each connection." note n: "Charges up to $110 comply."
+words "No charge is above $110." result r "Room under $110": "Room" $110 - charge
+"""
+
+
+@pytest.mark.parametrize("command", ["check c.toml", "render new.rule", "render new.rule --decision"])
+def test_an_amount_that_was_worked_out_by_hand_is_doubted_wherever_it_stands(cli, write, command):
+    write("old.rule", BY_HAND)
+    write("new.rule", 'rulebook "New" amends "old.rule" replace let factor = 1.05')
+    write("c.toml", 'rules = "new.rule"\ninputs = { base = 100, charge = 108 }')
+    run = cli(*command.split(), *(["--output", "o.tex"] if "render" in command else []))
+    text = " ".join((Path("o.tex").read_text(encoding="utf-8") if "render" in command else run.out).split())
+    cautions = re.findall("Written before the amendment of factor|before the change to factor", text)
+    assert len(cautions) >= len(re.findall(r"(?:of|The|to|above|under) \\?\$110", text)) > 1
+
+
+def test_an_amendments_own_title_takes_the_place_of_one_in_doubt(cli, write):
+    write("old.rule", BY_HAND)
+    write("new.rule", 'rulebook "New" amends "old.rule" replace let factor = 1.05 clause "2" "Cap of $105"')
+    write("c.toml", 'rules = "new.rule"\ninputs = { base = 100, charge = 108 }')
+    assert "Clause 2  Cap of $105\n" in cli("check", "c.toml").out
+
+
+def test_a_limit_beside_its_breach_is_not_rounded_up_and_a_date_worked_out_is_not_advised(cli, write):
+    rules = """input p : $ input notice : date let cap = $12.35 * 1.05 require a: p <= cap
+    require b: notice + 30 <= 2026-01-01 result r "Limits": "Highest" cap to $0.01"""
+    write("r.rule", rules)
+    write("c.toml", 'rules = "r.rule"\ninputs = { p = 12.97, notice = 2025-12-05 }')
+    said = " ".join(cli("check", "c.toml").out.split())
+    assert "Highest $12.9675" in said and "nearest date" not in said

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
 
 from annexure.analysis.differences import Comparison, Difference, compare_submission
 from annexure.analysis.figures import problems_of
@@ -29,7 +27,8 @@ class CheckResult:
     warnings: tuple[Problem, ...]
     run: Evaluator = field(repr=False, compare=False)
     submission: Comparison = field(default_factory=Comparison)
-    _work_out: Callable[[], Worked] = field(repr=False, compare=False, kw_only=True)
+    # It holds the results once they are worked out, and a copy of this object shares it.
+    _kept: list[Worked] = field(default_factory=list, repr=False, compare=False)
 
     @property
     def differences(self) -> tuple[Difference, ...]:
@@ -43,7 +42,9 @@ class CheckResult:
 
     @property
     def worked(self) -> Worked:
-        return self._work_out()
+        if not self._kept:
+            self._kept.append(beside_breaches(results_after(self.run), self.requirements))
+        return self._kept[0]
 
     @property
     def runs(self) -> tuple[Evaluator, ...]:
@@ -76,6 +77,5 @@ def check(case: Case) -> CheckResult:
     verdict = verdict_of(finding.status for finding in findings)
     notes, warnings = remarks(case, run)
     submission = compare_submission(case, run)
-    work_out = cache(lambda: beside_breaches(results_after(run), findings))
-    warnings = (*warnings, *never_read(run, lambda: work_out().run), *submission.warnings)
-    return CheckResult(case, verdict, tuple(findings), notes, warnings, run, submission, _work_out=work_out)
+    result = CheckResult(case, verdict, tuple(findings), notes, warnings, run, submission)
+    return replace(result, warnings=(*warnings, *never_read(run, lambda: result.worked.run), *submission.warnings))

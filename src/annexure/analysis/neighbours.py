@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from annexure.analysis.figures import Figure
 from annexure.values.units import Unit
-from annexure.values.writing import MOST_PLACES, amount_in, places_of, places_to_show, rounded, to_decimals
+from annexure.values.writing import MOST_PLACES, amount_in, is_short, places_of, places_to_show, rounded, to_decimals
 
 # Rounding may move a figure by this share of the gap to its nearest neighbour.
 _LEEWAY = Fraction(1, 10)
@@ -34,7 +34,7 @@ def written_among(lines: Iterable[Iterable[Figure]]) -> dict[Figure, str]:
 
 
 def written_against(figure: Figure, text: str, others: Iterable[Figure]) -> str:
-    """`text` is the figure as it would be written alone. It stands, unless another would round to the same."""
+    """`text` is the figure as it would be written alone. It gains the decimals that tell it from the others."""
     unit = figure.shown_in
     amount = amount_in(figure.raw, unit)
     amounts = [amount_in(each.raw, unit) for each in others if each.shown_in.dimension == unit.dimension]
@@ -42,7 +42,8 @@ def written_against(figure: Figure, text: str, others: Iterable[Figure]) -> str:
     places = shown = len(found[1]) if (found := re.search(r"[0-9]\.([0-9]+)", text)) else 0
     while places < MOST_PLACES and any(rounded(each, places) == rounded(amount, places) for each in rivals):
         places += 1
-    places = min(places, places_of(amount))
+    # A limit that was rounded up would itself be a breach.
+    places = places_of(amount) if rivals and is_short(amount) else min(places, places_of(amount))
     return to_decimals(amount, unit, places) if places > shown else text
 
 

@@ -137,6 +137,9 @@ def _nearest(finding: Finding, breach: Breach) -> str:
     left, right = finding.left, finding.right
     if not (left and right and finding.operator and finding.headroom) or any(cure.was == left for cure in breach.cures):
         return ""
+    if finding.kind == "date" and not breach.slots:
+        # A date that is worked out, such as the end of a notice period, would be taken for the one to give.
+        return ""
     is_whole = breach.is_whole or sides_of(finding) is None
     unit = PLAIN if is_whole else left.shown_in
     figure, tolerance = amount_in(ordinal(left.raw), unit), finding.tolerance.raw if finding.tolerance else 0

@@ -85,7 +85,12 @@ class Amended:
         return [name for name in changes if name in beneath]
 
     def outdating(self, text: str, source: SourceText, about: Iterable[str] = ()) -> list[str]:
-        """Of a note, a title or the like: what has lost a figure that it quotes, or may have moved an amount in it."""
+        """Of a note, a title or the like. An amount in it may have been worked out by hand, from anything at all."""
+        found = self._likely(text, source, about)
+        return found or (list(self._changes_since(source)) if _AMOUNT.search(text) else [])
+
+    def _likely(self, text: str, source: SourceText, about: Iterable[str]) -> list[str]:
+        """What has lost a figure that the text quotes, or may have moved an amount in it."""
         beneath, quoted, found = self.since(source, about), _figures(text), []
         for name, was in self._changes_since(source).items():
             gone = self._figures_gone(was)
@@ -110,7 +115,7 @@ class Amended:
         else:
             near = {entry.name, *self._uses(entry.name)}
             found = [name for name in self.since(source, [entry.name]) if name in near or self._is_fixed(changes[name])]
-        return found or self.outdating(text, source, [entry.name, *limits])
+        return found or self._likely(text, source, [entry.name, *limits])
 
     @cached_property
     def _changes(self) -> list[Change]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from annexure.errors import AnnexureError, Fault, Problem, listed, suggest
 from annexure.rulebook import model, nodes, types
+from annexure.rulebook.amended import caution
 from annexure.rulebook.assembly import Assembly
 from annexure.rulebook.constants import must_be_fixed
 from annexure.rulebook.lowering import Lowering, Scope
@@ -94,7 +95,23 @@ class Declarer:
             entry.outdated_by = tuple(amended.outdating_description(entry, described_in or source))
             if isinstance(entry, model.Remark):
                 entry.text_outdated_by = tuple(amended.outdating(entry.fixed_text, source, [name]))
+            if entry.cited and entry.cited.title:
+                entry.cited = entry.cited._replace(title=self._title_of(entry.cited))
         rulebook.readings = tuple(map(self._doubted, rulebook.readings))
+
+    def _title_of(self, clause: model.Clause) -> str | None:
+        """One that is in doubt gives way to an amendment's own title for the clause, or else gets a caution."""
+        amended = self._rulebook.amended
+        titles = [
+            (each.title, amended.outdating(each.title, file.source))
+            for file in self._rulebook.files
+            for each in file.statements
+            if isinstance(each, tree.Clause) and each.number == clause.number and each.title
+        ]
+        doubts = next((names for title, names in titles if title == clause.title), [])
+        if not doubts:
+            return clause.title
+        return next((title for title, names in titles if not names), f"{clause.title}{caution(doubts)}")
 
     def _doubted(self, reading: model.Reading) -> model.Reading:
         rulebook = self._rulebook
