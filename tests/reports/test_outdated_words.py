@@ -196,3 +196,9 @@ def test_a_limit_beside_its_breach_is_not_rounded_up_and_a_date_worked_out_is_no
     write("c.toml", 'rules = "r.rule"\ninputs = { p = 12.97, notice = 2025-12-05 }')
     said = " ".join(cli("check", "c.toml").out.split())
     assert "Highest $12.9675" in said and "nearest date" not in said
+
+
+def test_a_caution_on_a_title_is_no_change_of_wording(cli, write):
+    write("old.rule", BY_HAND)
+    write("new.rule", 'rulebook "New" amends "old.rule" replace let factor = 1.05')
+    assert "Its clause was" not in cli("diff", "old.rule", "new.rule").out

@@ -29,7 +29,7 @@ _NUMBER_IN_WORDS = re.compile(
     r"|(twen|thir|for|fif|six|seven|eigh|nine)ty|half|twice|double|a (dollar|cent))\b",
     re.I,
 )
-_AMOUNT = re.compile(r"[$£€] ?[0-9]|[0-9] ?(%|(bp|c|times)\b)|\b(per ?cent|percentage points?|cents|basis points?)\b")
+_AMOUNT = re.compile(r"[$£€] ?[0-9]|[0-9] ?(%|(bp|c|times)\b)|\b(per ?cent|percentage points?|cents?|basis points?)\b")
 _COMMENT = re.compile(r'("[^"]*")|#.*')
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from annexure.errors import Fault, Place
 from annexure.files import LIBRARY, Source, relative, shown
 from annexure.rulebook import nodes
-from annexure.rulebook.amended import Amended, caution
+from annexure.rulebook.amended import Amended, caution, uncautioned
 from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
 from annexure.rulebook.types import UNKNOWN, Scalar, is_whole
@@ -128,6 +128,11 @@ class Declared:
     safeguard: bool = False
     # What has been amended since its description was written, and may have made that untrue.
     outdated_by: tuple[str, ...] = ()
+
+    @property
+    def cited_without_caution(self) -> Clause | None:
+        """The title in `cited` is as a reader must get it."""
+        return self.cited and self.cited._replace(title=self.cited.title and uncautioned(self.cited.title))
 
     @property
     def caption(self) -> str:

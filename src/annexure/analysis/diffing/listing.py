@@ -166,7 +166,7 @@ class Listing:
     def _clause_titles(self) -> Iterator[Change]:
         """Those over wording or readings alone. A declaration's own change tells of any other."""
         old, new = _titles(self._old), _titles(self._new)
-        cited = {entry.cited for book in (self._old, self._new) for entry in book.declared.values()}
+        cited = {entry.cited_without_caution for book in (self._old, self._new) for entry in book.declared.values()}
         for number in (each for each in new if each in old):
             if any(model.Clause(number, title) not in cited for title in old[number] ^ new[number]):
                 was, now = (" ".join(f'"{text}"' for text in (number, *sorted(own[number]))) for own in (old, new))
@@ -224,8 +224,9 @@ def _wording(was: Declared, now: Declared) -> list[str]:
         notes.append(f'its description was "{was.description}" and is "{now.description}"')
     if was.safeguard != now.safeguard:
         notes.append("it is now a safeguard" if now.safeguard else "it is no longer a safeguard")
-    if was.cited != now.cited:
-        old, new = (" ".join(filter(None, each)) if each else "none" for each in (was.cited, now.cited))
+    clauses = was.cited_without_caution, now.cited_without_caution
+    if clauses[0] != clauses[1]:
+        old, new = (" ".join(filter(None, each)) if each else "none" for each in clauses)
         notes.append(f"its clause was {old} and is {new}")
     if isinstance(was, model.Input) and len(was.variables) == len(now.variables):
         named = [
