@@ -313,6 +313,7 @@ def test_a_tables_columns_are_matched_by_their_words(mapped):
         ("input price[year] : $", "Item,Price ($ June 2014)\nPrice,1.5", "Nothing was found"),
         ("input price[year] : $", "Year,Price\n2023,1.5\n2024\n2025,tbc\n2026,2.5", "`tbc` is not a number"),
         ("input price[year] : $", "", "Nothing was found"),
+        ("input price[year, item: text] : $", "Item,Current,Proposed\nA,1.5,2.5\nB,3.5,4.5", "labels.year"),
     ],
 )
 def test_what_is_not_sure_is_not_placed(mapped, folder, rules, text, said):

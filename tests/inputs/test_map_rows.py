@@ -209,3 +209,38 @@ def test_an_index_called_quarter_divides_the_year(read):
     options = 'values = "D2:D", keys = { year = "column A", quarter = "column B" }'
     read("[year, quarter: integer] : $", "Year,Quarter,Months,v\n2025,1,April - June,40", options)
     assert read.warnings == []
+
+
+ONE_ROW = 'values = "B2:C2", keys = { year = "row 1" }'
+
+
+@pytest.mark.parametrize(
+    ("declared", "options"), [("[year] : $", ONE_ROW), ("[year] : $", ""), (" : $", 'cell = "B2"')]
+)
+def test_other_rows_of_the_table_are_named_until_they_are_skipped(read, declared, options):
+    content = "Item,2025,2026\nv,4,5\nRegulated share,0.8,0.8\nAs lodged in March,3,4"
+    read(declared, content, options)
+    assert 'the figures beside "Regulated share" (A3) and "As lodged in March" (A4)' in notes()
+    read(declared, content, ", ".join(filter(None, [options, 'skip = ["Regulated share", "cell A4"]'])))
+    assert ("the figures beside" not in notes(), read.warnings) == (True, [])
+
+
+def notes():
+    return " ".join(annexure.load_case("c.toml").notes)
+
+
+@pytest.mark.parametrize(
+    ("label", "figure", "count"), [("Multiplier", 1000, 1), ("Multiplier", 1.05, 0), ("Fee", 1000, 0)]
+)
+def test_a_row_of_scales_is_not_passed_over(read, label, figure, count):
+    read("[year] : $", f"Item,2025,2026\nv,4,5\n{label},{figure},{figure}", ONE_ROW)
+    assert ["no scale was taken" in warning for warning in read.warnings] == [True] * count
+
+
+@pytest.mark.parametrize(
+    ("between", "count"), [(",", 1), (",\nPage 1 of 2\n,\nFees", 1), (",\nFees (continued)", 1), (",\nCapex", 0)]
+)
+def test_a_list_may_go_on_after_a_page_break(read, between, count):
+    options = 'values = "B3", keys = { item = "column A", year = "row 2" }'
+    read(ITEMS, f"Fees\nT,2025\nHome,60\n{between}\nT,2025\nShop,45", options)
+    assert read.warnings == ["no map reads the 1 figure just below B3"] * count

@@ -94,3 +94,13 @@ def test_a_sheet_that_is_no_rival_is_not_named(told, sheets):
 def test_a_basis_among_other_assumptions_is_a_warning(told, row):
     [warning], _ = told(UNTAXED, {"Data": YEARS, "Assumptions": [["CPI", 0.024], row, ["Days", 365]]})
     assert "Inclusive" in warning
+
+
+@pytest.mark.parametrize(
+    ("words", "count"),
+    [("Stated per month.", 1), ("These are monthly figures.", 1), ("Includes monthly meter reading.", 0)],
+)
+def test_a_cited_note_may_give_another_period(told, words, count):
+    data = [["Item", 2025, 2026], ["v [2]", 4, 5]]
+    warnings, _ = told("[year] : $", {"Data": data, "Notes": [["Note 2", words]]})
+    assert ["with no month in it" in warning for warning in warnings] == [True] * count

@@ -2,6 +2,7 @@ import io
 
 import pytest
 import xlsxwriter
+from support import refusal
 
 REVENUE = "[Class, year] : $"
 EXPECTED = {("A1", 2016): 5, ("A1", 2017): 6}
@@ -36,3 +37,9 @@ def test_merged_cells(read, merge_down):
         sheet.write_row("B2", [2016, 2017])
         sheet.write_row("A3", ["A1", 5, 6])
     assert read(REVENUE, buffer.getvalue()) == {key: value * 10**6 for key, value in EXPECTED.items()}
+
+
+def test_a_total_that_is_named_only_in_the_upper_row(read):
+    content = ",Revenue ($m),,Total\nClass,2016,2017,\nA1,5,6,11"
+    assert (read(REVENUE, content), read.warnings) == ({key: value * 10**6 for key, value in EXPECTED.items()}, [])
+    assert "a comma may have split" in refusal(read, REVENUE, content + "\nB2,1,200,3,1203")

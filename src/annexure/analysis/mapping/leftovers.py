@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
@@ -38,9 +39,21 @@ def unplaced(wanted: Wanted, outcome: ContestResult, every: list[Facets], labell
     if hint := _hinted_year(wanted, every, labeller):
         return Unplaced(wanted.name, f"No cell gives it, though {hint[1]} suggests {hint[0]}.", suggestion=hint[0])
     has_default = wanted.input is not None and wanted.input.default is not None
-    return Unplaced(
-        wanted.name, "Nothing was found that fits it" + (", so it keeps its default." if has_default else ".")
-    )
+    reason = "Nothing was found that fits it" + (", so it keeps its default." if has_default else ".")
+    if not has_default and (index := _unnamed_year(wanted, every)):
+        reason += (
+            " Each of its figures needs a year, and no heading or label names one. If words such as Current stand for"
+            f' years, write its map and say which they are: `labels.{index} = {{ "Current" = … }}`.'
+        )
+    return Unplaced(wanted.name, reason)
+
+
+def _unnamed_year(wanted: Wanted, every: list[Facets]) -> str | None:
+    """The input's index of years, if there are figures and nothing in their headings or labels could be a year."""
+    texts = [str(text) for facets in every for facet in (*facets.across, *facets.down) for text in facet.distinct]
+    if wanted.input is None or not texts or any(re.search(r"\d\d", text) for text in texts):
+        return None
+    return next((slot.name for slot in wanted.input.indices if slot.type.kind in ("year", "financial_year")), None)
 
 
 def refusal(problem: Problem) -> str:

@@ -329,6 +329,8 @@ class LayoutFinder:
 
     def _is_aside(self, row: int, column: int) -> bool:
         text = self._sheet.grid.at(row, column)
+        if text is None and row and column >= len(self._sheet.rows[row]):
+            text = self._sheet.grid.at(row - 1, column)
         return (
             isinstance(text, str)
             and heading(text) in _ASIDES

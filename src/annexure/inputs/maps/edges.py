@@ -23,10 +23,11 @@ _MOVEMENT = r"(?:change|increase|movement|variance|difference|growth)"
 _CHANGE = re.compile(rf"(?:%|per ?cent(?:age)?) ?{_MOVEMENT}\b.*|{_MOVEMENT}[ ,(]*%?\)?", re.I)
 _CARRIES_ON = re.compile(
     r"\b(?:less|plus|add|deduct|minus|net|adjust\w*|revis\w*|correct\w*|restat\w*|amend\w*|updat\w*|final|actuals?"
-    r"|proposed)\b",
+    r"|proposed|resubmi\w*)\b",
     re.I,
 )
-_MOST_ROWS = 2000
+_PAGE_BREAK = re.compile(r"^page \d|\b(?:continued|cont'?d)\b", re.I)
+_MOST_ROWS, _MOST_AT_A_PAGE_BREAK = 2000, 15
 
 Cells = list[tuple[int, int]]
 
@@ -64,12 +65,26 @@ class Edges:
     def _next_row(self) -> list[int]:
         """A new row may come after a blank one, and a new section has its heading first."""
         rows, area = self._sheet.rows, self._area
-        for row in range(area.bottom + 1, min(area.bottom + 4, len(rows))):
+        start = self._after_page_break() if self._runs_down else area.bottom + 1
+        for row in range(start, min(start + 3, len(rows))):
             if over := self._surroundings.over(row):
                 return [row] if row == area.bottom + 1 or any(map(is_amount, over)) else []
             if rows[row] and not (self._region.headings or self._runs_down):
                 break
         return []
+
+    def _after_page_break(self) -> int:
+        """The first row below that is not a page's number, or the titles and the header over again."""
+        rows, area = self._sheet.rows, self._area
+        start, opening = area.bottom + 1, rows[max(area.top - _MOST_AT_A_PAGE_BREAK, 0) : area.top]
+        for row in range(start, min(start + _MOST_AT_A_PAGE_BREAK, len(rows))):
+            if not rows[row]:
+                continue
+            is_marked = _PAGE_BREAK.search(str(self._sheet.lead(row))) and not self._surroundings.over(row)
+            if not is_marked and rows[row] not in opening:
+                break
+            start = row + 1
+        return start
 
     def _next_column(self) -> int:
         """A new period may come after a blank column."""

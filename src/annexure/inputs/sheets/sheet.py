@@ -264,6 +264,9 @@ class Sheet:
         """The rows from `first` on, less blanks, notes, and the titles and header where a page repeats them."""
         names = [] if header is None else self.rows[header]
         width = len(names) if self.grid.delimiter == "," else 0
+        # A header of two rows may name its last column only in the upper one.
+        if header and width and heading(str(self.grid.at(header - 1, width))) in ("total", "totals"):
+            width += 1
         corner, name = _corner(names)
         for number, row, lead in self._new_rows(first):
             if isinstance(lead, str) and not lead[0].isdigit():

@@ -92,7 +92,7 @@ def _notes(grid: Grid) -> Iterator[tuple[str, list[Remark]]]:
             if row > first and (row in numbers or len(cells) != 1):
                 break
             remarks += [
-                Remark(" ".join(text.split()), (row, column), Stands.NOTE)
+                Remark(" ".join(text.split()), (row, column), Stands.CITED)
                 for column, text in cells.items()
                 if isinstance(text, str) and is_words(text) and not _OPENING.fullmatch(text)
             ]

@@ -32,9 +32,12 @@ class Stands(Enum):
     HEADING = auto()
     # A row of words among the figures or after them.
     NOTE = auto()
+    # A numbered note on another sheet, to which the figures refer.
+    CITED = auto()
     TITLE = auto()
-    # The header of other figures in the same rows.
+    # The header of other figures in the same rows, and the label of other figures in the same columns.
     OVER_FIGURES = auto()
+    BESIDE_FIGURES = auto()
     # These were read, but may say more than the key. A row of other figures was not, and only its label is weighed.
     KEY = auto()
     LABEL = auto()

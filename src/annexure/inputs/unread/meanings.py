@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from annexure.errors import column_letters
 from annexure.inputs.sheets.remarks import may_state_unit
+from annexure.inputs.sheets.scale_columns import is_scale_column, may_be_scale_heading
+from annexure.inputs.sheets.sheet import heading
 from annexure.inputs.unread.finding import Remark, Stands, UnreadColumn
 from annexure.inputs.unread.footprints import Footprint
 from annexure.inputs.wording.bases import answered, bases_in
@@ -30,6 +32,10 @@ _DOES_NOT_COUNT = re.compile(
     r"|void(?:ed)?|reversed|deleted|superseded|duplicate|deferred(?! tax| rev| inc)|do not use)\b"
 )
 _PERIOD = re.compile(rf"\b(?:({'|'.join(PERIOD_ADJECTIVES)})|(?:per |a |each |/ ?)({'|'.join(PERIODS)})|(p\.?a))\b")
+_PERIODIC_THING = re.compile(
+    rf"\b(?:{'|'.join(PERIOD_ADJECTIVES)}) (?!figure|amount|value|total|average|basis|cost|rate|not\b)\w+"
+)
+_SCALE = re.compile(r"1(?:,?000){1,3}")
 _COVERAGE = re.compile(
     r".*\b(months|mths)\b.*|(?:no\.? of |number of )?(quarters|weeks|days)(?: (?:covered|reported|in|of)\b.*)?"
 )
@@ -95,6 +101,8 @@ class Meanings:
     def _meaning(self, remark: Remark) -> _Meaning | None:
         if self._covers_part_of_a_year(remark):
             return self._part_year
+        if self._is_row_of_scales(remark):
+            return self._unscaled
         if not (text := self._weighed(remark)):
             return None
         return self._of_period(remark, text) or self._of_standing(remark, text)
@@ -116,6 +124,17 @@ class Meanings:
         )
         return _Meaning(read, "check that it is the period that the rulebook means")
 
+    @property
+    def _unscaled(self) -> _Meaning:
+        return _Meaning(f"no scale was taken from it for `{self._name}`", "check the unit of the figure")
+
+    @staticmethod
+    def _is_row_of_scales(remark: Remark) -> bool:
+        """As 1000 is, in a row labelled `Multiplier`."""
+        if remark.stands is not Stands.OTHER_ROW or not _SCALE.fullmatch(remark.text):
+            return False
+        return is_scale_column(remark.header) or may_be_scale_heading(heading(remark.header))
+
     def _of_period(self, remark: Remark, text: str) -> _Meaning | None:
         name = self._name
         if self._may_be_yearly and self._says(_PART_YEAR, text):
@@ -124,7 +143,7 @@ class Meanings:
             return _Meaning(
                 f"the rulebook does not call `{name}` a running total", "check that it is one period's figure"
             )
-        if remark.stands in (Stands.BESIDE, Stands.LABEL, Stands.COMMENT) and (
+        if remark.stands in (Stands.BESIDE, Stands.LABEL, Stands.COMMENT, Stands.CITED) and (
             period := self._other_period(remark, text)
         ):
             return _Meaning(
@@ -140,7 +159,7 @@ class Meanings:
             basis = ", ".join(self._footprint.entry.basis)
             return _Meaning(f'`{name}` was taken to be "{basis}"', "check which basis the figures are on")
         if remark.stands is Stands.COMMENT and may_state_unit(text) and read_phrase(text, frozenset()).scales:
-            return _Meaning(f"no scale was taken from it for `{name}`", "check the unit of the figure")
+            return self._unscaled
         return None
 
     def _says(self, pattern: re.Pattern[str], text: str) -> bool:
@@ -155,7 +174,9 @@ class Meanings:
 
     def _other_period(self, remark: Remark, text: str) -> str | None:
         # Prose mentions periods for many reasons, as in `Monthly meter reading contract`.
-        if remark.stands is not Stands.COMMENT and len(_PERIOD.sub(" ", text).split()) > 1:
+        if remark.stands is Stands.CITED:
+            text = _PERIODIC_THING.sub(" ", text)
+        elif remark.stands is not Stands.COMMENT and len(_PERIOD.sub(" ", text).split()) > 1:
             return None
         for target in self._money:
             if other := _periods(text) - target.could_be_per - {"year"} - _periods(self._own_words):

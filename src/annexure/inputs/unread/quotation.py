@@ -13,7 +13,11 @@ from annexure.inputs.unread.finding import Remark, Stands, UnreadColumn
 
 _MOST, _MOST_IN_A_GROUP, _LONGEST = 30, 8, 160
 _SET_APART = re.compile(r"[\d(\[;:?!*]| - ")
-_LEADS = {Stands.COMMENT: "in comments, ", Stands.OVER_FIGURES: "the figures under "}
+_LEADS = {
+    Stands.COMMENT: "in comments, ",
+    Stands.OVER_FIGURES: "the figures under ",
+    Stands.BESIDE_FIGURES: "the figures beside ",
+}
 
 
 class _Group(NamedTuple):

@@ -11,6 +11,7 @@ from annexure.inputs.cells.cell import Origin
 from annexure.inputs.gathering import NOT_READ
 from annexure.inputs.sheets.looked_at import cells_entry
 from annexure.inputs.sheets.sheet import heading
+from annexure.inputs.sheets.summaries import is_plain_summary
 from annexure.inputs.unread.finding import Finder, Remark, Stands, UnreadColumn
 from annexure.inputs.unread.footprints import Footprint
 from annexure.inputs.unread.marks import all_negative, other_signs, struck_or_hidden
@@ -101,6 +102,22 @@ class _SheetReview:
         for remark in remarks:
             if not self._is_listed(remark.at, remark.text) and self._says_more(remark, own):
                 self._quotation.add(remark)
+        self._name_other_rows(footprint, [each for each in remarks if each.stands is Stands.OTHER_ROW])
+
+    def _name_other_rows(self, footprint: Footprint, figures: Sequence[Remark]) -> None:
+        """A row that nothing reads may correct or qualify one that is read. The nearest are named first."""
+        first, last, place = footprint.rows[0], footprint.rows[-1], self._grid.origin.place
+        settled = {
+            each.at[0]
+            for each in figures
+            if each.at in self._doubted or place(each.at) in self._told or self._is_listed(each.at, each.header)
+        }
+        labels = {each.at[0]: each.header for each in figures if each.at[0] not in settled}
+        for row in sorted(labels, key=lambda row: max(first - row, row - last)):
+            label, at = labels[row], (row, self._grid.rows[row].index(footprint.sheet.lead(row)))
+            is_read = any(each.has_row(row) for each in self._footprints)
+            if not (is_read or is_plain_summary(label) or heading(label) in self._inputs or self._is_listed(at)):
+                self._quotation.add(Remark(label, at, Stands.BESIDE_FIGURES))
 
     def _is_settled(self, remark: Remark, footprint: Footprint) -> bool:
         """A heading is skipped so that it starts no section, which does not show that its words were weighed."""
