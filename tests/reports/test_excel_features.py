@@ -17,6 +17,9 @@ PASS, FAIL, NONE, CLOSE = "PASS", "FAIL", "NO RESULT", "TOO CLOSE TO CALL"
 INVALID, STALE, UNSOLVED = "INVALID INPUT", "EXPORT AGAIN", "SOLVE AGAIN"
 AB = "input a : number input b : number\n"
 
+# Fifty digits cannot settle this.
+NEAR = "(sqrt(2) + 1e-70 > sqrt(2))"
+SORTED = {"A5": "q", "B5": 5, "E5": 5, "A6": "p", "B6": 1, "E6": 1}
 OWED = "let owed(r, y) = if y = 0 then a else owed(r, y - 1) * (1 + r) - b "
 
 
@@ -283,6 +286,31 @@ STORIES = {
         {"a": 1},
         [({"a": -1, ("Inputs", "D5"): pasted}, STALE) for pasted in (None, 7, "ok")],
     ),
+    "part of a series, at an index with no value": on_ab(
+        "let v[p, k in 1..2] = k require r: count(keys(v[1 / a])) = b", *(1, 2), *((5, 3, FAIL), (0, 2, STALE))
+    ),
+    "a close call that an edit makes a fault": on_ab(
+        f"let d = (if {NEAR} then 1 else 2) + 1 / a require r: d > 0 or b > 0", 1, 1, (1, 2, PASS), (0, 1, STALE)
+    ),
+    "a close call in an argument's branch": on_ab(
+        f"let f(x) = (if x > 0 then {NEAR} else 1 / 0 > 0) or b > 0 require r: f(a)", 1, 1, (-1, 1, STALE)
+    ),
+    "retyping a row's measure": Story(
+        """use "common/units" unit billed[part: integer] = if part = 1 then day else MWh
+        input t : table(part: integer, price: $/billed) require r: sum(row.price for row in t) * 1 billed < $5""",
+        {"t": [{"part": 2, "price": 30}]},
+        [({("t", "C4"): 0.03}, PASS), ({("t", "C4"): 0.03, ("t", "E4"): "price is in $/kWh"}, STALE)],
+    ),
+    "sorting a fit's unknowns": Story(
+        "find f vary p, q minimise (p - 1)^2 + (q - 5)^2 require r: f.p < 2",
+        {},
+        [({("find f", at): to for at, to in SORTED.items()}, STALE)],
+    ),
+    "retyping a root's unit, or wiping it out": Story(
+        "input a : $ find f vary r : $m subject to r = a require s: f.r < $3m",
+        {"a": 2000000},
+        [({("find f", "C5"): "$bn"}, STALE), ({("find f", "B5"): None}, INVALID)],
+    ),
     "has a fit": on_ab(
         "input m : number find f vary r minimise (r - (if a > 1 then m else 1))^2 require s: not has(f)",
         *(2, 1),
@@ -431,6 +459,20 @@ def test_a_percentage_typed_among_basis_points_is_refused(tmp_path):
         cell.value, cell.number_format = typed
         book.save(path)
     assert [verdict for verdict, _ in recalculated_verdicts(support.program("soffice"), paths)] == [FAIL, INVALID]
+
+
+def test_a_plain_number_pasted_over_a_percentage_is_refused(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(case_workbook(support.case("input c : % require r: c >= 3%", c="2%"))))
+    cell, paths = row_named(book["Inputs"], "c")[1], [tmp_path / f"{number}.xlsx" for number in range(3)]
+    for path, pasted in zip(paths, [(0.025, cell.number_format), (0.035, "0.0%"), (2.5, "General")], strict=True):
+        cell.value, cell.number_format = pasted
+        book.save(path)
+    assert [verdict for verdict, _ in recalculated_verdicts(support.program("soffice"), paths)] == [FAIL, PASS, INVALID]
+
+
+def test_a_figure_at_an_index_with_no_value_has_none():
+    sheet = stored_book(AB + "let f[x] = b require r when a > 0: f[1 / a] > 0", a=0, b=7)["Calculations"]
+    assert row_named(sheet, "f[(1 / a)]")[1].value == "#N/A"
 
 
 def test_only_the_sheets_for_typing_can_be_sorted_or_typed_over():

@@ -68,6 +68,9 @@ class LiveGraph(Graph):
             self._whole.update([term] if is_whole else [])
         return term
 
+    def made_leaf(self, label: Any) -> Term | None:
+        return self._made.get((Op.INPUT, label))
+
     def watch(self, members: Sequence[Member]) -> None:
         for is_member, member in members:
             for when, item in self._fallible([member]):

@@ -12,7 +12,7 @@ from annexure.engine.exact.run import Partial, Ref, Run, rebound
 from annexure.engine.live.live_graph import Label, LiveGraph, is_number
 from annexure.engine.terms.builder import members_of
 from annexure.engine.terms.closures import TermClosures
-from annexure.engine.terms.graph import NeedsValue, Several, Term, demand, in_order, is_arithmetic, terms_in
+from annexure.engine.terms.graph import Member, NeedsValue, Several, Term, demand, in_order, is_arithmetic, terms_in
 from annexure.engine.unroller import Unroller
 from annexure.errors import Fault
 from annexure.rulebook import nodes
@@ -126,7 +126,10 @@ class LiveRun(Unroller):
             key = tuple(self._as_index(entry, at, self.graph.current(part)) for at, part in enumerate(key))
             if unknown := next((part for part in key if type(part) is Unknown), None):
                 return unknown
-        if len(key) != len(entry.variables):
+        if len(key) < len(entry.variables):
+            # Part of a series needs its indices so far, even if none of its entries is ever read.
+            return self.graph.needing(key, super().apply(name, key))
+        if len(key) > len(entry.variables):
             return super().apply(name, key)
         if (name, key) not in self.steps and self._is_beyond_reach(entry, key):
             return self._left_out(name)
@@ -224,6 +227,9 @@ class LiveRun(Unroller):
             return self.graph.current(value)
         if not entry.square and any(terms_in(part) or isinstance(part, Partial) for part in key):
             return value
+        if is_arithmetic(value) and not _is_plain(key):
+            # Its own cell must show no figure at an index that has no value.
+            value = self.graph.needing(key, value)
         return self._labelled(Label(name, tuple(map(self.graph.current, key))), value)
 
     def allow_items(self, count: int) -> None:
@@ -310,6 +316,17 @@ class LiveRun(Unroller):
             else:
                 # It was not read, so `has` or `keys` asked about it.
                 self.asked_if_given.setdefault((name, key), self._user)
+
+    def pin_what_was_read(self, reason: str) -> None:
+        """Fixes every input that the formula in hand has read so far, whether or not a term still shows it."""
+        waiting = list(dict.fromkeys([*self._open, *self._uses]))
+        seen = set(waiting)
+        for ref in waiting:
+            step = self.steps.get(ref)
+            self.graph.pin([*ref[1], self.graph.made_leaf(ref), step and step.value], f"{self._user} {reason}")
+            if step:
+                waiting += [each for each in step.uses if each not in seen]
+                seen.update(step.uses)
 
     def weigh(self, requirement: Requirement, variables: Variables) -> Weighing:
         # A side may refer to another requirement, so the label is put back afterwards.
@@ -413,6 +430,17 @@ class _Live(TermClosures, _WholeCollections):
                     yield True, kept
 
         return pairs
+
+    def _decide(self, run: Any, members: Iterator[Member], decisive: bool) -> Value:
+        """A later part can settle a close call, but no formula would show that an edit had made it a fault."""
+
+        def watched() -> Iterator[Member]:
+            for test, value in members:
+                if type(value) is Unknown and value.only_too_close:
+                    run.pin_what_was_read("has a part that is too close to call")
+                yield test, value
+
+        return super()._decide(run, watched(), decisive)
 
     def _with_terms(self, run: Any, node: Expr, operation: Callable[..., Value], values: Sequence[Any]) -> Any:
         if isinstance(node, nodes.BuiltinCall) and node.tag == "stop":

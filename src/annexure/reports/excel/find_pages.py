@@ -8,6 +8,7 @@ from annexure.engine.live.live_run import LiveFind, LiveRun
 from annexure.engine.terms.graph import Term, is_a
 from annexure.reports.excel.figure_pages import name_of
 from annexure.reports.excel.pages import CHECK, OK, STALE, UNSOLVED, Band, ErrorOf, Page, Shown, Written
+from annexure.reports.excel.row_checks import RowChecks, copy_of
 from annexure.rulebook import types
 from annexure.rulebook.checker import sides_type
 from annexure.rulebook.notation import notation
@@ -17,19 +18,18 @@ from annexure.values.numbers import midpoint
 from annexure.values.primitives import Op
 
 
-def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str) -> Page:
+def find_page(run: LiveRun, ref: Ref, solved: LiveFind, sheet: str, checks: RowChecks) -> Page:
     entry, node, graph = run.rulebook.declared[ref[0]], solved.node, run.graph
     title = name_of(run, Label(*ref)) + (f" ({entry.clause})" if entry.clause else "")
     columns = [("Figure", 50.0), ("Value", 20), ("Unit", 10), (CHECK, 13), ("At export", 20), ("Remarks", 64)]
     page = Page(sheet, title, "", columns, [Band("Solution, found at export")], for_typing=True)
     first = page.next_row
     for each, leaf, start in zip(node.unknowns, solved.unknowns, solved.starts, strict=True):
-        row, value = page.next_row, graph.value(leaf)
         is_live = solved.objective is None and leaf not in graph.pinned
-        check = None if is_live else Written(f'IF(B{row}=E{row},"{OK}","{STALE}")', OK)
         about = "" if start is None else f"Starts from {show(graph.value(start), each.unit)}."
-        cell = Shown(leaf, each.unit, "input" if check is None else "fixed", True)
-        page.rows.append([each.name, cell, str(each.unit), check, Shown(value, each.unit, "copy"), about])
+        cell = Shown(leaf, each.unit, "input" if is_live else "fixed", True)
+        check = checks.of_next_row(page, each.name, [(None, cell)], (2, str(each.unit)))
+        page.rows.append([each.name, cell, str(each.unit), check, copy_of(run, cell), about])
     changing = f"B{first}" + (f":B{page.next_row - 1}" if solved.unknowns[1:] else "")
     aim = "leave Set Objective empty"
     if node.objective is not None:

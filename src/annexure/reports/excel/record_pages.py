@@ -10,8 +10,8 @@ from annexure.engine.terms.graph import Term
 from annexure.errors import Problem
 from annexure.inputs.case import Case
 from annexure.reports.excel.figure_pages import described
-from annexure.reports.excel.input_pages import headings_check
 from annexure.reports.excel.pages import CHECK, INVALID, OK, STALE, UNSOLVED, Band, ErrorOf, Page, Shown, Written
+from annexure.reports.excel.row_checks import headings_check
 from annexure.reports.excel.sheet_xml import column_name
 from annexure.reports.file_names import FileNames
 from annexure.values.collections import Value

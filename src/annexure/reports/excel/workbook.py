@@ -15,11 +15,12 @@ from annexure.reports.excel.figure_pages import calculations_page, claimed_figur
 from annexure.reports.excel.find_pages import find_page
 from annexure.reports.excel.formula_text import Working
 from annexure.reports.excel.formulas import Formulas
-from annexure.reports.excel.input_pages import exported_page, input_pages
+from annexure.reports.excel.input_pages import input_pages
 from annexure.reports.excel.live_measures import pin_measure_keys
 from annexure.reports.excel.pages import Page
 from annexure.reports.excel.record_pages import add_choices, fixed_page, sources_page
 from annexure.reports.excel.results_page import result_rows, results_page
+from annexure.reports.excel.row_checks import RowChecks, exported_page
 from annexure.reports.excel.verdict_page import conclude, provenance, qualify, verdict_page
 from annexure.reports.excel.writing import xlsx
 from annexure.values.collections import Value
@@ -84,12 +85,13 @@ def case_workbook(case: Case) -> bytes:
         term for term in in_order([*roots, *run.graph.assumed, *for_results[0], *for_notes[0]]) if term.op is Op.CELL
     ]
     working, exported = Working(), exported_page()
-    inputs = input_pages(case, run, working, exported, _OWN_SHEETS)
+    checks = RowChecks(run, working, exported)
+    inputs = input_pages(case, run, checks, _OWN_SHEETS)
     finds: list[Page] = []
     for ref, solved in run.solved.items():
         taken = (*_OWN_SHEETS, *(page.name for page in (*inputs, *finds)))
         (name,) = sheet_names([f"find {ref[0]}"], taken).values()
-        finds.append(find_page(run, ref, solved, name))
+        finds.append(find_page(run, ref, solved, name, checks))
     # It gives way to an input of the same name, which had its sheet first.
     (results_name,) = sheet_names(["Results"], (*_OWN_SHEETS, *(page.name for page in (*inputs, *finds)))).values()
     fixed = fixed_page(run, inputs, finds, exported)
