@@ -55,12 +55,12 @@ def test_the_verdict_and_its_cost_come_first(said):
 )
 def test_nothing_that_moves_is_left_out(said, rules, inputs, row):
     out = said(rules, inputs)
-    assert row in out and "there is no verdict" in out and "Nothing that both" not in out
+    assert row in out and "there is no verdict" in out and "No requirement, result" not in out
 
 
 def test_a_case_that_does_not_move_is_said_not_to(said):
     out = said("input x : $ require q: x <= $5 let z = ⟦x|max(x, $0)⟧", "x = 1")
-    assert "The verdict stays pass." in out and "Nothing that both versions work out for this case moves." in out
+    assert "The verdict stays pass." in out and "No requirement, result or definition that both" in out
 
 
 def test_only_statements_of_one_kind_and_clause_are_paired(said):

@@ -165,7 +165,7 @@ def test_a_whole_equation_is_marked_run_by_run(mark):
 
 def test_comments_give_the_meaning_and_leave_the_text_alone(june_to_august):
     comments, body = part(june_to_august, "comments"), part(june_to_august)
-    assert "Added: requirement b3_same_growth, clause 1.3.3, tighter." in text_of(comments)
+    assert "Added: requirement b3_same_growth, clause 1.3.3." in text_of(comments)
     assert text_of(comments[0]).startswith("The verdict goes from fail to pass.")
     assert "Old: breached by $232.65/year" in text_of(comments[0]) and "Added: The basket" in text_of(comments[0])
     assert [each.get(W + "id") for each in comments] == [

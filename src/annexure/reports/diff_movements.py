@@ -10,6 +10,7 @@ from annexure.analysis.check import CheckResult
 from annexure.analysis.diffing.diff import DiffResult
 from annexure.analysis.diffing.impact import Group, Impact, Movement
 from annexure.analysis.diffing.moved_results import MovedResult, moved_results
+from annexure.analysis.diffing.outcomes import in_base_units, look_alike, singular
 from annexure.analysis.figures import Figure
 from annexure.analysis.findings import Status
 from annexure.errors import listed
@@ -78,7 +79,7 @@ def _standing(status: Status | None, headroom: Figure | None, step: Exact | None
         return said
     if not headroom.value:
         return f"{said}, at the limit"
-    amount = as_written(abs(headroom.value), headroom.shown_in, step=step)
+    amount = singular(as_written(abs(headroom.value), headroom.shown_in, step=step))
     return f"{said}, {amount} to spare" if status == "pass" else f"{said} by {amount}"
 
 
@@ -109,9 +110,14 @@ def result_tables(result: DiffResult, impact: Impact) -> list[MovedTable]:
 def _result_row(moved: MovedResult) -> MovedRow:
     """At the document's precision, unless that hides the movement."""
     cells = moved.old, moved.new
-    subject = ", ".join((*moved.row.names, *[cell.label for cell in cells if cell][-1:]))
+    *was, label = dict.fromkeys(cell.label for cell in cells if cell)
+    # Columns that were paired by their place may be two different things.
+    subject = ", ".join((*moved.row.names, f"{label} (was {was[0]})" if was else label))
     old, new = (cell.figure if cell else None for cell in cells)
     texts = [cell.display if cell and cell.figure else _NO_VALUE for cell in cells]
+    if old and new and look_alike(old, new):
+        old, new = in_base_units(old), in_base_units(new)
+        texts = [as_written(each.raw, each.shown_in) for each in (old, new)]
     if not (old and new and old.is_number and new.is_number and old.shown_in == new.shown_in):
         return MovedRow(subject, texts[0], texts[1])
     movement = Movement(subject, None, old, new, Figure(new.value - old.value, new.shown_in))
@@ -126,6 +132,8 @@ def _in_one_unit(movement: Movement) -> tuple[Figure | None, Figure | None]:
     old, new = movement.old, movement.new
     if old and new and movement.change and old.shown_in.measures == new.shown_in.measures:
         return Figure(old.raw, new.shown_in), new
+    if old and new and not movement.change and look_alike(old, new):
+        return in_base_units(old), in_base_units(new)
     return old, new
 
 
@@ -168,5 +176,5 @@ def adding_up(movement: Movement, step: Exact) -> tuple[Figure, list[tuple[Group
 
 def _signed(change: Figure, step: Exact | None) -> str:
     """A rate that goes from 7% to 8% has not risen by 1%."""
-    text = "+" * (change.value > 0) + as_written(change.raw, change.shown_in, step=step)
+    text = "+" * (change.value > 0) + singular(as_written(change.raw, change.shown_in, step=step))
     return f"{text[:-1]} percentage points" if text.endswith("%") else text

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from annexure.analysis.diffing.changes import Change
+from annexure.analysis.diffing.currencies import in_other_currencies
 from annexure.analysis.diffing.diff import DiffResult
 from annexure.analysis.diffing.impact import Impact, Movement
 from annexure.errors import cite, counted
@@ -15,6 +16,11 @@ from annexure.reports.diff_phrases import NOUNS
 from annexure.reports.file_names import FileNames
 
 NOT_A_CLAIM = "These are paired only because they share a clause. That does not mean that they have the same effect."
+_NOTHING_MOVES = (
+    "No requirement, result or definition that both versions work out for this case moves. "
+    "That leaves out inputs, functions, notes and warnings."
+)
+_NOT_CONVERTED = "The two versions are in different currencies. No amount here is converted from one to the other."
 _MOST_IN_A_TABLE, _MOST_IN_ALL = 6, 14
 
 
@@ -52,9 +58,9 @@ def opening(result: DiffResult, impact: Impact) -> Opening:
     return Opening(
         _verdict(impact),
         case.title or "Untitled case",
-        phrases.caveats(case),
+        [*phrases.caveats(case), *[_NOT_CONVERTED] * in_other_currencies(result.old, result.new)],
         costs,
-        rest if moving else "Nothing that both versions work out for this case moves.",
+        rest if moving else _NOTHING_MOVES,
     )
 
 

@@ -28,8 +28,9 @@ def tally(result: DiffResult) -> str:
     if not (counts := Counter(change.kind for change in result.changes)):
         return ""
     counted = listed([f"{count} {kind}" for kind, count in counts.items()])
-    if result.same and not (_assumed(result) or result.answer.respelt):
-        return f"The two mean the same: {counted}."
+    if result.same and not (_assumed(result) or _limits(result)):
+        # Nothing here can tell whether new words, as of a reading, mean what the old did.
+        return f"The two {'calculate' if 'reworded' in counts else 'mean'} the same: {counted}."
     return f"{'The two differ in meaning' if 'changed' in counts else 'In all'}: {counted}."
 
 
@@ -48,9 +49,8 @@ def answer(result: DiffResult) -> str:
         taken = f"they do not accept the same values of {listed(names, most=6)}"
         return f"A case that has a verdict under one version may have none under the other, since {taken}{proviso}."
     if result.can_change and result.answer.showing is Showing.ABSENCE:
-        return (
-            f"A figure that has a value under one version may have none under the other: see {listed(names, most=6)}."
-        )
+        lacking = "A figure that has a value under one version may have none under the other"
+        return f"{lacking}{proviso}: see {listed(names, most=6)}."
     if result.can_change:
         figures = listed(names, most=6)
         return f"A figure or verdict that both versions have can change, as is shown for {figures}{proviso}."
@@ -75,7 +75,9 @@ def _limits(result: DiffResult) -> str:
     """What the proof that nothing changes leaves open."""
     respelt = listed(result.answer.respelt, most=4) if result.answer.respelt else ""
     capitals = f", except that a case's own text may take other capitals, and so another order, in {respelt}"
-    return ", wherever both give it a value" * result.answer.is_partial + capitals * bool(respelt)
+    remarks = result.answer.remarks
+    said = f", apart from what is said in {listed(remarks, most=4)}" if remarks else ""
+    return ", wherever both give it a value" * result.answer.is_partial + said + capitals * bool(respelt)
 
 
 def _assumed(result: DiffResult) -> list[str]:

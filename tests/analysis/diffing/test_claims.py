@@ -442,7 +442,7 @@ def test_a_figure_that_takes_other_capitals_or_order_is_named(rules, given):
     ],
 )
 def test_an_ordinary_edit_to_a_note_has_no_proviso(rules):
-    plain = "No figure or verdict that both versions have can change. The two mean the same: 1 reworded."
+    plain = "No figure or verdict that both versions have can change. The two calculate the same: 1 reworded."
     assert summary(compared(rules + NOTE)) == plain
 
 

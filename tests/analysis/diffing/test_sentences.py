@@ -6,7 +6,8 @@ from diffs import compared
 import annexure
 from annexure.analysis.diffing.effort import Effort
 from annexure.reports.diff_movements import every_movement
-from annexure.reports.diff_phrases import answer, witness_inputs
+from annexure.reports.diff_opening import opening
+from annexure.reports.diff_phrases import answer, tally, witness_inputs
 
 MOVES = "A figure or verdict that both versions have can change"
 ABSENT = "A figure that has a value under one version may have none under the other"
@@ -29,11 +30,21 @@ def rows(result):
 
 
 @pytest.mark.parametrize(
-    "rules, opening",
+    "rules, start",
     [
         ('set S = {"A"⟦|, "B"⟧} input P[S] : $ let f = P["A"]', REFUSED),
         ("input T : table(a: number⟦|, b: number default 1⟧) let f = sum(r.a for r in T)", REFUSED),
         ('input c : $ ⟦|basis "nominal"⟧', REFUSED),
+        ("input u : $ ⟦|default $1⟧ require q: u <= $5", REFUSED),
+        ("input u : $ ⟦|default $1⟧ require q: p <= $5", ABSENT),
+        ("input T : table(a: number ⟦|default 1⟧) let f = sum(r.a for r in T)", ABSENT),
+        ("input ⟦a|b⟧ : $ let f[i in 1..⟦1|2⟧] = ⟦a|b⟧", f"{ABSENT}, assuming that a is now b"),
+        ('note n: "Fee ", ⟦p|2 * p⟧', f"{STAYS}, apart from what is said in n."),
+        ('note n: "Fee ", ⟦$5|$6⟧', f"{STAYS}, apart from what is said in n."),
+        ('let g(x) = ⟦2|3⟧ * x note n: "⟦Fee|Toll⟧ ", g(p)', f"{STAYS}, apart from what is said in n."),
+        ('warn n when p > ⟦$0|$5⟧: "High"', f"{STAYS}, apart from what is said in n."),
+        ('note n: "⟦Fee|Toll⟧ ", p', f"{STAYS}."),
+        ('note n: "Fee ", ⟦p + p|2 * p⟧', f"{STAYS}."),
         ("set S = {1⟦|, 2⟧} let f[i in S] = p", ABSENT),
         ('result r "T": "x" p⟦|, "y" 3 * p⟧', ABSENT),
         ('result r[i in 1..⟦2|3⟧] "T": "x" p * i', ABSENT),
@@ -45,8 +56,8 @@ def rows(result):
         ("find f vary ⟦a|b⟧ minimise (⟦a|b⟧ - p / $1)^2", "It could not be settled"),
     ],
 )
-def test_the_answer_says_what_its_witness_shows(rules, opening):
-    assert answer(compared("input p : $ " + rules, seconds=2)).startswith(opening)
+def test_the_answer_says_what_its_witness_shows(rules, start):
+    assert answer(compared("input p : $ " + rules, seconds=2)).startswith(start)
 
 
 @pytest.mark.parametrize(
@@ -91,9 +102,12 @@ def test_a_cost_is_not_put_down_to_a_formula_that_only_follows_a_rename(on_case)
 @pytest.mark.parametrize(
     "rules, subject, old, new",
     [
-        ('result r "T": ⟦"y" 2|"z" 3⟧ * p', "z", "$2.00", "$3.00"),
+        ('result r "T": ⟦"y" 2|"z" 3⟧ * p', "z (was y)", "$2.00", "$3.00"),
         ('result r when p > ⟦$0|$2⟧ "T": "x" p', "x", "$1.00", "no value"),
         ('result r "T": "x" p⟦|, "y" 3 * p⟧', "y", "no value", "$3.00"),
+        ('unit GJ unit TJ = ⟦1000|100⟧ GJ result r "T": "x" ⟦2|4⟧ TJ', "x", "2,000 GJ", "400 GJ"),
+        ("unit GJ unit ⟦TJ = 1000 GJ|TJ⟧ let f = 4 TJ", "f", "4,000 GJ", "4 TJ"),
+        ("require q: 2020-01-02 <= 2020-01-0⟦1|4⟧", "q", "breached by 1 day", "met, 2 days to spare"),
         ("let f = ⟦$5|5⟧", "f", "$5.00", "5"),
         ("let f = first(⟦T|U⟧)", "f", "row 1 of T", "row 1 of U"),
         ("require q[r in ⟦T|U⟧]: r.a <= 2", "q[row 1 of U]", "not in this version", "breached by 5"),
@@ -114,6 +128,61 @@ def test_a_witness_does_not_use_one_word_for_two_units():
     result = compared("unit GJ unit TJ = ⟦1000|100⟧ GJ let f = ⟦2|4⟧ TJ", seconds=2)
     witness = result.changes[-1].witness
     assert (str(witness.old), str(witness.new)) == ("2000 GJ", "400 GJ")
+
+
+@pytest.mark.parametrize("remark", ['result r "T": "x"', 'note r: "It is ",'])
+def test_nor_does_the_witness_of_a_result_or_a_note(remark):
+    witness = compared(f"unit GJ unit TJ = ⟦1000|100⟧ GJ {remark} ⟦2|4⟧ TJ * 1", seconds=2).changes[-1].witness
+    assert "2000 GJ" in str(witness.old) and "400 GJ" in str(witness.new)
+
+
+@pytest.mark.parametrize(
+    "rules, directions",
+    [
+        ("⟦|require q: p <= $5⟧", {"q": "tighter"}),
+        ("⟦require q[i in 1..2] when i > 1: p != $73.21|⟧", {"q": "looser"}),
+        ("⟦|require q: p >= $0⟧", {}),
+        ("⟦require q: 1 < 2|⟧", {}),
+        ("require ⟦q: p <= $5|r: p <= $9⟧", {}),
+    ],
+)
+def test_a_requirement_that_comes_or_goes_has_a_direction_only_if_it_can_fail(rules, directions):
+    result = compared(f"input p : $ >= 0 {rules}", seconds=3)
+    assert {name: way for each in result.changes for name, way in each.directions.items()} == directions
+
+
+def test_amounts_in_two_currencies_are_not_taken_for_one(on_case):
+    result = on_case('rulebook "T" currency "⟦NZD|USD⟧" input p : $ require q: p <= ⟦$5|$4⟧', "p = 1")
+    assert not any(each.directions for each in result.changes)
+    assert "different currencies" in opening(result, result.impact).caveats[-1]
+
+
+@pytest.mark.parametrize(
+    "rules, said",
+    [
+        ("let f = ⟦p + p|2 * p⟧", "The two mean the same: 1 equivalent."),
+        ("input n : number require q: ⟦p|p * n / n⟧ <= $5", "In all: 1 equivalent."),
+        ('reading "The cap ⟦is|is not⟧ inclusive"', "The two calculate the same: 1 reworded."),
+        ('note n: "Fee ", ⟦$5|$6⟧', "In all: 1 reworded."),
+    ],
+)
+def test_the_two_are_said_to_mean_the_same_only_without_exception(rules, said):
+    assert tally(compared(f"input p : $ {rules}", seconds=2)) == said
+
+
+@pytest.mark.parametrize(
+    "rules, untrue",
+    [("input z : $ default $1 let f = ⟦p|p + z - z⟧", "to be given"), ("let f ⟦|: $⟧ = p", "another unit")],
+)
+def test_a_note_on_a_change_claims_no_more_than_is_known(rules, untrue):
+    [change] = compared(f"input p : $ {rules}", seconds=2).changes
+    assert change.notes and untrue not in " ".join(change.notes)
+
+
+def test_a_resized_unit_has_its_share_of_a_cost(on_case):
+    # 2 TJ goes from 200 GJ to 2,000 GJ, at a mean multiple of 2.5. The multiple gains 1, at a mean of 1,100 GJ.
+    result = on_case("unit GJ unit TJ = ⟦100|1000⟧ GJ let k = ⟦2|3⟧ let f = 2 TJ * k")
+    assert dict(rows(result)["f"].parts) == {"TJ and f": "+4.5 TJ", "k": "+1.1 TJ"}
 
 
 def test_figures_in_doubt_do_not_each_get_a_long_search(monkeypatch):

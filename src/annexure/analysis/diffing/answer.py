@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from annexure.analysis.diffing.changes import Change
 from annexure.analysis.diffing.common import NEW, Common
+from annexure.analysis.diffing.currencies import is_in_dollars
 from annexure.analysis.diffing.effort import Effort
 from annexure.analysis.diffing.impact import Impact
 from annexure.analysis.diffing.judge import Judge
@@ -19,7 +20,7 @@ from annexure.analysis.diffing.worlds import World
 from annexure.analysis.findings import Verdict, verdict_of, weigh_all
 from annexure.engine.evaluator import Evaluator
 from annexure.errors import AnnexureError
-from annexure.rulebook import model, types
+from annexure.rulebook import model, nodes
 from annexure.rulebook.cycles import dependencies_first
 
 _FIGURES = (model.Input | model.Definition, model.Requirement, model.Result)
@@ -32,7 +33,8 @@ class Answer(NamedTuple):
 
     There are none where only the verdict on the whole is in question. If it `is_partial`, what is proved holds only
     where both versions have a value. Those that are `respelt` may show a case's text with other capitals, or in the
-    order that those give it. `showing` is the most that has been shown of the `names`.
+    order that those give it. `showing` is the most that has been shown of the `names`. The `remarks` are the notes
+    and warnings that are not shown to say the same. They do not count towards `can_change`.
     """
 
     can_change: bool | None
@@ -40,6 +42,7 @@ class Answer(NamedTuple):
     is_partial: bool = False
     respelt: tuple[str, ...] = ()
     showing: Showing = Showing.MOVEMENT
+    remarks: tuple[str, ...] = ()
 
 
 def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impact | None, effort: Effort) -> Answer:
@@ -65,13 +68,35 @@ def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impa
         in_doubt += [name] * (found.kind == "undecided")
     respelt = common.showing_capitals()
     is_partial = judge.is_partial or bool(common.rerouted) or common.takes_other_names()
-    limits = is_partial, tuple(name for name in figures if name in respelt)
+    unsettled = Answer(
+        None,
+        tuple(in_doubt),
+        is_partial,
+        tuple(name for name in figures if name in respelt),
+        remarks=tuple(_remarks_in_doubt(common, changes)),
+    )
     if _all_paired(common):
-        return Answer(None if in_doubt else False, tuple(in_doubt), *limits)
+        return unsettled if in_doubt else unsettled._replace(can_change=False)
     searches = (partial(search, common, effort) for search in (_moves_a_shipped_verdict, _moves_a_made_up_verdict))
     if (impact and len(set(impact.verdicts)) > 1) or any(effort.attempt(0.5, search) for search in searches):
         return Answer(True)
-    return Answer(None, tuple(in_doubt), *limits)
+    return unsettled
+
+
+def _remarks_in_doubt(common: Common, changes: Sequence[Change]) -> Iterator[str]:
+    """New words alone do not count, but a new figure among them does."""
+    reworded = {each.name for each in changes if each.kind == "reworded"}
+    for name in common.names:
+        _, _, was, now, _ = common.pair(name)
+        if isinstance(was, model.Remark) and isinstance(now, model.Remark) and not isinstance(now, model.Result):
+            is_worded_anew = name in reworded and all(map(common.is_equal, now.mentions))
+            if _fixed_figures(was) != _fixed_figures(now) or not (common.is_equal(name) or is_worded_anew):
+                yield name
+
+
+def _fixed_figures(remark: model.Remark) -> list[object]:
+    fixed = (each for each in remark.parts if isinstance(each, nodes.Literal))
+    return [(each.value, each.unit.dimension) for each in fixed if not isinstance(each.value, str)]
 
 
 def _yes(shown: list[tuple[str, Showing]]) -> Answer:
@@ -99,23 +124,10 @@ def _shown_to_change(common: Common, changes: Sequence[Change], figures: list[st
     for change in changes:
         if witness := change.witness:
             if change.what == "rulebook":
-                names = [name for name in figures if _is_in_dollars(new, name)]
+                names = [name for name in figures if is_in_dollars(new, name)]
             else:
                 names = [witness.name if witness.name in new.declared else change.name]
             yield from ((name, witness.showing) for name in names if name in figures)
-
-
-def _is_in_dollars(rulebook: model.Rulebook, name: str) -> bool:
-    """Such a figure is another amount once the header names another currency."""
-    entry, signature = rulebook.declared[name], rulebook.checker.general(name)
-    kinds = [signature.result]
-    if isinstance(entry, model.Input):
-        kinds += [slot.type for slot in (entry.value, *entry.columns)]
-    elif isinstance(entry, model.Result):
-        kinds += map(signature.type_of, entry.parts)
-    elif isinstance(signature.result, types.RowOf):
-        kinds += [kind for _, kind in signature.result.fields]
-    return any("$" in dict(types.unit_of(kind).dimension) for kind in kinds)
 
 
 def _all_paired(common: Common) -> bool:

@@ -191,7 +191,8 @@ def _reading(rulebook: model.Rulebook, entry: model.Input, given: Any, other: mo
             for slot in entry.columns
             if slot.name in row or (slot.default is not None and slot.name in [each.name for each in other.columns])
         }
-        return Outcome(status="read as " + ", ".join(f"{name} {text}" for name, text in sorted(fields.items())))
+        cells = ", ".join(f"{name} {text}" for name, text in sorted(fields.items()))
+        return Outcome(status=f"read as {cells or 'an empty row'}")
     key, value = next(iter(read.values.items()), ((), None))
     return Outcome(
         status=f"read as {show(value, entry.value.type.unit.base, 30)}"
@@ -208,7 +209,9 @@ def input_witness(pair: Pair, effort: Effort) -> Witness | None:
         effort.spend(300)
         old, new = _reading(pair.old, was, given, now), _reading(pair.new, now, given, was)
         if old.status != new.status:
-            cases = {was.name: given}, {now.name: given}
+            cases, showing = ({was.name: given}, {now.name: given}), showing_of(old, new, pair.renames)
+            if showing is Showing.MOVEMENT and _has_a_lone_default(was, now, given):
+                showing = Showing.ABSENCE
             return Witness(
                 now.name,
                 {now.name: Figure(given if isinstance(given, str) else repr(given).replace("'", ""))},
@@ -216,6 +219,12 @@ def input_witness(pair: Pair, effort: Effort) -> Witness | None:
                 new,
                 cases,
                 (now.name,),
-                showing=showing_of(old, new, pair.renames),
+                showing=showing,
             )
     return None
+
+
+def _has_a_lone_default(was: model.Input, now: model.Input, given: Any) -> bool:
+    """Whether these rows leave out a column that only one version fills in."""
+    filled = [{slot.name for slot in entry.columns if slot.default is not None} for entry in (was, now)]
+    return isinstance(given, list) and any((filled[0] ^ filled[1]) - row.keys() for row in given)

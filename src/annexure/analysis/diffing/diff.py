@@ -83,8 +83,12 @@ def diff(
         impact = impact_of(*cases, _differing(*cases, renames), renames)
     effort = Effort(seconds)
     latest = _compared(before, after, effort, renames, impact)
+
+    def are_apart(was: str, now: str) -> bool:
+        return bool(impact and renames.get(was) != now and _are_given_apart(impact.old.case, impact.new.case, was, now))
+
     found, verdict = over_time(
-        before, after, latest, lambda was, now: _compared(was, now, effort, find_renames(was, now))
+        before, after, latest, lambda was, now: _compared(was, now, effort, find_renames(was, now, are_apart))
     )
     warnings = [*impact.old.warnings, *impact.new.warnings] if impact else []
     warnings += date_set_aside(files.locate(case, ".toml", "case"), before, after) if case is not None else []

@@ -20,6 +20,7 @@ from annexure.errors import AnnexureError
 from annexure.inputs.case import Case
 from annexure.rulebook import model, types
 from annexure.rulebook.closures import settled
+from annexure.rulebook.statements import statement_text
 from annexure.values.collections import Items, Key, Row, as_number
 from annexure.values.numbers import Real, midpoint
 from annexure.values.unknown import Unknown
@@ -84,12 +85,8 @@ class _Blends:
         # A renamed input that is read differently has no one name under which to be changed alone.
         self._inseparable = {name for name in changed if name not in before.declared}
         for name in changed:
-            # A change of kind or unit cannot be applied without the formulas that were rewritten to suit it.
-            if name in before.declared and _form(before, name) != _form(after, name):
-                joined = groups[name].union(
-                    *(groups[user] for user in after.downstream(name) + before.downstream(name) if user in groups)
-                )
-                groups.update(dict.fromkeys(joined, joined))
+            joined = groups[name].union(*(groups[user] for user in _bound_to(before, after, name) if user in groups))
+            groups.update(dict.fromkeys(joined, joined))
         self._groups = list(
             dict.fromkeys(tuple(name for name in changed if name in group) for group in groups.values())
         )
@@ -169,6 +166,20 @@ class _Blends:
         except (AnnexureError, TypeError, AttributeError, KeyError):
             # Some changes make no sense without others, so they are reported as one.
             return as_one
+
+
+def _bound_to(before: model.Rulebook, after: model.Rulebook, name: str) -> list[str]:
+    """The statements whose changes cannot be applied apart from this one's."""
+    if name not in before.declared:
+        return []
+    if _form(before, name) != _form(after, name):
+        # Formulas were rewritten to suit its new kind or unit.
+        return after.downstream(name) + before.downstream(name)
+    if not isinstance(after.declared[name], model.UnitDefinition):
+        return []
+    # An amount that is written in a unit changes with it, though its text does not.
+    formulas = [each for each in after.downstream(name) if each in before.declared and each not in after.inputs]
+    return [each for each in formulas if statement_text(before.declared[each]) == statement_text(after.declared[each])]
 
 
 def _form(rulebook: model.Rulebook, name: str) -> object:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import copy
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from annexure.analysis.diffing import declarations
 from annexure.analysis.diffing.changes import Direction, Kind
 from annexure.analysis.diffing.common import NEW, Common, Pair
+from annexure.analysis.diffing.currencies import in_other_currencies, rests_on_dollars
 from annexure.analysis.diffing.effort import Allowance, Effort
 from annexure.analysis.diffing.impact import Impact
-from annexure.analysis.diffing.outcomes import Outcome, Witness
+from annexure.analysis.diffing.outcomes import Outcome, Showing, Witness
 from annexure.analysis.diffing.proofs.clues import clues
 from annexure.analysis.diffing.proofs.proof import Proof, prove_directions, prove_same
 from annexure.analysis.diffing.proofs.unknowns import Method
@@ -19,8 +21,10 @@ from annexure.analysis.diffing.shapes import has_swapped
 from annexure.analysis.diffing.shipped_cases import shipped_cases
 from annexure.analysis.diffing.witness import WitnessSearch
 from annexure.errors import listed
+from annexure.inputs.case import Case
 from annexure.rulebook import model
 from annexure.rulebook.checker import Checker
+from annexure.rulebook.loading import read_formula
 
 _OPPOSITE: dict[Direction, Direction] = {"tighter": "looser", "looser": "tighter"}
 
@@ -47,7 +51,7 @@ class Judge:
 
     def __init__(self, common: Common, effort: Effort, impact: Impact | None) -> None:
         self._common, self._effort, self._impact = common, effort, impact
-        self._cases = (impact.old.case, impact.new.case) if impact else ()
+        self._cases: tuple[Case, ...] = (impact.old.case, impact.new.case) if impact else ()
         self._judged: dict[str, Judgement] = {}
         self._spare_tries = 3
         self._for_long_work: Effort | Allowance = effort
@@ -86,7 +90,7 @@ class Judge:
         """None where it comes down to their defaults."""
         if not self._common.reads_alike(now.name):
             witness = self._effort.attempt(3, partial(declarations.input_witness, pair, self._effort))
-            doubt = "its type or bounds changed, but no value was found that they take differently"
+            doubt = "a case may be read differently, but no value was found that the two take differently"
             if has_swapped(was, now):
                 doubt = "its indices have changed places, so a data file's columns go to other keys"
             found = _changed_or_else(witness or declarations.basis_witness(was, now), doubt)
@@ -98,6 +102,10 @@ class Judge:
             return Judgement("equivalent")
         if was.default is None or now.default is None:
             witness = self._effort.attempt(1, self._search(pair).without_the_input, is_owed=True)
+            needing = {*pair.old.downstream(was.name), *pair.new.downstream(now.name)}
+            if witness and needing.isdisjoint((*pair.old.requirements, *pair.new.requirements)):
+                # No verdict needs it, so a case is not refused for leaving it out.
+                witness = replace(witness, showing=Showing.ABSENCE)
             return _changed_or_else(witness, "only one version has a default, and no case was found on which it works")
         return None
 
@@ -182,6 +190,8 @@ class Judge:
 
     def direction(self, name: str, share: float) -> Direction | None:
         """Of a requirement that both have. One that is proved both ways has not moved."""
+        if in_other_currencies(*self._common.books) and rests_on_dollars(self._common.books[NEW], name):
+            return None
         proved: set[Direction] = set()
         for method in (Method(), Method(expands=True)):
             if self._common.is_equal(name) or (proved and name in self._judged and self._judged[name].witness):
@@ -197,6 +207,13 @@ class Judge:
         if self._contradiction(self._search_against(name, direction)):
             return None
         return direction if self._is_seen_to_move(name, _OPPOSITE[direction], share) else None
+
+    def seen_to_fail(self, side: int, names: Sequence[str], share: float) -> list[str]:
+        """Of the requirements that only this version has: those for which a case is found that fails them."""
+        book = self._common.books[side]
+        judge = Judge(Common(_never_applying(book, names), book, {}), self._effort, None)
+        judge._cases = self._cases[side : side + 1] * 2
+        return [name for name in names if judge._is_seen_to_move(name, "looser", share)]
 
     def _search_against(self, name: str, direction: Direction) -> WitnessSearch:
         return self._search(
@@ -217,6 +234,17 @@ class Judge:
             partial(self._from_shipped_cases, search),
         )
         return any(self._effort.attempt(share, work) for work in stages)
+
+
+def _never_applying(book: model.Rulebook, names: Sequence[str]) -> model.Rulebook:
+    """As good as one without these requirements, but with something to set beside each."""
+    declared, never = dict(book.declared), read_formula(book, "1 = 0").expression
+    for name in names:
+        declared[name] = entry = copy.copy(book.requirements[name])
+        entry.when = never
+    blend = replace(book, declared=declared, derived={})
+    blend.checker = Checker(blend)
+    return blend
 
 
 def _with_only_this_changed(pair: Pair) -> Pair | None:

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from annexure.analysis.diffing.changes import Change, Direction, Kind
-from annexure.analysis.diffing.common import OLD, Common
+from annexure.analysis.diffing.common import NEW, OLD, Common
+from annexure.analysis.diffing.currencies import in_other_currencies
 from annexure.analysis.diffing.judge import Judge, Judgement
 from annexure.analysis.diffing.outcomes import Outcome, Witness
 from annexure.analysis.diffing.shapes import has_swapped, renamed, shape_without_words
 from annexure.errors import cite
-from annexure.inputs.wording.targets import USUAL_DOLLAR
 from annexure.rulebook import model
 from annexure.rulebook.cycles import dependencies_first
 from annexure.rulebook.model import Declared, Rulebook
@@ -23,7 +23,7 @@ from annexure.syntax import tree
 _IN_DOUBT = ("changed", "undecided")
 # These are printed in the order written, or a later one overrides an earlier.
 _IN_ORDER = ("words", "define", "label", "symbol")
-_TOGETHER = "a requirement is tighter or looser with all the changes together, and not with this one alone"
+_TOGETHER = "a requirement is tighter or looser with all the changes together, and may not be with this one alone"
 # The requirements that a change only affects share this much of the usual 30 seconds, and none has more than 1.
 _FOR_THOSE_AFFECTED = 6
 
@@ -111,11 +111,27 @@ class Listing:
         affected = {name: None for change in moved for name in change.affects if in_both(name) and name not in own}
         found = {name: self._judge.direction(name, 1.5) for name in own}
         found |= {name: self._judge.direction(name, min(_FOR_THOSE_AFFECTED / len(affected), 1)) for name in affected}
+        lone = self._directions_of_the_lone()
         for change in changes:
+            if change.what == "require" and change.name in lone:
+                yield replace(change, directions={change.name: lone[change.name]})
+                continue
             directions = {name: way for name in (change.name, *change.affects) if (way := found.get(name))}
             others = {name for each in moved if each is not change for name in (each.name, *each.affects)}
             notes = (*change.notes, *[_TOGETHER] * bool(others & directions.keys()))
             yield replace(change, directions=directions, notes=notes) if change.kind in _IN_DOUBT else change
+
+    def _directions_of_the_lone(self) -> dict[str, Direction]:
+        """Of requirements that are added or removed. Where some are each, one may only take another's place."""
+        old = {self._common.name(OLD, name): name for name in self._old.requirements}
+        gone = [own for name, own in old.items() if name not in self._new.requirements]
+        come = [name for name in self._new.requirements if name not in old]
+        if bool(gone) == bool(come):
+            return {}
+        names = [name for name in gone or come if self._common.name(OLD, name) not in self._common.names]
+        share = min(_FOR_THOSE_AFFECTED / len(gone or come), 1)
+        failing = self._judge.seen_to_fail(OLD if gone else NEW, names, share)
+        return dict.fromkeys(failing, "looser" if gone else "tighter")
 
     def _is_library_unit(self, change: Change) -> bool:
         """A rulebook lists only those that it uses, so one that comes or goes is no change of its own."""
@@ -135,7 +151,7 @@ class Listing:
         currencies = [each.currency for each in (self._old, self._new)]
         if currencies[0] != currencies[1]:
             before, after = (f'currency "{code}"' if code else "no currency" for code in currencies)
-            is_same = len({code or USUAL_DOLLAR for code in currencies}) == 1
+            is_same = not in_other_currencies(self._old, self._new)
             witness = None if is_same else Witness("$", {}, Outcome(status=before), Outcome(status=after), ({}, {}))
             yield Change(
                 "currency", "reworded" if is_same else "changed", "rulebook", None, before, after, witness=witness
@@ -202,9 +218,6 @@ def _annotation(annotated: model.Annotated) -> tuple[str, str | None, str]:
 
 def _lone(kind: Kind, entry: Declared, rulebook: Rulebook) -> Change:
     text, is_new = statement_text(entry), kind == "added"
-    directions: dict[str, Direction] = (
-        {entry.name: "tighter" if is_new else "looser"} if entry.keyword == "require" else {}
-    )
     affects = tuple(rulebook.downstream(entry.name))
     return Change(
         entry.name,
@@ -214,7 +227,6 @@ def _lone(kind: Kind, entry: Declared, rulebook: Rulebook) -> Change:
         None if is_new else text,
         text if is_new else None,
         affects=affects,
-        directions=directions,
     )
 
 
@@ -234,5 +246,5 @@ def _wording(was: Declared, now: Declared) -> list[str]:
         ]
         notes += ["its indices have other names, so a data file's headers may need to follow"] * (named[0] != named[1])
     if str(getattr(was, "stated_type", None)) != str(getattr(now, "stated_type", None)):
-        notes.append("it is shown in another unit")
+        notes.append("its stated unit or type has changed, so it may be shown differently")
     return notes

@@ -101,7 +101,8 @@ def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type
         value = weighing.holds
         if not isinstance(value, Unknown):
             finding = finding_of(run, entry, key, weighing)
-            return Outcome(status=finding.status, detail=f"headroom {finding.headroom}" if finding.headroom else "")
+            detail = f"headroom {singular(str(finding.headroom))}" if finding.headroom else ""
+            return Outcome(status=finding.status, detail=detail)
     else:
         value = settled(run.figure(entry.name, key))
     if isinstance(value, Unknown):
@@ -115,6 +116,11 @@ def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type
     return Outcome(Figure(value, unit_of_figure(run, unit, (entry.name, key))))
 
 
+def singular(amount: str) -> str:
+    """Headroom between dates is in a unit called `days`."""
+    return re.sub(r"^([+-]?1) days$", r"\1 day", amount)
+
+
 def _said(run: Evaluator, remark: model.Remark, key: Key) -> Outcome | None:
     variables = run.variables_of(remark, key)
     if remark.when is not None and run.evaluate(remark.when, variables) is False:
@@ -126,22 +132,39 @@ def _said(run: Evaluator, remark: model.Remark, key: Key) -> Outcome | None:
         Figure(settled(run.evaluate(each, variables)), types.unit_of(kinds.type_of(each))) for each in remark.figures
     ]
     labels = remark.labels if isinstance(remark, model.Result) else ()
-    text = ", ".join(f"{label} {figure}" for label, figure in zip(labels, figures, strict=False)) or text
+    text = _labelled(labels, figures) or text
     return Outcome(
         status=text, detail="a warning" * (remark.keyword == "warn"), gist=Gist(remark.keyword, tuple(figures), labels)
     )
 
 
+def _labelled(labels: Sequence[str], figures: Sequence[Figure]) -> str:
+    return ", ".join(f"{label} {figure}" for label, figure in zip(labels, figures, strict=False))
+
+
+def in_base_units(figure: Figure) -> Figure:
+    return Figure(figure.raw, figure.shown_in.base)
+
+
+def _with_base_units(outcome: Outcome, gist: Gist) -> Outcome:
+    figures = list(map(in_base_units, gist.figures))
+    if gist.labels:
+        return replace(outcome, status=_labelled(gist.labels, figures))
+    return replace(outcome, detail=", ".join(filter(None, (outcome.detail, *map(str, figures)))))
+
+
 def told_apart(old: Outcome, new: Outcome) -> tuple[Outcome, Outcome]:
     """With as many digits as it takes to show that they differ."""
-    if old.figure and new.figure and _look_alike(old.figure, new.figure):
-        old, new = (Outcome(Figure(each.raw, each.shown_in.base)) for each in (old.figure, new.figure))
+    if old.figure and new.figure and look_alike(old.figure, new.figure):
+        old, new = (Outcome(in_base_units(each)) for each in (old.figure, new.figure))
+    if old.gist and new.gist and any(look_alike(was, now) for was in old.gist.figures for now in new.gist.figures):
+        old, new = _with_base_units(old, old.gist), _with_base_units(new, new.gist)
     while str(old) == str(new) and old.places < 100:
         old, new = (replace(each, places=each.places + 4) for each in (old, new))
     return old, new
 
 
-def _look_alike(old: Figure, new: Figure) -> bool:
+def look_alike(old: Figure, new: Figure) -> bool:
     """Whether one word stands for two units, so that a fall from 2 TJ could read as a rise to 4 TJ."""
     return old.shown_in != new.shown_in and (str(old) == str(new) or old.shown_in.label == new.shown_in.label)
 

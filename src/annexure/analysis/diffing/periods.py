@@ -145,7 +145,8 @@ def _graver(answer: Answer, other: Answer) -> Answer:
     """Doubt about a named figure is graver than doubt about the verdict on the whole."""
     gravest = max(answer, other, key=lambda each: (_GRAVITY[each.can_change], each.can_change or bool(each.names)))
     respelt = tuple(dict.fromkeys((*answer.respelt, *other.respelt)))
-    return gravest._replace(is_partial=answer.is_partial or other.is_partial, respelt=respelt)
+    remarks = tuple(dict.fromkeys((*answer.remarks, *other.remarks)))
+    return gravest._replace(is_partial=answer.is_partial or other.is_partial, respelt=respelt, remarks=remarks)
 
 
 class _Move(NamedTuple):

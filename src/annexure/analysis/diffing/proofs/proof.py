@@ -179,7 +179,7 @@ def _needed_by_one(common: Common, case: Case) -> Iterator[str]:
     for own, side in enumerate(SIDES):
         extra = sorted({name for name, _ in keys[own] - keys[1 - own]})
         if only := sorted(inputs[own] - inputs[1 - own]):
-            yield f"only the {side} formula needs {listed(only)} to be given"
+            yield f"the {side} formula may need a value for {listed(only)} where the other does not"
         elif extra and all(each.are_exact for each in reads):
             yield f"the {side} formula needs values of {listed(extra)} that the other may not"
         if fields := sorted(columns[own] - columns[1 - own]):
