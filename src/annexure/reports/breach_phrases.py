@@ -191,7 +191,7 @@ def _cures(rulebook: Rulebook, breach: Breach, file_names: Callable[[str], str])
     alike = [each for each in breach.cures[1:] if not each.breaks and _outcome(each) == _outcome(best)]
     if alike:
         changes = [_change(rulebook, each) for each in alike[: _MOST_CURES - 1]]
-        yield f"So would changing {', or '.join(changes)}."
+        yield f"Changing {', or '.join(changes)} would do the same."
 
 
 def _outcome(cure: Cure) -> tuple[object, ...]:

@@ -9,6 +9,7 @@ from annexure.analysis.diffing.changes import Change
 from annexure.analysis.diffing.currencies import in_other_currencies
 from annexure.analysis.diffing.diff import DiffResult
 from annexure.analysis.diffing.impact import Impact, Movement
+from annexure.analysis.provenance import calendar_of
 from annexure.errors import cite, counted
 from annexure.reports import phrases
 from annexure.reports.diff_movements import MovedTable, figure_row, requirement_row, result_tables
@@ -40,6 +41,10 @@ class Replacement(NamedTuple):
     clause: str
     removed: Sequence[Change]
     added: Sequence[Change]
+
+
+def provenance(impact: Impact) -> str:
+    return phrases.provenance(calendar_of(*impact.old.runs, *impact.new.runs))
 
 
 def opening(result: DiffResult, impact: Impact) -> Opening:

@@ -70,7 +70,7 @@ def term_of(rulebook: Rulebook, entry: Declared) -> DefinedTerm:
     elif isinstance(entry, model.UnitDefinition):
         facts.append(f"({statement_text(entry).replace('unit ', 'Unit: ', 1)}.)")
     else:
-        facts.append(f"(Defined in {cite(entry.clause) if entry.clause else 'the general definitions'}.)")
+        facts.append(f"(Defined in {cite(entry.clause)}.)" if entry.clause else "(A general definition.)")
     return DefinedTerm(entry.name, head_box(entry, layout_of(rulebook)), " ".join(facts))
 
 

@@ -8,10 +8,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from annexure.analysis.figures import Figure
+from annexure.analysis.provenance import calendar_under
 from annexure.analysis.sweeping.named import NamedScenario
 from annexure.analysis.sweeping.one_scenario import NOTHING_APPLIES
 from annexure.analysis.sweeping.summary import SAMPLE, Binding, Spread, SweepSummary
 from annexure.errors import cite, counted, listed
+from annexure.reports import phrases
 from annexure.values.numbers import tidy
 from annexure.values.units import CURRENCY_SIGNS
 from annexure.values.writing import amount_in, as_written, in_full, is_amount, rounded, to_decimals, usual_places
@@ -132,3 +134,7 @@ def _sides_of(scenarios: tuple[NamedScenario, ...], at: int) -> Iterator[tuple[F
                 and figure.value in (left.value, right.value)
             ):
                 yield left, right
+
+
+def provenance(summary: SweepSummary) -> str:
+    return phrases.provenance(calendar_under(summary.case.rulebook, *filter(None, [summary.against])))

@@ -175,7 +175,7 @@ class Assembly:
         for statement in sorted(file.statements, key=lambda statement: not isinstance(statement, tree.Repeal)):
             description = file.descriptions.get(statement.span.start, "")
             if isinstance(statement, tree.Clause):
-                clause = Clause(statement.number, statement.title)
+                clause = Clause(statement.number, statement.title or self._title_in(base, statement.number))
             elif isinstance(statement, tree.Reading):
                 self.readings.append(Reading(statement.text, clause.number if clause else None, file.source.name))
             elif isinstance(statement, tree.Replace | tree.Repeal) and not base:
@@ -189,6 +189,11 @@ class Assembly:
                 self.annotations.append(Annotated(statement, clause, origin))
             elif not isinstance(statement, tree.Header | tree.Use):
                 self._declare(Gathered(statement, description, clause, origin), base)
+
+    def _title_in(self, base: set[Path], number: str) -> str | None:
+        """An amendment need not repeat a clause's title."""
+        clauses = (entry.clause for entry in self.entries.values() if entry.origin in base)
+        return next((each.title for each in clauses if each and each.number == number and each.title), None)
 
     def _complain(self, message: str, at: tree.Statement | tree.Name, remedy: str) -> None:
         self.problems.append(Problem(message, at.span.place, remedy))

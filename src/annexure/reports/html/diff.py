@@ -60,6 +60,7 @@ def diff_body(result: DiffResult) -> Markup:
         result=result,
         file_names=diff_opening.file_names(result),
         opening=diff_opening.opening(result, impact) if impact else None,
+        provenance=diff_opening.provenance(impact) if impact else "",
         replacements=diff_opening.replacements(result),
         in_its_own_words=diff_opening.in_its_own_words,
         not_a_claim=diff_opening.NOT_A_CLAIM,

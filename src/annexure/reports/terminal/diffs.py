@@ -29,6 +29,8 @@ def show_diff(page: Screen, result: DiffResult) -> None:
         page.heading("Every movement on the case")
         _movements(page, moved)
     page.line()
+    if result.impact:
+        page.paragraph(diff_opening.provenance(result.impact), style="dim")
     page.paragraph(diff_phrases.tally(result), style="bold")
 
 

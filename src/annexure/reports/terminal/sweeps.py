@@ -61,6 +61,7 @@ def show_sweep(page: Screen, summary: SweepSummary) -> None:
     page.paragraph(f"Varying {listed(summary.varied)}.")
     (_show_named if summary.named else _show_totals)(page, summary)
     page.line()
+    page.paragraph(sweep_phrases.provenance(summary), style="dim")
     for sentence in change_sentences(summary):
         page.paragraph(sentence, style="bold")
     page.line(Styled(sweep_phrases.headline(summary), "bold"))

@@ -70,6 +70,8 @@ def _overview(result: DiffResult) -> Iterator[str]:
     named = diff_opening.file_names(result)
     yield f"Old: {named(result.old.name)}"
     yield f"New: {named(result.new.name)}"
+    if result.impact:
+        yield diff_opening.provenance(result.impact)
     yield from map(_headline, diff_opening.in_order(result))
     if result.impact and (moved := every_movement(result, result.impact)):
         yield "Every movement on the case:"
