@@ -30,8 +30,8 @@ def write_case(case: Case, path: str | os.PathLike[str]) -> None:
         remedy = "give a name that ends in .toml, for a case that was loaded from a file"
         raise AnnexureError(Problem(f"cannot write this case to {target}", Place(str(target)), remedy))
     if inexpressible := [name for name, value in case.changes.items() if value is None]:
-        message = f"{inexpressible[0]} complies only as a fraction that no decimal equals, so it cannot go in a case"
-        raise AnnexureError(Problem(message, Place(str(target)), "give the equality a tolerance with `within`"))
+        message = f"no decimal of up to 60 places equals the value found for {inexpressible[0]}, so it is not written"
+        raise AnnexureError(Problem(message, Place(str(target)), "give any equality a tolerance with `within`"))
     text = files.decode(files.read_bytes(case.path, limits.CASE_FILE_BYTES), str(case.path))
     document: Any = tomlkit.parse(text.rstrip() + "\n")
     document["rules"] = case.rulebook.name_from(target.parent)

@@ -12,11 +12,12 @@ from annexure.analysis.index_kinds import index_kinds
 from annexure.analysis.matching import Expectation
 from annexure.analysis.results import index_name
 from annexure.errors import counted
+from annexure.rulebook import types
 from annexure.rulebook.model import Rulebook
 from annexure.values.collections import Items, Key, Row, ordinal
 from annexure.values.display import PLACES, magnitude, show, show_key
 from annexure.values.sides import Sides
-from annexure.values.units import PLAIN
+from annexure.values.units import PLAIN, Unit
 from annexure.values.writing import (
     MOST_PLACES,
     amount_in,
@@ -47,10 +48,15 @@ def label(rulebook: Rulebook, name: str, key: Key) -> str:
         return rulebook.inputs[name].entry_name(key)
     kinds = index_kinds(rulebook, rulebook.declared[name]) if key else []
     parts = [
-        as_written(part, PLAIN, kind) if kind == "financial_year" else show_key(part)
-        for part, kind in zip(key, kinds, strict=False)
+        as_written(part, unit, kind) if kind == "financial_year" or unit.scale != 1 else show_key(part)
+        for part, unit, kind in zip(key, _index_units(rulebook, name) if key else [], kinds, strict=False)
     ]
     return f"{name}[{', '.join(parts)}]" if parts else name
+
+
+def _index_units(rulebook: Rulebook, name: str) -> list[Unit]:
+    checked = rulebook.checker.general(name).variables
+    return [types.unit_of(checked.get(each, types.UNKNOWN)) for each in rulebook.declared[name].variables]
 
 
 def key_in_words(rulebook: Rulebook, name: str, key: Key) -> str:

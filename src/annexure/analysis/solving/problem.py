@@ -238,17 +238,15 @@ class SolvingProblem:
 
     @property
     def has_undecided(self) -> bool:
-        """Whether some requirement is too close to call throughout a branch."""
+        """Whether some requirement is too close to call in a part that no varied input moves."""
         verdicts = (condition.holds for branch in self.branches for condition in branch.conditions)
-        return any(type(holds) is Unknown and holds.only_too_close for holds in verdicts)
+        return any(each.only_too_close for each in _unknowns_in(list(verdicts)))
 
     def missing_inputs(self) -> list[str]:
         """Those that the rules would need at some values of the varied inputs."""
         verdicts = [condition.holds for branch in self.branches for condition in branch.conditions]
         verdicts += [branch.objective for branch in self.branches]
-        faults = [term.detail for term in in_order(verdicts) if term.op is Op.FAULT]
-        unknowns = [each for each in (*verdicts, *faults) if type(each) is Unknown]
-        causes = [*(cause for each in unknowns for cause in each.causes), *self._causes_met]
+        causes = [*(cause for each in _unknowns_in(verdicts) for cause in each.causes), *self._causes_met]
         return list(dict.fromkeys(cause.wanted for cause in causes if cause.kind == "missing"))
 
     def branch_at(self, values: Sequence[Exact]) -> Branch | None:
@@ -319,6 +317,11 @@ def unmet_of(findings: Iterable[Finding]) -> list[Conflict]:
 
 def unmet_among(conditions: Sequence[Condition], known: dict[Term, Any]) -> list[Conflict]:
     return [each.source for each in conditions if type(each.holds) is not Term or known[each.holds] is not True]
+
+
+def _unknowns_in(values: Sequence[Any]) -> list[Unknown]:
+    faults = [term.detail for term in in_order(values) if term.op is Op.FAULT]
+    return [each for each in (*values, *faults) if type(each) is Unknown]
 
 
 def _condition(requirement: Requirement, index: Key, weighing: Weighing) -> Condition:

@@ -14,11 +14,12 @@ from annexure.analysis.solving.problem import HAS_A_VALUE, THE_STEP, Conflict, S
 from annexure.analysis.solving.programme import clamped
 from annexure.engine.backends.crossings import Crossings, changes_of, simplest_between
 from annexure.engine.backends.exact import exact_value, exact_values
-from annexure.engine.terms.graph import Operand, Term, in_order
+from annexure.engine.exact.requirements import Weighing
+from annexure.engine.terms.graph import Term, in_order
 from annexure.rulebook.types import is_whole
 from annexure.values.collections import Items, as_exact
 from annexure.values.display import magnitude
-from annexure.values.numbers import Exact, round_half_away, tidy
+from annexure.values.numbers import Exact, midpoint, round_half_away, tidy
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
 
@@ -30,6 +31,8 @@ _MOST_RECHECKS, _CHECKED_HALVINGS, _HALVINGS = 2, 30, 64
 _MOST_STRETCHES = 20
 _MOST_TRIED = 2000
 _DIGITS = 15
+# As a share of an inexact number, which has 50 digits.
+_NOISE = Fraction(1, 10**40)
 # An end is moved inwards by no more than this share of its stretch.
 _MOST_LOST = Fraction(1, 1000)
 _PERCENTS_AWAY = (1, 3, 10, 30, 60, 100, 200, 500, 10_000)
@@ -71,9 +74,17 @@ class RangeFinder:
         is_obscure = any(t.op is Op.CALL or (t.op is Op.POWER and type(t.args[1]) is Term) for t in every_term)
         self.is_complete = crossings.is_complete and problem.is_covered and not is_obscure
         self._rests_on_z3 = problem.is_covered and not self.is_complete
-        self._points: list[Exact] = sorted({*crossings.points, self._varied.start})
+        self._points: list[Exact] = sorted({*map(self._as_meant, crossings.points), self._varied.start})
         if is_obscure:
             self._points = self._with_changes(self._complies, self._grid(), _HALVINGS)
+
+    def _as_meant(self, crossing: Exact) -> Exact:
+        """The digits of a limit such as `sqrt(3)^2` just miss 3, which the checker may know it to equal."""
+        if self._crossings.is_complete or not crossing:
+            return crossing
+        one = self._varied.one
+        short = round_half_away(crossing, one * Fraction(10) ** (magnitude(crossing / one) + 1 - _DIGITS))
+        return short if abs(Fraction(short - crossing)) < _NOISE * abs(Fraction(crossing)) else crossing
 
     @property
     def _has_a_chosen_step(self) -> bool:
@@ -230,14 +241,14 @@ class RangeFinder:
         return self._rechecked(self._where(passes), passes)
 
     def _each_value(self) -> list[int]:
-        """Of a whole number that the rules use as an index."""
+        """Of a whole number whose branches could not all be listed."""
         varied = self._varied
         if lists := [bound.limit for bound in varied.bounds if bound.operator == "in" and type(bound.limit) is Items]:
             return sorted(filter(varied.is_on_step, {int(as_exact(each)) for each in lists[0]}))
         low, high = varied.limit(">"), varied.limit("<")
         if low is None or high is None or high - low > _MOST_TRIED:
-            use = "in a `find`, or as an index" if self._problem.has_find else "as an index"
-            message = f"the rules use {varied.label} {use}, and it has no narrow bounds"
+            reason = "as an index, a date or a `find` needs"
+            message = f"each value of {varied.label} must be tried in turn, {reason}, and it has no narrow bounds"
             raise no_answer(message, "try its values with --set")
         return list(filter(varied.is_on_step, range(math.ceil(low), math.floor(high) + 1)))
 
@@ -312,16 +323,19 @@ class RangeFinder:
         return next(filter(holds, nearest), nearest[0])
 
     def choice(self, stretches: Sequence[Stretch], places: int | None = None) -> Exact | None:
-        """The value that best meets the equalities or, with none, is nearest the present one.
+        """The value nearest the present one, unless another is found that better meets the equalities.
 
         `places` asks for no more decimals of the declared unit than it takes, from that many.
         """
         start, is_decimal = self._varied.start, self._varied.is_decimal
         typeable = [each for each in stretches if each[0] is None or each[0] != each[1] or is_decimal(each[0])]
         nearest = min((each.nearest(start) for each in typeable or stretches), key=lambda at: abs(Fraction(at - start)))
-        targets = Crossings(self._equalities(nearest), start).points or {start}
-        options = [(each.nearest(target), target, each) for target in targets for each in typeable or stretches]
-        best, _, stretch = min(options, key=lambda option: (abs(option[0] - option[1]), abs(option[0] - start)))
+        equalities = self._tolerant_equalities(nearest)
+        tests = [self._problem.graph.compare("=", each.left, each.right) for each in equalities]
+        # Some crossings are only poles or corners, so each option is judged by what it leaves unmet.
+        targets = [start, *sorted(Crossings(tests, start).points)]
+        options = [(each.nearest(target), each) for target in targets for each in typeable or stretches]
+        best, stretch = min(options, key=lambda each: (self._tolerance_used(equalities, each[0]), abs(each[0] - start)))
         for step in self._steps_near(best, places):
             count = Fraction(best) / step
             around = [tidy(Fraction(whole * step)) for whole in (math.floor(count), math.ceil(count))]
@@ -331,12 +345,27 @@ class RangeFinder:
         ends = [end for each in stretches for end in each if end is not None]
         return next((each for each in (best, *ends) if self._problem.passes([each])), None)
 
-    def _equalities(self, at: Exact) -> list[Operand]:
-        """Each equality that applies at this value, without its tolerance."""
+    def _tolerant_equalities(self, at: Exact) -> list[Weighing]:
+        """Those that apply at this value."""
         branch, leaves = self._problem.branch_at([at]), {self._varied.ref: at}
         equalities = [each.equality for each in (branch or self._problem.branches[0]).conditions if each.equality]
-        sides = [(each.left, each.right) for each in equalities if exact_value(each.applies, leaves) is True]
-        return [self._problem.graph.compare("=", *pair) for pair in sides if Term in map(type, pair)]
+        moved = [
+            each for each in equalities if each.tolerance is not None and Term in map(type, (each.left, each.right))
+        ]
+        return [each for each in moved if exact_value(each.applies, leaves) is True]
+
+    def _tolerance_used(self, equalities: Sequence[Weighing], at: Exact) -> Exact | float:
+        """The shares of their tolerances, added up. It is rounded, so that two irrational roots tie."""
+        if equalities and self._problem.leaves_out([at]):
+            return math.inf
+        total = Fraction(0)
+        for each in equalities:
+            parts = [exact_value(part, {self._varied.ref: at}) for part in (each.left, each.right, each.tolerance)]
+            if Unknown in map(type, parts):
+                return math.inf
+            left, right, tolerance = map(midpoint, parts)
+            total += abs(Fraction(left - right) / (tolerance or 1))
+        return round(total, _DIGITS)
 
     def _steps_near(self, value: Exact, places: int | None) -> list[Exact]:
         """What to round it to, from coarse to fine."""

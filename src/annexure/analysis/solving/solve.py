@@ -53,11 +53,11 @@ _ONLY_ON_STEPS = "the range is of values on the step, and some between the steps
 _UNPROVEN = "these values comply, but they were found by a search, so better ones may exist"
 _WITHIN_TOLERANCE = "these values comply, but better ones may exist, perhaps by using more of an equality's tolerance"
 _SEARCHED = "the search proved nothing of the values that it did not try"
-_UNCOVERED = "an index, a label, a sample or a `find` depends on a varied input, and not all its values were tried"
+_UNCOVERED = "proofs are limited where a varied input decides something like an index, a date, a sample or a `find`"
 _TOO_LONG = "values with many digits were not tried, since these rules raise them to a very high power"
 _IRRATIONAL = "only a number that no decimal or fraction equals would comply, so the rules need a tolerance (`within`)"
 _TOO_CLOSE = "some values tried were too close to call, so they or others may comply"
-_UNDECIDED = "a requirement is too close to call at some or all values of these inputs, so nothing is proved"
+_UNDECIDED = "a requirement may be too close to call at some or all values of these inputs, so nothing is proved"
 
 
 @dataclass(frozen=True)
@@ -247,6 +247,8 @@ def _made_up_starts(problem: SolvingProblem) -> list[Problem]:
 
 
 def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str | None) -> SolveResult:
+    # Values that the checker cannot call are ruled out of a search, but that does not show that they fail.
+    doubt = doubt or (_TOO_CLOSE if problem.has_met_undecided else None)
     cautions = [_UNDECIDED] if problem.has_undecided else [doubt] if doubt else []
     cautions += [_UNCOVERED] if cautions and not problem.is_covered else []
     conflicts = _unmet_as_it_stands(problem.case) if cautions else conflicts

@@ -15,7 +15,7 @@ from annexure.values.display import with_unit
 from annexure.values.writing import MOST_PLACES, amount_in, as_written, in_full, places_of
 
 _LARGEST_GROUPED = 10**40
-_ROUNDED_ENDS = "Figures are rounded to ones that comply. --json has every digit."
+_ROUNDED_ENDS = "Figures are rounded to ones that comply. --json has more digits."
 _ROUNDED_VALUES = (
     "The values are rounded, and comply as shown. The rest is said of the full ones, in --json and --output."
 )
