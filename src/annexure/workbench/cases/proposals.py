@@ -40,6 +40,8 @@ class _Proposer:
         self.found: list[Reply] = []
         self.remarks: list[str] = []
         self._placed: set[str] = set()
+        # For an input and a file, the sheet that is named for it, or None if the file itself is.
+        self._named: dict[tuple[str, str], str | None] = {}
 
     def _read(self, entry: Entry, section: str = "files") -> Part:
         return read_entry(self._rulebook, Part(section, entry.name, options=entry.options))
@@ -52,33 +54,39 @@ class _Proposer:
             self.found.append(read_json(self._contents, part) | about)
 
     def by_names(self, path: str) -> bool:
-        """A blank workbook has a sheet named for each input, and a file may be named for one."""
+        """A blank workbook has a sheet named for each input, and a file may be named for one. True if that is all."""
         book, inputs = book_at(Path(path)), {title: name for name, title in tabular_sheets(self._rulebook).items()}
         entries = [Entry(inputs[title], {"path": path, "sheet": title}) for title in book.sheets if title in inputs]
         filled = [e for e in entries if is_filled_in(self._rulebook.inputs[e.name], book.grid(e.options["sheet"]).rows)]
-        if entries and not filled:
+        has_other_sheets = len(book.sheets) > max(len(entries), 1)
+        if entries and not filled and not has_other_sheets:
             self.remarks.append(f"{path} has nothing under its headings, apart from any keys and units.")
             return True
         if not entries and Path(path).stem in self._rulebook.inputs:
             filled = [Entry(Path(path).stem, {"path": path})]
         parts = [self._read(entry) for entry in filled]
         # A business's own workbook may have such a name by chance.
-        if not any(part.count for part in parts) or (
-            entries and len(entries) < len(book.sheets) and not all(part.count for part in parts)
-        ):
+        if not any(part.count for part in parts) or (has_other_sheets and not all(part.count for part in parts)):
             return False
         for part in parts:
             self._offer(part, "It is named for this input.")
-        unnamed = [title for title in book.sheets if entries and title not in inputs]
-        self.remarks += [f'The sheet "{title}" of {path} is named for no input.' for title in unnamed]
-        return True
+        self._named |= {(entry.name, path): entry.options.get("sheet") for entry in filled}
+        return not has_other_sheets
+
+    def _offer_found(self, part: Part, reason: str, checks: Sequence[str] = (), is_sure: bool = True) -> None:
+        """What the words find gives way to a sheet that is named for the same input."""
+        source = (part.name, part.options["path"])
+        if source not in self._named:
+            self._offer(part, reason, checks, is_sure)
+        elif self._named[source] not in (None, part.options.get("sheet")):
+            self._offer(part, reason, checks, is_sure=False)
 
     def by_words(self, paths: list[str]) -> None:
         proposal = propose_maps(self._rulebook, paths)
         for placed in proposal.placed:
             for entry in placed.entries:
                 part = self._read(entry, "expect" if placed.is_expectation else "files")
-                self._offer(
+                self._offer_found(
                     part,
                     placed.reason,
                     [*placed.checks, *(each.message for each in placed.warnings if each not in part.warnings)],
@@ -92,7 +100,7 @@ class _Proposer:
     def _doubtful(self, unplaced: Unplaced) -> None:
         is_input = unplaced.name in self._rulebook.inputs
         for entry in (entry for choice in unplaced.choices for entry in choice.entries):
-            self._offer(self._read(entry, "files" if is_input else "expect"), unplaced.reason, is_sure=False)
+            self._offer_found(self._read(entry, "files" if is_input else "expect"), unplaced.reason, is_sure=False)
         if unplaced.suggestion is None or not is_input:
             return
         text, given = str(unplaced.suggestion), self._contents.in_force(unplaced.name).get(())

@@ -1,5 +1,6 @@
 // A sheet on the screen. Only the cells in view are drawn, so its length does not matter.
 
+import { RoomForFlags } from "./flags.js";
 import { element } from "./page.js";
 import { address, letters, overlap } from "./ranges.js";
 
@@ -204,16 +205,18 @@ export class Grid {
       const [from, to] = [Math.max(top, view[0] - 1), Math.min(bottom, view[2] + 1, this.height - 1)];
       return box(className, xOf(left), yOf(from), xOf(right + 1) - xOf(left), (to - from + 1) * ROW);
     };
-    const [under, cells, over, margins] = [[], [], [], []];
+    const [under, cells, over, margins, flags] = [[], [], [], [], []];
+    const edges = [scrollLeft, scrollLeft + clientWidth - MARGIN];
+    const room = new RoomForFlags(this.rows, this.#lefts, this.#marks, view, edges);
     for (const { areas, className, label } of this.#marks) {
       const seen = areas.filter((each) => overlap(each, view));
       under.push(...seen.map((each) => area(`mark ${className}`, each)));
-      if (label && seen.length)
-        over.push(
-          box(`flag ${className}`, xOf(seen[0][1]), yOf(Math.max(seen[0][0], first + 1)), 0, 0).appendChild(
-            element("b", {}, label),
-          ).parentNode,
-        );
+      const spot = label && seen.length && room.take(seen[0], label);
+      if (!spot) continue;
+      const y = spot.side === "aloft" ? 0 : yOf(spot.row);
+      const flag = box(`flag ${spot.side} ${className}`, MARGIN + spot.x - scrollLeft, y, 0, ROW);
+      flag.append(element("b", {}, label));
+      (spot.side === "aloft" ? flags : over).push(flag);
     }
     for (let row = view[0]; row <= view[2]; row++) {
       margins.push(box("margin", 0, yOf(row), MARGIN, ROW, row + 1));
@@ -237,6 +240,6 @@ export class Grid {
       margins.push(box("margin", xOf(column), 0, xOf(column + 1) - xOf(column), ROW, letters(column)));
     }
     if (this.selection && overlap(this.selection, view)) over.push(area("selection", this.selection));
-    this.#window.replaceChildren(...under, ...cells, ...over, ...margins, box("margin", 0, 0, MARGIN, ROW));
+    this.#window.replaceChildren(...under, ...cells, ...over, ...margins, ...flags, box("margin", 0, 0, MARGIN, ROW));
   }
 }
