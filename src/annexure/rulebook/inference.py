@@ -36,7 +36,10 @@ class Inference(Visitor[Type, Scope]):
         except Mismatch as slip:
             at = operands[slip.operand] if slip.operand is not None and slip.operand < len(operands) else node
             place = self._rulebook.place_of(at) or self._rulebook.place_of(node)
-            self._checker.problems.append(Problem(slip.message, place, slip.remedy, slip.label))
+            remedy = slip.remedy
+            if isinstance(slip, types.WrongUnit) and id(at) in self._rulebook.spans:
+                remedy = slip.remedy_for(self._rulebook.spans[id(at)][1].text)
+            self._checker.problems.append(Problem(slip.message, place, remedy, slip.label))
             return UNKNOWN
 
     def argument(self, node: Expr, scope: Scope) -> Type:

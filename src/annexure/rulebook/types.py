@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from annexure.errors import Fault
 from annexure.values.collections import Value
-from annexure.values.units import PLAIN, Unit
+from annexure.values.units import MONEY_UNITS, PLAIN, Unit
 
 WHOLE_KINDS = ("integer", "year", "financial_year")
 NAMED_KINDS = ("number", *WHOLE_KINDS, "quarter", "month", "date", "text", "flag")
@@ -81,6 +82,22 @@ class Mismatch(Fault):
         super().__init__(message, remedy)
         self.operand = operand
         self.label = "" if found is None else f"this is {describe(found)}"
+
+
+class WrongUnit(Mismatch):
+    """A number in one unit, where another is `wanted`."""
+
+    def __init__(self, message: str, operand: int | None, found: Scalar, wanted: Unit) -> None:
+        super().__init__(message, conversion(found.unit, wanted), operand, found)
+        self._wanted = wanted
+
+    def remedy_for(self, typed: str) -> str | None:
+        """An amount such as `$0.05` beside a price most likely lacks only the rest of the price's unit."""
+        money, slash, rest = self._wanted.label.partition("/")
+        sign = "$" if money == "c" else money[:1]
+        if slash and money in MONEY_UNITS and re.fullmatch(re.escape(sign) + r"[\d_.]+(k|m|bn)?", typed):
+            return f"write `{typed}/{rest}`"
+        return self.remedy
 
 
 def quantity(unit: Unit) -> Scalar:
@@ -203,8 +220,8 @@ def _join_numbers(first: Scalar, second: Scalar, message: str, operand: int | No
         return unlabelled(second if first == ZERO else first)
     if first.unit.dimension != second.unit.dimension:
         if not first.unit.dimension and operand == 1:
-            raise Mismatch(message, conversion(first.unit, second.unit), 0, first)
-        raise Mismatch(message, conversion(second.unit, first.unit), operand, second)
+            raise WrongUnit(message, 0, first, second.unit)
+        raise WrongUnit(message, operand, second, first.unit)
     if is_whole(first) and is_whole(second):
         return Scalar(second.kind if first.kind == "integer" else first.kind)
     return quantity(first.unit if first.unit.powers else second.unit)

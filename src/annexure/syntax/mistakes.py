@@ -264,12 +264,23 @@ class _Scene:
         if word in _CLOSERS.values() and word != _CLOSERS[opened[-1]]:
             return self._here(f"`{opened[-1]}` is closed by `{word}`", f"close it with `{_CLOSERS[opened[-1]]}`")
         if word == "," and re.match(r"\d,\d", around):
-            return self._here("a number cannot hold a comma", "write 1234.5, with a point for decimals")
+            return self._here("a number cannot hold a comma", self._without_commas())
         if word == "." and "MONEY" in self.allowed:
             return self._here("a number cannot start with a point", "put a zero first, as in 0.5")
         if word == "=" and self.keyword == "input" and "DEFAULT" in self.allowed:
             return self._here("an input takes its value from a case", "write `default` for a fallback, or use `let`")
         return None
+
+    def _without_commas(self) -> str:
+        """The drafter's own number, where its commas can only be thousands or a decimal mark."""
+        before = re.search(r"[$£€]?[\d.]*\Z", self.source.text[max(0, self.start - 40) : self.start])
+        after = re.match(r"[,.\d]*\d(%|(k|m|bn)\b)?", self.source.text[self.start : self.start + 40])
+        typed = before[0] + after[0] if before and after else ""
+        if re.fullmatch(r"\D?[1-9]\d{0,2}(,\d{3})+(\.\d+)?\D*", typed):
+            return f"write `{typed.replace(',', '')}`"
+        if re.fullmatch(r"\D?\d+,\d+\D*", typed):
+            return f"write `{typed.replace(',', '.')}`, if the comma marks the decimals"
+        return "write it with a point for decimals and nothing between thousands, as in 1234.5"
 
     def _misplaced_word(self) -> Problem | None:
         word, after_value = self.word, "OR" in self.allowed
