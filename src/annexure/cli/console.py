@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -42,7 +41,7 @@ def also_written(result: Any, path: str | None) -> Iterator[None]:
         write_report(result, path)
     yield
     if path:
-        print(f"Wrote {os.path.abspath(path)}", file=sys.stderr)
+        print(f"Wrote {path}.", file=sys.stderr)
 
 
 def present(

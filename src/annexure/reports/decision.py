@@ -44,6 +44,10 @@ class Decision:
     blocks: tuple[Block, ...]
     sources: tuple[Source, ...]
 
+    @property
+    def has_drafting_notes(self) -> bool:
+        return any("[Drafting note:" in part for each in self.blocks for part in each.parts if isinstance(part, str))
+
 
 def decision_of(rulebook: Rulebook) -> Decision:
     if problems := wording_of(rulebook).problems:
