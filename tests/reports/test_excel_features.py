@@ -306,10 +306,14 @@ STORIES = {
         {},
         [({("find f", at): to for at, to in SORTED.items()}, STALE)],
     ),
-    "retyping a root's unit, or wiping it out": Story(
+    "retyping a root's unit or heading, or wiping it out": Story(
         "input a : $ find f vary r : $m subject to r = a require s: f.r < $3m",
         {"a": 2000000},
-        [({("find f", "C5"): "$bn"}, STALE), ({("find f", "B5"): None}, INVALID)],
+        [
+            ({("find f", "C5"): "$bn"}, STALE),
+            ({("find f", "B3"): "Value ($bn)"}, STALE),
+            ({("find f", "B5"): None}, INVALID),
+        ],
     ),
     "has a fit": on_ab(
         "input m : number find f vary r minimise (r - (if a > 1 then m else 1))^2 require s: not has(f)",
@@ -449,6 +453,23 @@ def test_rearranging_the_inputs_withholds_the_verdict(tmp_path):
     for book, path in zip(books, paths, strict=True):
         book.save(path)
     assert recalculated_verdicts(support.program("soffice"), paths) == [(STALE, ["withheld"])] * len(books)
+
+
+def test_a_cell_that_shows_one_thing_and_counts_as_another_is_refused(tmp_path):
+    # Each is a type, and what a spreadsheet makes of something typed: a number and its format.
+    refused = [("pp", 0.02, "0%"), ("$m", 0.05, "0%"), ("number", 46024, "mm/dd/yy"), ("hour", 0.0625, "hh:mm:ss")]
+    refused += [("integer", 46024, "mm/dd/yy"), ("bp", 46024, "mm/dd/yy")]
+    allowed = [("number", 0.02, "0%"), ("pp", 2, "0.00"), ("$m", 46024, '"$"#,##0'), ("hour", 1.5, "# ?/?")]
+    typed = {f"x{at}": each for at, each in enumerate([*refused, *allowed])}
+    rules = "unit pp = 1% unit hour " + " ".join(f"input {name} : {kind}" for name, (kind, *_) in typed.items())
+    book = openpyxl.load_workbook(io.BytesIO(case_workbook(support.case(rules, **dict.fromkeys(typed, 0)))))
+    for name, (_, number, digits) in typed.items():
+        cell = row_named(book["Inputs"], name)[1]
+        cell.value, cell.number_format = number, digits
+    book.save(path := tmp_path / "typed.xlsx")
+    (result,) = recalculate(support.program("soffice"), [path])
+    sheet = openpyxl.load_workbook(result, data_only=True)["Inputs"]
+    assert [row_named(sheet, name)[3].value for name in typed] == ["invalid"] * len(refused) + ["ok"] * len(allowed)
 
 
 def test_a_percentage_typed_among_basis_points_is_refused(tmp_path):

@@ -36,9 +36,10 @@ def fixed_page(run: LiveRun, inputs: Sequence[Page], finds: Sequence[Page], expo
         row, (now, count) = page.next_row, _entries(each)
         check = Written(f'IF(B{row}=C{row},"{OK}","{STALE}")', OK)
         page.rows.append([f"The number of entries on sheet {each.name}", now, Shown(count, style="copy"), check])
-        page.rows.append([f"The headings on sheet {each.name}", None, None, headings_check(each, exported)])
+        page.rows.append(_headings(each, exported))
     page.rows += [Band("Fitted values and roots")] if finds else []
-    page.rows += [_summary(each, f"The solution of {each.title}.") for each in finds]
+    for each in finds:
+        page.rows += [_summary(each, f"The solution of {each.title}."), _headings(each, exported)]
     add_choices(page, run, [term for term in run.graph.assumed if term.op is not Op.INPUT], run.graph.watched)
     return page
 
@@ -78,6 +79,10 @@ def _entries(page: Page) -> tuple[Written, int]:
     ]
     count, width = sum(cell.value is not None and cell.value != "" for row in rows for cell in row), len(rows[0])
     return Written(f"COUNTA({page.prefix}B:{column_name(width)})-{width}", count, "figure"), count
+
+
+def _headings(page: Page, exported: Page) -> list[object]:
+    return [f"The headings on sheet {page.name}", None, None, headings_check(page, exported)]
 
 
 def _summary(page: Page, about: str) -> list[object]:

@@ -12,6 +12,7 @@ from annexure.reports.excel.pages import INVALID, OK, STALE, Page, Shown, Writte
 from annexure.reports.excel.sheet_xml import column_name
 from annexure.rulebook.model import Slot
 from annexure.values.collections import Items, Value
+from annexure.values.units import Unit
 
 
 def exported_page() -> Page:
@@ -46,8 +47,9 @@ def _all(working: Working, tests: list[Text]) -> str:
     return f"AND({working.arguments(tests, [True] * len(tests))})" if tests[1:] else tests[0].text
 
 
-def _has_per_cent_sign(cell: Text) -> str:
-    return f'LEFT(CELL("format",{cell.text}),1)="P"'
+def _format_of(cell: Text) -> str:
+    """P for a percentage, and D for a date or a time. Excel for the web does not support it."""
+    return f'LEFT(CELL("format",{cell.text}),1)'
 
 
 def _keeps_its_sign(cell: Text, copy: Text) -> Text:
@@ -55,7 +57,15 @@ def _keeps_its_sign(cell: Text, copy: Text) -> Text:
 
     `copy` has the cell's format at export, which not every spreadsheet may know for a percentage.
     """
-    return Text(f"IFERROR(IF({_has_per_cent_sign(copy)},{_has_per_cent_sign(cell)},TRUE),TRUE)")
+    return Text(f'IFERROR(IF({_format_of(copy)}="P",{_format_of(cell)}="P",TRUE),TRUE)')
+
+
+def _shows_its_number(cell: Text, unit: Unit) -> Text:
+    """Typed as 1/2, a half becomes a date and counts as about 46,000. In basis points, 1.05% counts as 0.0105 bp."""
+    test = f'{_format_of(cell)}<>"D"'
+    if not is_percentage(unit) and (unit.is_rate or unit.scale != 1):
+        test = f'AND({test},{_format_of(cell)}<>"P")'
+    return Text(f"IFERROR({test},TRUE)")
 
 
 def _allowed(working: Working, slot: Slot, cell: Text) -> Text:
@@ -67,11 +77,8 @@ def _allowed(working: Working, slot: Slot, cell: Text) -> Text:
         tests.append(to_the_last_digit("=", cell, Text(f"INT({cell.text})"), False))
     if slot.type.labels and slot.type.set_name:
         tests.append(_bound(working, slot, cell, "in", Items(slot.type.labels)))
-    if slot.type.unit.is_rate and not is_percentage(slot.type.unit):
-        # Typed into a cell of basis points, 1.05% would show as that but count as 0.0105 bp.
-        tests.append(Text(f"IFERROR(NOT({_has_per_cent_sign(cell)}),TRUE)"))
-    is_numeric = f"ISNUMBER({cell.text})"
-    return Text(f"IF({is_numeric},{_all(working, tests)},FALSE)" if tests else is_numeric)
+    tests.append(_shows_its_number(cell, slot.type.unit))
+    return Text(f"IF(ISNUMBER({cell.text}),{_all(working, tests)},FALSE)")
 
 
 def _bound(working: Working, slot: Slot, cell: Text, operator: str, limit: Value) -> Text:
