@@ -50,7 +50,7 @@ def test_the_verdict_and_its_cost_come_first(said):
         ('input x : $ result r "R": "Bill" ⟦1|1.0001⟧ * x to $1', "x = 10", "Bill $10.000 $10.001 +$0.001"),
         ("input T : table(a: $) let z[b in T] = ⟦2|3⟧ * b.a", "T = [{ a = 1 }]", "z[row 1 of T] $2.00 $3.00"),
         ("input x : number let z = ⟦x|1 / x⟧", "x = 0", "z 0 no value"),
-        ("unit GJ unit TJ = ⟦500|1000⟧ GJ input x : TJ let z = 2 * x", "x = 1", "z 1 TJ 2 TJ +1 TJ"),
+        ("unit GJ unit TJ = ⟦500|1000⟧ GJ input x : TJ let z = 2 * x", "x = 1", "z 1,000 GJ 2,000 GJ +1,000 GJ"),
     ],
 )
 def test_nothing_that_moves_is_left_out(said, rules, inputs, row):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -62,6 +63,7 @@ def is_safeguard(name: str, result: DiffResult) -> bool:
 
 
 def requirement_row(movement: Movement, result: DiffResult) -> MovedRow:
+    movement = _unmistakable(movement)
     step, statuses = _step_for(movement), (movement.old_status, movement.new_status)
     old_name = next((each.old_name for each in result.changes if each.name == movement.name and each.old_name), None)
     entries = result.old.requirements.get(old_name or movement.name), result.new.requirements.get(movement.name)
@@ -84,6 +86,7 @@ def _standing(status: Status | None, headroom: Figure | None, step: Exact | None
 
 
 def figure_row(movement: Movement, impact: Impact) -> MovedRow:
+    movement = _unmistakable(movement)
     step = _step_for(movement)
     old, new = (
         as_written(each.raw, each.shown_in, _kind_of(movement.name, own, impact), step) if each else _NO_VALUE
@@ -127,13 +130,21 @@ def _result_row(moved: MovedResult) -> MovedRow:
     return MovedRow(subject, texts[0], texts[1], *_change_and_parts(movement, step))
 
 
+def _unmistakable(movement: Movement) -> Movement:
+    """In base units where a unit was resized, since its name then stands for two amounts."""
+    old, new, change = movement.old, movement.new, movement.change
+    if not (old and new and look_alike(old, new)) or (change and old.shown_in.measures != new.shown_in.measures):
+        return movement
+    parts = tuple((names, in_base_units(part)) for names, part in movement.parts)
+    change = change and in_base_units(change)
+    return replace(movement, old=in_base_units(old), new=in_base_units(new), change=change, parts=parts)
+
+
 def _in_one_unit(movement: Movement) -> tuple[Figure | None, Figure | None]:
-    """Otherwise 2 TJ could become 3 TJ by a change of 2.8 TJ, where the unit itself was resized."""
+    """The new version's, so that the two can be compared at a glance."""
     old, new = movement.old, movement.new
     if old and new and movement.change and old.shown_in.measures == new.shown_in.measures:
         return Figure(old.raw, new.shown_in), new
-    if old and new and not movement.change and look_alike(old, new):
-        return in_base_units(old), in_base_units(new)
     return old, new
 
 

@@ -22,6 +22,7 @@ _NOTHING_MOVES = (
     "That leaves out inputs, functions, notes and warnings."
 )
 _NOT_CONVERTED = "The two versions are in different currencies. No amount here is converted from one to the other."
+_RESCALED = "Headroom differs only because a rewritten requirement measures it in another way."
 _MOST_IN_A_TABLE, _MOST_IN_ALL = 6, 14
 
 
@@ -63,7 +64,11 @@ def opening(result: DiffResult, impact: Impact) -> Opening:
     return Opening(
         _verdict(impact),
         case.title or "Untitled case",
-        [*phrases.caveats(case), *[_NOT_CONVERTED] * in_other_currencies(result.old, result.new)],
+        [
+            *phrases.caveats(case),
+            *[_NOT_CONVERTED] * in_other_currencies(result.old, result.new),
+            *[_RESCALED] * (result.same and any(each.old and each.new for each in impact.requirements)),
+        ],
         costs,
         rest if moving else _NOTHING_MOVES,
     )

@@ -13,6 +13,11 @@ from annexure.errors import listed
 NOUNS = {"let": "definition", "find": "definition", "require": "requirement", "warn": "warning", "rulebook": "title"}
 _MOST_ROWS = 20
 _DEFINING = ("let", "find")
+_SHOWN = {
+    Showing.MOVEMENT: "The two versions can give different answers",
+    Showing.REFUSAL: "One version can refuse a case that the other accepts",
+    Showing.ABSENCE: "One version can give a figure where the other gives none",
+}
 
 
 def summary(result: DiffResult) -> str:
@@ -45,21 +50,14 @@ def answer(result: DiffResult) -> str:
     periods = {each.name for each in result.changes if each.what == EFFECTIVE_DATE and each.old is None}
     if result.can_change and periods.intersection(names):
         return f"A case dated {names[0]} has rules in force under only one version."
-    if result.can_change and result.answer.showing is Showing.REFUSAL:
-        taken = f"they do not accept the same values of {listed(names, most=6)}"
-        return f"A case that has a verdict under one version may have none under the other, since {taken}{proviso}."
-    if result.can_change and result.answer.showing is Showing.ABSENCE:
-        lacking = "A figure that has a value under one version may have none under the other"
-        return f"{lacking}{proviso}: see {listed(names, most=6)}."
     if result.can_change:
-        figures = listed(names, most=6)
-        return f"A figure or verdict that both versions have can change, as is shown for {figures}{proviso}."
+        return f"{_SHOWN[result.answer.showing]}{proviso}: see {listed(names, most=6)}."
     if names:
-        return f"It could not be settled whether any figure or verdict can change: see {listed(names, most=6)}."
+        return f"It could not be settled whether the two versions always agree: see {listed(names, most=6)}."
     limit = _limits(result)
     if result.can_change is None:
-        nothing = f"Nothing that both versions work out can change{limit}{proviso}"
-        return f"{nothing}, but the verdict on a case may, since {rules}."
+        agree = f"The two versions agree on every figure that they share{limit}{proviso}"
+        return f"{agree}, but the verdict on a case may change, since {rules}."
     lone = {
         each.name: each.affects
         for each in result.changes
@@ -68,7 +66,7 @@ def answer(result: DiffResult) -> str:
     are_helpers = all(set(affects) - lone.keys() for affects in lone.values())
     helpers = _comings_and_goings(result, _DEFINING, "the helper" if are_helpers else "the definition")
     aside = f"; {helpers}" * bool(helpers)
-    return f"No figure or verdict that both versions have can change{limit}{proviso}{aside}."
+    return f"The two versions agree on every figure and verdict that they share{limit}{proviso}{aside}."
 
 
 def _limits(result: DiffResult) -> str:
@@ -110,6 +108,11 @@ def subject(change: Change) -> str:
     if change.what in ("reading", "rulebook", EFFECTIVE_DATE) or change.name.endswith(" statement"):
         return "currency" if change.name.startswith("currency") else noun
     return f"{noun} {change.name}" + (f" (was {change.old_name})" if change.old_name else "")
+
+
+def direction(change: Change) -> str | None:
+    """Not of a requirement that is added or removed, which may only take the place of another."""
+    return change.direction if change.old and change.new else None
 
 
 def affected(change: Change) -> str:

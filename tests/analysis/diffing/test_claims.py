@@ -159,7 +159,7 @@ def test_a_rewrite_is_judged_alone_only_with_what_it_uses_held_fixed(no_trial):
     shared = "input x : integer let h = x⟦| + 1⟧ let d = h⟦| - 1⟧ "
     assert kinds(compared(shared + "let z = h + d⟦| + 1⟧"))["z"] == "changed"
     [*_, found] = compared(shared + "let z = ⟦h + h|2 * h⟧").changes
-    assert found.kind == "equivalent" and "still follows any change to h" in found.notes[-1]
+    assert found.kind == "equivalent" and "may still move with h" in found.notes[-1]
 
 
 def test_a_proof_that_the_samples_contradict_is_withdrawn(monkeypatch):
@@ -221,20 +221,20 @@ def test_no_rename_is_made_against_the_names(names):
 @pytest.mark.parametrize(
     ("rules", "can_change", "words"),
     [
-        ("⟦|let g(v) = v * 1.1⟧ let f = ⟦x * 1.1|g(x)⟧", False, "can change; the helper g was added"),
+        ("⟦|let g(v) = v * 1.1⟧ let f = ⟦x * 1.1|g(x)⟧", False, "they share; the helper g was added"),
         ("⟦let g = x + 1|⟧ let f = ⟦2 * g|2 * x + 2⟧ require q: has(f)", False, "the helper g was removed"),
         ("let f = ⟦x * x / x|x⟧", False, "wherever both give it a value"),
-        ("let f(v) = ⟦max(v, 0)|v⟧ let z = f(x^2)", False, "No figure or verdict"),
-        ("let s[y in 1..⟦2|3⟧] = x", True, "may have none under the other"),
-        ("set S = ⟦{1, 2}|{2, 1}⟧ let z = {i * x for i in S}", True, "as is shown for z"),
+        ("let f(v) = ⟦max(v, 0)|v⟧ let z = f(x^2)", False, "agree on every figure and verdict"),
+        ("let s[y in 1..⟦2|3⟧] = x", True, "where the other gives none"),
+        ("set S = ⟦{1, 2}|{2, 1}⟧ let z = {i * x for i in S}", True, "different answers: see z"),
         ("⟦|let g(v) = v - x⟧ find f vary a minimise ⟦(a - x)|g(a)⟧^2 require q: f.a > 0", False, "the helper g"),
         ("find f vary a minimise ⟦(a - x)^2|a^2 - 2 * a * x + x^2⟧", None, "could not be settled"),
-        ('result r "T": "A" x * ⟦$1|£1⟧', True, "as is shown for r"),
-        ('result r "T": ⟦"Cap" x, "Floor" 0|"Floor" x, "Cap" 0⟧', True, "as is shown for r"),
-        ("let f(v) = if v <= 0 then ⟦x|2 * x⟧ else g(v - 1) let g(v) = f(v)", True, "as is shown for f"),
-        ("set S = ⟦{1, 2}|{2, 1}⟧ let z = {1: S}", True, "as is shown for z"),
-        ('set S = ⟦{1, 2}|{2, 1}⟧ result r "T": "A" {i for i in S}', True, "as is shown for r"),
-        ("let f = ⟦x|x + 1⟧", True, "as is shown for f"),
+        ('result r "T": "A" x * ⟦$1|£1⟧', True, "different answers: see r"),
+        ('result r "T": ⟦"Cap" x, "Floor" 0|"Floor" x, "Cap" 0⟧', True, "different answers: see r"),
+        ("let f(v) = if v <= 0 then ⟦x|2 * x⟧ else g(v - 1) let g(v) = f(v)", True, "different answers: see f"),
+        ("set S = ⟦{1, 2}|{2, 1}⟧ let z = {1: S}", True, "different answers: see z"),
+        ('set S = ⟦{1, 2}|{2, 1}⟧ result r "T": "A" {i for i in S}', True, "different answers: see r"),
+        ("let f = ⟦x|x + 1⟧", True, "different answers: see f"),
         ("let f = ⟦normal_cdf(x)|1 - normal_cdf(-x)⟧", None, "could not be settled"),
         (
             "require a: x > 0 ⟦|require b: x > 5⟧",
@@ -242,9 +242,9 @@ def test_no_rename_is_made_against_the_names(names):
             "verdict on a case can change, since the requirement b was added",
         ),
         ("require a: x > 5 ⟦|require b: x > 0⟧", None, "but the verdict on a case may"),
-        ("input z : number⟦| > 0⟧", True, "they do not accept the same values of z"),
-        ("set S = {1, 2⟦|, 3⟧} let f = sum(S)", True, "as is shown for f"),
-        ("set S = {1, 2⟦|, 3⟧} let f = min(S)", False, "No figure or verdict"),
+        ("input z : number⟦| > 0⟧", True, "the other accepts: see z"),
+        ("set S = {1, 2⟦|, 3⟧} let f = sum(S)", True, "different answers: see f"),
+        ("set S = {1, 2⟦|, 3⟧} let f = min(S)", False, "agree on every figure and verdict"),
     ],
 )
 def test_the_reviewers_answer(rules, can_change, words, write, cli):
@@ -442,7 +442,8 @@ def test_a_figure_that_takes_other_capitals_or_order_is_named(rules, given):
     ],
 )
 def test_an_ordinary_edit_to_a_note_has_no_proviso(rules):
-    plain = "No figure or verdict that both versions have can change. The two calculate the same: 1 reworded."
+    plain = "The two versions agree on every figure and verdict that they share."
+    plain += " The two calculate the same: 1 reworded."
     assert summary(compared(rules + NOTE)) == plain
 
 

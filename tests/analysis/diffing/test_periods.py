@@ -143,4 +143,4 @@ def test_an_amendment_with_the_title_of_its_base_keeps_its_own_date(versions):
 
 def test_a_figure_called_effective_is_no_period(versions):
     result = annexure.diff(*versions(BASE + " let effective = ⟦1|2⟧", MOVED), seconds=3)
-    assert "can change, as is shown for effective." in summary(result)
+    assert "different answers: see effective." in summary(result)

@@ -7,12 +7,12 @@ import annexure
 from annexure.analysis.diffing.effort import Effort
 from annexure.reports.diff_movements import every_movement
 from annexure.reports.diff_opening import opening
-from annexure.reports.diff_phrases import answer, tally, witness_inputs
+from annexure.reports.diff_phrases import answer, direction, tally, witness_inputs
 
-MOVES = "A figure or verdict that both versions have can change"
-ABSENT = "A figure that has a value under one version may have none under the other"
-REFUSED = "A case that has a verdict under one version may have none under the other"
-STAYS = "No figure or verdict that both versions have can change"
+MOVES = "The two versions can give different answers"
+ABSENT = "One version can give a figure where the other gives none"
+REFUSED = "One version can refuse a case that the other accepts"
+STAYS = "The two versions agree on every figure and verdict that they share"
 TABLES = "input T : table(a: number) input U : table(a: number) "
 
 
@@ -35,7 +35,8 @@ def rows(result):
         ('set S = {"A"⟦|, "B"⟧} input P[S] : $ let f = P["A"]', REFUSED),
         ("input T : table(a: number⟦|, b: number default 1⟧) let f = sum(r.a for r in T)", REFUSED),
         ('input c : $ ⟦|basis "nominal"⟧', REFUSED),
-        ("input u : $ ⟦|default $1⟧ require q: u <= $5", REFUSED),
+        ("input u : $ ⟦|default $1⟧ require q: u <= $5", ABSENT),
+        ("input u : $ ⟦|default $1⟧ require q when has(u): u <= $5", ABSENT),
         ("input u : $ ⟦|default $1⟧ require q: p <= $5", ABSENT),
         ("input T : table(a: number ⟦|default 1⟧) let f = sum(r.a for r in T)", ABSENT),
         ("input ⟦a|b⟧ : $ let f[i in 1..⟦1|2⟧] = ⟦a|b⟧", f"{ABSENT}, assuming that a is now b"),
@@ -43,6 +44,7 @@ def rows(result):
         ('note n: "Fee ", ⟦$5|$6⟧', f"{STAYS}, apart from what is said in n."),
         ('let g(x) = ⟦2|3⟧ * x note n: "⟦Fee|Toll⟧ ", g(p)', f"{STAYS}, apart from what is said in n."),
         ('warn n when p > ⟦$0|$5⟧: "High"', f"{STAYS}, apart from what is said in n."),
+        ('note n: "Fee ", ⟦$5, ", cap ", p|p, ", cap ", $5⟧', f"{STAYS}, apart from what is said in n."),
         ('note n: "⟦Fee|Toll⟧ ", p', f"{STAYS}."),
         ('note n: "Fee ", ⟦p + p|2 * p⟧', f"{STAYS}."),
         ("set S = {1⟦|, 2⟧} let f[i in S] = p", ABSENT),
@@ -106,6 +108,13 @@ def test_a_cost_is_not_put_down_to_a_formula_that_only_follows_a_rename(on_case)
         ('result r when p > ⟦$0|$2⟧ "T": "x" p', "x", "$1.00", "no value"),
         ('result r "T": "x" p⟦|, "y" 3 * p⟧', "y", "no value", "$3.00"),
         ('unit GJ unit TJ = ⟦1000|100⟧ GJ result r "T": "x" ⟦2|4⟧ TJ', "x", "2,000 GJ", "400 GJ"),
+        ("unit GJ unit TJ = ⟦1000|100⟧ GJ let f : TJ = 2 TJ", "f", "2,000 GJ", "200 GJ"),
+        (
+            "unit GJ unit TJ = ⟦1000|100⟧ GJ require q: 1 TJ <= 500 GJ",
+            "q",
+            "breached by 500 GJ",
+            "met, 400 GJ to spare",
+        ),
         ("unit GJ unit ⟦TJ = 1000 GJ|TJ⟧ let f = 4 TJ", "f", "4,000 GJ", "4 TJ"),
         ("require q: 2020-01-02 <= 2020-01-0⟦1|4⟧", "q", "breached by 1 day", "met, 2 days to spare"),
         ("let f = ⟦$5|5⟧", "f", "$5.00", "5"),
@@ -130,6 +139,18 @@ def test_a_witness_does_not_use_one_word_for_two_units():
     assert (str(witness.old), str(witness.new)) == ("2000 GJ", "400 GJ")
 
 
+@pytest.mark.parametrize("given, value", [("v : TJ", "v"), ("T : table(v: TJ)", "first(T).v")])
+def test_nor_do_its_inputs(given, value):
+    rules = f"unit GJ unit TJ = ⟦1000|100⟧ GJ input {given} let f = {value} * ⟦1|2⟧"
+    witness = compared(rules, seconds=2).changes[-1].witness
+    assert str(witness.old).endswith(" GJ") and witness_inputs(witness)[0].endswith(f" {witness.old}")
+
+
+def test_headroom_that_moves_only_in_its_scale_is_explained(on_case):
+    result = on_case("input p : $ require q: ⟦p <= $5|2 * p <= $10⟧", "p = 4")
+    assert result.same and "measures it in another way" in opening(result, result.impact).caveats[-1]
+
+
 @pytest.mark.parametrize("remark", ['result r "T": "x"', 'note r: "It is ",'])
 def test_nor_does_the_witness_of_a_result_or_a_note(remark):
     witness = compared(f"unit GJ unit TJ = ⟦1000|100⟧ GJ {remark} ⟦2|4⟧ TJ * 1", seconds=2).changes[-1].witness
@@ -143,12 +164,16 @@ def test_nor_does_the_witness_of_a_result_or_a_note(remark):
         ("⟦require q[i in 1..2] when i > 1: p != $73.21|⟧", {"q": "looser"}),
         ("⟦|require q: p >= $0⟧", {}),
         ("⟦require q: 1 < 2|⟧", {}),
-        ("require ⟦q: p <= $5|r: p <= $9⟧", {}),
+        ("require ⟦q: p <= $5|r: p >= $1⟧", {"q": "looser", "r": "tighter"}),
+        ("input T : table(a: $) ⟦|require q: count(T) <= 500⟧", {"q": "tighter"}),
+        ("⟦|require q: ln(p / $1 + 1) <= 50⟧", {"q": "tighter"}),
+        ("⟦|require q: has(p)⟧", {"q": "tighter"}),
     ],
 )
-def test_a_requirement_that_comes_or_goes_has_a_direction_only_if_it_can_fail(rules, directions):
+def test_a_requirement_that_comes_or_goes_has_a_direction_unless_it_cannot_fail(rules, directions):
     result = compared(f"input p : $ >= 0 {rules}", seconds=3)
     assert {name: way for each in result.changes for name, way in each.directions.items()} == directions
+    assert not any(map(direction, result.changes))
 
 
 def test_amounts_in_two_currencies_are_not_taken_for_one(on_case):
@@ -182,7 +207,7 @@ def test_a_note_on_a_change_claims_no_more_than_is_known(rules, untrue):
 def test_a_resized_unit_has_its_share_of_a_cost(on_case):
     # 2 TJ goes from 200 GJ to 2,000 GJ, at a mean multiple of 2.5. The multiple gains 1, at a mean of 1,100 GJ.
     result = on_case("unit GJ unit TJ = ⟦100|1000⟧ GJ let k = ⟦2|3⟧ let f = 2 TJ * k")
-    assert dict(rows(result)["f"].parts) == {"TJ and f": "+4.5 TJ", "k": "+1.1 TJ"}
+    assert dict(rows(result)["f"].parts) == {"TJ and f": "+4,500 GJ", "k": "+1,100 GJ"}
 
 
 def test_figures_in_doubt_do_not_each_get_a_long_search(monkeypatch):

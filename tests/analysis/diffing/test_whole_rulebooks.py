@@ -190,7 +190,7 @@ def claims_of(result):
     steady = {
         name
         for name, each in listed.items()
-        if each.kind == "equivalent" and not any("still follows" in note for note in each.notes)
+        if each.kind == "equivalent" and not any("may still move" in note for note in each.notes)
     }
     if result.can_change is False:
         steady |= {*result.new.definitions, *result.new.requirements}

@@ -95,8 +95,9 @@ def _remarks_in_doubt(common: Common, changes: Sequence[Change]) -> Iterator[str
 
 
 def _fixed_figures(remark: model.Remark) -> list[object]:
-    fixed = (each for each in remark.parts if isinstance(each, nodes.Literal))
-    return [(each.value, each.unit.dimension) for each in fixed if not isinstance(each.value, str)]
+    """Each with its place among the remark's figures."""
+    figures = (each for each in remark.parts if not (isinstance(each, nodes.Literal) and isinstance(each.value, str)))
+    return [(at, each.value, each.unit.dimension) for at, each in enumerate(figures) if isinstance(each, nodes.Literal)]
 
 
 def _yes(shown: list[tuple[str, Showing]]) -> Answer:

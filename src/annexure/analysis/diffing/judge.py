@@ -13,7 +13,7 @@ from annexure.analysis.diffing.common import NEW, Common, Pair
 from annexure.analysis.diffing.currencies import in_other_currencies, rests_on_dollars
 from annexure.analysis.diffing.effort import Allowance, Effort
 from annexure.analysis.diffing.impact import Impact
-from annexure.analysis.diffing.outcomes import Outcome, Showing, Witness
+from annexure.analysis.diffing.outcomes import Outcome, Witness
 from annexure.analysis.diffing.proofs.clues import clues
 from annexure.analysis.diffing.proofs.proof import Proof, prove_directions, prove_same
 from annexure.analysis.diffing.proofs.unknowns import Method
@@ -102,10 +102,6 @@ class Judge:
             return Judgement("equivalent")
         if was.default is None or now.default is None:
             witness = self._effort.attempt(1, self._search(pair).without_the_input, is_owed=True)
-            needing = {*pair.old.downstream(was.name), *pair.new.downstream(now.name)}
-            if witness and needing.isdisjoint((*pair.old.requirements, *pair.new.requirements)):
-                # No verdict needs it, so a case is not refused for leaving it out.
-                witness = replace(witness, showing=Showing.ABSENCE)
             return _changed_or_else(witness, "only one version has a default, and no case was found on which it works")
         return None
 
@@ -137,7 +133,7 @@ class Judge:
             return None
         if self._contradiction(WitnessSearch(alone, self._effort, self._cases[NEW:] * 2)):
             return None
-        return Judgement("equivalent", None, (*proof.notes, f"its value still follows any change to {listed(moving)}"))
+        return Judgement("equivalent", None, (*proof.notes, f"it may still move with {listed(moving)}"))
 
     def _proved(self, name: str, search: WitnessSearch, method: Method, share: float) -> Judgement | None:
         if self._impact and name in self._impact.moved:
@@ -208,12 +204,16 @@ class Judge:
             return None
         return direction if self._is_seen_to_move(name, _OPPOSITE[direction], share) else None
 
-    def seen_to_fail(self, side: int, names: Sequence[str], share: float) -> list[str]:
-        """Of the requirements that only this version has: those for which a case is found that fails them."""
+    def never_failing(self, side: int, names: Sequence[str], share: float) -> set[str]:
+        """Of the requirements that only this version has: those that are proved to fail no case."""
         book = self._common.books[side]
         judge = Judge(Common(_never_applying(book, names), book, {}), self._effort, None)
         judge._cases = self._cases[side : side + 1] * 2
-        return [name for name in names if judge._is_seen_to_move(name, "looser", share)]
+        return {name for name in names if judge._is_no_tighter(name, share)}
+
+    def _is_no_tighter(self, name: str, share: float) -> bool:
+        proved = self._effort.attempt(share, partial(prove_directions, self._common, name, Method(), self._effort))
+        return "looser" in (proved or ()) and not self._contradiction(self._search_against(name, "looser"))
 
     def _search_against(self, name: str, direction: Direction) -> WitnessSearch:
         return self._search(

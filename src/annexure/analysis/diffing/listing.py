@@ -122,16 +122,13 @@ class Listing:
             yield replace(change, directions=directions, notes=notes) if change.kind in _IN_DOUBT else change
 
     def _directions_of_the_lone(self) -> dict[str, Direction]:
-        """Of requirements that are added or removed. Where some are each, one may only take another's place."""
-        old = {self._common.name(OLD, name): name for name in self._old.requirements}
-        gone = [own for name, own in old.items() if name not in self._new.requirements]
-        come = [name for name in self._new.requirements if name not in old]
-        if bool(gone) == bool(come):
-            return {}
-        names = [name for name in gone or come if self._common.name(OLD, name) not in self._common.names]
-        share = min(_FOR_THOSE_AFFECTED / len(gone or come), 1)
-        failing = self._judge.seen_to_fail(OLD if gone else NEW, names, share)
-        return dict.fromkeys(failing, "looser" if gone else "tighter")
+        """An added requirement can only add breaches, and a removed one only end them, unless it never fails."""
+        found: dict[str, Direction] = {}
+        for side, book in enumerate(self._common.books):
+            if names := [name for name in book.requirements if self._common.name(side, name) not in self._common.names]:
+                idle = self._judge.never_failing(side, names, min(_FOR_THOSE_AFFECTED / len(names), 1))
+                found |= {name: "tighter" if side == NEW else "looser" for name in names if name not in idle}
+        return found
 
     def _is_library_unit(self, change: Change) -> bool:
         """A rulebook lists only those that it uses, so one that comes or goes is no change of its own."""

@@ -107,7 +107,7 @@ def outcome_of(run: Evaluator, entry: model.Declared, key: Key, kind: types.Type
         value = settled(run.figure(entry.name, key))
     if isinstance(value, Unknown):
         if isinstance(entry, model.Input) and entry.default is None and value.causes[0].kind == "missing":
-            return Outcome(status="refused", detail="missing input")
+            return Outcome(status="refused", detail="where it is needed and not given")
         faults = [cause.problem.message for cause in value.causes if cause.kind == "fault"]
         return Outcome(status="no value", detail=faults[0]) if len(faults) == len(value.causes) else None
     if isinstance(entry, model.Input):

@@ -13,7 +13,16 @@ from annexure.analysis.diffing.arguments import TableRow, argument, argument_tex
 from annexure.analysis.diffing.boundaries import moved_to_boundaries
 from annexure.analysis.diffing.common import NEW, Pair
 from annexure.analysis.diffing.effort import Effort
-from annexure.analysis.diffing.outcomes import Outcome, Witness, differ, showing_of, told_apart
+from annexure.analysis.diffing.outcomes import (
+    Outcome,
+    Showing,
+    Witness,
+    differ,
+    in_base_units,
+    look_alike,
+    showing_of,
+    told_apart,
+)
 from annexure.analysis.diffing.proofs.clues import Clue
 from annexure.analysis.diffing.proofs.symbols import decoded
 from annexure.analysis.diffing.sampling import Hints, Records, Sampler
@@ -105,7 +114,8 @@ class WitnessSearch:
             Outcome(status="accepted", detail=f"by default, as {each}") if each.figure else each
             for each in (witness.old, witness.new)
         )
-        return replace(witness, old=old, new=new)
+        # That shows nothing of a verdict, since no requirement may need the input.
+        return replace(witness, old=old, new=new, showing=Showing.ABSENCE)
 
     def in_the_case(self) -> Witness | None:
         return self._in(self._at_hand) if self._cases else None
@@ -212,10 +222,7 @@ class WitnessSearch:
         for side, book in enumerate(self._books):
             for (name, key), shared in world.own_refs(side).items():
                 own = _written(book, book.inputs[name], key, world.values[shared], cases[side])
-                if isinstance(rows := shown.get(reference(*shared)), list):
-                    # Each version may read columns that the other lacks.
-                    own = [before | after for before, after in zip(rows, own, strict=True)]
-                shown[reference(*shared)] = own
+                shown[reference(*shared)] = _for_both(shown.get(reference(*shared)), own)
                 made_up |= set() if world.is_real(shared) else {reference(*shared)}
         named, kinds = self._pair.now, trial.kinds or self._ranged_kinds
         parts = [
@@ -228,6 +235,14 @@ class WitnessSearch:
         old, new = told_apart(outcomes[0], outcomes[1])
         given, showing = dict(sorted(shown.items())), showing_of(old, new, self._pair.renames)
         return Witness(expression, given, old, new, cases, tuple(sorted(made_up)), source, showing)
+
+
+def _for_both(old: Any, new: Any) -> Any:
+    """An input as it holds for both versions. Each may read columns that the other lacks, or resize its unit."""
+    if isinstance(old, list):
+        rows = zip(old, new, strict=True)
+        return [was | {field: _for_both(was.get(field), each) for field, each in now.items()} for was, now in rows]
+    return in_base_units(new) if old is not None and look_alike(old, new) else new
 
 
 def _index(found: Fraction | tuple[str, int], kind: types.Type) -> Value:

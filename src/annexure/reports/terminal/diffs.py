@@ -68,7 +68,7 @@ def _old_and_new(page: Screen, old: str | None, new: str | None) -> None:
 
 def _change(page: Screen, change: Change, description: str) -> None:
     page.line()
-    about = [cite(change.clause) if change.clause else None, change.direction]
+    about = [cite(change.clause) if change.clause else None, diff_phrases.direction(change)]
     page.line(
         Styled(change.kind, _STYLES.get(change.kind, "")),
         " ",

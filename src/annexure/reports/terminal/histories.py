@@ -21,7 +21,11 @@ def show_history(page: Screen, history: History) -> None:
         for change in version.changes.changes:
             if change.kind in SAME_IN_MEANING or change.what == "reading":
                 continue
-            about = [diff_phrases.subject(change), cite(change.clause) if change.clause else None, change.direction]
+            about = [
+                diff_phrases.subject(change),
+                cite(change.clause) if change.clause else None,
+                diff_phrases.direction(change),
+            ]
             page.paragraph(f"{change.kind.capitalize()}: {', '.join(filter(None, about))}", "  ")
             for sign, text in (("-", change.old), ("+", change.new)):
                 if text:

@@ -53,7 +53,7 @@ def _comment(number: int, lines: list[str]) -> str:
 
 
 def _headline(change: Change) -> str:
-    about = [diff_phrases.subject(change), change.clause and cite(change.clause), change.direction]
+    about = [diff_phrases.subject(change), change.clause and cite(change.clause), diff_phrases.direction(change)]
     return f"{change.kind.capitalize()}: {', '.join(filter(None, about))}."
 
 
