@@ -7,6 +7,7 @@ BIN := .venv/bin
 demo: $(BIN)/annexure
 	$(BIN)/annexure check atco-2015/cases/2016-submission --report report.html; test $$? -eq 1
 
+# The long property runs are whole only in CI.
 test: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -14,7 +15,7 @@ test: .venv/installed
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/annexure fmt --check rules
 	$(BIN)/annexure test rules
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto $(if $(CI),,--quick)
 
 # The main jobs, on the lowest versions that pyproject.toml allows and on each later Python that is installed.
 smoke: $(BIN)/uv

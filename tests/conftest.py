@@ -1,6 +1,7 @@
 import json
 import os
 import signal
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,26 @@ settings.load_profile("seeded")
 
 # A shell starts a background job with Ctrl+C ignored, and the commands that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+_ONE_CASE_IN = 5
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="of each test marked long, run only every fifth case")
+
+
+def pytest_collection_modifyitems(config, items):
+    """A long test that has no cases of its own, as a property test has not, is left out of a quick run."""
+    if not config.getoption("quick"):
+        return
+    counts, kept, left_out = Counter(), [], []
+    for item in items:
+        if item.get_closest_marker("long"):
+            counts[item.function] += 1
+        (left_out if counts[item.function] % _ONE_CASE_IN else kept).append(item)
+    items[:] = kept
+    config.hook.pytest_deselected(items=left_out)
 
 
 class Run(NamedTuple):

@@ -106,6 +106,7 @@ def test_the_origin_of_a_figure_in_a_cell(audit, write, said, origin):
     assert (found["status"], found["origin"]) == ("pass", origin)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("folder", sorted({path.parents[1].name for path in (ROOT / "rules").glob("*/cases/*.toml")}))
 def test_the_library_reproduces_its_documents(folder):
     result = annexure.audit(ROOT / "rules" / folder)

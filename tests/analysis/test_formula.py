@@ -33,6 +33,7 @@ def agrees(formula, figure):
     return abs(sympy.N(formula - sympy.Rational(figure), 40)) <= 1e-30 * max(abs(figure), 1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", CASES)
 def test_every_shipped_figure(name):
     """A figure at a row of a table, or at an inexact index, has no name that could be typed."""
@@ -46,6 +47,7 @@ def test_every_shipped_figure(name):
         assert not each.figure.exact or not each.figure.is_number or formula == sympy.Rational(each.figure.value)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", CASES)
 def test_every_shipped_case_with_inputs_left_free(name):
     loaded = annexure.load_case(name)
@@ -161,6 +163,7 @@ def test_a_definitions_expression_is_usable():
     assert sympy.lambdify(a, half)(3) == pytest.approx(1.4) == float(half.subs(a, 3))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", RULEBOOKS)
 def test_every_shipped_expression_survives(name):
     rulebook = annexure.load_rulebook(name)

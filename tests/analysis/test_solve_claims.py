@@ -162,6 +162,7 @@ def test_the_best_in_steps(seed, has_objective):
     assert result.is_proven or "within" in drawn.rules, drawn.rules
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_best_without_a_step_is_no_worse_than_any_step(seed):
     drawn = Drawn(seed + 10_000)

@@ -62,6 +62,7 @@ def test_boundaries_and_faults(claim, a, b, expected):
     assert verdicts(f"input a : number input b : number require r: {claim}", {"a": a, "b": b}) == expected
 
 
+@pytest.mark.long
 @settings(max_examples=200)
 @given(numbers(), st.sampled_from(["<", "<=", "=", ">="]), st.lists(INPUTS, min_size=1, max_size=6), st.booleans())
 def test_generated_formulas_on_their_boundaries(formula, sign, rows, is_spread):
@@ -84,6 +85,7 @@ def one_case_for_each_rulebook():
     return sorted({each.about: each.name for each in reversed(annexure.library().cases)}.values())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", one_case_for_each_rulebook())
 def test_shipped_rulebooks_agree_with_the_exact_engine(name):
     loaded, rng = annexure.load_case(name), random.Random(0)

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from conformance.harness import agrees, as_number, each_row, exact, rulebook, shown, value_in
 
 import annexure
@@ -30,12 +31,14 @@ def compared(old, new):
     return result
 
 
+@pytest.mark.long
 @each_row("diff same")
 def test_adding_nothing_is_no_change(row):
     result = compared(as_number(row), f"{as_number(row)} + 0")
     assert {change.kind for change in result.changes} <= {"equivalent", "undecided"}
 
 
+@pytest.mark.long
 @each_row("diff changed")
 def test_a_changed_argument_is_not_the_same(row):
     assert variants(row.text)

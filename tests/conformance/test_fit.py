@@ -2,6 +2,7 @@
 
 from fractions import Fraction as F
 
+import pytest
 from conformance.harness import (
     agrees,
     as_number,
@@ -41,6 +42,7 @@ def solved(row, unknown, aim):
     return tuple((start | {unknown: x}).values()), objective
 
 
+@pytest.mark.long
 @each_row("fit equation")
 def test_a_root_is_a_root(row):
     target = literal(exact(as_number(row), row.points[0]) or 0)
@@ -49,6 +51,7 @@ def test_a_root_is_a_root(row):
         assert gap is not None and abs(gap) <= 1e-7 * max(1, abs(exact(target, found[0]))), found
 
 
+@pytest.mark.long
 @each_row("fit objective")
 def test_an_objective_is_as_reported_and_no_worse_than_at_the_start(row):
     a, b = row.points[0]

@@ -2,6 +2,7 @@
 
 from fractions import Fraction as F
 
+import pytest
 from conformance.harness import assert_declines, case_at, claim, each_row, rulebook, shown, verdict_in
 from conformance.rows import ARITHMETIC
 
@@ -41,6 +42,7 @@ def solved(row, rules, points, *vary):
     return result
 
 
+@pytest.mark.long
 @each_row("solve one")
 def test_the_range_of_one_input(row):
     rules, b = rulebook(row.text, claim(row, "<="), BOUNDS), row.points[0][1]
@@ -57,6 +59,7 @@ def test_the_range_of_one_input(row):
         assert any(low.value <= a <= high.value for low, high in ranges) == complies, f"{shown((a, b))} in {ranges}"
 
 
+@pytest.mark.long
 @each_row("solve two")
 def test_two_inputs(row, monkeypatch):
     # Most of the time would go on closing the gap. Less work leaves it wider, and it must still be true.

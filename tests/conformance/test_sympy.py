@@ -1,5 +1,6 @@
 """`to_sympy` gives an expression with the exact engine's value, wherever that has one."""
 
+import pytest
 import sympy
 from conformance.harness import agrees, assert_declines, case_at, each_row, exact, rulebook, shown
 
@@ -8,6 +9,7 @@ import annexure
 SYMBOLS = sympy.symbols("a b")
 
 
+@pytest.mark.long
 @each_row("sympy")
 def test_substituting_gives_the_exact_value(row):
     values = {point: value for point in row.points if (value := exact(row.text, point)) is not None}

@@ -54,6 +54,7 @@ def best_of_restarts(terms, yields, restarts):
     return min(2 * least_squares(residuals, start, bounds=(low, np.inf), max_nfev=60).cost for start in starts)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", (0, 101))
 def test_a_global_search_is_no_worse_than_200_restarts(seed):
     terms, yields = sample(seed)

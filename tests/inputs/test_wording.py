@@ -257,6 +257,7 @@ def spellings(kind):
     return found
 
 
+@pytest.mark.long
 @settings(max_examples=600)
 @given(st.integers(0, 10**9), st.sampled_from(PLACES))
 def test_mangled_wording_never_changes_the_scale_in_silence(load, seed, place):

@@ -126,6 +126,7 @@ def test_a_year_that_needs_no_quantities_lists_none(folder):
     assert [row[2] for row in listed("P") if row[1] == "B3"] == [1, 2, 3, 4, "?"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rules", SHIPPED)
 def test_untouched_it_lacks_only_inputs(folder, rules):
     annexure.new_case(rules, "p")

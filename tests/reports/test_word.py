@@ -106,6 +106,7 @@ def test_a_clause_that_an_amendment_adds_takes_its_place_by_number():
     assert numbers == ["General", "1.1", "1.2.1", "1.3.1", "1.3.2", "1.3.3"]
 
 
+@pytest.mark.long
 def test_equations_follow_the_schema_in_every_shipped_rulebook():
     seen = set()
     for name in files.shipped_names(".rule"):

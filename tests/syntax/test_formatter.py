@@ -69,6 +69,7 @@ def test_a_long_formula_is_broken_before_its_operators():
     assert lines[0] == "let a =" and all(line.startswith("  + component") for line in lines[2:])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
 def test_the_layout_does_not_depend_on_the_spacing_typed(path):
     text = path.read_text(encoding="utf-8")
@@ -78,6 +79,7 @@ def test_the_layout_does_not_depend_on_the_spacing_typed(path):
     assert formatted(text) == text
 
 
+@pytest.mark.long
 @settings(max_examples=60)
 @given(st.sampled_from(SHIPPED), st.lists(st.tuples(st.integers(0, 10**6), GAPS), max_size=40))
 def test_comments_and_meaning_survive_wherever_comments_stand(path, insertions):

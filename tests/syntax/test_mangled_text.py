@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ATCO, PROPOSAL
@@ -22,6 +23,7 @@ def assert_proper(error):
         )
 
 
+@pytest.mark.long
 @settings(max_examples=200)
 @given(EDITS)
 def test_a_mangled_rulebook_gives_a_verdict_or_a_proper_error(edits):

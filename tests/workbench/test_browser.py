@@ -56,7 +56,8 @@ def test_errors_stale_verdicts_and_a_conflict(page, bench):
     page.route("**/api/draft", lambda route: held.append(route), times=1)
     text = page.get_by_label("Rule text")
     text.press("Control+End")
-    text.press("0")
+    with page.expect_request("**/api/draft"):
+        text.press("0")
     expect(page.locator("#verdict")).to_have_attribute("data-stale", "Updating…")
     page.keyboard.type(" + y")
     expect(page.locator("#problems")).to_contain_text("y is not declared")

@@ -198,6 +198,7 @@ def test_a_movement_is_split_exactly(write, cli):
         assert sum(F(part["amount"]) for part in each["parts"]) == F(each["change"])
 
 
+@pytest.mark.long
 @settings(max_examples=120)
 @given(numbers(5), numbers(5), st.lists(INPUTS, min_size=8, max_size=8))
 def test_generated_formulas_are_judged_soundly(first, second, samples):
@@ -241,6 +242,7 @@ def results(rulebook, name):
         return None
 
 
+@pytest.mark.long
 @settings(max_examples=10)
 @given(st.sampled_from(list(mutations(ATCO))))
 def test_no_mutation_that_alters_a_result_is_called_the_same(text):

@@ -184,16 +184,19 @@ def rewritten(old, formula):
     return f"{old.split(':')[0]}: {formula}" if old.startswith("require") else f"{old.split(' = ')[0]} = {formula}"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("old", "same", "_"), TRIPLES)
 def test_a_rewrite_is_proved(old, same, _):
     assert change(old, rewritten(old, same)).kind == "equivalent"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("old", "_", "slip"), TRIPLES)
 def test_a_slip_has_a_witness(old, _, slip):
     assert change(old, rewritten(old, slip)).kind == "changed"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("old", "_", "slip"), TRIPLES)
 def test_a_slip_is_not_proved_even_with_no_trial_to_catch_it(old, _, slip, monkeypatch):
     monkeypatch.setattr("annexure.analysis.diffing.witness.WitnessSearch._confirmed", lambda *_: None)

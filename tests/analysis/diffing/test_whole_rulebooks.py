@@ -199,6 +199,7 @@ def claims_of(result):
     return steady, {name: way for each in result.changes for name, way in each.directions.items()}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_claim_holds(seed, monkeypatch):
     monkeypatch.setattr("annexure.analysis.diffing.judge.Judge._contradiction", lambda *_: None)
