@@ -678,3 +678,56 @@ def test_an_item_that_comes_twice_does_not_hide_the_others(mapped):
 def test_a_small_table_under_the_prices_is_no_part_of_them(mapped):
     sheet = "Prices\nClass,Unit,2024,2025\nResidential,c/kWh,25.1,26.2\nBusiness,c/kWh,20.1,21.2\n\n"
     assert mapped(SALES, sheet + "CPI,5%,3%\nX,1%,2%\nWACC,6%,7%")["price"] == PRICES
+
+
+PORT = """
+unit tonne
+unit hour
+set Cargo = {"Grain", "Iron ore", "Fertiliser"}
+## The wharfage charge on cargo.
+input wharfage[year, Cargo] : $/tonne
+## The berth hire charge.
+input berth_hire[year] : $/hour
+"""
+
+
+def port_sheet(title="Charges", table="Wharfage ($ per tonne)", corner="Cargo", last="Fertiliser"):
+    wharfage = f"{table}\n{corner},2026,2027\nGrain,3.10,3.24\nIron ore,1.85,1.88\n{last},4.40,4.65"
+    return f"{title}\n\n{wharfage}\n\nOther charges,2026,2027\nBerth hire ($/hour),212.50,218.30\n"
+
+
+@pytest.mark.parametrize("table", ["Wharfage ($ per tonne)", "Wharfage (c/tonne)", "Throughput ('000 tonnes)"])
+def test_a_row_with_its_own_rate_is_not_held_to_the_title_of_the_table_before(mapped, table):
+    found = mapped(PORT, port_sheet(table=table))
+    assert found["berth_hire"] == {(2026,): F("212.5"), (2027,): F("218.3")}
+    assert "may be another figure" not in found.checks["berth_hire"]
+
+
+def test_a_scale_for_the_whole_sheet_still_stops_it_and_both_units_are_named(mapped, folder):
+    sheets = port_sheet(title="All figures in $'000"), "Year,CPI\n2026,145.1"
+    said = mapped(PORT + "input CPI[year] : number", *sheets).unplaced["berth_hire"]
+    assert "All figures in $'000" in said and "`Berth hire ($/hour)` that is given for `berth_hire`" in said
+    assert "they will be refused" in " ".join((folder / "case.toml").read_text().replace("#", " ").split())
+
+
+@pytest.mark.parametrize(("last", "is_near"), [("Fertilizer", True), ("Fertilizers (bagged)", True), ("Coal", False)])
+def test_a_label_that_nearly_spells_a_key_is_named_and_not_read(mapped, last, is_near):
+    found = mapped(PORT, port_sheet(last=last))
+    assert {cargo for _year, cargo in found["wharfage"]} == {"Grain", "Iron ore"}
+    said = found.checks["wharfage"]
+    assert (f'"{last}" are left out' in said and 'It has "Fertiliser"' in said) == is_near
+
+
+@pytest.mark.parametrize(
+    ("words", "is_doubted"),
+    [
+        ({"title": "Example Port Authority - proposed charges"}, False),
+        ({"title": "Charges of Example Harbours Pty Ltd"}, False),
+        ({"corner": "Cargo type"}, False),
+        ({"corner": "Cargo category"}, False),
+        ({"title": "Example Port Authority - coastal charges"}, True),
+        ({"corner": "Coastal cargo type"}, True),
+    ],
+)
+def test_whose_sheet_it_is_and_the_heading_of_its_keys_raise_no_doubt(mapped, words, is_doubted):
+    assert ("may be another figure" in mapped(PORT, port_sheet(**words)).checks["wharfage"]) == is_doubted

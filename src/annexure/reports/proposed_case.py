@@ -107,7 +107,8 @@ def _unplaced(unplaced: Unplaced, proposal: Proposal, folder: Path) -> Iterator[
     yield from comment_lines(f"NOT PLACED: {_described(entry) if entry else unplaced.name + '.'} {unplaced.reason}")
     for choice in unplaced.choices:
         yield "#"
-        yield from comment_lines(f"To read {choice.about}, take the # off these lines:")
+        mending = ", and mend what is said above. As they stand, they will be refused" if choice.is_refused else ""
+        yield from comment_lines(f"To read {choice.about}, take the # off these lines{mending}:")
         yield from (f"# {line}".rstrip() for line in _tables(choice.entries, entry is None, folder, is_partial))
 
 

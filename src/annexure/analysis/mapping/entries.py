@@ -10,6 +10,7 @@ from annexure.analysis.mapping.candidates import Way, located
 from annexure.analysis.mapping.facets import FILE_NAME, Facet
 from annexure.analysis.mapping.keys import KeyFinder, KeySource, Part
 from annexure.analysis.mapping.labels import is_free
+from annexure.analysis.mapping.near_keys import near_key_checks
 from annexure.analysis.mapping.pieces import BlockLayout, Group
 from annexure.analysis.mapping.results import Entry
 from annexure.analysis.mapping.units import unit_sources
@@ -183,6 +184,7 @@ class _Writer:
     def key_checks(self) -> Iterator[str]:
         for source in self._layout.sources:
             name = source.slot.name
+            yield from near_key_checks(source, self._finder)
             if not source.parts:
                 yield f"Each {name} is numbered by its position, from 1, so the rows must be in the rulebook's order."
             elif source.is_fixed and source.parts[0].facet.source != "sheet":

@@ -63,7 +63,7 @@ def refusal(problem: Problem) -> str:
 
 
 def _choices(tried: Iterable[Tried]) -> tuple[Choice, ...]:
-    return tuple(Choice(each.candidate.about, each.way.entries) for each in tried)
+    return tuple(Choice(each.candidate.about, each.way.entries, bool(each.trial.problems)) for each in tried)
 
 
 def _hinted_year(wanted: Wanted, every: list[Facets], labeller: Labeller) -> tuple[int | str, str] | None:

@@ -52,7 +52,7 @@ def propose_maps(rules: RulesArgument, paths: Sequence[str]) -> Proposal:
                 placed.append(found)
                 trials.append(trial)
             elif wanted.input:
-                choice = Choice(outcome.won[0].candidate.about, found.entries)
+                choice = Choice(outcome.won[0].candidate.about, found.entries, is_refused=True)
                 unplaced.append(Unplaced(wanted.name, leftovers.refusal(trial.problems[0]), (choice,)))
         # An input may be placed in part, and have an even contest for the rest.
         if outcome.tied or (wanted.input and not outcome.won):

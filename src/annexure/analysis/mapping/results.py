@@ -39,10 +39,11 @@ class Placed:
 
 
 class Choice(NamedTuple):
-    """Entries that might read an input, for a person to take or leave."""
+    """Entries that might read an input, for a person to take or leave. If it `is_refused`, they need mending first."""
 
     about: str
     entries: tuple[Entry, ...]
+    is_refused: bool = False
 
 
 @dataclass(frozen=True)

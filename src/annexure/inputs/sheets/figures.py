@@ -66,7 +66,8 @@ class FigureReader:
         factor = self.factor(target, statements)
         if heeds_remarks and not self._asked and not target.unit.is_rate:
             is_complete = any(re.search(r"/|\bper\b", each.text) for each in statements if each.role != "label")
-            check_units(self._sheet, target, factor, is_complete, remarks())
+            header = next((each.text for each in statements if each.text in self._sheet.unit_texts), "")
+            check_units(self._sheet, target, factor, header, is_complete, remarks())
         if target.bases or target.currency:
             near = [NearbyText(each.text, each.at, "header") for each in statements]
             near += [each for each in remarks() if each.kind in ("header", "label", "cell")]

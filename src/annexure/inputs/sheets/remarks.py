@@ -15,7 +15,7 @@ from annexure.inputs.sheets.sheet import NOTE, UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.wording import lexicon
 from annexure.inputs.wording.bases import Basis, bases_in
 from annexure.inputs.wording.conversion import OtherDivisor, Unconvertible, periods_in
-from annexure.inputs.wording.phrases import Phrase, label_unit
+from annexure.inputs.wording.phrases import Phrase, label_unit, read_phrase
 from annexure.inputs.wording.targets import Target
 from annexure.inputs.wording.understanding import remark_factor, remark_phrases
 from annexure.inputs.wording.words import Kind, without_asides, words_in
@@ -56,16 +56,21 @@ class NearbyText(NamedTuple):
 
 
 def check_units(
-    sheet: Sheet, target: Target, factor: Fraction | None, is_complete: bool, remarks: Sequence[NearbyText]
+    sheet: Sheet, target: Target, factor: Fraction | None, header: str, is_complete: bool, remarks: Sequence[NearbyText]
 ) -> None:
-    """`factor` is what the header states, if anything. It `is_complete` if it says what each figure is for."""
+    """`factor` is what the `header` states, if anything. It `is_complete` if it says what each figure is for."""
+    # A row labelled `Berth hire ($/hour)` is not in the `$ per tonne` of the table before it.
+    has_own_rate = factor is not None and bool(read_phrase(label_unit(header, target.names) or "", target.names).below)
     for remark in remarks:
         if not remark.heeds_unit or (remark.kind == FIRST_TITLE and any(_has_own_unit(e, target) for e in remarks)):
             continue
-        if (is_certain := _differs(remark, target, factor, is_complete)) is None:
+        is_settled = is_complete or (has_own_rate and remark.kind == FIRST_TITLE)
+        if (is_certain := _differs(remark, target, factor, is_settled)) is None:
             continue
         stated = f"the {target.unit if target.unit.powers else 'number'} that `{target.name}` is declared in"
-        message = f"this {remark.kind} speaks of another unit than {stated if factor is None else 'the header'}"
+        if factor is not None:
+            stated = f"the `{header[:80]}` that is given for `{target.name}`"
+        message = f"this {remark.kind} says `{remark.text[:80]}`, and so speaks of another unit than {stated}"
         # A header's bare `$` may only name the currency; one with a scale is the better witness.
         if factor in (None, 1) and is_certain and remark.is_firm:
             raise sheet.refusal(message, _remedy(sheet, remark), *remark.at)
