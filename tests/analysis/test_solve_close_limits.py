@@ -68,3 +68,45 @@ def test_an_index_is_shown_in_its_own_unit():
     rules = 'use "common/units" input p[size: kWh] : $ require r[s in keys(p)]: p[s] <= $1 require q: p[5 kWh] > $2'
     result = annexure.solve(case(rules, p={5: 3}), "p[5]")
     assert why_nothing_complies(result) == "These cannot all be met: r[5 kWh] and q."
+
+
+def is_doubted(result):
+    return not result.is_proven and result.gap is None and any("too close" in each.message for each in result.warnings)
+
+
+@pytest.mark.parametrize("options", [{}, {"step": 1}, {"minimise": "x", "step": 1}])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        f"require r: x >= 9 or (x > 5 and {TOO_CLOSE})",
+        "require r: x = 1 or x >= 9 require s: x > 2 or sqrt(x + 1) <= sqrt(2) + 1e-70",
+    ],
+)
+def test_an_answer_is_not_proved_where_a_close_call_was_passed_over(rules, options):
+    failing = case(X + rules, x=2)
+    result = annexure.solve(failing, "x", **options)
+    assert result.values[0].value.value == 9 and is_doubted(result)
+    assert not annexure.solve(failing).is_proven
+
+
+@pytest.mark.parametrize(
+    "objective", [f"if x > 4 and {TOO_CLOSE} then 100 else x", "if sqrt(x) >= sqrt(5) + 1e-70 then 0 else x"]
+)
+def test_the_best_is_not_proved_where_the_objective_is_too_close_to_call(objective):
+    limited = case(X + ">= 0 require r: x <= 5", x=1)
+    assert is_doubted(annexure.solve(limited, "x", maximise=objective, step=1))
+
+
+def test_the_close_calls_beside_an_inexact_limit_do_not_spoil_a_range():
+    assert annexure.solve(case(X + "require r: x <= sqrt(2)", x=9), "x").is_proven
+
+
+def test_a_gain_within_the_error_of_an_objective_is_not_ruled_out():
+    limited = case(X + ">= 0 require r: x <= 5", x=1)
+    result = annexure.solve(limited, "x", maximise="sqrt(2 + x * 1e-60)", step=1)
+    assert not result.is_proven and F(1, 10**59) < result.gap.value < F(1, 10**9)
+
+
+def test_no_value_is_offered_for_meeting_an_equality_that_does_not_apply_there():
+    rules = "require r when x < 3: x = 9 within 7 require s: x >= 2.5"
+    assert annexure.solve(case(X + rules, x=1), "x").values[0].value.value < 3

@@ -16,7 +16,7 @@ from annexure.rulebook import nodes
 from annexure.rulebook.closures import Closure, Variables, decide, is_available
 from annexure.rulebook.model import Rulebook
 from annexure.rulebook.types import is_whole
-from annexure.values.collections import Key, Value
+from annexure.values.collections import Items, Key, Value
 from annexure.values.inexact import Inexact
 from annexure.values.primitives import Op
 from annexure.values.unknown import Unknown
@@ -134,6 +134,8 @@ class SolvingGraph(Graph):
         self.tests_of_need: list[Value] = []
         # Whether an `and` or an `or` was settled by a known part, so that any after it went unread.
         self.has_stopped_early = False
+        # The names of which any branch asks `has` or `keys`.
+        self.asked_if_given: set[str] = set()
         self._lacking: set[Term] = set()
 
     def _on_new(self, term: Term) -> None:
@@ -168,6 +170,14 @@ class SolvingUnroller(Unroller):
         graph.tests_of_need.clear()
         graph.has_stopped_early = False
         self.closures = rulebook.derived.setdefault(SolvingClosures, SolvingClosures())
+
+    def has(self, name: str, key: Key) -> Value:
+        self.graph.asked_if_given.add(name)
+        return super().has(name, key)
+
+    def keys(self, name: str, prefix: Key) -> Items | Unknown:
+        self.graph.asked_if_given.add(name)
+        return super().keys(name, prefix)
 
     def at_present(self, term: Term) -> Any:
         refs = [each.detail for each in in_order([term]) if each.op is Op.INPUT]

@@ -67,6 +67,7 @@ class Optimiser:
         self._first: LinearSolver | None = None
         self._linear_conflicts: list[Conflict] | None = None
         self._has_run_away = False
+        self._has_an_inexact_cost = False
 
     @property
     def gap(self) -> Exact | None:
@@ -80,14 +81,14 @@ class Optimiser:
         """Without steps the best may be out of a decimal's reach, as 1/3 and the end of a strict bound are."""
         return self.gap is not None and self.gap <= self._negligible
 
-    @property
-    def may_miss_a_close_call(self) -> bool:
-        """Whether a whole step that was passed over may have been refused only for being too close to call."""
-        return self._is_stepped and self._problem.has_met_undecided
+    def is_within_the_gap(self, values: Sequence[Exact]) -> bool:
+        """Whether there is a gap, and it would still be true if these values complied."""
+        cost = self._cost_at(values) if self.gap else None
+        return cost is not None and self._floor is not None and cost >= self._floor
 
     @property
     def _negligible(self) -> Fraction:
-        if self.best is None or (self._is_stepped and not self._is_inexact):
+        if self.best is None or (self._is_stepped and not (self._is_inexact or self._has_an_inexact_cost)):
             return Fraction(0)
         return _NEGLIGIBLE * (abs(Fraction(self.best.cost)) or 1)
 
@@ -162,7 +163,14 @@ class Optimiser:
             )
         except AnnexureError:
             return None
-        return None if type(value) is Unknown else self._direction * midpoint(value)
+        if type(value) is Unknown:
+            problem.close_calls += [values] * (value.only_too_close and problem.passes(values))
+            return None
+        if type(value) is Inexact:
+            # The most that it could be, or a gain within its error would be ruled out with no proof.
+            self._has_an_inexact_cost = True
+            return max(self._direction * end for end in value.ends())
+        return self._direction * midpoint(value)
 
     def _consider(self, values: list[Exact]) -> bool:
         """Keeps the values if they are the best so far. True if they comply, or would gain nothing by it."""

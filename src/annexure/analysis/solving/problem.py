@@ -172,8 +172,8 @@ class SolvingProblem:
         self.unrollings = 0
         self.has_find = False
         self.has_left_out_long_values = False
-        # Whether some values were too close to call, and failed for no other reason.
-        self.has_met_undecided = False
+        # The values that were too close to call, or whose objective was, and that failed for no other reason.
+        self.close_calls: list[Sequence[Exact]] = []
         self._failures: dict[tuple[Exact, ...], list[Conflict]] = {}
         self._causes_met: list[Cause] = []
         self.branches = [self.unrolled_at(self.start, None)]
@@ -238,15 +238,23 @@ class SolvingProblem:
 
     @property
     def has_undecided(self) -> bool:
-        """Whether some requirement is too close to call in a part that no varied input moves."""
-        verdicts = (condition.holds for branch in self.branches for condition in branch.conditions)
-        return any(each.only_too_close for each in _unknowns_in(list(verdicts)))
+        """Whether a requirement or the objective is too close to call in a part that no varied input moves."""
+        return any(each.only_too_close for each in _unknowns_in(self._roots))
+
+    @property
+    def _roots(self) -> list[Any]:
+        verdicts = [condition.holds for branch in self.branches for condition in branch.conditions]
+        return [*verdicts, *(branch.objective for branch in self.branches)]
+
+    @property
+    def defaults_told_apart(self) -> list[str]:
+        """Varied inputs that are left to their defaults, where the rules can tell that from giving the same value."""
+        asked = [each for each in self.varied if each.ref[0] in self.graph.asked_if_given]
+        return [each.label for each in asked if each.current is not None and not is_given(self.case, each.ref)]
 
     def missing_inputs(self) -> list[str]:
         """Those that the rules would need at some values of the varied inputs."""
-        verdicts = [condition.holds for branch in self.branches for condition in branch.conditions]
-        verdicts += [branch.objective for branch in self.branches]
-        causes = [*(cause for each in _unknowns_in(verdicts) for cause in each.causes), *self._causes_met]
+        causes = [*(cause for each in _unknowns_in(self._roots) for cause in each.causes), *self._causes_met]
         return list(dict.fromkeys(cause.wanted for cause in causes if cause.kind == "missing"))
 
     def branch_at(self, values: Sequence[Exact]) -> Branch | None:
@@ -261,8 +269,7 @@ class SolvingProblem:
 
     @cached_property
     def _growth(self) -> int:
-        roots = [each.holds for branch in self.branches for each in branch.conditions]
-        return most_growth(in_order([*roots, *(each.objective for each in self.branches)]))
+        return most_growth(in_order(self._roots))
 
     def leaves_out(self, values: Sequence[Exact]) -> bool:
         """Whether the values have too many digits to try. Nothing is then known of them."""
@@ -279,7 +286,7 @@ class SolvingProblem:
             trial = tried(self.case, self.varied, values)
             self._failures[key] = trial.failures
             self._causes_met += trial.causes
-            self.has_met_undecided |= trial.is_only_too_close
+            self.close_calls += [key] * trial.is_only_too_close
         return self._failures[key]
 
 
@@ -308,6 +315,11 @@ def tried(case: Case, varied: Sequence[SolvedInput], values: Sequence[Exact]) ->
     failures = unmet_of(findings) or [HAS_A_VALUE if causes else SOMETHING_APPLIES]
     is_only_too_close = "undecided" in statuses and "fail" not in statuses and not causes
     return Trial(failures, [cause for cause, _ in causes], is_only_too_close)
+
+
+def is_given(case: Case, ref: Ref) -> bool:
+    name, key = ref
+    return name in case.inputs and key in case.inputs[name].values
 
 
 def unmet_of(findings: Iterable[Finding]) -> list[Conflict]:

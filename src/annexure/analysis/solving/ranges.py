@@ -215,6 +215,12 @@ class RangeFinder:
         low, high = stretch
         return Stretch(None if low is None else low - slack(low), None if high is None else high + slack(high))
 
+    def is_at_an_end(self, found: Sequence[Stretch], values: Sequence[Exact]) -> bool:
+        """Whether the value is among those given up in moving an end inwards to make a decimal."""
+        (at,) = values
+        is_near = any(self._widened(each).nearest(at) == at != each.nearest(at) for each in found)
+        return is_near or not self._varied.is_on_step(at)
+
     def _grid(self) -> set[Exact]:
         """The points so far, and a spread around the start."""
         start, size = self._varied.start, self._varied.size
@@ -258,7 +264,6 @@ class RangeFinder:
             if self._problem.passes([value]):
                 start = found.pop().lowest if found and found[-1].highest == value - step else value
                 found.append(Stretch(start, value))
-        self.is_complete = bool(found) or not self._problem.has_met_undecided
         return found
 
     def _pieces(self) -> Iterator[tuple[Exact | None, Exact | None, Exact]]:
@@ -361,7 +366,7 @@ class RangeFinder:
         total = Fraction(0)
         for each in equalities:
             parts = [exact_value(part, {self._varied.ref: at}) for part in (each.left, each.right, each.tolerance)]
-            if Unknown in map(type, parts):
+            if Unknown in map(type, parts) or exact_value(each.applies, {self._varied.ref: at}) is not True:
                 return math.inf
             left, right, tolerance = map(midpoint, parts)
             total += abs(Fraction(left - right) / (tolerance or 1))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from annexure.analysis.check import check
@@ -24,6 +24,7 @@ from annexure.analysis.solving.problem import (
     Conflict,
     SolvedInput,
     SolvingProblem,
+    is_given,
     no_answer,
     unmet_of,
 )
@@ -37,7 +38,6 @@ from annexure.files import Source
 from annexure.inputs.case import Case, number_references
 from annexure.inputs.cells.cell import Cell
 from annexure.inputs.gathering import Gathering
-from annexure.inputs.store import Given
 from annexure.rulebook.loading import read_formula
 from annexure.rulebook.types import is_whole, quantity
 from annexure.stack import room_to_recurse
@@ -57,7 +57,7 @@ _UNCOVERED = "proofs are limited where a varied input decides something like an 
 _TOO_LONG = "values with many digits were not tried, since these rules raise them to a very high power"
 _IRRATIONAL = "only a number that no decimal or fraction equals would comply, so the rules need a tolerance (`within`)"
 _TOO_CLOSE = "some values tried were too close to call, so they or others may comply"
-_UNDECIDED = "a requirement may be too close to call at some or all values of these inputs, so nothing is proved"
+_UNDECIDED = "a comparison may be too close to call at some or all values of these inputs, so nothing is proved"
 
 
 @dataclass(frozen=True)
@@ -185,6 +185,7 @@ def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequenc
     inputs = problem.inputs_at([each.value.value for each in values])
     solution = replace(case, inputs=inputs, changes=changes, changes_in_words={}, claims=())
     notes = [*_explained(problem, cautions), *_lacking(problem), *_once_given(problem), *_fractions_in(values)]
+    notes += _only_to_be_given(case, [each for each in values if each.input in problem.defaults_told_apart])
     warnings = (*check(solution).warnings, *notes)
     return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings, is_proven=not cautions)
 
@@ -229,14 +230,37 @@ def is_least_change(result: SolveResult) -> bool:
 
 def _once_given(problem: SolvingProblem) -> list[Problem]:
     """Every value tried is a given one, so `has` may take the rules another way than it does in the case."""
-    inputs = problem.case.inputs
-    absent = [each.label for each in problem.varied if each.ref[1] not in inputs.get(each.ref[0], Given({}, {})).values]
+    absent = [each.label for each in problem.varied if not is_given(problem.case, each.ref)]
     if not absent or problem.passes(problem.start):
         return []
     with suppress(AnnexureError):
         if check(problem.case).verdict == "pass":
             return [Problem(f"the case complies as it stands, without {listed(absent, most=5)}")]
     return []
+
+
+def _only_to_be_given(case: Case, values: Iterable[Solved]) -> list[Problem]:
+    """These would otherwise seem to change nothing."""
+    unmoved = [each for each in values if each.was and each.was.value == each.value.value]
+    names = listed([each.input for each in unmoved if not is_given(case, each.ref)], most=5)
+    return [Problem(f"the change to {names} is to give it in the case, at the value of its default")] * bool(names)
+
+
+def _close_calls(problem: SolvingProblem, is_allowed_for: Callable[[Sequence[Exact]], bool]) -> list[str]:
+    """Values that the checker cannot call are ruled out of a search, but that does not show that they fail.
+
+    Every inexact limit has such values beside it, so those that the answer would hold of either way are no matter.
+    """
+    if problem.has_undecided:
+        return [_UNDECIDED]
+    return [] if all(map(is_allowed_for, list(problem.close_calls))) else [_TOO_CLOSE]
+
+
+def _defaults_not_tried(problem: SolvingProblem) -> list[str]:
+    names = listed(problem.defaults_told_apart, most=5)
+    return [f"the rules ask whether the case gives {names}, and leaving that to the default was not tried"] * bool(
+        names
+    )
 
 
 def _made_up_starts(problem: SolvingProblem) -> list[Problem]:
@@ -246,10 +270,8 @@ def _made_up_starts(problem: SolvingProblem) -> list[Problem]:
     return [Problem(f"change was measured from {starts}, for want of an exact value in the case")] * bool(unset)
 
 
-def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubt: str | None) -> SolveResult:
-    # Values that the checker cannot call are ruled out of a search, but that does not show that they fail.
-    doubt = doubt or (_TOO_CLOSE if problem.has_met_undecided else None)
-    cautions = [_UNDECIDED] if problem.has_undecided else [doubt] if doubt else []
+def _nothing(problem: SolvingProblem, conflicts: Sequence[Conflict], doubts: Sequence[str]) -> SolveResult:
+    cautions = [*_close_calls(problem, lambda _: False), *doubts]
     cautions += [_UNCOVERED] if cautions and not problem.is_covered else []
     conflicts = _unmet_as_it_stands(problem.case) if cautions else conflicts
     return SolveResult(
@@ -271,18 +293,20 @@ def _unmet_as_it_stands(case: Case) -> list[Conflict]:
     return unmet_of(each for each in findings if each.status == "fail" or not causes)
 
 
-def _doubt_of_nothing(problem: SolvingProblem, finder: RangeFinder, has_stretches: bool) -> str | None:
+def _doubts_of_nothing(finder: RangeFinder, has_stretches: bool) -> list[str]:
     if finder.is_complete and not has_stretches:
-        return _IRRATIONAL if finder.needs_an_irrational else None
-    return _TOO_CLOSE if problem.has_met_undecided else _ONLY_SAMPLES
+        return [_IRRATIONAL] * finder.needs_an_irrational
+    return [_ONLY_SAMPLES]
 
 
 def _range(problem: SolvingProblem) -> SolveResult:
     finder = RangeFinder(problem)
     stretches = finder.stretches()
     if not stretches or (value := finder.choice(stretches)) is None:
-        return _nothing(problem, finder.conflicts(), _doubt_of_nothing(problem, finder, bool(stretches)))
-    result = _answer(problem, [_solved(problem.varied[0], value, stretches)], [] if finder.is_complete else [_SAMPLED])
+        return _nothing(problem, finder.conflicts(), _doubts_of_nothing(finder, bool(stretches)))
+    cautions = _close_calls(problem, partial(finder.is_at_an_end, stretches))
+    cautions += [] if finder.is_complete else [_SAMPLED]
+    result = _answer(problem, [_solved(problem.varied[0], value, stretches)], cautions)
     if finder.is_complete and not finder.holds_between_steps(stretches):
         return replace(result, warnings=(*result.warnings, Problem(_ONLY_ON_STEPS)))
     return result
@@ -298,20 +322,22 @@ def _optimum(problem: SolvingProblem, direction: int) -> SolveResult:
     optimiser = Optimiser(problem, direction)
     optimiser.run()
     if optimiser.best is None:
-        return _nothing(problem, optimiser.conflicts(), None if optimiser.is_impossible else _SEARCHED)
-    values, gap = optimiser.best.values, optimiser.gap
+        return _nothing(
+            problem, optimiser.conflicts(), _defaults_not_tried(problem) if optimiser.is_impossible else [_SEARCHED]
+        )
+    left_out = [*_close_calls(problem, optimiser.is_within_the_gap), *_defaults_not_tried(problem)]
+    values, gap = optimiser.best.values, None if left_out else optimiser.gap
     cautions = (
         [] if optimiser.is_as_good_as_best else [_WITHIN_TOLERANCE if optimiser.tolerant_equalities else _UNPROVEN]
     )
-    cautions += [] if problem.is_covered else [_UNCOVERED]
+    cautions += left_out if problem.is_covered else [*left_out, _UNCOVERED]
     result = _answer(problem, [_solved(*pair) for pair in zip(problem.varied, values, strict=True)], cautions)
     reached = objective and figure_of(Evaluator(problem.case.rulebook, problem.inputs_at(values)), objective)
     # Two digits are enough, and rounding up keeps it true.
     unit = reached.shown_in if reached else PLAIN
     gap = gap and round_up(gap, unit.scale * Fraction(10) ** (magnitude(gap / unit.scale) - 1))
     shown = None if gap is None else Figure(gap, unit)
-    close_call = [Problem(_TOO_CLOSE)] * optimiser.may_miss_a_close_call
-    warnings = (*result.warnings, *_made_up_starts(problem), *close_call, *sign_changes(result.values))
+    warnings = (*result.warnings, *_made_up_starts(problem), *sign_changes(result.values))
     return replace(result, objective=reached, gap=shown, is_proven=gap == 0, warnings=warnings)
 
 
@@ -332,14 +358,16 @@ def _fixes(case: Case, step: Any) -> SolveResult:
     ]
     fixes.sort(key=_relative_change)
     doubted = [result.run.name_of(ref) for ref in refs if ref not in outcomes or not outcomes[ref][1]]
-    doubt = f"there may be other fixes, or smaller ones, since not every value was tried for {listed(doubted, most=5)}"
+    doubt = (
+        f"there may be other fixes, or smaller ones, since not every value was settled for {listed(doubted, most=5)}"
+    )
     cautions = [Problem(doubt)] if doubted else []
     return SolveResult(
         case,
         bool(fixes),
         fixes=tuple(fixes),
         conflicts=() if fixes else tuple(unmet_of(failing)),
-        warnings=(*result.warnings, *cautions, *_fractions_in(fixes)),
+        warnings=(*result.warnings, *cautions, *_fractions_in(fixes), *_only_to_be_given(case, fixes)),
         is_certain=False,
         is_proven=bool(fixes) and not doubted,
     )
@@ -379,7 +407,12 @@ def _fix(case: Case, varied: SolvedInput) -> tuple[Solved | None, bool]:
     stretches = finder.on_known_branches()
     cell = case.inputs[ref[0]].cells.get(ref[1], Cell("")) if ref[0] in case.inputs else Cell("")
     value = finder.choice(stretches, max(_places_given(cell, varied), 2 * is_rate)) if stretches else None
-    return None if value is None else _solved(varied, value, stretches), finder.is_complete
+    is_proved = finder.is_complete and not _close_calls(problem, partial(finder.is_at_an_end, stretches))
+    if value is None:
+        return None, is_proved
+    # Without a proof, a gap between stretches may be only where the search did not go.
+    known = [each for each in stretches if is_proved or each.nearest(value) == value]
+    return _solved(varied, value, known), is_proved
 
 
 def _places_given(cell: Cell, varied: SolvedInput) -> int:

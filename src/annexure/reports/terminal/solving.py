@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from annexure.analysis.figures import Figure
 from annexure.analysis.solving.digits import every_digit
+from annexure.analysis.solving.problem import is_given
 from annexure.analysis.solving.solve import Solved, SolveResult
 from annexure.errors import listed
 from annexure.reports.finding_phrases import key_in_words
@@ -64,7 +65,10 @@ def _table(page: Screen, result: SolveResult, values: tuple[Solved, ...]) -> Non
     for each in values:
         kind = _kind_of(result, each)
         name, words = _names(result.case.rulebook, each)
-        rows.append([name, _whole(each.was, kind), _whole(each.value, kind), Styled(words, "dim")])
+        is_default = each.was is not None and not is_given(result.case, each.ref)
+        rows.append(
+            [name, _whole(each.was, kind) + " (default)" * is_default, _whole(each.value, kind), Styled(words, "dim")]
+        )
     page.table(rows, (1, 2))
 
 
