@@ -39,3 +39,38 @@ def test_only_a_proved_fix_shows_a_hole_between_ranges():
     assert proved.is_proven and len(proved.fixes[0].ranges) == 2
     ((lowest, highest),) = sampled.fixes[0].ranges
     assert not sampled.is_proven and highest is None and lowest.value == pytest.approx(math.log(5))
+
+
+@pytest.mark.parametrize("default", ["", "default sqrt(2)"])
+@pytest.mark.parametrize("options", [{}, {"maximise": "x"}])
+def test_nothing_is_proved_where_leaving_an_input_out_was_not_tried(default, options):
+    rules = f"input e : number {default} input x : number require r: x >= 4 and x <= (if has(e) then 3 else 9)"
+    assert annexure.check(case(rules, x=4)).verdict == "pass"
+    result = annexure.solve(case(rules, x=1), "e", "x", **options)
+    assert not result.complies and not result.is_certain
+
+
+@pytest.mark.parametrize("asked", ["k", "2 * e"])
+def test_has_of_a_formula_tells_whether_an_input_was_left_out(asked):
+    rules = f"input e : number input x : number let k = 2 * e require r: x <= (if has({asked}) then 3 else 9)"
+    assert annexure.check(case(rules, x=9)).verdict == "pass"
+    result = annexure.solve(case(rules, x=12), "e", "x", maximise="x")
+    assert result.objective.value == 3 and not result.is_proven and result.gap is None
+
+
+@pytest.mark.parametrize(
+    ("asked", "is_noticed"),
+    [("has(p[1, 1])", False), ("count(keys(p[1])) > 0", False), ("has(p[2])", True), ("count(keys(p)) > 0", True)],
+)
+def test_only_the_entries_asked_about_are_said_to_matter(asked, is_noticed):
+    rules = f"input p[integer, integer] : number default 1 require r: {asked} and p[1, 1] >= 3 * p[2, 1] / p[2, 1]"
+    result = annexure.solve(case(rules, p={(1, 1): 1}), "p[1, 1]", "p[2, 1]", step=1)
+    assert result.is_proven != is_noticed and bool(result.warnings) == is_noticed
+
+
+def test_fixes_are_not_all_proved_where_an_inexact_default_was_not_tried():
+    rules = "input d : number default sqrt(2) input x : number require r: d <= 1 or x <= 0"
+    assert annexure.check(case(rules, d=1, x=9)).verdict == "pass"
+    result = annexure.solve(case(rules, x=9))
+    assert [fix.input for fix in result.fixes] == ["x"] and not result.is_proven
+    assert result.warnings[-1].message.endswith("not every value was settled for d")

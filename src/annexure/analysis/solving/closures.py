@@ -73,6 +73,7 @@ class SolvingClosures(TermClosures):
         def closure(run: Any, variables: Variables) -> Value:
             found: Value = has(run, variables)
             if not (isinstance(entry, nodes.Field) or _is_an_input(target, variables, run.rulebook)):
+                run.graph.asks_of_a_formula = True
                 demand(run.graph.tests_of_need)
                 if run.graph.has_stopped_early:
                     # A fault in an argument that went unused would have made the checker read on.
@@ -134,8 +135,10 @@ class SolvingGraph(Graph):
         self.tests_of_need: list[Value] = []
         # Whether an `and` or an `or` was settled by a known part, so that any after it went unread.
         self.has_stopped_early = False
-        # The names of which any branch asks `has` or `keys`.
-        self.asked_if_given: set[str] = set()
+        # What any branch asks `has` or `keys` of. A key may be only the first of its parts.
+        self.asked_if_given: set[Ref] = set()
+        # Whether any asks `has` of a formula, which is false if the formula lacks an input.
+        self.asks_of_a_formula = False
         self._lacking: set[Term] = set()
 
     def _on_new(self, term: Term) -> None:
@@ -172,11 +175,11 @@ class SolvingUnroller(Unroller):
         self.closures = rulebook.derived.setdefault(SolvingClosures, SolvingClosures())
 
     def has(self, name: str, key: Key) -> Value:
-        self.graph.asked_if_given.add(name)
+        self.graph.asked_if_given.add((name, key))
         return super().has(name, key)
 
     def keys(self, name: str, prefix: Key) -> Items | Unknown:
-        self.graph.asked_if_given.add(name)
+        self.graph.asked_if_given.add((name, prefix))
         return super().keys(name, prefix)
 
     def at_present(self, term: Term) -> Any:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from annexure.analysis.findings import Finding
 from annexure.engine.evaluator import Evaluator
 from annexure.engine.exact.run import Ref
+from annexure.values.inexact import Inexact
 
 # Tracing fewer of the failures only leaves more inputs to be tried.
 _MOST_TRACED = 20
@@ -36,4 +37,4 @@ def _is_a_number(run: Evaluator, ref: Ref) -> bool:
     entry = run.rulebook.inputs.get(ref[0])
     if entry is None or entry.columns or len(entry.indices) != len(ref[1]):
         return False
-    return entry.value.type.kind in ("number", "integer") and type(run.figure(*ref)) in (int, Fraction)
+    return entry.value.type.kind in ("number", "integer") and type(run.figure(*ref)) in (int, Fraction, Inexact)

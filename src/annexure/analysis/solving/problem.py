@@ -247,10 +247,15 @@ class SolvingProblem:
         return [*verdicts, *(branch.objective for branch in self.branches)]
 
     @property
-    def defaults_told_apart(self) -> list[str]:
-        """Varied inputs that are left to their defaults, where the rules can tell that from giving the same value."""
-        asked = [each for each in self.varied if each.ref[0] in self.graph.asked_if_given]
-        return [each.label for each in asked if each.current is not None and not is_given(self.case, each.ref)]
+    def absences_noticed(self) -> list[str]:
+        """Varied inputs that the case does not give, where the rules may tell that from its giving any value."""
+        return [each.label for each in self.varied if not is_given(self.case, each.ref) and self._is_asked_about(each)]
+
+    def _is_asked_about(self, varied: SolvedInput) -> bool:
+        name, key = varied.ref
+        if self.graph.asks_of_a_formula and varied.current is None:
+            return True
+        return any((name, key[:length]) in self.graph.asked_if_given for length in range(len(key) + 1))
 
     def missing_inputs(self) -> list[str]:
         """Those that the rules would need at some values of the varied inputs."""

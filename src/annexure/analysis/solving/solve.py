@@ -185,7 +185,8 @@ def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequenc
     inputs = problem.inputs_at([each.value.value for each in values])
     solution = replace(case, inputs=inputs, changes=changes, changes_in_words={}, claims=())
     notes = [*_explained(problem, cautions), *_lacking(problem), *_once_given(problem), *_fractions_in(values)]
-    notes += _only_to_be_given(case, [each for each in values if each.input in problem.defaults_told_apart])
+    noticed = set(problem.absences_noticed)
+    notes += _only_to_be_given(case, [each for each in values if each.input in noticed])
     warnings = (*check(solution).warnings, *notes)
     return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings, is_proven=not cautions)
 
@@ -256,11 +257,9 @@ def _close_calls(problem: SolvingProblem, is_allowed_for: Callable[[Sequence[Exa
     return [] if all(map(is_allowed_for, list(problem.close_calls))) else [_TOO_CLOSE]
 
 
-def _defaults_not_tried(problem: SolvingProblem) -> list[str]:
-    names = listed(problem.defaults_told_apart, most=5)
-    return [f"the rules ask whether the case gives {names}, and leaving that to the default was not tried"] * bool(
-        names
-    )
+def _absences_not_tried(problem: SolvingProblem) -> list[str]:
+    names = listed(problem.absences_noticed, most=5)
+    return [f"the rules use `has` or `keys`, and leaving {names} out of the case was not tried"] * bool(names)
 
 
 def _made_up_starts(problem: SolvingProblem) -> list[Problem]:
@@ -323,9 +322,9 @@ def _optimum(problem: SolvingProblem, direction: int) -> SolveResult:
     optimiser.run()
     if optimiser.best is None:
         return _nothing(
-            problem, optimiser.conflicts(), _defaults_not_tried(problem) if optimiser.is_impossible else [_SEARCHED]
+            problem, optimiser.conflicts(), _absences_not_tried(problem) if optimiser.is_impossible else [_SEARCHED]
         )
-    left_out = [*_close_calls(problem, optimiser.is_within_the_gap), *_defaults_not_tried(problem)]
+    left_out = [*_close_calls(problem, optimiser.is_within_the_gap), *_absences_not_tried(problem)]
     values, gap = optimiser.best.values, None if left_out else optimiser.gap
     cautions = (
         [] if optimiser.is_as_good_as_best else [_WITHIN_TOLERANCE if optimiser.tolerant_equalities else _UNPROVEN]
@@ -350,7 +349,8 @@ def _fixes(case: Case, step: Any) -> SolveResult:
     # The business's own have an allowance to themselves, so that the others cannot crowd them out.
     own = [ref for ref in refs if is_proposed and is_proposed(*ref)]
     tried = list(dict.fromkeys([*refs[:_MOST_FIXES_TRIED], *own[:_MOST_FIXES_TRIED]]))
-    outcomes = {each.ref: _fix(case, each) for each in _each_alone(case, tried, step)}
+    # An inexact default gives nothing to measure a change from, so it is only named among the doubts.
+    outcomes = {each.ref: _fix(case, each) for each in _each_alone(case, tried, step) if each.current is not None}
     fixes = [
         replace(fix, is_proposed=is_proposed(*ref) if is_proposed else None)
         for ref, (fix, _) in outcomes.items()
