@@ -295,6 +295,17 @@ STORIES = {
     "a close call in an argument's branch": on_ab(
         f"let f(x) = (if x > 0 then {NEAR} else 1 / 0 > 0) or b > 0 require r: f(a)", 1, 1, (-1, 1, STALE)
     ),
+    "a close call on an input, which a later part settles": on_ab(
+        "require r: sqrt(a) + 1e-70 > sqrt(a) or b > 1", *(2, 3), *((2, 3, PASS), (2, 4, PASS), (-2, 3, STALE))
+    ),
+    "a close call on a root, which a later part settles": on_ab(
+        "find f vary r subject to r^2 = a require s: f.r <= 2 and b > 5", 4, 3, (4, 3, FAIL)
+    ),
+    "undecided at export, and then divided by zero": on_ab(
+        "find f vary r minimise (r - a)^2 require s: f.r / b <= 2",
+        *(2, 1),
+        *((2, 1, "UNDECIDED"), (2, 0, NONE), (2, 2, PASS)),
+    ),
     "retyping a row's measure": Story(
         """use "common/units" unit billed[part: integer] = if part = 1 then day else MWh
         input t : table(part: integer, price: $/billed) require r: sum(row.price for row in t) * 1 billed < $5""",

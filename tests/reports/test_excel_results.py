@@ -93,6 +93,16 @@ def test_withheld_results_say_why(sheets):
     assert "Fixed sheet" in sheets["other words"]["warning"]
 
 
+def test_a_result_shows_no_digit_that_the_spreadsheet_lacks(tmp_path):
+    rules = """input a : number input b : number
+    result t "T": "Twelfths" a to 1/12, "Small" a to 1/1024, "Large" b to 1/1024"""
+    book = book_of(rules, stored=False, a="7.34", b="1000000.001")
+    book.save(path := tmp_path / "steps.xlsx")
+    (rows,) = shown(support.program("soffice"), [path], as_formatted=True)
+    # They are 88/12, 7516/1024 and 1,000,000.0009765625, which has 17 digits.
+    assert [row[1] for row in rows[-3:]] == ["7.333333", "7.3398437500", "too close to call"]
+
+
 def test_a_financial_year_is_written_as_one():
     book = book_of(**INPUTS)
     assert ("N", "2025-26") in [row[:2] for row in book["Inputs"].values]

@@ -317,8 +317,9 @@ class LiveRun(Unroller):
                 # It was not read, so `has` or `keys` asked about it.
                 self.asked_if_given.setdefault((name, key), self._user)
 
-    def pin_what_was_read(self, reason: str) -> None:
-        """Fixes every input that the formula in hand has read so far, whether or not a term still shows it."""
+    def pin_what_was_read(self, reason: str, latest: Value) -> None:
+        """Fixes every input that the formula in hand has read so far, whether or not its `latest` part shows it."""
+        self.graph.pin([latest], f"{self._user} {reason}")
         waiting = list(dict.fromkeys([*self._open, *self._uses]))
         seen = set(waiting)
         for ref in waiting:
@@ -432,13 +433,18 @@ class _Live(TermClosures, _WholeCollections):
         return pairs
 
     def _decide(self, run: Any, members: Iterator[Member], decisive: bool) -> Value:
-        """A later part can settle a close call, but no formula would show that an edit had made it a fault."""
+        """A later part can settle a close call, but no formula would show that an edit had made it a fault.
+
+        Nor would a formula go on past the close call, so that is given as a value.
+        """
 
         def watched() -> Iterator[Member]:
             for test, value in members:
-                if type(value) is Unknown and value.only_too_close:
-                    run.pin_what_was_read("has a part that is too close to call")
-                yield test, value
+                if type(exact := run.graph.value(value)) is Unknown and exact.only_too_close:
+                    run.pin_what_was_read("has a part that is too close to call", value)
+                    yield test, exact
+                else:
+                    yield test, value
 
         return super()._decide(run, watched(), decisive)
 

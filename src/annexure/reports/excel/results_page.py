@@ -117,8 +117,11 @@ def _cell(run: LiveRun, entry: Result, index: Key, at: int, exported: ResultValu
 def _rounded(run: LiveRun, value: Value, unit: Unit, step: Fraction) -> Written:
     """A number format would round 25.025 down, if the sheet's own arithmetic had left it a little short."""
     rounded = run.graph.make(Op.ROUND, midpoint(value) if is_number(value) else value, step, detail="round")
-    places = min(places_of(step / unit.scale), _MOST_PLACES)
-    return _number(run, value, rounded, unit, constant(step / 4).text, rounded_format(unit, places))
+    if (places := places_of(step / unit.scale)) > _MOST_PLACES:
+        # Twelfths have no last place, and a spreadsheet shows zeros for the digits that it lacks.
+        return _number(run, value, rounded, unit, constant(step / 4).text, "")
+    last_place = unit.scale / 10**places
+    return _number(run, value, rounded, unit, constant(last_place / 4).text, rounded_format(unit, places))
 
 
 def _unrounded(run: LiveRun, value: Value, unit: Unit) -> Written:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import cast
+from typing import Any, cast
 
 from annexure.analysis.findings import finding_of, verdict_of
 from annexure.analysis.remarks import holidays_skipped
@@ -119,10 +119,16 @@ def _row(
     is_fault = isinstance(exact.holds, Unknown) and not exact.holds.only_too_close
     status = NO_RESULT if is_fault else finding.status
     outcome, claim = f'"{status}"', _claim_of(weighing)
+    operands: tuple[Any, ...] = (claim, weighing.applies, ErrorOf(weighing.holds), weighing.holds)
     if Term in (type(weighing.holds), type(weighing.applies)):
         outcome = 'IF({0},"pass","fail")'
         outcome = f'IF({{1}},{outcome},"{INAPPLICABLE}")' if type(weighing.applies) is Term else outcome
-        outcome = f'IFERROR({outcome},"{status if status == "undecided" else NO_RESULT}")'
+        lack = f'"{NO_RESULT}"'
+        if status == "undecided":
+            # To a formula, the engine's close call is an error like any other, such as one that an edit has caused.
+            lack = f'IF({{4}}=0,"{status}",{lack})'
+            operands += (ChangesUnder((weighing.holds, weighing.applies)),)
+        outcome = f"IFERROR({outcome},{lack})"
         outcome = f'IF(AND(ISERROR({{2}}),NOT(ISERROR({{3}}))),"{TOO_CLOSE}",{outcome})'
     # The units do not depend on whether it applies at present.
     measured = finding if exact.applies else finding_of(run.exact, requirement, index, exact._replace(applies=True))
@@ -135,7 +141,7 @@ def _row(
     return [
         _SAFEGUARD if requirement.safeguard else requirement.clause,
         indexed_name(run, requirement.name, key) + (f" ({named_key})" if named_key else ""),
-        Written(outcome, status, operands=(claim, weighing.applies, ErrorOf(weighing.holds), weighing.holds)),
+        Written(outcome, status, operands=operands),
         _side(run, as_labelled(weighing.left, kind), unit),
         Shown(SIGNS.get(measured.operator or "", measured.operator) if measured.left else None, style="status"),
         _side(run, as_labelled(weighing.right, kind), unit),
