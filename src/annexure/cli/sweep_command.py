@@ -17,7 +17,7 @@ from annexure.analysis.sweeping.one_scenario import NOTHING_APPLIES
 from annexure.analysis.sweeping.summary import Tally
 from annexure.analysis.sweeping.sweep import Sweep
 from annexure.cli.case_commands import assignments, case_of, changes_of
-from annexure.cli.console import also_written, present
+from annexure.cli.console import also_written, present, say
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.inputs.case import Case, read_case_under
 from annexure.inputs.scenarios.columns import BATCH, Batch, Scenarios
@@ -56,7 +56,9 @@ def _baseline(sweep: Sweep, options: Namespace) -> Baseline | None:
     """The other version passes over the inputs that only the case's own rules declare."""
     if not options.against:
         return None
-    other, path = load_version(options.against), files.locate(options.case, ".toml", "case")
+    (other, warnings), path = load_version(options.against), files.locate(options.case, ".toml", "case")
+    if warnings:
+        say(warnings, "warning")
     spare = frozenset(sweep.case.rulebook.inputs.keys() - other.inputs.keys())
     return Baseline(sweep, read_case_under(path, other, changes_of(options), spare))
 

@@ -22,7 +22,7 @@ _NOTHING_MOVES = (
     "That leaves out inputs, functions, notes and warnings."
 )
 _NOT_CONVERTED = "The two versions are in different currencies. No amount here is converted from one to the other."
-_RESCALED = "Headroom differs only because a rewritten requirement measures it in another way."
+_RESCALED = "Headroom differs here, but no requirement can pass under one version and fail under the other."
 _MOST_IN_A_TABLE, _MOST_IN_ALL = 6, 14
 
 

@@ -105,7 +105,7 @@ def _comings_and_goings(result: DiffResult, keywords: tuple[str, ...], noun: str
 
 def subject(change: Change) -> str:
     noun = NOUNS.get(change.what, change.what)
-    if change.what in ("reading", "rulebook", EFFECTIVE_DATE) or change.name.endswith(" statement"):
+    if change.what in ("reading", "rulebook", EFFECTIVE_DATE) or " statement" in change.name:
         return "currency" if change.name.startswith("currency") else noun
     return f"{noun} {change.name}" + (f" (was {change.old_name})" if change.old_name else "")
 

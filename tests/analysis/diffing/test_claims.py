@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from diffs import compared, texts
+from diffs import assert_replays, compared, texts
 
 import annexure
 from annexure.reports.diff_phrases import summary, witness_source
@@ -638,3 +638,22 @@ def test_the_order_of_text_is_layout_only_where_no_figure_repeats_it():
 def test_each_version_reads_a_renamed_input_its_own_way(rules, given, name, tmp_path):
     (case := tmp_path / "case.toml").write_text(f"inputs.{name} = {given}")
     assert compared(rules, case=case, seconds=1).impact.verdicts == ("pass", "fail")
+
+
+@pytest.mark.parametrize("kinds", ["text|number", "number|date"])
+def test_a_witness_has_no_cell_that_one_version_refuses(kinds):
+    result = compared(f"input t : table(v: $, w: ⟦{kinds}⟧) let f = sum(r.v for r in t) * ⟦2|3⟧", seconds=3)
+    assert_replays(result, result.changes[-1])
+
+
+@pytest.mark.parametrize("year, moves", [("2020", False), ("2021", True)])
+def test_a_year_is_not_tried_where_text_belongs(write, year, moves):
+    rules = f'input t : table(w: ⟦year|text⟧) let f = count(r for r in t where r.w = ⟦2020|"{year}"⟧)'
+    change = compared(rules, case=write("c.toml", 'inputs.t = [{w = "2020"}]'), seconds=1).changes[-1]
+    assert (change.name, change.kind) == ("f", "undecided")
+    assert ("it moves on the case" in change.notes[0]) == moves
+
+
+def test_a_rulebook_that_names_no_currency_is_in_the_usual_dollars():
+    witness = compared('rulebook "T" ⟦|currency "NZD"⟧ input p : $').changes[0].witness
+    assert (str(witness.old), str(witness.new)) == ("AUD (by default)", "NZD")

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from zipfile import ZipFile
 
 import pytest
 
@@ -144,3 +145,19 @@ def test_an_amendment_with_the_title_of_its_base_keeps_its_own_date(versions):
 def test_a_figure_called_effective_is_no_period(versions):
     result = annexure.diff(*versions(BASE + " let effective = ⟦1|2⟧", MOVED), seconds=3)
     assert "different answers: see effective." in summary(result)
+
+
+def test_a_change_is_listed_again_where_it_affected_more(versions):
+    both = versions("input p : $ let top = ⟦$80|$100⟧ require cap: p <= top", CUT)
+    assert [verdict(each, date(2022, 2, 28), {"p": 90}) for each in both] == ["fail", "pass"]
+    affected = {each.name: each.affects for each in annexure.diff(*both, seconds=3).changes}
+    assert affected == {"top": (), "top (before 1 March 2022)": ("cap",)}
+
+
+def test_a_redline_warns_that_the_date_of_its_case_is_set_aside(versions, tmp_path):
+    both = versions(BASE.replace("$100", "⟦$100|$80⟧"), CUT)
+    assert [verdict(each, date(2022, 1, 31), {"p": 85}) for each in both] == ["pass", "fail"]
+    (case := tmp_path / "case.toml").write_text("as_at = 2022-01-31\ninputs.p = 85")
+    main(["diff", *both, "--case", str(case), "--output", str(tmp_path / "changes.docx")])
+    with ZipFile(tmp_path / "changes.docx") as redline:
+        assert b"Warning: the case is as at 31 January 2022" in redline.read("word/comments.xml")

@@ -95,3 +95,21 @@ def test_a_folder_that_another_user_owns_is_said_to_be_so(write, cli, monkeypatc
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", str(Path("absent").absolute()))
     said = " ".join(cli("diff", "HEAD:a.rule", "a.rule").err.split())
     assert "another user owns" in said and f'safe.directory "{Path.cwd().resolve().as_posix()}"' in said
+
+
+def test_a_file_named_in_full_comes_from_the_same_revision(write):
+    write("base.rule", "let rate = 2")
+    write("main.rule", f'rulebook "A" amends "{Path("base.rule").resolve().as_posix()}" use "common/rates"')
+    commit()
+    write("base.rule", "let rate = 3")
+    assert rate_at("HEAD:main.rule") == 2
+    result = annexure.diff("HEAD:main.rule", "main.rule")
+    assert result.can_change and not result.warnings
+
+
+def test_a_file_that_git_has_not_kept_gets_a_warning(write, cli):
+    write("base.rule", "let rate = 2")
+    write("kept/main.rule", f'use "{Path("base.rule").resolve().as_posix()}"')
+    write("c.toml", 'rules = "kept/main.rule"')
+    commit("kept")
+    assert "base.rule is outside the repository" in cli("diff", "HEAD:kept/main.rule", "kept/main.rule").err

@@ -148,7 +148,7 @@ def test_nor_do_its_inputs(given, value):
 
 def test_headroom_that_moves_only_in_its_scale_is_explained(on_case):
     result = on_case("input p : $ require q: ⟦p <= $5|2 * p <= $10⟧", "p = 4")
-    assert result.same and "measures it in another way" in opening(result, result.impact).caveats[-1]
+    assert result.same and "Headroom differs here" in opening(result, result.impact).caveats[-1]
 
 
 @pytest.mark.parametrize("remark", ['result r "T": "x"', 'note r: "It is ",'])

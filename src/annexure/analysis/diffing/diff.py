@@ -75,7 +75,7 @@ def diff(
     >>> annexure.diff("atco-2015/tariff-variation-june", "atco-2015/tariff-variation").same
     False
     """
-    before, after = load_version(old), load_version(new)
+    (before, old_warnings), (after, new_warnings) = load_version(old), load_version(new)
     if case is None:
         impact, renames = None, find_renames(before, after)
     else:
@@ -90,7 +90,8 @@ def diff(
     found, verdict = over_time(
         before, after, latest, lambda was, now: _compared(was, now, effort, find_renames(was, now, are_apart))
     )
-    warnings = [*impact.old.warnings, *impact.new.warnings] if impact else []
+    warnings = [*old_warnings, *new_warnings]
+    warnings += [*impact.old.warnings, *impact.new.warnings] if impact else []
     warnings += date_set_aside(files.locate(case, ".toml", "case"), before, after) if case is not None else []
     warnings += [_OUT_OF_TIME] * effort.ran_out_of_time
     return DiffResult(before, after, found, impact, tuple(dict.fromkeys(warnings)), verdict)

@@ -14,6 +14,7 @@ from annexure.analysis.diffing.judge import Judge, Judgement
 from annexure.analysis.diffing.outcomes import Outcome, Witness
 from annexure.analysis.diffing.shapes import has_swapped, renamed, shape_without_words
 from annexure.errors import cite
+from annexure.inputs.wording.targets import USUAL_DOLLAR
 from annexure.rulebook import model
 from annexure.rulebook.cycles import dependencies_first
 from annexure.rulebook.model import Declared, Rulebook
@@ -149,7 +150,10 @@ class Listing:
         if currencies[0] != currencies[1]:
             before, after = (f'currency "{code}"' if code else "no currency" for code in currencies)
             is_same = not in_other_currencies(self._old, self._new)
-            witness = None if is_same else Witness("$", {}, Outcome(status=before), Outcome(status=after), ({}, {}))
+            was, now = (
+                Outcome(status=code or USUAL_DOLLAR, detail="" if code else "by default") for code in currencies
+            )
+            witness = None if is_same else Witness("$", {}, was, now, ({}, {}))
             yield Change(
                 "currency", "reworded" if is_same else "changed", "rulebook", None, before, after, witness=witness
             )

@@ -50,7 +50,6 @@ class _Period(NamedTuple):
 def over_time(old: Rulebook, new: Rulebook, latest: Comparison, compare: _Compare) -> tuple[tuple[Change, ...], Answer]:
     """Adds to the comparison of the `latest` versions whatever else a dated case would meet."""
     changes, answer, earlier = latest.changes, latest.answer, list[Change]()
-    told = set(map(_gist, changes))
     old_names = {each.name: each.old_name for each in changes if each.old_name}
     by_day = {datetime.date.max: latest}
     for period in _periods(old, new):
@@ -60,7 +59,7 @@ def over_time(old: Rulebook, new: Rulebook, latest: Comparison, compare: _Compar
         if was and now:
             then = by_day[period.last] = compare(was, now)
             changes = tuple(_with_directions_that_hold(each, then, old_names) for each in changes)
-            untold = [each for each in then.changes if _gist(each) not in told and not _is_title(each)]
+            untold = [each for each in then.changes if not (_is_told(each, latest.changes) or _is_title(each))]
             earlier += [_during(period, each) for each in untold]
             answer = _graver(answer, then.answer._replace(names=tuple(map(period.of, then.answer.names))))
         elif was or now:
@@ -102,6 +101,12 @@ def _as_at(rulebook: Rulebook, day: datetime.date) -> Rulebook | None:
 
 def _gist(change: Change) -> object:
     return change.name, change.kind, change.old, change.new
+
+
+def _is_told(change: Change, latest: tuple[Change, ...]) -> bool:
+    """One that is the same in the latest versions may have reached more in its own period."""
+    reach = set() if change.kind in SAME_IN_MEANING else set(change.affects)
+    return any(_gist(each) == _gist(change) and reach.issubset(each.affects) for each in latest)
 
 
 def _is_title(change: Change) -> bool:

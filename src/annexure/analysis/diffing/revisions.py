@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
+from annexure import files
 from annexure.errors import AnnexureError, Place, Problem
 from annexure.inputs.case import RulesArgument, as_rulebook
 from annexure.rulebook.loading import read_rulebook
@@ -17,18 +18,27 @@ _FOLDER, _LINK, _SUBMODULE = "040000", "120000", "160000"
 _MOST_LINKS = 40
 
 
-def load_version(rules: RulesArgument) -> Rulebook:
-    """The files that it uses or amends by path come from the same revision. Shipped ones are as installed."""
+def load_version(rules: RulesArgument) -> tuple[Rulebook, list[Problem]]:
+    """The files that it uses or amends by path come from the same revision. Shipped ones are as installed.
+
+    There is a warning for any other that is read as it is today.
+    """
     if not isinstance(rules, str) or ":" not in rules or os.path.exists(rules) or os.path.splitdrive(rules)[0]:
-        return as_rulebook(rules)
+        return as_rulebook(rules), []
     name, _, written = rules.rpartition(":")
     path, label = Path(written).absolute(), Path(f"{name}:")
     revision = _Revision(_Git(rules), name, path)
+    warnings: list[Problem] = []
 
     def read(asked: Path) -> bytes | None:
-        if not asked.is_relative_to(label):
+        if asked.is_relative_to(files.LIBRARY):
             return None
-        if (found := revision.content(inside := asked.relative_to(label).as_posix())) is None:
+        inside = asked.relative_to(label).as_posix() if asked.is_relative_to(label) else _inside(revision.root, asked)
+        if inside is None:
+            message = f"{files.shown(asked)} is outside the repository, so any change to it since {name} is not shown"
+            warnings.append(Problem(message, Place(rules), "keep it in the repository, with the files that use it"))
+            return None
+        if (found := revision.content(inside)) is None:
             remedy = f"see `git ls-tree -r --name-only {name}`"
             raise AnnexureError(Problem(f"revision {name} has no file called {inside}", Place(rules), remedy))
         return found
@@ -38,7 +48,7 @@ def load_version(rules: RulesArgument) -> Rulebook:
     is_from_here = from_here is not None and revision.content(from_here) is not None
     rulebook = read_rulebook(label / (from_here if from_here and is_from_here else written.lstrip("/")), read)
     rulebook.name = rules
-    return rulebook
+    return rulebook, warnings
 
 
 def _inside(root: Path, path: Path) -> str | None:

@@ -62,6 +62,12 @@ def _with_neighbours(end: Value) -> tuple[Value, ...]:
     return end, as_exact(end) + 1, as_exact(end) - 1
 
 
+def retyped_columns(versions: Sequence[Input]) -> set[str]:
+    """Those that hold another kind of value in each version of a table, such as a year and then text."""
+    families = {slot.name: slot.type.family for slot in versions[0].columns}
+    return {slot.name for slot in versions[-1].columns if families.get(slot.name, slot.type.family) != slot.type.family}
+
+
 class Hints:
     """The literals in the formulas concerned, which is where their behaviour changes."""
 
@@ -182,11 +188,11 @@ class Sampler:
         return amount
 
     def records(self, versions: list[Input]) -> Records:
-        """A table with the columns of every version."""
+        """A table with the columns of every version, but for those that no one value can fill."""
         columns: dict[str, list[Slot]] = {}
-        for version in versions:
-            for slot in version.columns:
-                columns.setdefault(slot.name, []).append(slot)
+        retyped = retyped_columns(versions)
+        for slot in (slot for version in versions for slot in version.columns if slot.name not in retyped):
+            columns.setdefault(slot.name, []).append(slot)
         records = [{name: self.value(slots, (row,)) for name, slots in columns.items()} for row in range(self.rows)]
         rows = [{name: each for name, each in record.items() if each is not None} for record in records]
         repeats = {number for version in versions for number in repeated_rows(version, rows)}

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import chain
 from typing import Any, NamedTuple
 
-from annexure.analysis.diffing.sampling import Records, Sampler
+from annexure.analysis.diffing.sampling import Records, Sampler, retyped_columns
 from annexure.analysis.diffing.spellings import Speller, repeated_rows
 from annexure.analysis.figures import Figure
 from annexure.engine.exact.run import Ref
@@ -71,8 +72,10 @@ class World:
 
     def put(self, side: int, name: str, key: Key, value: Value | Records) -> None:
         """None marks it as left out. A value that either version would refuse is not put."""
-        ref = self.shared_name(side, name), key
-        if value is None or all(_allows(each, key, value) for each in self.versions(side, name)):
+        ref, versions = (self.shared_name(side, name), key), self.versions(side, name)
+        if isinstance(value, Records) and retyped_columns(versions).intersection(chain.from_iterable(value)):
+            return
+        if value is None or all(_allows(each, key, value) for each in versions):
             self.values[ref] = _BLANK if value is None else value
 
     def put_rows(self, side: int, name: str, rows: list[dict[str, Value]]) -> None:

@@ -66,8 +66,9 @@ def _overview(result: DiffResult) -> Iterator[str]:
         yield from _movements(opening.costs)
         yield from filter(None, [opening.rest])
     yield diff_phrases.summary(result)
-    yield from _replacements(result)
     named = diff_opening.file_names(result)
+    yield from (f"Warning: {named(each.message)}" for each in result.warnings)
+    yield from _replacements(result)
     yield f"Old: {named(result.old.name)}"
     yield f"New: {named(result.new.name)}"
     if result.impact:
