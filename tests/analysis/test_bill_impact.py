@@ -95,3 +95,31 @@ def test_a_row_with_no_weight_is_refused(tmp_path, capsys):
 def test_a_row_of_totals_is_not_counted_in_silence(tmp_path, capsys):
     (tmp_path / "all.csv").write_text("id,class,usage\n1,Home,1\n2,Home,2\nTotal,Home,3\n")
     assert main(SWEEP) == 0 and "counted as one more scenario" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("options", [["--by", "id"], ["--against", "old.rule"]])
+def test_among_customers_it_is_refused(tmp_path, capsys, options):
+    (tmp_path / "all.csv").write_text("id,class,usage\n1,Home,1\n2,Home,2\nTotal,Home,3\n")
+    assert main([*SWEEP, *options]) == 2 and "cell A4" in capsys.readouterr().err
+
+
+def test_the_file_has_weights_as_read_and_no_float_noise_and_the_table_has_a_total(tmp_path, capsys):
+    (tmp_path / "all.csv").write_text("class;count;usage\nHome;1.165;0,035\nHome;2,5;29,785\n")
+    assert main([*SWEEP, "--weight", "count", "--against", "old.rule", "--output", "o.csv"]) == 0
+    written = pd.read_csv("o.csv", dtype=str)
+    assert list(map(float, written["count"])) == [1165, 2.5]
+    assert written["bill"].tolist() == ["160.28", "398.28"] and written["bill change"].tolist() == ["59.93", "0.43"]
+    # 1,165 × $160.28 + 2.5 × $398.28
+    assert "$187,721.90" in capsys.readouterr().out
+
+
+def test_no_advice_names_an_option_that_scenarios_cannot_take(tmp_path, capsys):
+    (tmp_path / "all.csv").write_text("class,usage\nHome,1\nHome,unread\n")
+    assert main(SWEEP) == 2
+    said = capsys.readouterr().err
+    assert "leave it blank" in said and "beside the file" not in said
+
+
+def test_with_nothing_required_a_blank_is_not_called_a_failure_to_comply(tmp_path, capsys):
+    (tmp_path / "all.csv").write_text("class,usage\nHome,1\nHome,\n")
+    assert main(SWEEP) == 2 and "1 of 2 scenarios worked out in full" in capsys.readouterr().out

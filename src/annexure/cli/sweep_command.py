@@ -37,8 +37,10 @@ def _scenarios(case: Case, options: Namespace) -> Scenarios:
         raise AnnexureError(
             Problem("a sweep needs its scenarios from one place", None, "give --scenarios FILE, or --draw")
         )
-    extras = Extras((*options.carry, *options.by), options.weight)
-    if options.draw and any(extras):
+    extras = Extras(
+        (*options.carry, *options.by), options.weight, bool(options.by or options.weight or options.against)
+    )
+    if options.draw and (extras.carried or extras.weight):
         raise AnnexureError(Problem("--by, --weight and --carry name columns of a file", None, "give --scenarios FILE"))
     if options.draw:
         written = [re.sub(r"^([^=~]*)~", r"\1=", text) for text in options.draw]
@@ -96,7 +98,7 @@ def run_sweep(options: Namespace) -> int:
     sweep = Sweep(case, [each.label for each in scenarios.varied], *options.expressions)
     baseline = _baseline(sweep, options)
     tally = Tally(sweep, scenarios, options.by, options.weight, baseline.sweep.case if baseline else None)
-    with row_writer(sweep, options.output) as write:
+    with row_writer(sweep, options.output, options.weight) as write:
         for batch in _with_progress(scenarios, sweep.needs_finds):
             outcomes, before = sweep.run(batch.columns), baseline.figures(batch) if baseline else {}
             tally.add(batch, outcomes, before)

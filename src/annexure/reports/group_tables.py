@@ -7,6 +7,7 @@ from typing import NamedTuple
 from annexure.analysis.sweeping.groups import Change, Distribution, Group
 from annexure.analysis.sweeping.summary import Spread, SweepSummary
 from annexure.reports.sweep_phrases import LEVELS, amount, share
+from annexure.values.units import CURRENCY_SIGNS
 
 
 class GroupTable(NamedTuple):
@@ -51,7 +52,10 @@ def group_tables(summary: SweepSummary) -> list[GroupTable]:
             [group_name(each), _size(float(each.figures[text].weight)), *_levels(each.figures[text], spread)]
             for each in summary.groups
         ]
-        tables.append(GroupTable(text, (first, counted, *levels), own))
+        is_money = spread.unit.base.label in tuple(CURRENCY_SIGNS)
+        for row, each in zip(own, summary.groups if is_money else (), strict=False):
+            row.append(amount(each.figures[text].total, spread) if each.figures[text].weight else "")
+        tables.append(GroupTable(text, (first, counted, *levels, *["in all"] * is_money), own))
         if summary.against:
             changes = [(group_name(each), each.changes[text]) for each in summary.groups]
             moves = [[name, _size(float(each.amount.weight)), *_moves(each, spread)] for name, each in changes]
@@ -75,6 +79,6 @@ def change_sentences(summary: SweepSummary) -> list[str]:
         sentences.append(
             f"{opening} rises for {share(change.rises, whole)} of {counted} and falls for "
             f"{share(change.falls, whole)}. The mean change is {_signed(change.amount.mean, spread)}."
-            + (f" {_size(lacking)} lack a value under one version, and are left out." if lacking > 1e-9 * whole else "")
+            + (f" This leaves out {_size(lacking)} of the {counted}, for want of a value." * (lacking > 1e-9 * whole))
         )
     return sentences

@@ -18,6 +18,7 @@ from annexure.analysis.sweeping.summary import SweepSummary
 from annexure.analysis.sweeping.sweep import Sweep
 from annexure.errors import AnnexureError, Place, Problem, missing_extra
 from annexure.inputs.scenarios.columns import Batch, Column, SweptInput
+from annexure.inputs.scenarios.headers import is_header_of
 from annexure.rulebook.types import FLAG, is_whole
 from annexure.values.display import decimal_text
 
@@ -64,21 +65,41 @@ class _Number(str):
     """Digits, which need no guard against being taken for a formula."""
 
 
+def _without_noise(values: Any, sizes: Any) -> Any:
+    """To 14 digits of `sizes`, so that a bill of 398.28 is not written as 398.28000000000003."""
+    with np.errstate(all="ignore"):
+        places = 13 - np.floor(np.log10(sizes))
+        # Only so far is a power of ten exact.
+        return np.where((places >= 0) & (places <= 22), np.rint(values * 10**places) / 10**places, values)
+
+
+def _carried(batch: Batch, weight: str | None) -> Columns:
+    """A weight goes as the number that was read, since its text may have been written with a decimal comma."""
+    return [
+        (name, batch.weights if weight and is_header_of(name, weight) else np.array(texts, dtype=object))
+        for name, texts in batch.names.items()
+    ]
+
+
 def _columns(sweep: Sweep, batch: Batch, outcomes: Outcomes, before: dict[str, Any], as_text: bool) -> Columns:
-    columns: Columns = [(name, np.array(texts, dtype=object)) for name, texts in batch.names.items()]
-    columns += [
+    def shown(values: Any, sizes: Any) -> Any:
+        return _without_noise(values, sizes) if as_text else values
+
+    columns = [
         (_header(each), _input_values(each, column, as_text))
         for each, column in zip(sweep.varied, batch.columns, strict=True)
     ]
     for formula in sweep.formulas:
         values = outcomes[formula.text]
         if formula.text not in dict(columns):
+            is_flag = formula.signature.result == FLAG
             columns.append(
-                (formula.text, _labelled(["false", "true"], values) if formula.signature.result == FLAG else values)
+                (formula.text, _labelled(["false", "true"], values) if is_flag else shown(values, abs(values)))
             )
         if formula.text in before:
             old = before[formula.text]
-            columns += [(f"{formula.text} before", old), (f"{formula.text} change", change_between(old, values))]
+            change = shown(change_between(old, values), np.maximum(abs(old), abs(values)))
+            columns += [(f"{formula.text} before", shown(old, abs(old))), (f"{formula.text} change", change)]
     return [*columns, ("verdict", outcomes["verdict"]), ("reason", outcomes["reason"])]
 
 
@@ -135,7 +156,9 @@ def _parquet_writer(path: Path) -> Iterator[Callable[[Columns], None]]:
 
 
 @contextmanager
-def row_writer(sweep: Sweep, output: str | None) -> Iterator[Callable[[Batch, Outcomes, dict[str, Any]], None]]:
+def row_writer(
+    sweep: Sweep, output: str | None, weight: str | None
+) -> Iterator[Callable[[Batch, Outcomes, dict[str, Any]], None]]:
     if output is None:
         yield lambda batch, outcomes, before: None
         return
@@ -148,4 +171,6 @@ def row_writer(sweep: Sweep, output: str | None) -> Iterator[Callable[[Batch, Ou
         files.replacing(Path(output)) as scratch,
         (_csv_writer if suffix == ".csv" else _parquet_writer)(scratch) as write,
     ):
-        yield lambda batch, outcomes, before: write(_columns(sweep, batch, outcomes, before, suffix == ".csv"))
+        yield lambda batch, outcomes, before: write(
+            [*_carried(batch, weight), *_columns(sweep, batch, outcomes, before, suffix == ".csv")]
+        )

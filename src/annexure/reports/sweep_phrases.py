@@ -48,6 +48,9 @@ def headline(summary: SweepSummary) -> str:
     total = counted(summary.scenarios, "scenario")
     if summary.spreads and dict(summary.reasons).get(NOTHING_APPLIES) == summary.scenarios:
         return f"{total} worked out. No requirement applies."
+    if summary.spreads and not summary.case.rulebook.requirements:
+        done = dict(summary.reasons).get(NOTHING_APPLIES, 0)
+        return f"{done:,} of {total} worked out in full. No requirement applies."
     # One that fails only a safeguard may well comply.
     verb = "pass" if True in kinds else "comply"
     return f"{share(passing, summary.scenarios)} {verb}: {passing:,} of {total}, with {rest}."

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
 from annexure import files, limits
-from annexure.errors import missing_extra
+from annexure.errors import AnnexureError, Problem, missing_extra
 from annexure.inputs.scenarios.columns import Scenarios
 from annexure.inputs.scenarios.headers import Extras
 from annexure.rulebook.model import Rulebook
@@ -14,9 +16,24 @@ from annexure.rulebook.model import Rulebook
 # Below this, loading Arrow takes longer than it saves.
 _LARGE_BYTES = 200_000
 _NO_EXTRAS = Extras()
+_OPTION = re.compile(r"(?:^|; if [^;]*|,? or )add `[^;]* beside the file's path.*")
 
 
 def read_scenarios(rulebook: Rulebook, path: Path, extras: Extras = _NO_EXTRAS) -> Scenarios:
+    try:
+        return _read(rulebook, path, extras)
+    except AnnexureError as error:
+        raise AnnexureError(*map(_without_options, error.problems)) from None
+
+
+def _without_options(problem: Problem) -> Problem:
+    """The readers advise options of a case's file, which a file of scenarios cannot be given."""
+    if not problem.remedy:
+        return problem
+    return replace(problem, remedy=_OPTION.sub("", problem.remedy) or "put the unit in the column's header")
+
+
+def _read(rulebook: Rulebook, path: Path, extras: Extras) -> Scenarios:
     """Each reader is imported only when it is needed."""
     if path.suffix.lower() in (".parquet", ".pq"):
         try:

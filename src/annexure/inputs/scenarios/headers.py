@@ -19,10 +19,11 @@ HEADER_UNIT = re.compile(r"(.*?[\w\]])\s*\(([^()]*)\)\s*")
 
 
 class Extras(NamedTuple):
-    """The headers of columns that need not be inputs."""
+    """The headers of columns that need not be inputs, and whether the rows are parts of one whole."""
 
     carried: tuple[str, ...] = ()
     weight: str | None = None
+    are_added_up: bool = False
 
 
 class Roles(NamedTuple):

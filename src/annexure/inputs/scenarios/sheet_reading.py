@@ -35,21 +35,23 @@ class SheetReading:
         self._units_row = sheet.units_row(header)
         body = sheet.body(header, (self._units_row or header) + 1)
         self.rows = [row for row in body if not _is_note(sheet.rows[row], self.roles.inputs)]
-        self._warn_of_totals()
+        self._look_for_totals(extras.are_added_up)
         self.style = sheet.number_style(self.rows, self.roles.figures)
         self._asides = Asides(
             sheet, header, self.rows, self.roles.figures, may_be_about_others=len(self.roles.figures) > 1
         )
 
-    def _warn_of_totals(self) -> None:
-        """It may be a scenario's name, so it is kept."""
+    def _look_for_totals(self, are_added_up: bool) -> None:
+        """It may be a scenario's name, so it is kept. Among customers it would spoil every mean and share."""
         sheet = self._sheet
         for row in self.rows:
             if isinstance(lead := sheet.lead(row), str) and _TOTAL.fullmatch(lead):
-                message = f"this row says `{lead}`, and is counted as one more scenario"
-                self.gathering.warnings.append(
-                    Problem(message, sheet.place(row, 0), "if it adds up the others, delete it")
+                message = (
+                    f"this row says `{lead}`, and {'would be' if are_added_up else 'is'} counted as one more scenario"
                 )
+                remedy = "if it adds up the others, delete it; otherwise rename it"
+                found = self.gathering.problems if are_added_up else self.gathering.warnings
+                found.append(Problem(message, sheet.place(row, 0), remedy))
 
     def cells(self, at: int) -> Iterable[Cell]:
         sheet, header, varied = self._sheet, self.header, self.roles.figures[at]
