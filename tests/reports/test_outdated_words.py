@@ -204,8 +204,9 @@ def test_a_caution_on_a_title_is_no_change_of_wording(cli, write):
     assert "Its clause was" not in cli("diff", "old.rule", "new.rule").out
 
 
-def test_an_amendment_need_not_repeat_a_title(cli, write):
+@pytest.mark.parametrize("change", ["replace require a", "repeal a require b"])
+def test_an_amendment_need_not_repeat_a_title(cli, write, change):
     write("old.rule", 'input x : $ clause "2" "The cap" require a: x <= $5')
-    write("new.rule", 'rulebook "New" amends "old.rule" clause "2" replace require a: x <= $4')
+    write("new.rule", f'rulebook "New" amends "old.rule" clause "2" {change}: x <= $4')
     write("c.toml", 'rules = "new.rule"\ninputs.x = 3')
     assert "Clause 2  The cap\n" in cli("check", "c.toml").out

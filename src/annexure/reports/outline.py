@@ -69,6 +69,8 @@ def term_of(rulebook: Rulebook, entry: Declared) -> DefinedTerm:
         facts.append(f"(Input: {accepts}{default}.)")
     elif isinstance(entry, model.UnitDefinition):
         facts.append(f"({statement_text(entry).replace('unit ', 'Unit: ', 1)}.)")
+    elif isinstance(entry, model.LabelSet):
+        facts.append(f"(Set: {notation(entry.expression)}.)")
     else:
         facts.append(f"(Defined in {cite(entry.clause)}.)" if entry.clause else "(A general definition.)")
     return DefinedTerm(entry.name, head_box(entry, layout_of(rulebook)), " ".join(facts))

@@ -92,6 +92,7 @@ class Assembly:
         self.readings: list[Reading] = []
         self.annotations: list[Annotated] = []
         self.files: list[tree.RuleFile] = []
+        self._titles: dict[str, dict[Path, str]] = {}
         self.sources: list[files.Source] = []
         self.contents: dict[str, bytes] = {}
         self.problems: list[Problem] = []
@@ -175,7 +176,7 @@ class Assembly:
         for statement in sorted(file.statements, key=lambda statement: not isinstance(statement, tree.Repeal)):
             description = file.descriptions.get(statement.span.start, "")
             if isinstance(statement, tree.Clause):
-                clause = Clause(statement.number, statement.title or self._title_in(base, statement.number))
+                clause = self._clause(statement, origin, base)
             elif isinstance(statement, tree.Reading):
                 self.readings.append(Reading(statement.text, clause.number if clause else None, file.source.name))
             elif isinstance(statement, tree.Replace | tree.Repeal) and not base:
@@ -190,10 +191,13 @@ class Assembly:
             elif not isinstance(statement, tree.Header | tree.Use):
                 self._declare(Gathered(statement, description, clause, origin), base)
 
-    def _title_in(self, base: set[Path], number: str) -> str | None:
+    def _clause(self, statement: tree.Clause, origin: Path, base: set[Path]) -> Clause:
         """An amendment need not repeat a clause's title."""
-        clauses = (entry.clause for entry in self.entries.values() if entry.origin in base)
-        return next((each.title for each in clauses if each and each.number == number and each.title), None)
+        titles = self._titles.setdefault(statement.number, {})
+        if statement.title:
+            titles.setdefault(origin, statement.title)
+        earlier = (title for file, title in reversed(titles.items()) if file in base)
+        return Clause(statement.number, statement.title or next(earlier, None))
 
     def _complain(self, message: str, at: tree.Statement | tree.Name, remedy: str) -> None:
         self.problems.append(Problem(message, at.span.place, remedy))

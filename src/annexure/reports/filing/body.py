@@ -19,7 +19,7 @@ from annexure.rulebook.model import Rulebook
 URGENCY = {"fail": 0, "undecided": 1, "pass": 2, "not applicable": 3}
 _MOST_ROWS = 200
 _HOW_TO_READ = (
-    "Figures are rounded to the fewest digits that tell the two sides apart, and the appendix has them in full. "
+    "Figures are rounded no further than still shows the true verdict, and the appendix has them in full. "
     "Headroom is how far a requirement is from failing."
 )
 _SAFEGUARDS = "These are the drafter's own checks. They count in the verdict, but are no part of the instrument."
