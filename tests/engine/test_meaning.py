@@ -198,3 +198,11 @@ def test_an_index_outside_its_range():
 
 def test_a_fraction_inside_a_range_is_not_guessed_at():
     assert "whole numbers only" in refusal(value, "2.5 in 1..3")
+
+
+@pytest.mark.parametrize("formula", ["d[{}]", "has(d[{}])", "has(q[{}])", "count(keys(q[{}]))"])
+def test_an_inexact_key_is_not_taken_to_miss_an_entry_that_it_equals(formula):
+    rules = "input d[integer] : number default 7 input q[integer, integer] : number default 0"
+    inputs = {"d": {2: 1}, "q": {2: {1: 1}}}
+    assert "cannot be used as a key" in refusal(value, formula.format("sqrt(2)^2"), rules, **inputs)
+    assert value(formula.format("sqrt(2)"), rules, **inputs) == value(formula.format(3), rules, **inputs)

@@ -21,8 +21,9 @@ from annexure.rulebook.nodes import Expr
 from annexure.rulebook.notation import notation
 from annexure.rulebook.table_work import STEPS_FOR_AN_INSTANCE
 from annexure.values.collections import STANDARD_ERROR, Items, Kept, Key, Row, Series, Value, exact_key
-from annexure.values.compare import contains
+from annexure.values.compare import contains, equal
 from annexure.values.display import reference, show, show_key
+from annexure.values.inexact import Inexact
 from annexure.values.meter import Meter
 from annexure.values.unknown import Cause, Unknown
 
@@ -178,6 +179,7 @@ class Run(ABC):
                 return given.values[key]
             if entry.default is None:
                 return self._missing(entry, tuple(map(exact_key, key)))
+            self._refuse_inexact_match(name, key)
         if step := self.steps.get(ref):
             return step.value
         if (unknown := self._check_range(entry, key)) is not None:
@@ -295,6 +297,13 @@ class Run(ABC):
             f"ask for one of {show_key(self._range_of(entry, key[:position]))}, or widen the range",
         )
 
+    def _refuse_inexact_match(self, name: str, key: Key) -> None:
+        """An inexact key finds no entry, which must not be taken to mean that the case gave none."""
+        if Inexact in map(type, key) and name in self.inputs:
+            for given in self.inputs[name].values:
+                if all(map(equal, key, given)):
+                    exact_key(next(part for part in key if type(part) is Inexact))
+
     def _missing(self, entry: Input, key: Key, wanted: str = "") -> Unknown:
         wanted = wanted or entry.entry_name(key)
         cell = self.inputs[entry.name].cells.get(key) if entry.name in self.inputs else None
@@ -310,6 +319,7 @@ class Run(ABC):
             self.note_uses(self.ranges[name, prefix].uses)
             return items if type(items) is Unknown else items.ascending
         self._uses[name, prefix] = None
+        self._refuse_inexact_match(name, prefix)
         self.listed.setdefault(name, set()).add(prefix)
         found = self.inputs[name].keys_after(prefix) if name in self.inputs else None
         if found is None and entry.default is None:
@@ -322,6 +332,7 @@ class Run(ABC):
         entry = self.rulebook.declared[name]
         if isinstance(entry, Input):
             self._uses[name, key] = None
+            self._refuse_inexact_match(name, key)
             given = self.inputs.get(name)
             if given is None or len(key) == len(entry.indices):
                 return given is not None and key in given.values
