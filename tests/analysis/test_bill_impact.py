@@ -123,3 +123,16 @@ def test_no_advice_names_an_option_that_scenarios_cannot_take(tmp_path, capsys):
 def test_with_nothing_required_a_blank_is_not_called_a_failure_to_comply(tmp_path, capsys):
     (tmp_path / "all.csv").write_text("class,usage\nHome,1\nHome,\n")
     assert main(SWEEP) == 2 and "1 of 2 scenarios worked out in full" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("usage", "count", "total"), [("0.050625", 1, "$160.41"), ("15432098620.375", 1000, "$123,456,789,123,000.00")]
+)
+def test_a_total_keeps_its_digits_and_rounds_a_half_up(tmp_path, capsys, usage, count, total):
+    (tmp_path / "all.csv").write_text(f"class,count,usage\nHome,{count},{usage}\n")
+    assert main([*SWEEP, "--weight", "count"]) == 0 and total in capsys.readouterr().out
+
+
+def test_a_regions_total_is_refused_too(tmp_path, capsys):
+    (tmp_path / "all.csv").write_text("id,class,usage\n1,Home,1\nNorth total,Home,1\n")
+    assert main([*SWEEP, "--by", "id"]) == 2 and "cell A3" in capsys.readouterr().err

@@ -77,7 +77,8 @@ def amount(value: float, spread: Spread) -> str:
     if not math.isfinite(scaled):
         return "too large"
     is_money = spread.unit.label in tuple(CURRENCY_SIGNS) and abs(scaled) >= 1
-    digits = Fraction(f"{scaled:.2f}" if (is_money or abs(scaled) >= 1e4) and abs(scaled) < 1e13 else f"{scaled:.6g}")
+    is_to_hundredths = is_money or abs(scaled) >= 1e4
+    digits = rounded(Fraction(f"{scaled:.14g}"), 2) if is_to_hundredths else Fraction(f"{scaled:.6g}")
     return in_full(tidy(digits * spread.unit.scale), spread.unit, spread.kind)
 
 

@@ -232,7 +232,7 @@ class Converter:
         if factor is None and kind.unit.is_rate and number:
             remedy = f'write "{cell.written}%" or "{cell.written} bp"'
             if cell.style.in_file:
-                remedy += ', put (%) in the header, or add `unit = "%"` beside the file\'s path in the case'
+                remedy += ', or put (%) in the header, or add `unit = "%"` beside the file\'s path in the case'
             raise NoUnit(f"the rate {cell.written} has no unit, so it can be read more than one way", remedy)
         factor = kind.unit.scale if factor is None else factor
         value = number if factor.numerator == factor.denominator else tidy(number * factor)

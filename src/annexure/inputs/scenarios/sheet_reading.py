@@ -18,7 +18,7 @@ from annexure.inputs.sheets.asides import Asides
 from annexure.inputs.sheets.sheet import Sheet
 from annexure.rulebook.model import Rulebook
 
-_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum", re.I)
+_TOTAL = re.compile(r"(.+ )?(sub-? ?)?totals?:?|sum", re.I)
 
 
 class SheetReading:
