@@ -74,3 +74,29 @@ def test_fixes_are_not_all_proved_where_an_inexact_default_was_not_tried():
     result = annexure.solve(case(rules, x=9))
     assert [fix.input for fix in result.fixes] == ["x"] and not result.is_proven
     assert result.warnings[-1].message.endswith("not every value was settled for d")
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "input e : number input d : number default (if x > 5 then 1 else e) let k = 2 * d let open = not has(k)",
+        "input d : number let k = d > 0 find z vary t : number from 1 subject to t = (if has(k) then 3 else 7)"
+        " let open = z.t > 5",
+    ],
+    ids=["a default that may lack an input", "has in a find"],
+)
+def test_nothing_is_proved_where_a_formula_would_lack_an_input_that_was_left_out(rules):
+    rules = f"input x : number {rules} require r: x <= (if open then 4 else 2)"
+    assert annexure.check(case(rules, x=4)).verdict == "pass"
+    best = annexure.solve(case(rules, x=9), "x", "d", maximise="x")
+    assert not best.is_proven and best.gap is None
+    nothing = annexure.solve(case(f"{rules} require s: x >= 3", x=9), "x", "d")
+    assert not nothing.complies and not nothing.is_certain
+
+
+@pytest.mark.parametrize("claim", ["count(keys(p)) > 1 or x < 3", "sum(p) >= 2 or x < 3"])
+def test_giving_a_default_is_a_fix_where_the_failing_requirement_only_lists_it(claim):
+    rules = f"input p[integer] : number default 1 input x : number require r: {claim} require s: p[2] > 0"
+    assert annexure.check(case(rules, x=9, p={1: 1, 2: 1})).verdict == "pass"
+    fix = annexure.solve(case(rules, x=9, p={1: 1})).fixes[0]
+    assert (fix.input, fix.value.value) == ("p[2]", 1)

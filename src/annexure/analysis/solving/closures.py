@@ -73,7 +73,7 @@ class SolvingClosures(TermClosures):
         def closure(run: Any, variables: Variables) -> Value:
             found: Value = has(run, variables)
             if not (isinstance(entry, nodes.Field) or _is_an_input(target, variables, run.rulebook)):
-                run.graph.asks_of_a_formula = True
+                run.graph.may_ask_of_a_formula = True
                 demand(run.graph.tests_of_need)
                 if run.graph.has_stopped_early:
                     # A fault in an argument that went unused would have made the checker read on.
@@ -137,8 +137,8 @@ class SolvingGraph(Graph):
         self.has_stopped_early = False
         # What any branch asks `has` or `keys` of. A key may be only the first of its parts.
         self.asked_if_given: set[Ref] = set()
-        # Whether any asks `has` of a formula, which is false if the formula lacks an input.
-        self.asks_of_a_formula = False
+        # Whether any may ask `has` of a formula, which is false if the formula lacks an input.
+        self.may_ask_of_a_formula = False
         self._lacking: set[Term] = set()
 
     def _on_new(self, term: Term) -> None:
@@ -181,6 +181,11 @@ class SolvingUnroller(Unroller):
     def keys(self, name: str, prefix: Key) -> Items | Unknown:
         self.graph.asked_if_given.add((name, prefix))
         return super().keys(name, prefix)
+
+    def find(self, node: nodes.Optimum, variables: Variables) -> Value:
+        # It is unrolled by a run of its own, which does not note what is asked of a formula.
+        self.graph.may_ask_of_a_formula = True
+        return super().find(node, variables)
 
     def at_present(self, term: Term) -> Any:
         refs = [each.detail for each in in_order([term]) if each.op is Op.INPUT]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -249,13 +249,11 @@ class SolvingProblem:
     @property
     def absences_noticed(self) -> list[str]:
         """Varied inputs that the case does not give, where the rules may tell that from its giving any value."""
-        return [each.label for each in self.varied if not is_given(self.case, each.ref) and self._is_asked_about(each)]
+        absent = [each for each in self.varied if not is_given(self.case, each.ref)]
+        return [each.label for each in absent if self.graph.may_ask_of_a_formula or self.asks_if_given(each.ref)]
 
-    def _is_asked_about(self, varied: SolvedInput) -> bool:
-        name, key = varied.ref
-        if self.graph.asks_of_a_formula and varied.current is None:
-            return True
-        return any((name, key[:length]) in self.graph.asked_if_given for length in range(len(key) + 1))
+    def asks_if_given(self, ref: Ref) -> bool:
+        return is_within(ref, self.graph.asked_if_given)
 
     def missing_inputs(self) -> list[str]:
         """Those that the rules would need at some values of the varied inputs."""
@@ -325,6 +323,12 @@ def tried(case: Case, varied: Sequence[SolvedInput], values: Sequence[Exact]) ->
 def is_given(case: Case, ref: Ref) -> bool:
     name, key = ref
     return name in case.inputs and key in case.inputs[name].values
+
+
+def is_within(ref: Ref, parts: Container[Ref]) -> bool:
+    """Whether the entry is one of these, or under one that has only the first of its keys."""
+    name, key = ref
+    return any((name, key[:length]) in parts for length in range(len(key) + 1))
 
 
 def unmet_of(findings: Iterable[Finding]) -> list[Conflict]:

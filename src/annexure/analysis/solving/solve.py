@@ -185,8 +185,7 @@ def _answer(problem: SolvingProblem, values: Sequence[Solved], cautions: Sequenc
     inputs = problem.inputs_at([each.value.value for each in values])
     solution = replace(case, inputs=inputs, changes=changes, changes_in_words={}, claims=())
     notes = [*_explained(problem, cautions), *_lacking(problem), *_once_given(problem), *_fractions_in(values)]
-    noticed = set(problem.absences_noticed)
-    notes += _only_to_be_given(case, [each for each in values if each.input in noticed])
+    notes += _only_to_be_given(case, [each for each in values if problem.asks_if_given(each.ref)])
     warnings = (*check(solution).warnings, *notes)
     return SolveResult(case, True, tuple(values), solution=solution, warnings=warnings, is_proven=not cautions)
 
@@ -259,7 +258,7 @@ def _close_calls(problem: SolvingProblem, is_allowed_for: Callable[[Sequence[Exa
 
 def _absences_not_tried(problem: SolvingProblem) -> list[str]:
     names = listed(problem.absences_noticed, most=5)
-    return [f"the rules use `has` or `keys`, and leaving {names} out of the case was not tried"] * bool(names)
+    return [f"leaving {names} out of the case was not tried, and might change the answer"] * bool(names)
 
 
 def _made_up_starts(problem: SolvingProblem) -> list[Problem]:
@@ -345,7 +344,7 @@ def _fixes(case: Case, step: Any) -> SolveResult:
     if result.verdict == "pass":
         return SolveResult(case, True, solution=case, warnings=result.warnings, is_proven=True)
     failing = [each for each in result.requirements if each.status in ("fail", "undecided")]
-    refs, is_proposed = suspects(result.run, failing), proposed_by(result.run)
+    refs, is_proposed = suspects(case, result.run, failing), proposed_by(result.run)
     # The business's own have an allowance to themselves, so that the others cannot crowd them out.
     own = [ref for ref in refs if is_proposed and is_proposed(*ref)]
     tried = list(dict.fromkeys([*refs[:_MOST_FIXES_TRIED], *own[:_MOST_FIXES_TRIED]]))
