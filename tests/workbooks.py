@@ -154,7 +154,7 @@ _OLD_FUNCTIONS = {
     *("ABS", "AND", "AVERAGE", "COLUMN", "COUNTA", "COUNTIF", "EXACT", "EXP", "GCD", "IF", "IFERROR", "INDEX", "INT"),
     *("ISBLANK", "ISERROR", "ISNUMBER", "LCM", "LN", "LOG10", "MATCH", "MAX", "MEDIAN", "MIN", "MOD", "NA"),
     *("NORMSDIST", "NORMSINV", "NOT", "OR", "PRODUCT", "ROUND", "ROW", "SIGN", "SMALL", "SQRT", "STDEV", "SUM"),
-    *("SUMPRODUCT", "CELL", "LEFT"),
+    *("SUMPRODUCT", "CELL", "LEFT", "RIGHT"),
 }
 
 

@@ -306,6 +306,23 @@ STORIES = {
         *(2, 1),
         *((2, 1, "UNDECIDED"), (2, 0, NONE), (2, 2, PASS)),
     ),
+    "a close call in one branch, and a fault in the other": on_ab(
+        f"require r: if b > 1 then {NEAR} else 1 / 0 > 0", *(2, 2), *((2, 2, "UNDECIDED"), (2, 0, STALE))
+    ),
+    "a close call added to a quotient": on_ab(
+        f"require r: (if {NEAR} then 1 else 2) + 1 / b <= 3", *(2, 2), *((3, 2, "UNDECIDED"), (2, 0, STALE))
+    ),
+    "a close call summed with a quotient, in a live branch": on_ab(
+        f"require r: if a > 1 then sum(1 / b, (if {NEAR} then 1 else 2)) > 0 else true", 2, 2, (2, 0, STALE)
+    ),
+    "a close call under a live where": on_ab(
+        f"require r: any((if k = 1 then {NEAR} else a > 1) for k in 1..2 where b > k)",
+        *(2, 3),
+        *((2, 3, PASS), (2, 0, STALE)),
+    ),
+    "a close call in a requirement's range": on_ab(
+        f"require r[k in {{1 / b, (if {NEAR} then 1 else 2)}}]: a > 0", *(2, 1), *((3, 1, "UNDECIDED"), (2, 0, STALE))
+    ),
     "retyping a row's measure": Story(
         """use "common/units" unit billed[part: integer] = if part = 1 then day else MWh
         input t : table(part: integer, price: $/billed) require r: sum(row.price for row in t) * 1 billed < $5""",

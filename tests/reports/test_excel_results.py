@@ -109,6 +109,17 @@ def test_a_financial_year_is_written_as_one():
     assert "bill[2025-26]" in [row[0] for row in book["Calculations"].values]
 
 
+def test_a_live_side_that_is_a_financial_year_is_written_as_one(tmp_path):
+    rules = "input N : financial_year input n : integer require r: N + n <= 2021-22 require s: N - 2003-04 <= n"
+    content = case_workbook(support.case(rules, N="2007-08", n=1))
+    stored = openpyxl.load_workbook(io.BytesIO(content), data_only=True)["Verdict"]
+    assert [cell.value for cell in stored[6][2:6]] == ["pass", "2008-09", "≤", "2021-22"]
+    (path := tmp_path / "years.xlsx").write_bytes(edited(content, {"n": 15}))
+    (rows,) = shown(support.program("soffice"), [path])
+    assert [rows[5][at] for at in (2, 3, 5, 7)] == ["fail", "2022-23", "2021-22", "-1"]
+    assert rows[6][2:6:3] == ["pass", "15"]
+
+
 def test_a_range_of_financial_years_is_named_as_one():
     book = book_of("input a : number require r[y in 2019-20..2020-21]: a < y", a=1)
     assert [row[1] for row in book["Verdict"].values][5:] == ["r[2019-20]", "r[2020-21]"]

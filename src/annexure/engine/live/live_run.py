@@ -209,7 +209,10 @@ class LiveRun(Unroller):
         return self.failed(Fault(f"`{name}` was not needed here at export", "export the case again"), self.at)
 
     def _range_of(self, entry: Declared, prefix: Key) -> Items | Unknown:
-        return cast("Items | Unknown", self.fix(Evaluator._range_of(self, entry, prefix)))
+        items = self.fix(Evaluator._range_of(self, entry, prefix))
+        if _is_too_close(items):
+            self.pin_what_was_read("has a range that is too close to call")
+        return cast("Items | Unknown", items)
 
     def _value_of(self, entry: Declared, variables: Variables) -> Any:
         if not isinstance(entry, Definition):
@@ -317,9 +320,9 @@ class LiveRun(Unroller):
                 # It was not read, so `has` or `keys` asked about it.
                 self.asked_if_given.setdefault((name, key), self._user)
 
-    def pin_what_was_read(self, reason: str, latest: Value) -> None:
-        """Fixes every input that the formula in hand has read so far, whether or not its `latest` part shows it."""
-        self.graph.pin([latest], f"{self._user} {reason}")
+    def pin_what_was_read(self, reason: str, *latest: Value) -> None:
+        """Fixes every input that the formula in hand has read so far, whether or not its `latest` parts show it."""
+        self.graph.pin(latest, f"{self._user} {reason}")
         waiting = list(dict.fromkeys([*self._open, *self._uses]))
         seen = set(waiting)
         for ref in waiting:
@@ -336,6 +339,9 @@ class LiveRun(Unroller):
             weighing: Weighing = self.settling(partial(super().weigh, requirement, variables))
         finally:
             self._weighed = outer
+        if _is_too_close(self.graph.value(weighing.holds)) and _has_fixed_close_call(weighing.holds):
+            # It has swallowed what it was combined with, so no formula would show that an edit had made that a fault.
+            self.pin_what_was_read("has a part that is too close to call", weighing.holds)
         return weighing
 
     def _measured(self, operator: str, left: Value, right: Value, tolerance: Value) -> Weighing:
@@ -362,6 +368,15 @@ class LiveRun(Unroller):
         if sides_type(self.rulebook.checker.general(name), claim).family == "flag":
             return False
         return all(is_number(value) or type(value) is Unknown for value in map(self.graph.value, sides))
+
+
+def _is_too_close(value: Value) -> bool:
+    return type(value) is Unknown and value.only_too_close
+
+
+def _has_fixed_close_call(value: Value) -> bool:
+    faults = (term.detail for term in in_order([value]) if term.op is Op.FAULT)
+    return _is_too_close(value) or any(map(_is_too_close, faults))
 
 
 def _is_plain(key: Key) -> bool:
@@ -435,14 +450,15 @@ class _Live(TermClosures, _WholeCollections):
     def _decide(self, run: Any, members: Iterator[Member], decisive: bool) -> Value:
         """A later part can settle a close call, but no formula would show that an edit had made it a fault.
 
-        Nor would a formula go on past the close call, so that is given as a value.
+        Nor would a formula go on past the close call, so that and its `where` are given as values.
         """
 
         def watched() -> Iterator[Member]:
             for test, value in members:
-                if type(exact := run.graph.value(value)) is Unknown and exact.only_too_close:
-                    run.pin_what_was_read("has a part that is too close to call", value)
-                    yield test, exact
+                exact = run.graph.value(test), run.graph.value(value)
+                if any(map(_is_too_close, exact)):
+                    run.pin_what_was_read("has a part that is too close to call", test, value)
+                    yield exact
                 else:
                     yield test, value
 

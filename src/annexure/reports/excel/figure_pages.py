@@ -34,13 +34,20 @@ from annexure.values.writing import as_written
 
 _LEEWAY = "May be out by", 16
 _DEEPEST_DESCRIBED = 3
+_BY_ITS_END = "A financial year goes by its end here, so 2015-16 is 2016."
+# The gap between two financial years has their type, but is no year.
+LEAST_YEAR = 1000
 _SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIVIDE: "/", Op.POWER: "^", Op.AND: "and", Op.OR: "or"}
+
+
+def is_financial_year(kind: types.Type | None) -> bool:
+    return isinstance(kind, types.Scalar) and kind.kind == "financial_year"
 
 
 def as_labelled(value: Value, kind: types.Type | None) -> Value:
     """A financial year goes by its end in a formula, but people write 2015-16."""
-    is_financial_year = isinstance(kind, types.Scalar) and kind.kind == "financial_year"
-    return as_written(value, PLAIN, "financial_year") if is_financial_year and type(value) is int else value
+    is_year = is_financial_year(kind) and type(value) is int and value >= LEAST_YEAR
+    return as_written(value, PLAIN, "financial_year") if is_year else value
 
 
 def indexed_name(run: LiveRun, name: str, key: Key) -> str:
@@ -129,7 +136,9 @@ def calculations_page(run: LiveRun, cells: Iterable[Term]) -> Page:
         rule = "" if formula is None or isinstance(formula, nodes.Optimum) else f"{entry.head} = {notation(formula)}"
         for at, (label, value) in enumerate(own):
             about = [entry.caption] if entry.caption and not at else []
-            shown = _figure(run, as_labelled(value, run.rulebook.checker.general(name).result), unit, about, True)
+            kind = run.rulebook.checker.general(name).result
+            about += [_BY_ITS_END] if is_financial_year(kind) and type(value) is Term else []
+            shown = _figure(run, as_labelled(value, kind), unit, about, True)
             measured = lasting_unit(run, unit_of_figure(run.exact, unit, (name, run.exact_key(label.key))), [value])
             remarks = [entry.clause, " ".join(about), "" if at else rule]
             page.rows.append([name_of(run, label), shown, measured.label, _leeway(shown), *remarks])

@@ -13,7 +13,7 @@ from annexure.engine.live.live_run import LiveRun
 from annexure.engine.terms.graph import Term, is_a, terms_in
 from annexure.inputs.case import Case
 from annexure.inputs.cases.dating import version_notes
-from annexure.reports.excel.figure_pages import as_labelled, indexed_name, why_unknown
+from annexure.reports.excel.figure_pages import LEAST_YEAR, as_labelled, indexed_name, is_financial_year, why_unknown
 from annexure.reports.excel.formula_text import reference
 from annexure.reports.excel.live_measures import lasting_unit
 from annexure.reports.excel.pages import (
@@ -52,6 +52,7 @@ from annexure.version import VERSION
 
 CALCULATION = "CALCULATION"
 _STATUS = 2
+_FINANCIAL_YEAR = 'IF(AND({0}>={1},{0}=INT({0})),({0}-1)&"-"&RIGHT(100+MOD({0},100),2),{0})'
 _SOUND = "The inputs are valid, and nothing that was fixed for the verdict has changed."
 # In place of a clause, since it is no part of one.
 _SAFEGUARD = "(safeguard)"
@@ -142,9 +143,9 @@ def _row(
         _SAFEGUARD if requirement.safeguard else requirement.clause,
         indexed_name(run, requirement.name, key) + (f" ({named_key})" if named_key else ""),
         Written(outcome, status, operands=operands),
-        _side(run, as_labelled(weighing.left, kind), unit),
+        _side(run, weighing.left, unit, kind),
         Shown(SIGNS.get(measured.operator or "", measured.operator) if measured.left else None, style="status"),
-        _side(run, as_labelled(weighing.right, kind), unit),
+        _side(run, weighing.right, unit, kind),
         _side(run, weighing.tolerance, gap_unit),
         _side(run, weighing.headroom, gap_unit),
         lasting_unit(run, gap_unit, [weighing.left, weighing.right]).label,
@@ -171,7 +172,10 @@ def _rule(requirement: Requirement) -> str:
     )
 
 
-def _side(run: LiveRun, value: Value, unit: Unit) -> Shown:
+def _side(run: LiveRun, value: Value, unit: Unit, kind: Type | None = None) -> Shown | Written:
+    if type(value) is Term and is_financial_year(kind):
+        return Written(_FINANCIAL_YEAR, as_labelled(run.graph.value(value), kind), "figure", (value, LEAST_YEAR))
+    value = as_labelled(value, kind)
     if type(value) is not Term and isinstance(value, tuple | Lookup):
         return Shown(("At export: " if terms_in(value) else "") + show(run.graph.exact(value), unit))
     return Shown(value, unit, is_home=is_a(value, Op.CELL) and bool(value.detail.part))
