@@ -58,9 +58,9 @@ def _baseline(sweep: Sweep, options: Namespace) -> Baseline | None:
     """The other version passes over the inputs that only the case's own rules declare."""
     if not options.against:
         return None
-    (other, warnings), path = load_version(options.against), files.locate(options.case, ".toml", "case")
-    if warnings:
-        say(warnings, "warning")
+    (other, not_kept), path = load_version(options.against), files.locate(options.case, ".toml", "case")
+    if not_kept:
+        say(list(not_kept.values()), "warning")
     spare = frozenset(sweep.case.rulebook.inputs.keys() - other.inputs.keys())
     return Baseline(sweep, read_case_under(path, other, changes_of(options), spare))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from annexure.analysis.check import CheckResult
 from annexure.analysis.diffing.changes import Change
 from annexure.analysis.diffing.currencies import in_other_currencies
 from annexure.analysis.diffing.diff import DiffResult
@@ -13,8 +14,9 @@ from annexure.analysis.provenance import calendar_of
 from annexure.errors import cite, counted
 from annexure.reports import phrases
 from annexure.reports.diff_movements import MovedTable, figure_row, requirement_row, result_tables
-from annexure.reports.diff_phrases import NOUNS
+from annexure.reports.diff_phrases import NOUNS, as_today, on_condition
 from annexure.reports.file_names import FileNames
+from annexure.values.writing import long_date
 
 NOT_A_CLAIM = "These are paired only because they share a clause. That does not mean that they have the same effect."
 _NOTHING_MOVES = (
@@ -62,7 +64,7 @@ def opening(result: DiffResult, impact: Impact) -> Opening:
     rest = f"{counted(more, 'more movement')} {'is' if more == 1 else 'are'} listed at the end." * bool(more)
     case = impact.new.case
     return Opening(
-        _verdict(impact),
+        _verdict(result, impact),
         case.title or "Untitled case",
         [
             *phrases.caveats(case),
@@ -70,14 +72,25 @@ def opening(result: DiffResult, impact: Impact) -> Opening:
             *[_RESCALED] * (result.same and any(each.old and each.new for each in impact.requirements)),
         ],
         costs,
-        rest if moving else _NOTHING_MOVES,
+        rest if moving else on_condition(["with later amendments"] * bool(result.own_date), _NOTHING_MOVES),
     )
 
 
-def _verdict(impact: Impact) -> str:
+def _verdict(result: DiffResult, impact: Impact) -> str:
+    """A dated case's own verdict comes first, since that is the one that `check` gives."""
+    latest, assumed = _movement_of_verdict((impact.old, impact.new)), as_today(result)
+    if not (dated := result.own_date):
+        return on_condition(assumed, latest)
+    day = f"on the case's own date, {long_date(dated.day)}"
+    own = _movement_of_verdict(dated.results) if dated.results else "At least one version cannot run it."
+    later = on_condition(["with later amendments, as in the figures below"], latest)
+    return f"{on_condition([*assumed, day], own)} {later}"
+
+
+def _movement_of_verdict(results: Sequence[CheckResult]) -> str:
     old, new = (
         each.verdict if any(found.status != "not applicable" for found in each.requirements) else None
-        for each in (impact.old, impact.new)
+        for each in results
     )
     if old and new:
         return f"The verdict stays {new}." if old == new else f"The verdict goes from {old} to {new}."

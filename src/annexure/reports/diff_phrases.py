@@ -41,6 +41,25 @@ def tally(result: DiffResult) -> str:
 
 def answer(result: DiffResult) -> str:
     """Whether any figure or verdict that both versions have can change, in one sentence."""
+    if not (not_kept := listed(result.answer.not_kept, most=4) if result.answer.not_kept else ""):
+        return _as_read(result)
+    if result.can_change:
+        return on_condition(as_today(result), _as_read(result))
+    return f"It could not be settled whether the two versions agree, since git has not kept {not_kept}."
+
+
+def as_today(result: DiffResult) -> list[str]:
+    """What is assumed of the files that git has not kept."""
+    not_kept = result.answer.not_kept
+    return [f"with today's {listed(not_kept, most=4)} in place of what git has not kept"] if not_kept else []
+
+
+def on_condition(conditions: list[str], sentence: str) -> str:
+    text = ", ".join((*conditions, sentence[0].lower() + sentence[1:]))
+    return text[0].upper() + text[1:]
+
+
+def _as_read(result: DiffResult) -> str:
     names, assumed = result.answer.names, _assumed(result)
     proviso = f", assuming that {listed(assumed, most=200)}" if assumed else ""
     rules = _requirements_that_come_and_go(result)

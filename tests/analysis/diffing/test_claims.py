@@ -657,3 +657,26 @@ def test_a_year_is_not_tried_where_text_belongs(write, year, moves):
 def test_a_rulebook_that_names_no_currency_is_in_the_usual_dollars():
     witness = compared('rulebook "T" ⟦|currency "NZD"⟧ input p : $').changes[0].witness
     assert (str(witness.old), str(witness.new)) == ("AUD (by default)", "NZD")
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        'input w : ⟦flag|text⟧ require q: ⟦w|w = "true"⟧',
+        "input p : ⟦integer|number⟧ require q: ⟦p <= 5|p < 6⟧",
+        "input p⟦|[year]⟧ : $ require q: ⟦p|p[2020]⟧ <= $5",
+        "unit GJ input p : ⟦$m|GJ⟧ require q: p <= ⟦$5m|5 GJ⟧",
+        "input p : ⟦%|$⟧ let q = p / p * ⟦2|3⟧",
+    ],
+)
+def test_two_different_cases_are_no_witness(rules):
+    change = compared(rules, seconds=1).changes[-1]
+    assert (change.name, change.kind) == ("q", "undecided")
+
+
+@pytest.mark.parametrize("kinds", ["integer|number", "%|number", "number|%", "$|£"])
+def test_both_versions_accept_what_a_witness_gives_for_a_retyped_input(kinds):
+    result = compared(f"input p : ⟦{kinds}⟧ let f = p / p * ⟦2|3⟧", seconds=1)
+    for given in result.changes[-1].witness.inputs.values():
+        cases = [annexure.make_case(each, {"p": given.written}) for each in (result.old, result.new)]
+        assert [annexure.evaluate(each, "f")[0].value for each in cases] == [2, 3]

@@ -8,6 +8,7 @@ import pytest
 
 import annexure
 from annexure.cli.main import main
+from annexure.reports.diff_opening import opening
 from annexure.reports.diff_phrases import summary
 
 BASE = 'rulebook "B" effective 2021-07-01 input p : $ require cap: p <= $100'
@@ -161,3 +162,16 @@ def test_a_redline_warns_that_the_date_of_its_case_is_set_aside(versions, tmp_pa
     main(["diff", *both, "--case", str(case), "--output", str(tmp_path / "changes.docx")])
     with ZipFile(tmp_path / "changes.docx") as redline:
         assert b"Warning: the case is as at 31 January 2022" in redline.read("word/comments.xml")
+
+
+@pytest.mark.parametrize(
+    "day, own",
+    [("2022-01-31", "the verdict goes from pass to fail."), ("2001-01-31", "at least one version cannot run")],
+)
+def test_a_dated_case_is_given_the_verdict_of_its_own_date(versions, tmp_path, day, own):
+    both = versions(BASE.replace("$100", "⟦$100|$80⟧"), CUT + " input later : $")
+    (case := tmp_path / "case.toml").write_text(f"as_at = {day}\ninputs.p = 85\ninputs.later = 1")
+    result = annexure.diff(*both, case=case, seconds=1)
+    said = opening(result, result.impact).verdict
+    assert said.startswith(f"On the case's own date, 31 January {day[:4]}, {own}")
+    assert said.endswith("With later amendments, as in the figures below, the verdict stays pass.")

@@ -113,3 +113,16 @@ def test_a_file_that_git_has_not_kept_gets_a_warning(write, cli):
     write("c.toml", 'rules = "kept/main.rule"')
     commit("kept")
     assert "base.rule is outside the repository" in cli("diff", "HEAD:kept/main.rule", "kept/main.rule").err
+
+
+def test_a_file_that_git_has_not_kept_is_not_said_to_be_the_same(write, cli):
+    write("base.rule", "input p : $ require q: p <= $5")
+    write("kept/main.rule", f'rulebook "A" amends "{Path("base.rule").resolve().as_posix()}"')
+    commit("kept")
+    write("base.rule", "input p : $ require q: p <= $9")
+    write("c.toml", "inputs.p = 7")
+    result = annexure.diff("HEAD:kept/main.rule", "kept/main.rule")
+    assert (result.same, result.can_change) == (False, None)
+    said = " ".join(cli("diff", "HEAD:kept/main.rule", "kept/main.rule", "--case", "c.toml").out.split())
+    assert "could not be settled whether the two versions agree, since git has not kept" in said
+    assert "in place of what git has not kept, the verdict stays pass" in said and "the same" not in said

@@ -34,7 +34,8 @@ class Answer(NamedTuple):
     There are none where only the verdict on the whole is in question. If it `is_partial`, what is proved holds only
     where both versions have a value. Those that are `respelt` may show a case's text with other capitals, or in the
     order that those give it. `showing` is the most that has been shown of the `names`. The `remarks` are the notes
-    and warnings that are not shown to say the same. They do not count towards `can_change`.
+    and warnings that are not shown to say the same. They do not count towards `can_change`. Files that are
+    `not_kept` by git were read as they are today, so nothing is settled about what a revision took from them.
     """
 
     can_change: bool | None
@@ -43,6 +44,7 @@ class Answer(NamedTuple):
     respelt: tuple[str, ...] = ()
     showing: Showing = Showing.MOVEMENT
     remarks: tuple[str, ...] = ()
+    not_kept: tuple[str, ...] = ()
 
 
 def answer(common: Common, judge: Judge, changes: Sequence[Change], impact: Impact | None, effort: Effort) -> Answer:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import copy
+import datetime
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from annexure import files
+from annexure.analysis.check import CheckResult, check
 from annexure.analysis.diffing.answer import Answer, answer
 from annexure.analysis.diffing.changes import SAME_IN_MEANING, Change
 from annexure.analysis.diffing.common import Common
@@ -17,11 +19,11 @@ from annexure.analysis.diffing.effort import SECONDS, Effort
 from annexure.analysis.diffing.impact import Impact, impact_of
 from annexure.analysis.diffing.judge import Judge
 from annexure.analysis.diffing.listing import Listing
-from annexure.analysis.diffing.periods import Comparison, date_set_aside, over_time
+from annexure.analysis.diffing.periods import Comparison, date_set_aside, over_time, version_on, warning_of_date
 from annexure.analysis.diffing.renames import find_renames
 from annexure.analysis.diffing.revisions import load_version
 from annexure.analysis.diffing.shapes import renamed, shape_of
-from annexure.errors import Problem
+from annexure.errors import AnnexureError, Problem
 from annexure.inputs.case import Case, RulesArgument, read_case_under
 from annexure.inputs.store import Given
 from annexure.rulebook.checker import Checker
@@ -36,6 +38,13 @@ _OUT_OF_TIME = Problem(
 )
 
 
+class OwnDate(NamedTuple):
+    """A case's date, and the case under the two versions then in force. There are no `results` if one cannot run it."""
+
+    day: datetime.date
+    results: tuple[CheckResult, CheckResult] | None
+
+
 @dataclass(frozen=True)
 class DiffResult:
     old: Rulebook
@@ -44,6 +53,8 @@ class DiffResult:
     impact: Impact | None = None
     warnings: tuple[Problem, ...] = ()
     answer: Answer = field(default=Answer(None), repr=False)
+    # Set where the `impact` is under later amendments than the case's date would give it.
+    own_date: OwnDate | None = field(default=None, repr=False)
 
     @property
     def can_change(self) -> bool | None:
@@ -75,7 +86,7 @@ def diff(
     >>> annexure.diff("atco-2015/tariff-variation-june", "atco-2015/tariff-variation").same
     False
     """
-    (before, old_warnings), (after, new_warnings) = load_version(old), load_version(new)
+    (before, old_not_kept), (after, new_not_kept) = load_version(old), load_version(new)
     if case is None:
         impact, renames = None, find_renames(before, after)
     else:
@@ -90,11 +101,29 @@ def diff(
     found, verdict = over_time(
         before, after, latest, lambda was, now: _compared(was, now, effort, find_renames(was, now, are_apart))
     )
-    warnings = [*old_warnings, *new_warnings]
+    if not_kept := tuple(old_not_kept | new_not_kept):
+        verdict = verdict._replace(can_change=verdict.can_change or None, not_kept=not_kept)
+    own_date = _on_its_own_date(case, changes or {}, (before, after)) if case is not None else None
+    warnings = [*old_not_kept.values(), *new_not_kept.values()]
     warnings += [*impact.old.warnings, *impact.new.warnings] if impact else []
-    warnings += date_set_aside(files.locate(case, ".toml", "case"), before, after) if case is not None else []
+    warnings += [warning_of_date(own_date.day)] if own_date else []
     warnings += [_OUT_OF_TIME] * effort.ran_out_of_time
-    return DiffResult(before, after, found, impact, tuple(dict.fromkeys(warnings)), verdict)
+    return DiffResult(before, after, found, impact, tuple(dict.fromkeys(warnings)), verdict, own_date)
+
+
+def _on_its_own_date(
+    case: str | os.PathLike[str], changes: Mapping[str, Any], rulebooks: tuple[Rulebook, Rulebook]
+) -> OwnDate | None:
+    if not (day := date_set_aside(files.locate(case, ".toml", "case"), *rulebooks)):
+        return None
+    was, now = (version_on(each, day) for each in rulebooks)
+    if not (was and now):
+        return OwnDate(day, None)
+    try:
+        (old, new), _ = _under_both(case, changes, (was, now), [name for each in rulebooks for name in each.inputs])
+        return OwnDate(day, (check(old), check(new)))
+    except AnnexureError:
+        return OwnDate(day, None)
 
 
 def _compared(
@@ -129,14 +158,18 @@ def _as_read(case: Case, name: str) -> object:
 
 
 def _under_both(
-    case: str | os.PathLike[str], changes: Mapping[str, Any], rulebooks: tuple[Rulebook, Rulebook]
+    case: str | os.PathLike[str],
+    changes: Mapping[str, Any],
+    rulebooks: tuple[Rulebook, Rulebook],
+    later: Sequence[str] = (),
 ) -> tuple[tuple[Case, Case], dict[str, str]]:
     """Each version takes the inputs that it declares, under either name if one was renamed.
 
-    It also gives the renames. Two inputs to which the case gives different values are not one.
+    It also gives the renames. Two inputs to which the case gives different values are not one. The case may
+    also give the inputs of `later` versions.
     """
     path = files.locate(case, ".toml", "case")
-    spare = [frozenset(other.inputs.keys() - own.inputs.keys()) for own, other in (rulebooks, rulebooks[::-1])]
+    spare = [frozenset({*other.inputs, *later} - own.inputs.keys()) for own, other in (rulebooks, rulebooks[::-1])]
     cases = [read_case_under(path, own, changes, names) for own, names in zip(rulebooks, spare, strict=True)]
     renames = find_renames(*rulebooks, partial(_are_given_apart, cases[0], cases[1]))
     for side, names in enumerate((renames, {now: was for was, now in renames.items()})):

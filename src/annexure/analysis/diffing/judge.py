@@ -175,6 +175,10 @@ class Judge:
             stages = [(0.3, work) for _, work in stages[2::-1]] if self._spare_tries >= 0 else []
         witness = next(filter(None, (self._for_long_work.attempt(share, work) for share, work in stages)), None)
         doubt = "no difference was found, but neither was a proof that there is none"
+        if retyped := [now.name for _, now in search.retyped]:
+            doubt = (
+                f"the two versions take {listed(retyped)} differently, and no case that both accept was seen to move it"
+            )
         if self._impact and name in self._impact.moved:
             doubt = "it moves on the case, but no example was found whose inputs both versions read alike"
         return _changed_or_else(witness or search.fallback, doubt)

@@ -55,7 +55,7 @@ def over_time(old: Rulebook, new: Rulebook, latest: Comparison, compare: _Compar
     for period in _periods(old, new):
         if _share_a_base(old, new, period.last):
             continue
-        was, now = (_as_at(each, period.last) for each in (old, new))
+        was, now = (version_on(each, period.last) for each in (old, new))
         if was and now:
             then = by_day[period.last] = compare(was, now)
             changes = tuple(_with_directions_that_hold(each, then, old_names) for each in changes)
@@ -92,7 +92,7 @@ def _share_a_base(old: Rulebook, new: Rulebook, day: datetime.date) -> bool:
     return base(old) == base(new) and all(new.contents.get(name, text) == text for name, text in old.contents.items())
 
 
-def _as_at(rulebook: Rulebook, day: datetime.date) -> Rulebook | None:
+def version_on(rulebook: Rulebook, day: datetime.date) -> Rulebook | None:
     try:
         return in_force(rulebook, day) if any(each.effective > day for each in rulebook.dated) else rulebook
     except AnnexureError:
@@ -213,17 +213,19 @@ def _matters(rulebook: Rulebook, day: datetime.date, compare: _Compare) -> bool:
     """Whether one version alone takes effect on that day, and is shown to change something from the day before."""
     if day == datetime.date.min or [each.effective for each in rulebook.dated].count(day) != 1:
         return False
-    was, now = _as_at(rulebook, day - datetime.timedelta(1)), _as_at(rulebook, day)
+    was, now = version_on(rulebook, day - datetime.timedelta(1)), version_on(rulebook, day)
     return bool(compare(was, now).answer.can_change if was and now else was or now)
 
 
-def date_set_aside(case: Path, old: Rulebook, new: Rulebook) -> list[Problem]:
-    """A warning, where `check` would run the case under an earlier version than its cost is worked out with."""
+def date_set_aside(case: Path, old: Rulebook, new: Rulebook) -> datetime.date | None:
+    """The case's date, where `check` would run it under an earlier version than its cost is worked out with."""
     dates = [each.effective for book in (old, new) for each in book.dated if each.is_applied]
-    if not dates or (day := _date_of(case)) is None or day >= max(dates):
-        return []
+    return day if dates and (day := _date_of(case)) and day < max(dates) else None
+
+
+def warning_of_date(day: datetime.date) -> Problem:
     message = f"the case is as at {long_date(day)}, but is run here under the versions given, with later amendments"
-    return [Problem(message, None, "for its cost on that date, compare the files that were then in force")]
+    return Problem(message, None, "for its cost on that date, compare the files that were then in force")
 
 
 def _date_of(case: Path) -> datetime.date | None:

@@ -18,17 +18,17 @@ _FOLDER, _LINK, _SUBMODULE = "040000", "120000", "160000"
 _MOST_LINKS = 40
 
 
-def load_version(rules: RulesArgument) -> tuple[Rulebook, list[Problem]]:
+def load_version(rules: RulesArgument) -> tuple[Rulebook, dict[str, Problem]]:
     """The files that it uses or amends by path come from the same revision. Shipped ones are as installed.
 
-    There is a warning for any other that is read as it is today.
+    Any other is read as it is today. Those are given by name, each with a warning.
     """
     if not isinstance(rules, str) or ":" not in rules or os.path.exists(rules) or os.path.splitdrive(rules)[0]:
-        return as_rulebook(rules), []
+        return as_rulebook(rules), {}
     name, _, written = rules.rpartition(":")
     path, label = Path(written).absolute(), Path(f"{name}:")
     revision = _Revision(_Git(rules), name, path)
-    warnings: list[Problem] = []
+    not_kept: dict[str, Problem] = {}
 
     def read(asked: Path) -> bytes | None:
         if asked.is_relative_to(files.LIBRARY):
@@ -36,7 +36,8 @@ def load_version(rules: RulesArgument) -> tuple[Rulebook, list[Problem]]:
         inside = asked.relative_to(label).as_posix() if asked.is_relative_to(label) else _inside(revision.root, asked)
         if inside is None:
             message = f"{files.shown(asked)} is outside the repository, so any change to it since {name} is not shown"
-            warnings.append(Problem(message, Place(rules), "keep it in the repository, with the files that use it"))
+            remedy = "keep it in the repository, with the files that use it"
+            not_kept[files.shown(asked)] = Problem(message, Place(rules), remedy)
             return None
         if (found := revision.content(inside)) is None:
             remedy = f"see `git ls-tree -r --name-only {name}`"
@@ -48,7 +49,7 @@ def load_version(rules: RulesArgument) -> tuple[Rulebook, list[Problem]]:
     is_from_here = from_here is not None and revision.content(from_here) is not None
     rulebook = read_rulebook(label / (from_here if from_here and is_from_here else written.lstrip("/")), read)
     rulebook.name = rules
-    return rulebook, warnings
+    return rulebook, not_kept
 
 
 def _inside(root: Path, path: Path) -> str | None:

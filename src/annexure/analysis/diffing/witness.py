@@ -25,7 +25,8 @@ from annexure.analysis.diffing.outcomes import (
 )
 from annexure.analysis.diffing.proofs.clues import Clue
 from annexure.analysis.diffing.proofs.symbols import decoded
-from annexure.analysis.diffing.sampling import Hints, Records, Sampler
+from annexure.analysis.diffing.retyped import as_one_case, retyped_inputs, written_into
+from annexure.analysis.diffing.sampling import Hints, Sampler
 from annexure.analysis.diffing.shrinking import shrunk
 from annexure.analysis.diffing.spellings import rival_spellings
 from annexure.analysis.diffing.trials import Runner, Trial
@@ -37,6 +38,7 @@ from annexure.values.collections import Key, Value
 from annexure.values.display import reference
 
 _MOST_INDICES = 200
+_STEPS_TO_READ = 300
 _MOST_KINDS, _MOST_EXCHANGED = 4, 40
 
 
@@ -61,6 +63,7 @@ class WitnessSearch:
         ]
         self._hints = Hints([*self._entries, *related])
         self._hints.labels += rival_spellings(*self._books)
+        self.retyped = retyped_inputs(pair)
         self._is_comparable = len(pair.was.variables) == len(pair.now.variables)
         # A difference where one side has no value counts only once a proof has failed.
         self.fallback: Witness | None = None
@@ -170,7 +173,10 @@ class WitnessSearch:
             return None
         if self._is_wanted and not self._is_wanted(*found):
             return None
-        return found if allows_faults or all(each.status != "no value" for each in found) else None
+        if not allows_faults and any(each.status == "no value" for each in found):
+            return None
+        self._runner.effort.spend(_STEPS_TO_READ * len(self.retyped))
+        return found if all(as_one_case(trial.world, each) is not None for each in self.retyped) else None
 
     def _confirmed(self, trial: Trial) -> Witness | None:
         """The trial's world makes nothing up, so this is the plain evaluator on fixed inputs."""
@@ -221,9 +227,11 @@ class WitnessSearch:
         cases: tuple[dict[str, Any], dict[str, Any]] = ({}, {})
         for side, book in enumerate(self._books):
             for (name, key), shared in world.own_refs(side).items():
-                own = _written(book, book.inputs[name], key, world.values[shared], cases[side])
+                own = written_into(cases[side], book, book.inputs[name], key, world.values[shared])
                 shown[reference(*shared)] = _for_both(shown.get(reference(*shared)), own)
                 made_up |= set() if world.is_real(shared) else {reference(*shared)}
+        for versions in self.retyped:
+            shown |= as_one_case(world, versions) or {}
         named, kinds = self._pair.now, trial.kinds or self._ranged_kinds
         parts = [
             f"row {part + 1} of {part.table}" if isinstance(part, TableRow) else argument_text(part, kind)
@@ -250,18 +258,3 @@ def _index(found: Fraction | tuple[str, int], kind: types.Type) -> Value:
         return TableRow.of(*found)
     value = decoded(found, kind) if isinstance(kind, types.Scalar) else None
     return value if Figure(value).written else None
-
-
-def _written(book: model.Rulebook, entry: model.Input, key: Key, value: Value | Records, case: dict[str, Any]) -> Any:
-    """Adds a value to a case as it would be typed there, and gives its figure, or a table's rows of them."""
-    if isinstance(value, Records):
-        rows = [{s.name: Figure(row[s.name], s.type.unit) for s in entry.columns if s.name in row} for row in value]
-        case[entry.name] = [{field: each.written for field, each in row.items()} for row in rows]
-        return rows
-    figure = Figure(value, book.unit_shown(entry, entry.value, key))
-    keys = [str(Figure(part, slot.type.unit).written) for part, slot in zip(key, entry.indices, strict=True)]
-    *outer, last = entry.name, *keys
-    for part in outer:
-        case = case.setdefault(part, {})
-    case[last] = figure.written
-    return figure

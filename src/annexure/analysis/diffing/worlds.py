@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
@@ -11,7 +12,8 @@ from annexure.analysis.diffing.sampling import Records, Sampler, retyped_columns
 from annexure.analysis.diffing.spellings import Speller, repeated_rows
 from annexure.analysis.figures import Figure
 from annexure.engine.exact.run import Ref
-from annexure.inputs.case import Case
+from annexure.errors import AnnexureError
+from annexure.inputs.case import Case, make_case
 from annexure.inputs.cells.cell import Cell, is_blank
 from annexure.inputs.cells.conversion import broken
 from annexure.inputs.cells.periods import YEARS
@@ -103,9 +105,11 @@ class World:
 
     def versions(self, side: int, name: str) -> list[Input]:
         """This input, and its counterpart if that holds the same kind of value."""
-        own = self.rulebooks[side].inputs[name]
-        other = self.rulebooks[1 - side].inputs.get((self._old_names if side else self._renames).get(name, name))
-        return [own, other] if other and _form(own) == _form(other) else [own]
+        own, other = self.rulebooks[side].inputs[name], self._counterpart(side, name)
+        return [own, other] if other and form_of(own) == form_of(other) else [own]
+
+    def _counterpart(self, side: int, name: str) -> Input | None:
+        return self.rulebooks[1 - side].inputs.get((self._old_names if side else self._renames).get(name, name))
 
     def shared_name(self, side: int, name: str) -> str:
         if len(self.versions(side, name)) == 1 and name in self.rulebooks[1 - side].inputs:
@@ -149,7 +153,21 @@ class World:
             else:
                 value = sampler.value([each.value for each in versions], key)
                 self.values[ref] = value if all(_fits(each.value, value) for each in versions) else _BLANK
+                self._give_to_both(side, entry, key)
         return self.values[ref]
+
+    def _give_to_both(self, side: int, entry: Input, key: Key) -> None:
+        """Where the other version holds another kind of value, it gets what it would read from the same words."""
+        value, other = self.values[self.shared_name(side, entry.name), key], self._counterpart(side, entry.name)
+        if value is _BLANK or isinstance(value, Records) or not other or other in self.versions(side, entry.name):
+            return
+        given: Any = Figure(value, entry.value.type.unit).written
+        for part in reversed(key):
+            given = {str(Figure(part).written): given}
+        with suppress(AnnexureError):
+            read = make_case(self.rulebooks[1 - side], {other.name: given}).inputs[other.name]
+            for own_key, each in read.values.items() if not other.columns else ():
+                self.values.setdefault((self.shared_name(1 - side, other.name), own_key), each)
 
 
 def _as_read(entry: Input, value: Value | Records, speller: Speller) -> Value:
@@ -181,7 +199,7 @@ def _fits(slot: Slot, value: Value) -> bool:
     return not slot.misfit(value) and slot.admits(value)
 
 
-def _form(entry: Input) -> Any:
+def form_of(entry: Input) -> Any:
     return (
         [slot.type.family for slot in (*entry.indices, entry.value)],
         entry.value.type.kind in types.WHOLE_KINDS,
