@@ -99,3 +99,9 @@ def test_every_row_under_one_parent_is_named_until_it_is_skipped(read):
     assert ["`Land` and `Easements` are indented under `Substations`" in each for each in read.warnings] == [True]
     read("[item: text] : $", content, options + ', skip = ["Land"]')
     assert ["`Easements` is indented under `Substations`" in each for each in read.warnings] == [True]
+
+
+def test_a_sum_that_is_brought_forward_has_a_warning_too(read):
+    rows = "Item,Amount ($)\nLabour,4123\nMaterials,1217\nCarried forward,5340\nBrought forward,5340\nFleet,560"
+    read(" : table(item: text, amount: $)", rows)
+    assert [warning.split("`")[1] for warning in read.warnings] == ["Carried forward", "Brought forward"]

@@ -256,3 +256,9 @@ def test_any_layout_reads_back(read, seed, kind):
     content = text if kind == "csv" else FORMATS[kind]({"S": rows})
     assert read("[year, Class, name: text] : $/GJ", content, options) == data
     assert read.warnings == []
+
+
+def test_every_figure_after_a_page_break_is_counted(read):
+    rows = "Item,Amount ($)\nLabour,41\nParts,12\n\nPage 1 of 2\n\nItem,Amount ($)\nFleet,56\nRent,31"
+    read(" : table(item: text, amount: $)", rows, 'values = "B2:B3", keys = { item = "column A" }')
+    assert read.warnings == ["no map reads the 2 figures just below B2:B3"]

@@ -26,6 +26,7 @@ from annexure.inputs.sheets.assumptions import tell_of_assumed_units, warn_of_as
 from annexure.inputs.sheets.row_labels import warn_of_wrong_row
 from annexure.inputs.sheets.sheet import Sheet, heading
 from annexure.inputs.unread.cited_notes import cited_notes
+from annexure.inputs.unread.covers import covers
 from annexure.inputs.unread.footprints import Footprint
 from annexure.inputs.unread.review import Review, review
 from annexure.inputs.unread.rival_sheets import rival_sheets
@@ -102,7 +103,7 @@ class DataFiles:
                 area, fixed = locate(book, options.values or "", title)
             except Fault as fault:
                 raise AnnexureError(fault.at(asked_at)) from None
-            if title and fold(title) in {fold(str(text)) for text in options.skip}:
+            if is_by_sheet and title and fold(title) in {fold(str(text)) for text in options.skip}:
                 continue
             if fixed is not None or title is not None:
                 sheet = Sheet(book.grid(fixed or title or ""), options, self.gathering, asked_at)
@@ -152,10 +153,12 @@ class DataFiles:
                 # A series is known by its id, whatever else its publisher's file holds.
                 if not each.sheet.options.series
             ]
-            cited = cited_notes(footprints, book)
-            found.warnings.extend(cited.warnings)
             read = [each.sheet for each in origins if isinstance(each, SheetOrigin) and each.name == book.name]
-            found.notes.extend([*cited.notes, *rival_sheets(footprints, book, read)])
+            told = {each.place for each in self.gathering.warnings}
+            cited = cited_notes(footprints, book, told)
+            general = covers(footprints, book, read, told)
+            found.warnings.extend([*cited.warnings, *general.warnings])
+            found.notes.extend([*cited.notes, *general.notes, *rival_sheets(footprints, book, read)])
 
     def _warn_of_edges(self) -> None:
         told: dict[Origin, set[tuple[int, int]]] = {}

@@ -24,7 +24,8 @@ class Grid:
     `covered` has the values that a merge hides from a person, where they differ from the one that it shows.
     `formulas` has the cells whose value comes from a formula. `from_1904` is where the workbook's date serials start.
     `struck` has the cells with a line through some of their text. `indents` has how far each text near the top is
-    set in by its style, and by spaces. They serve only to compare one label with another.
+    set in by its style, and by spaces. They serve only to compare one label with another. `printed` has the words of
+    the print header and footer.
     """
 
     def __init__(self, file: str, sheet: str | None = None, delimiter: str | None = None) -> None:
@@ -35,6 +36,7 @@ class Grid:
         self.formulas: set[tuple[int, int]] = set()
         self.comments: dict[tuple[int, int], str] = {}
         self.has_lost_comments = False
+        self.printed: list[str] = []
         self.struck: set[tuple[int, int]] = set()
         self.indents: dict[tuple[int, int], float] = {}
         self.hidden_rows: set[int] = set()

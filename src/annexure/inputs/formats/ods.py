@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError
 
 from annexure import limits
 from annexure.inputs.formats.areas import SHEET_COLUMNS, Area, DefinedName, fixed_cells, unquoted
 from annexure.inputs.formats.grid import Grid, same_title, too_long
 from annexure.inputs.formats.markup import attributes_of, local, streamed
 from annexure.inputs.formats.ods_cells import Styles, cell_value, comment_on, has_struck_run
+from annexure.inputs.formats.print_headers import ods_texts
 
 _SHEET = r"\$?('(?:[^']|'')+'|[^'.:\s]+)"
 _ADDRESS = re.compile(rf"{_SHEET}\.([$\w]+)(?::(?:{_SHEET})?\.([$\w]+))?")
@@ -24,9 +26,12 @@ class OdsBook:
         self._grids: dict[str, Grid] = {}
         self._names: list[tuple[str, str | None, str]] = []
         self.sheets: dict[str, bool] = {}
+        self._printed: dict[str, list[str]] = {}
         if "styles.xml" in archive.namelist():
             for factor in re.findall(rb"display-factor=.([0-9.]+)", archive.read("styles.xml")):
                 self._styles.add_divisor(factor.decode())
+            with suppress(ParseError, ValueError), archive.open("styles.xml") as markup:
+                self._printed = ods_texts(markup)
         with archive.open("content.xml") as markup:
             self._read(streamed(markup, with_starts=True))
 
@@ -84,6 +89,7 @@ class OdsBook:
             raise same_title(title)
         grid = self._grids[title] = Grid(self._name, title)
         grid.from_1904 = self._from_1904
+        grid.printed = self._printed.get(self._styles.pages.get(attributes.get("style-name", ""), ""), [])
         self.sheets[title] = attributes.get("style-name") not in self._styles.hidden
         return _Sheet(grid, self._styles)
 

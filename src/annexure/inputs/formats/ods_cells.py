@@ -24,6 +24,8 @@ class Styles:
     raised: set[str] = field(default_factory=set)
     struck: set[str] = field(default_factory=set)
     indents: dict[str, float] = field(default_factory=dict)
+    # The style of the page, by that of the sheet.
+    pages: dict[str, str] = field(default_factory=dict)
 
     def add_divisor(self, factor: str) -> None:
         if match := re.fullmatch(r"([1-9][0-9]{0,15})(?:\.0*)?", factor):
@@ -31,6 +33,8 @@ class Styles:
 
     def add(self, style: Element) -> None:
         name = attributes_of(style).get("name", "")
+        if page := attributes_of(style).get("master-page-name"):
+            self.pages[name] = page
         for properties in map(attributes_of, style):
             if properties.get("display") == "false":
                 self.hidden.add(name)

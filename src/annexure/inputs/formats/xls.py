@@ -13,16 +13,18 @@ from annexure.inputs.formats.areas import Area, DefinedName, area_text
 from annexure.inputs.formats.excel_styles import UNKNOWN_FORMAT, built_in_format
 from annexure.inputs.formats.grid import INDENTED_ROWS, NOT_STORED, Grid
 from annexure.inputs.formats.number_formats import NumberFormat, number_format
+from annexure.inputs.formats.print_headers import excel_texts
 from annexure.inputs.formats.rich_text import joined
 
 # The kinds of record that the file is searched for, as [MS-XLS] numbers them.
 _BEGIN, _END, _CALCULATED_BY = 0x0809, 0x000A, 0x01C1
-_FORMULA = (0x0006, 0x0206, 0x0406)
+_FORMULA, _PRINTED = (0x0006, 0x0206, 0x0406), (0x0014, 0x0015)
 # What a program that cannot calculate stores for a formula: empty text, and no options.
 _PLACEHOLDER = b"\x03\0\0\0\0\0\xff\xff" + bytes(6)
 _REFERENCE_TOKENS = (0x3A, 0x3B)
 _WORKBOOK_SCOPE = -1
 _SUPERSCRIPT = 1
+_EXCEL_97 = 80
 
 
 class XlsBook:
@@ -44,6 +46,7 @@ class XlsBook:
             grid.put(at[0], at[1], self._rich_text(sheet.cell_value(*at), runs))
         self._mark_formulas(grid, sheet.number)
         self._add_marks(grid, sheet)
+        grid.printed = [text for coded in self._printed(sheet.number) for text in excel_texts(coded)]
         for top, row_after, left, column_after in sheet.merged_cells:
             grid.merge(Area(top, left, row_after - 1, column_after - 1))
         return grid
@@ -113,6 +116,15 @@ class XlsBook:
         if not is_from_excel and all(data[6:20] == _PLACEHOLDER for data in records):
             for at in grid.formulas:
                 grid.put(*at, NOT_STORED)
+
+    def _printed(self, sheet: int) -> Iterator[str]:
+        """Each starts with its length and, since Excel 97, a byte that says how wide its characters are."""
+        book = self._book
+        for kind, data in self._records(book._sh_abs_posn[sheet]) if book.mem is not None else ():
+            if kind in _PRINTED and len(data) > 3 and book.biff_version < _EXCEL_97:
+                yield data[1:].decode(book.encoding, "replace")
+            elif kind in _PRINTED and len(data) > 3:
+                yield data[3:].decode("utf-16-le" if data[2] & 1 else "latin-1", "replace")
 
     def _records(self, position: int) -> Iterator[tuple[int, bytes]]:
         """The kind and data of each record in the sheet that begins here, less those of the charts within it."""

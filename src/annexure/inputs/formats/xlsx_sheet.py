@@ -13,6 +13,7 @@ from annexure.inputs.formats.excel_styles import UNKNOWN_FORMAT, is_struck
 from annexure.inputs.formats.grid import NOT_STORED, Grid
 from annexure.inputs.formats.markup import children, local, streamed
 from annexure.inputs.formats.number_formats import NumberFormat
+from annexure.inputs.formats.print_headers import excel_texts
 from annexure.inputs.formats.rich_text import joined
 
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
@@ -84,6 +85,8 @@ class SheetReader:
                 grid.hidden_columns.update(_columns_of(element))
             elif tag == "mergeCell" and (reference := element.get("ref")):
                 merges.append(read_area(reference))
+            elif tag == "headerFooter":
+                grid.printed = [text for part in element for text in excel_texts(_unescaped(part.text or ""))]
         self._finish(merges, awaits_calculation)
 
     def _finish(self, merges: list[Area], awaits_calculation: bool) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from itertools import takewhile
 
 from annexure.errors import Problem, counted
 from annexure.inputs.cells.amounts import is_amount
@@ -67,11 +68,16 @@ class Edges:
         rows, area = self._sheet.rows, self._area
         start = self._after_page_break() if self._runs_down else area.bottom + 1
         for row in range(start, min(start + 3, len(rows))):
-            if over := self._surroundings.over(row):
+            if (over := self._surroundings.over(row)) and start > area.bottom + 1:
+                return list(takewhile(self._is_entry, range(row, min(row + _MOST_ROWS, len(rows)))))
+            if over:
                 return [row] if row == area.bottom + 1 or any(map(is_amount, over)) else []
             if rows[row] and not (self._region.headings or self._runs_down):
                 break
         return []
+
+    def _is_entry(self, row: int) -> bool:
+        return any(map(is_amount, self._surroundings.over(row))) and not self._is_derived(row, self._area.left)
 
     def _after_page_break(self) -> int:
         """The first row below that is not a page's number, or the titles and the header over again."""
@@ -145,6 +151,8 @@ class Edges:
             return True
         if has_total or any(is_plain_summary(text) or _CHANGE.fullmatch(text) for text in texts):
             return True
+        if self._area.top <= row <= self._area.bottom:
+            texts = self._group_texts(column)
         own = self._own_bases
         return any(
             (alike := [each for each in own if each.aspect == basis.aspect])
@@ -163,6 +171,13 @@ class Edges:
         """Its own headings. One that is merged over the map's columns too, or over the labels, is not its own."""
         anchors = (self._grid.anchor(row, column) for row in self._surroundings.header_rows)
         return [text for at in anchors if at[1] == column and isinstance(text := self._grid.at(*at), str)]
+
+    def _group_texts(self, column: int) -> list[str]:
+        """Its headings, with any that it shares with other columns beyond the map."""
+        anchor, rows = self._grid.anchor, self._surroundings.header_rows
+        anchors = [anchor(row, column) for row in rows]
+        own = {anchor(row, each) for row in rows for each in (self._area.left, self._area.right)}
+        return [text for at in anchors if at not in own and isinstance(text := self._grid.at(*at), str)]
 
     def _key_texts(self, column: int) -> list[str]:
         return [text for row in self._region.named_rows if isinstance(text := self._grid.at(row, column), str)]

@@ -11,18 +11,14 @@ from annexure.errors import Place, Problem
 from annexure.inputs.cells.amounts import is_amount
 from annexure.inputs.formats.books import Book
 from annexure.inputs.formats.grid import Grid
-from annexure.inputs.sheets.remarks import may_state_unit, states_other_unit
+from annexure.inputs.sheets.remarks import GENERAL, may_state_unit, states_other_unit
 from annexure.inputs.sheets.sheet import Sheet
 from annexure.inputs.wording.bases import answered, bases_in
 
-# On a sheet with figures of its own, other words are taken to be about those.
-_GENERAL = re.compile(
-    r"\b(?:all|figures|amounts|values|numbers|unless|throughout|expressed|stated|reported)\b|^(?:units?|scale)\b", re.I
-)
 _ABOUT_BASIS = re.compile(
     r"\b(?:basis|price base|terms|treatment|workbook|(?:prices|charges|tariffs) (?:are|include|exclude))\b", re.I
 )
-_FRONT_SHEET = re.compile(r"\b(?:cover|notes|instructions?|read ?me|about|intro\w*|contents|guidance)\b", re.I)
+FRONT_SHEET = re.compile(r"\b(?:cover|notes|instructions?|read ?me|about|intro\w*|contents|guidance)\b", re.I)
 _ROWS_AT_EACH_END = 200
 
 _Words = tuple[int, dict[int, str], bool]
@@ -87,7 +83,7 @@ def _unit_statements(grid: Grid, rows: list[_Words]) -> Iterator[tuple[str, Plac
 
 def _basis_statements(grid: Grid, rows: list[_Words]) -> Iterator[tuple[str, str, Place]]:
     """The words, what they come to, and where they start. `Includes GST?` may have its answer in the next cell."""
-    is_front = _FRONT_SHEET.search(grid.origin.sheet or "") is not None
+    is_front = FRONT_SHEET.search(grid.origin.sheet or "") is not None
     for row, texts, is_general in rows:
         words = list(texts.values())
         if len(words) == 2 and bases_in(meaning := answered(*words) or ""):
@@ -103,4 +99,5 @@ def _rows_of_words(grid: Grid) -> Iterator[_Words]:
     with_figures = {row for row in rows if any(map(is_amount, grid.rows[row]))}
     for row in (row for row in rows if row not in with_figures):
         texts = {column: " ".join(text.split()) for column, text in enumerate(grid.rows[row]) if isinstance(text, str)}
-        yield row, texts, not with_figures or (len(texts) < 3 and bool(_GENERAL.search(" ".join(texts.values()))))
+        # On a sheet with figures of its own, other words are taken to be about those.
+        yield row, texts, not with_figures or (len(texts) < 3 and bool(GENERAL.search(" ".join(texts.values()))))

@@ -40,6 +40,9 @@ def warn_of_double_counting(sheet: Sheet, rows: Sequence[int], columns: Iterable
         if at and _PART.match(label):
             sheet.warn(f"`{label[:60]}` seems to be part of the row above, but was read as well", _REMEDY, row)
             told.add(row)
+        elif short and at and rows[at - 1] in told and short.repeats(at):
+            sheet.warn(f"`{label[:60]}` repeats the figure of the row before, but was read as well", _REMEDY, row)
+            told.add(row)
         elif short and (how := short.working(at)):
             sheet.warn(f"`{label[:60]}` is {how}, but was read as data", _REMEDY, row)
             told.add(row)
@@ -63,6 +66,10 @@ class _ShortList:
         # The more rows there are, the likelier that one comes near a sum by chance, unless it does in several columns.
         self._share = MOST_ROUNDING if len(columns) > 1 or len(rows) < 5 else MOST_ROUNDING * 5 / len(rows)
         self._closing, self._opening = self._group_ends(range(len(rows))), self._group_ends(reversed(range(len(rows))))
+
+    def repeats(self, at: int) -> bool:
+        """As a sum that is brought forward to a new page does."""
+        return any(self._figures[at].values()) and self._figures[at] == self._figures[at - 1]
 
     def working(self, at: int) -> str | None:
         """How the row follows from its neighbours, if it does."""

@@ -68,6 +68,8 @@ class FigureReader:
             is_complete = any(re.search(r"/|\bper\b", each.text) for each in statements if each.role != "label")
             header = next((each.text for each in statements if each.text in self._sheet.unit_texts), "")
             check_units(self._sheet, target, factor, header, is_complete, remarks())
+            if factor is not None:
+                self._sheet.stated.setdefault((target.name, factor), (target, header))
         if target.bases or target.currency:
             near = [NearbyText(each.text, each.at, "header") for each in statements]
             near += [each for each in remarks() if each.kind in ("header", "label", "cell")]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -36,7 +37,7 @@ class LookedAt:
         cells = {text: read_area(named[1].upper()) for text in self.texts if (named := _CELLS.fullmatch(text))}
         found = {text for text, area in cells.items() if any(grid.rows[area.top : area.bottom + 1])} | self.joined
         wanted = self.texts.keys() - found - cells.keys()
-        for values in (grid.comments.values(), *grid.rows):
+        for values in (grid.comments.values(), grid.printed, *grid.rows):
             if wanted <= found:
                 break
             found |= wanted.intersection(_folded(value) for value in values if value is not None)
@@ -45,6 +46,11 @@ class LookedAt:
 
 def _folded(value: Any) -> str:
     return fold(value if isinstance(value, str) else Cell(value).written)
+
+
+def skip_entry(text: str) -> str:
+    """What to add to a case, to list these words."""
+    return f"`skip = [{json.dumps(text, ensure_ascii=False)}]`"
 
 
 def cells_entry(cells: Iterable[tuple[int, int]]) -> str:

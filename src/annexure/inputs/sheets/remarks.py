@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from annexure.errors import Fault, column_letters
 from annexure.inputs.cells.numerals import is_scale_in_noughts, looks_numeric
-from annexure.inputs.sheets.looked_at import cells_entry
+from annexure.inputs.sheets.looked_at import cells_entry, skip_entry
 from annexure.inputs.sheets.sheet import NOTE, UNIT_HEADINGS, Sheet, heading
 from annexure.inputs.wording import lexicon
 from annexure.inputs.wording.bases import Basis, bases_in
@@ -40,9 +40,15 @@ _SCALE_BY_NUMBER = re.compile(r"\b(?:scale|multiplier|magnitude) ?[:=] ?(?:[369]
 # "1 TJ = 1000 GJ" says what a unit is, and not which one is used.
 _A_CONVERSION = re.compile(r"\b1 ?[A-Za-z]+ ?= ?[\d,.]+ ?[A-Za-z]+")
 _ABOUT_FIGURES = re.compile(r"(?:^|\b(?:figures|amounts|values|numbers|are|expressed|stated) )in ", re.I)
+# Words that speak for more than the table that they stand over.
+GENERAL = re.compile(
+    r"\b(?:all|figures|amounts|values|numbers|unless|throughout|expressed|stated|reported)\b|^(?:units?|scale)\b", re.I
+)
 
 # A title at the top of a sheet, with another table between it and these figures.
 FIRST_TITLE = "title, above another table,"
+# These stand in no cell.
+_NAME, _PRINTED = "sheet's name", "print header or footer"
 
 
 class NearbyText(NamedTuple):
@@ -54,6 +60,10 @@ class NearbyText(NamedTuple):
     is_firm: bool = True
     heeds_unit: bool = True
 
+    @property
+    def cell(self) -> tuple[int | None, int | None]:
+        return (None, None) if self.kind in (_NAME, _PRINTED) else self.at
+
 
 def check_units(
     sheet: Sheet, target: Target, factor: Fraction | None, header: str, is_complete: bool, remarks: Sequence[NearbyText]
@@ -64,7 +74,8 @@ def check_units(
     for remark in remarks:
         if not remark.heeds_unit or (remark.kind == FIRST_TITLE and any(_has_own_unit(e, target) for e in remarks)):
             continue
-        is_settled = is_complete or (has_own_rate and remark.kind == FIRST_TITLE)
+        may_be_others = has_own_rate and remark.kind == FIRST_TITLE
+        is_settled = is_complete or (may_be_others and _labels_one_table(remark.text))
         if (is_certain := _differs(remark, target, factor, is_settled)) is None:
             continue
         stated = f"the {target.unit if target.unit.powers else 'number'} that `{target.name}` is declared in"
@@ -72,12 +83,36 @@ def check_units(
             stated = f"the `{header[:80]}` that is given for `{target.name}`"
         message = f"this {remark.kind} says `{remark.text[:80]}`, and so speaks of another unit than {stated}"
         # A header's bare `$` may only name the currency; one with a scale is the better witness.
+        if may_be_others and not is_settled:
+            # If only what the figures are for differs, the title may still be the other table's.
+            is_certain = bool(_differs(remark, target, factor, is_complete=True))
         if factor in (None, 1) and is_certain and remark.is_firm:
-            raise sheet.refusal(message, _remedy(sheet, remark), *remark.at)
+            raise sheet.refusal(message, _remedy(sheet, remark), *remark.cell)
         if (target.name, remark.kind, remark.at[1]) not in sheet.doubted:
             sheet.doubted.add((target.name, remark.kind, remark.at[1]))
-            remedy = f'check which is right; if all is well, add `skip = ["{cells_entry([remark.at])}"]`'
+            entry = cells_entry([remark.at]) if remark.cell == remark.at else remark.text
+            remedy = f"check which is right; if all is well, add {skip_entry(entry)}"
             _warn(sheet, remark, f"{message}, which was followed", remedy)
+
+
+def _labels_one_table(title: str) -> bool:
+    """As `Cargo charges ($ per tonne)` does, where `Tables 1 and 2 are in $ per month` is a sentence about several."""
+    return re.search(r"[(\[][^()]*(?:/|\bper\b|p\.a)", title) is not None and not GENERAL.search(title)
+
+
+def contradicts_unit(text: str, target: Target, factor: Fraction) -> bool:
+    """Of words that are far from figures with a unit of their own. A scale of their own outranks any other."""
+    if not target.currency:
+        return False
+    remark = NearbyText(text, (0, 0), "note")
+    if factor == 1:
+        return _differs(remark, target, factor, is_complete=True) is True
+    try:
+        remark_factor(phrases := remark_phrases(clause := _AMOUNT.sub(" ", without_asides(text)), target), target)
+    except Fault as fault:
+        is_foreign = isinstance(fault, Unconvertible) and not isinstance(fault, OtherDivisor)
+        return is_foreign and _states_other_unit(clause, phrases, remark)
+    return False
 
 
 def states_other_unit(text: str, target: Target) -> bool:
@@ -88,7 +123,7 @@ def states_other_unit(text: str, target: Target) -> bool:
 def _warn(sheet: Sheet, remark: NearbyText, message: str, remedy: str) -> None:
     """A heading is skipped so that it starts no section, which does not show that its words were weighed."""
     if remark.kind == "heading" or not sheet.looked_at.has_text(remark.text):
-        sheet.warn(message, remedy, *remark.at)
+        sheet.warn(message, remedy, *remark.cell)
 
 
 def _has_own_unit(remark: NearbyText, target: Target) -> bool:
@@ -105,7 +140,7 @@ def _remedy(sheet: Sheet, remark: NearbyText) -> str:
         return "give the figures their own unit with `unit = …`, in a map for each set of rows that share one"
     if remark.kind == "heading":
         return 'if each block has its unit in its heading, add `units = "section"`; or give each a map, with `unit = …`'
-    source = {"column": f"column {letters}", "cell": f"column {letters}", "sheet's name": "sheet"}.get(
+    source = {"column": f"column {letters}", "cell": f"column {letters}", _NAME: "sheet"}.get(
         remark.kind, f"cell {letters}{remark.at[0] + 1}"
     )
     adding = f'"{source}" to `units` in the map' if sheet.options.units else f'`units = "{source}"` to the map'
@@ -205,7 +240,7 @@ def check_basis(
     for remark in (*near, *far):
         if aspects := {basis.aspect for basis in bases_in(remark.text)} - answered:
             answered |= aspects
-            sheet.gathering.note_basis(target.name, remark.text, sheet.place(*remark.at))
+            sheet.gathering.note_basis(target.name, remark.text, sheet.place(*remark.cell))
 
 
 def _as_declared(target: Target, basis: Basis) -> str:
@@ -226,9 +261,9 @@ def _check_one(sheet: Sheet, target: Target, wanted: Basis, remarks: Sequence[Ne
             _warn(sheet, remark, message, "check which basis these figures are on")
             continue
         remedy = "put the figures on that basis"
-        if remark.kind in ("title", "note", "sheet's name", "heading", FIRST_TITLE):
+        if remark.kind in ("title", "note", _NAME, "heading", FIRST_TITLE):
             remedy += f'; if those words are about other figures, add `unit = "{declared}"` beside the file\'s path'
-        raise sheet.refusal(message, remedy, *remark.at)
+        raise sheet.refusal(message, remedy, *remark.cell)
     return is_settled
 
 
@@ -249,8 +284,10 @@ def may_state_unit(text: object) -> bool:
 
 
 def name_remarks(sheet: Sheet) -> list[NearbyText]:
-    name = sheet.grid.origin.sheet
-    return [NearbyText(name, (0, 0), "sheet's name")] if name and may_state_unit(name) else []
+    """The sheet's name, and what it prints on each page. That is out of sight, and may be left from an older use."""
+    found = [NearbyText(sheet.grid.origin.sheet or "", (0, 0), _NAME)]
+    found += [NearbyText(text, (0, 0), _PRINTED, is_firm=False) for text in sheet.grid.printed]
+    return [each for each in found if may_state_unit(each.text)]
 
 
 def sheet_remarks(sheet: Sheet, top: int, is_list: bool) -> list[NearbyText]:

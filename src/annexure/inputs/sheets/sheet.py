@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -75,6 +76,8 @@ class Sheet:
         self.unit_texts: set[str] = set()
         # What bare numbers were read for, where nothing gave their unit.
         self.assumed: dict[str, Target] = {}
+        # For each input and factor, the words that gave figures their unit.
+        self.stated: dict[tuple[str, Fraction], tuple[Target, str]] = {}
         # Each basis that an input is to be on, where nothing here or in the case says that it is.
         self.assumed_bases: dict[tuple[str, Basis], str] = {}
         self.remarks: list[NearbyText] | None = None

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from annexure.errors import Problem, listed
+from annexure.errors import Place, Problem, listed
 from annexure.inputs.cells.cell import Cell
 from annexure.inputs.formats.books import Book
 from annexure.inputs.formats.grid import Grid
@@ -29,8 +29,8 @@ _MOST_ROWS, _HEADER_ROWS, _MOST_LINES, _MOST_NOTES = 500, 60, 4, 12
 _At = tuple[int, int]
 
 
-def cited_notes(footprints: Sequence[Footprint], book: Book) -> Review:
-    """Each is quoted, and has a warning too if its words plainly cast doubt on the figures."""
+def cited_notes(footprints: Sequence[Footprint], book: Book, told: set[Place | None]) -> Review:
+    """Each is quoted, and has a warning too if its words plainly cast doubt on the figures. It joins those `told`."""
     found, quotes = Review([], []), dict[Grid, dict[_At, str]]()
     notes_in = cache(lambda grid: list(_notes(grid)))
     for footprint in footprints:
@@ -39,6 +39,7 @@ def cited_notes(footprints: Sequence[Footprint], book: Book) -> Review:
             for number, remarks in notes_in(grid):
                 if number not in cited or not remarks:
                     continue
+                told.update(grid.origin.place(each.at) for each in remarks)
                 citing = cells_entry([cited[number]])
                 words = listed([quoted(each) for each in remarks])
                 quotes.setdefault(grid, {}).setdefault(remarks[0].at, f"{words}, cited in {citing} of {origin.sheet}")

@@ -35,6 +35,8 @@ class Stands(Enum):
     # A numbered note on another sheet, to which the figures refer.
     CITED = auto()
     TITLE = auto()
+    # In the header, over the labels.
+    CORNER = auto()
     # The header of other figures in the same rows, and the label of other figures in the same columns.
     OVER_FIGURES = auto()
     BESIDE_FIGURES = auto()
@@ -45,7 +47,10 @@ class Stands(Enum):
 
 
 class Remark(NamedTuple):
-    """`header` is what its column is called or, for one in a figure's column, its row."""
+    """`header` is what its column is called or, for one in a figure's column, its row.
+
+    For a title that stands in no cell, it is where the title is.
+    """
 
     text: str
     at: tuple[int, int]
@@ -179,8 +184,15 @@ class Finder:
             elif headers or not (titles and passed):
                 # Below the header, the heading of an earlier section is not about these figures.
                 titles.append(row)
-        first = takewhile(lambda row: not self._rows[row] or self._is_lone(row), range(self._own.rows[0]))
+        first = takewhile(lambda row: row not in headers and self._is_front_matter(row), range(self._own.rows[0]))
         return headers, list(dict.fromkeys([*titles, *first])), passed
+
+    def _is_front_matter(self, row: int) -> bool:
+        """A line of words, or the like of `Period | Six months` that heads no figures."""
+        cells = self._rows[row]
+        if not cells or self._is_lone(row):
+            return True
+        return len(cells) - cells.count(None) <= 2 and not self._has_amounts(row) and not self._has_amounts(row + 1)
 
     def _is_within_table(self, rows: list[int]) -> bool:
         """Whether these rows of words have figures straight above them, so that the header is further up."""
@@ -196,7 +208,7 @@ class Finder:
         for row in headers:
             yield from self._in_columns(row)
             corner = (column for column in range(min(self._own.figures)) if self._is_corner(row, column))
-            yield from self._words(row, corner, Stands.TITLE)
+            yield from self._words(row, corner, Stands.CORNER)
             yield from self._words(row, self._side_columns(row), Stands.NOTE)
         for row in titles:
             stands = Stands.HEADING if self._heads_a_part(row) else Stands.TITLE

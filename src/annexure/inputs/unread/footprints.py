@@ -49,6 +49,11 @@ class Footprint:
         return [target_of(self.sheet.gathering.rulebook, slot) for slot in slots]
 
     @property
+    def reads_sheet_name(self) -> bool:
+        """Whether the name gave a key."""
+        return any(each == "sheet" for each in self.sheet.options.keys.values())
+
+    @property
     def is_list(self) -> bool:
         """Whether the rules are likely to go through every row, whatever it is called."""
         return bool(self.entry.columns or self.labels)

@@ -67,6 +67,8 @@ def _quoted(remark: Remark) -> str:
     text = f"`{remark.text[:80]}`"
     if remark.stands is Stands.COMMENT:
         return f"a comment says {text}"
+    if remark.header and remark.stands is Stands.TITLE:
+        return f"{remark.header} says {text}"
     if remark.header and remark.stands is Stands.BESIDE:
         return f"this says {text} under `{remark.header[:40]}`"
     return f"this says {text} for `{remark.header[:40]}`" if remark.stands is Stands.OTHER_ROW else f"this says {text}"
@@ -153,7 +155,7 @@ class Meanings:
 
     def _of_standing(self, remark: Remark, text: str) -> _Meaning | None:
         name = self._name
-        if remark.stands is not Stands.TITLE and self._says(_DOES_NOT_COUNT, text):
+        if remark.stands not in (Stands.TITLE, Stands.CORNER) and self._says(_DOES_NOT_COUNT, text):
             return _Meaning(f"every figure still counts in `{name}`", "to leave rows out, keep the others with `where`")
         if self._is_on_other_basis(remark):
             basis = ", ".join(self._footprint.entry.basis)

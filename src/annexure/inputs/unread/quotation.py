@@ -11,7 +11,7 @@ from annexure.errors import counted, listed
 from annexure.inputs.formats.areas import cell_name
 from annexure.inputs.unread.finding import Remark, Stands, UnreadColumn
 
-_MOST, _MOST_IN_A_GROUP, _LONGEST = 30, 8, 160
+_MOST, _MOST_IN_A_GROUP, LONGEST = 30, 8, 160
 _SET_APART = re.compile(r"[\d(\[;:?!*]| - ")
 _LEADS = {
     Stands.COMMENT: "in comments, ",
@@ -37,7 +37,7 @@ class Quotation:
         group.remarks.setdefault(remark.text, remark)
 
     def add_column(self, column: UnreadColumn, remarks: list[Remark], more: int) -> None:
-        lead = f"under {excerpt(column.header, _LONGEST)}, " if column.header else ""
+        lead = f"under {excerpt(column.header, LONGEST)}, " if column.header else ""
         group = self._groups.setdefault((Stands.BESIDE.value, column.at[1], column.header), _Group(lead, {}, more))
         for remark in remarks:
             group.remarks.setdefault(remark.text, remark)
@@ -68,7 +68,7 @@ def oddest_first(remarks: Iterable[Remark]) -> list[Remark]:
 
 
 def quoted(remark: Remark) -> str:
-    return f"{excerpt(remark.text, _LONGEST)} ({cell_name(*remark.at)})"
+    return f"{excerpt(remark.text, LONGEST)} ({cell_name(*remark.at)})"
 
 
 def excerpt(text: str, most: int = 60) -> str:

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
-from annexure.errors import Place, Problem
+from annexure.errors import Place, Problem, listed
 from annexure.inputs.cells.cell import Origin
 from annexure.inputs.gathering import NOT_READ
-from annexure.inputs.sheets.looked_at import cells_entry
+from annexure.inputs.sheets.looked_at import cells_entry, skip_entry
 from annexure.inputs.sheets.sheet import heading
 from annexure.inputs.sheets.summaries import is_plain_summary
 from annexure.inputs.unread.finding import Finder, Remark, Stands, UnreadColumn
 from annexure.inputs.unread.footprints import Footprint
 from annexure.inputs.unread.marks import all_negative, other_signs, struck_or_hidden
 from annexure.inputs.unread.meanings import Doubt, Meanings
-from annexure.inputs.unread.quotation import Quotation, oddest_first
+from annexure.inputs.unread.quotation import LONGEST, Quotation, excerpt, oddest_first
 from annexure.inputs.unread.totals import unmatched_totals
 from annexure.inputs.unread.vocabulary import Vocabulary, is_credit, names_rows
 
 ADVICE = "Check that none of it changes what the figures mean."
 _OF_OWN_CELLS = (Stands.COMMENT, Stands.KEY, Stands.LABEL)
+_DEFAULT_NAME = re.compile(r"(?:sheet ?\d*)?", re.I)
 
 
 class Review(NamedTuple):
@@ -71,12 +74,48 @@ class _SheetReview:
         self.warnings: list[tuple[str, Problem]] = []
         for footprint in footprints:
             self._look_round(footprint)
+        self._outer = self._outer_texts()
+        self._weigh_outer_texts()
 
     def note(self) -> str | None:
         place = self._grid.origin.place
         parts = ["its comments, which are damaged"] if self._grid.has_lost_comments else []
+        parts += [
+            f"{lead}, {listed([excerpt(text, LONGEST) for text in texts])}"
+            for lead, texts in self._outer.items()
+            if texts
+        ]
         parts += self._quotation.parts(lambda at: at in self._doubted or place(at) in self._told)
         return f"{NOT_READ} {place((None, None))}: {'; '.join(parts)}. {ADVICE}" if parts else None
+
+    def _outer_texts(self) -> dict[str, list[str]]:
+        """Those that stand in no cell, by where they are. A series is known by its id."""
+        if all(each.sheet.options.series for each in self._footprints):
+            return {}
+        name = self._grid.origin.sheet or ""
+        is_read = all(each.reads_sheet_name for each in self._footprints)
+        found = {
+            "the sheet's name": [] if is_read or _DEFAULT_NAME.fullmatch(name) else [name],
+            "the print header or footer": list(dict.fromkeys(self._grid.printed)),
+        }
+        return {
+            lead: [
+                text
+                for text in texts
+                if not self._vocabulary.is_an_input(text) and not any(skip.has_text(text) for skip in self._skips)
+            ]
+            for lead, texts in found.items()
+        }
+
+    def _weigh_outer_texts(self) -> None:
+        for lead, texts in self._outer.items():
+            for text in texts:
+                remarks = [Remark(text.replace("_", " "), (0, 0), Stands.TITLE, lead)]
+                doubts = ((each, doubt) for each in self._footprints for doubt in Meanings(each).doubts(remarks))
+                for footprint, doubt in islice(doubts, 1):
+                    remedy = f"{doubt.remedy}; if all is well, add {skip_entry(text)}"
+                    problem = Problem(doubt.message, footprint.sheet.place(), remedy)
+                    self.warnings.append((footprint.entry.name, problem))
 
     def _is_listed(self, at: tuple[int, int], text: str | None = None) -> bool:
         return any(skip.has_cell(*at) or skip.has_text(text) for skip in self._skips)
@@ -131,10 +170,10 @@ class _SheetReview:
                 return True
             case Stands.IN_COLUMN | Stands.BESIDE:
                 return not own.explains(text)
-            case Stands.HEADING | Stands.NOTE:
+            case Stands.CORNER | Stands.NOTE:
                 return not (shared.explains(text) or is_credit(text))
-            case Stands.TITLE:
-                return not (shared.explains(text) or is_credit(text) or shared.is_only_a_name(text))
+            case Stands.TITLE | Stands.HEADING:
+                return not (shared.is_an_input(text) or shared.is_only_a_basis(text))
             case Stands.LABEL:
                 return own.has_aside(text, is_name=True) and not self._is_rulebook_label(text)
             case Stands.KEY:
@@ -172,5 +211,5 @@ class _SheetReview:
 def _warning(footprint: Footprint, doubt: Doubt, header: str = "") -> tuple[str, Problem]:
     # To list the label or the header of the figures themselves would leave them out, so those go by their cells.
     entry = header if header and not {'"', "\\"} & set(header) else cells_entry(doubt.cells)
-    remedy = f'{doubt.remedy}; if all is well, add `skip = ["{entry}"]`'
+    remedy = f"{doubt.remedy}; if all is well, add {skip_entry(entry)}"
     return footprint.entry.name, Problem(doubt.message, footprint.sheet.grid.origin.place(doubt.cells[0]), remedy)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from annexure.inputs.unread.footprints import Footprint
 from annexure.inputs.wording import lexicon
-from annexure.inputs.wording.bases import without_bases
+from annexure.inputs.wording.bases import bases_in, without_bases
 from annexure.inputs.wording.words import Kind, words_in
 from annexure.values.labels import fold
 
@@ -20,6 +20,7 @@ _NEUTRAL = """
     rate index level item name description input parameter unit year period date data table revenue expenditure yield
     note comment factor
 """
+_SUBJECTS = {"all", "price", "amount", "figure", "are", "do"}
 _YEAR = re.compile(rf"(?<![\d.,])(?:[fc]y ?)?{lexicon.YEAR}(?:[-/](?:{lexicon.YEAR}|\d\d))?\b|\b[fc]y ?\d\d\b")
 _NOT_UNITS = (Kind.UNKNOWN, Kind.HARMLESS, Kind.NUMBER, Kind.ADJECTIVE)
 _CREDIT = re.compile(
@@ -63,7 +64,8 @@ class Vocabulary:
 
     def __init__(self, footprints: Sequence[Footprint]) -> None:
         texts = [_NEUTRAL, *(text for each in footprints for text in _known_texts(each))]
-        self._names = {word for each in footprints for word in _words(each.entry.name)} - set(_words(_NEUTRAL))
+        self._names = [_words(text) for each in footprints for text in (each.entry.name, each.entry.description)]
+        self._is_money = any(target.currency for each in footprints for target in each.targets)
         self._known = {word for text in texts for word in _words(text)}
         labels = (text for each in footprints for given in each.sheet.options.labels.values() for text in given)
         self._labels = set(map(fold, labels))
@@ -82,11 +84,13 @@ class Vocabulary:
         """Marks with no words, such as `*` or `?`, are never explained."""
         return not self._strange(text) and any(character.isalnum() or character in "%$£€" for character in text)
 
-    def is_only_a_name(self, title: str) -> bool:
-        """As `Northern Gas price list` is, where `Draft opex` and `Costs to 31 March` qualify the figures."""
-        return not (_are_limits(self._strange(title)) or self.has_aside(title)) and self._names.isdisjoint(
-            _words(title)
-        )
+    def is_an_input(self, text: str) -> bool:
+        """Whether it is just the name of one, or its description."""
+        return _words(text) in self._names
+
+    def is_only_a_basis(self, text: str) -> bool:
+        """As `Excluding GST` is. Over money, that was read."""
+        return self._is_money and bool(bases_in(text)) and set(_words(without_bases(text))) <= _SUBJECTS
 
     def has_aside(self, text: str, is_name: bool = False) -> bool:
         """Whether strange words are set apart, as in `Weir (own share)`. In a name, a comma sets nothing apart."""
