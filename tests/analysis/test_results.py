@@ -255,3 +255,9 @@ def test_a_result_is_told_from_the_figure_that_breaches_it(step, price, shown):
     rules = f'input p : $ let cap = $7.47984375 require a: p <= cap result r "R": "Cap" cap {step}'
     checked = annexure.check(annexure.make_case(annexure.parse_rulebook(rules), {"p": price}))
     assert checked.results[0].rows[0].values[0].display == (shown or ("$7.48" if step else "$7.480"))
+
+
+def test_the_gap_between_two_financial_years_is_a_plain_number():
+    rules = annexure.parse_rulebook('input N : financial_year input M : financial_year result o "o": "a" N - M, "b" N')
+    [row] = annexure.results(annexure.make_case(rules, {"N": "2025-26", "M": "2021-22"})).results[0].rows
+    assert [each.display for each in row.values] == ["4", "2025-26"]

@@ -23,7 +23,8 @@ def as_written(value: Value, unit: Unit, kind: str = "", step: Exact | None = No
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, int) and kind in ("year", "financial_year"):
-        return f"{value - 1}-{value % 100:02}" if kind == "financial_year" else str(value)
+        # The gap between two financial years has their type, and is no year.
+        return f"{value - 1}-{value % 100:02}" if kind == "financial_year" and value > 1000 else str(value)
     if isinstance(value, int) and kind == "integer" and step is None and abs(value) < 10_000:
         # It may be a year that the rules do not call one.
         return str(value)
