@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Or each command that a test starts would compile Annexure again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test smoke schemas bench
 
@@ -15,7 +17,7 @@ test: .venv/installed
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/annexure fmt --check rules
 	$(BIN)/annexure test rules
-	$(BIN)/pytest -q -n auto $(if $(CI),,--quick)
+	$(BIN)/pytest -q -n auto $(if $(CI),,--quick --ignore tests/conformance/test_workbook.py)
 
 # The main jobs, on the lowest versions that pyproject.toml allows and on each later Python that is installed.
 smoke: $(BIN)/uv

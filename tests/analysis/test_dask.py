@@ -6,11 +6,13 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pytest
 from support import PROPOSAL, ROOT
 
 import annexure
 
 
+@pytest.mark.long
 def test_the_parts_on_a_local_cluster_add_up_to_the_one_process_result(tmp_path):
     (script,) = re.findall(r"```python\n(.*?dask.*?)```", (ROOT / "docs/sweeps.md").read_text("utf-8"), re.S)
     (tmp_path / "example.py").write_text(script, encoding="utf-8")

@@ -376,6 +376,7 @@ def test_a_fault_far_down_a_long_file_is_found(mapped):
     assert "`oops` is not a number" in found.unplaced["price"]
 
 
+@pytest.mark.long
 def test_fifty_thousand_rows(cli, write):
     days = (datetime.date(1950, 1, 1) + datetime.timedelta(number) for number in range(25_000))
     rows = [f"{day},{series},1.5" for day in days for series in ("AB100", "CD200")]

@@ -93,6 +93,7 @@ def test_a_rounded_range_is_proved_next_to_a_power_of_ten():
     assert result.is_proven and F("0.03049") < result.highest.value < F("0.0305")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("vary", "aim"), [("x", None), ("x", "x"), ("xy", "x + y")])
 def test_repeated_squaring_is_searched_within_a_limit(vary, aim):
     rules = "input y : number let s[t] = if t = 0 then x else s[t - 1] * s[t - 1] require r: s[14] <= 5 and y <= x"

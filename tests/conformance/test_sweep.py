@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from conformance.harness import agrees, case_at, claim, each_row, exact, rulebook, shown, verdict_in
 
 import annexure
@@ -25,6 +26,7 @@ def test_figures(row):
         assert agrees(None if math.isnan(figure) else figure, exact(row.text, point)), f"{figure} at {shown(point)}"
 
 
+@pytest.mark.long
 @each_row("sweep verdict")
 def test_verdicts(row):
     for sign in ("<=", ">"):

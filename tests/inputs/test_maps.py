@@ -248,6 +248,7 @@ def laid_out(dice):
     return data, [*rows, [], ["Source: made up"]], ", ".join(options)
 
 
+@pytest.mark.long
 @settings(max_examples=120)
 @given(st.integers(0, 10**9), st.sampled_from(["csv", *FORMATS]))
 def test_any_layout_reads_back(read, seed, kind):

@@ -221,6 +221,7 @@ def name_of(label):
     return label.partition("[")[0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("file", "labels", "build"),
     [pytest.param(file, *row, id=f"{file} {row[0][-1]}") for file, table in BREACHES.items() for row in table],

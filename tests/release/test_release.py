@@ -15,6 +15,7 @@ ASKED = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("group", "name", "ask"), ASKED)
 def test_what_the_release_gave_is_still_there(group, name, ask):
     now = answer(group, ask)

@@ -100,6 +100,7 @@ def test_no_safeguard_or_name_of_ours_is_printed(atco):
     assert not re.search(r"billed|cent\b|b3|cpi|indexation|allowed|components_|within", str(atco))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", files.shipped_names(".rule"))
 def test_every_shipped_rulebook_can_be_printed_and_a_measure_is_never_a_factor(name):
     rulebook = annexure.load_rulebook(name)

@@ -40,6 +40,7 @@ def test_real_output_fits_its_schema(cli, name, words):
     validate(cli(*words, "--json").json, f"output/{name}")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("path", sorted((ROOT / "rules").rglob("*.toml")), ids=lambda path: path.stem)
 def test_shipped_cases_fit_their_schemas(path):
     case = json.loads(json.dumps(tomllib.loads(path.read_text(encoding="utf-8")), default=str))

@@ -22,6 +22,7 @@ def compiled(source, folder):
     assert "pk>" not in log, "needs a font outside the base set"
 
 
+@pytest.mark.long
 def test_every_shipped_rulebook_compiles_within_the_margins(tmp_path):
     documents = [rulebook_tex(as_rulebook(name)).split(r"\begin{document}") for name in files.shipped_names(".rule")]
     assert len(documents) > 20

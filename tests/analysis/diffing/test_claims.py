@@ -119,6 +119,7 @@ MOVES = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("rules", "given"), MOVES)
 def test_no_claim_goes_against_a_verdict_that_moves(rules, given, no_trial):
     old, new = (status(text, given) for text in texts(rules))
