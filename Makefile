@@ -9,7 +9,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(BIN)/annexure
 	$(BIN)/annexure check atco-2015/cases/2016-submission --report report.html; test $$? -eq 1
 
-# The long property runs are whole only in CI.
+# The long property runs are whole only in CI, and these slow runs of other programs are left to it.
+CI_ONLY := conformance/test_workbook.py reports/test_excel_features.py workbench/test_whole_job.py workbench/test_first_use.py
+
 test: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -17,7 +19,7 @@ test: .venv/installed
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/annexure fmt --check rules
 	$(BIN)/annexure test rules
-	$(BIN)/pytest -q -n auto $(if $(CI),,--quick --ignore tests/conformance/test_workbook.py)
+	$(BIN)/pytest -q -n auto $(if $(CI),,--quick $(addprefix --ignore=tests/,$(CI_ONLY)))
 
 # The main jobs, on the lowest versions that pyproject.toml allows and on each later Python that is installed.
 smoke: $(BIN)/uv
